@@ -1,0 +1,20 @@
+"""The sizes past which a request is refused, or a costly part is left out. docs/files.md lists them."""
+
+ROWS = 2_000_000
+BYTES = 500_000_000
+MODEL_COLUMNS = 200
+BAD_CELLS_SHOWN = 20
+
+# Distinct rows, weighted by model columns, that one gradient of the posterior may cover.
+POSTERIOR_WORK = 50_000
+# Draws × specimens of a stored pointwise log-likelihood, at 8 bytes each.
+POINTWISE_CELLS = 40_000_000
+DRAWS = 100_000
+GROUPS = 2_000
+INFLUENCE_ROWS_LISTED = 100_000
+NONPARAMETRIC_STEPS = 2_000
+
+REPEATS = 1_000_000
+SIMULATED_SPECIMENS = 10_000
+# Repeats × rows of one bootstrap, permutation test or simulation.
+REPEATED_ROWS = 200_000_000

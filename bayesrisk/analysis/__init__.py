@@ -1,0 +1,1 @@
+"""The results that users hold: fits, comparisons, studies and simulations."""

@@ -1,0 +1,1 @@
+"""Priors, the PyMC model, its modes, sampling and posterior checks."""

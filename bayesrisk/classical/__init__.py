@@ -1,0 +1,1 @@
+"""Maximum likelihood, confidence bands, and the non-parametric and historical curves."""

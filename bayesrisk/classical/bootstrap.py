@@ -1,0 +1,34 @@
+"""The parametric bootstrap: the fitted curve, put through the same test design again and again."""
+
+from functools import partial
+
+import numpy as np
+
+from bayesrisk import _limits
+from bayesrisk._errors import InputError
+from bayesrisk._parallel import Runner
+from bayesrisk._types import Array
+from bayesrisk.classical.mle import find_peak
+from bayesrisk.model.design import Design
+from bayesrisk.model.specification import Model
+
+
+def check_repeats(repeats: int, rows: float, flag: str) -> None:
+    if not 1 <= repeats <= _limits.REPEATS or repeats * rows > _limits.REPEATED_ROWS:
+        raise InputError(
+            f"{flag} {repeats:,} with {rows:,.0f} specimens is outside the limits: 1 to {_limits.REPEATS:,} "
+            f"repeats, and {_limits.REPEATED_ROWS:,} specimens in all. Lower {flag}."
+        )
+
+
+def resample(model: Model, theta: Array, resamples: int, seed: int, runner: Runner) -> Array:
+    """The θ of each resample; NaN where it has no MLE."""
+    check_repeats(resamples, model.rows.specimens, "--resamples")
+    refit = partial(_refit, model, theta, Design.of(model.rows), seed)
+    return np.array(runner.map(refit, range(resamples), "Bootstrap"))
+
+
+def _refit(model: Model, theta: Array, design: Design, seed: int, number: int) -> Array:
+    rows = design.draw(model.curve, theta, np.random.default_rng([seed, number])).merged()[0]
+    peak = find_peak(model.with_rows(rows), theta) if rows.ceiling > model.floor else ""
+    return np.full(len(theta), np.nan) if isinstance(peak, str) else peak.point

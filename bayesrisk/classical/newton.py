@@ -1,0 +1,134 @@
+"""A safeguarded Newton iteration, within bounds and linear constraints."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from bayesrisk._types import Array
+
+# A function's value, gradient and Hessian.
+Objective = Callable[[Array], tuple[float, Array, Array]]
+
+
+class Peak(NamedTuple):
+    point: Array
+    value: float
+    converged: bool
+
+
+class Subspace(NamedTuple):
+    """The points origin + basis·u, where u is the point's own entries at `free`."""
+
+    origin: Array
+    basis: Array
+    free: Array
+
+    @classmethod
+    def whole(cls, size: int) -> "Subspace":
+        return cls(np.zeros(size), np.eye(size), np.arange(size))
+
+    def point(self, u: Array) -> Array:
+        return self.origin + self.basis @ u
+
+    def restricted(self, row: Array, value: float, keep: Array | None = None) -> "Subspace":
+        """Where also row·point = value. Entries marked in `keep` stay free if another can give way."""
+        reduced = row @ self.basis
+        size = np.abs(reduced)
+        if keep is not None and np.any(size[~keep[self.free]] > 1e-9):
+            size[keep[self.free]] = 0.0
+        if not len(size) or size.max() < 1e-12:
+            return self
+        pivot = size.argmax()
+        column = self.basis[:, pivot] / reduced[pivot]
+        others = np.arange(len(reduced)) != pivot
+        basis = (self.basis - column[:, None] * reduced)[:, others]
+        return Subspace(self.origin + column * (value - row @ self.origin), basis, self.free[others])
+
+    def holding(self, place: int, value: float) -> "Subspace":
+        return self.restricted(np.eye(len(self.origin))[place], value)
+
+    def reduce(self, objective: Objective) -> Objective:
+        if len(self.free) == len(self.origin):
+            return objective
+
+        def reduced(u: Array) -> tuple[float, Array, Array]:
+            value, gradient, hessian = objective(self.point(u))
+            return value, gradient @ self.basis, self.basis.T @ hessian @ self.basis
+
+        return reduced
+
+
+def maximise(
+    objective: Objective, start: Array, lower: Array, upper: Array, longest: float = np.inf, steps: int = 200
+) -> Peak:
+    """Climbs from `start`. No entry moves further than `longest` in one step."""
+    with np.errstate(all="ignore"):
+        point = np.minimum(np.maximum(start, lower), upper)
+        value, gradient, hessian = objective(point)
+        if not np.isfinite(value + hessian.sum()):
+            return Peak(point, -np.inf, False)
+        if not len(point):
+            return Peak(point, value, True)
+        for _ in range(steps):
+            step = _direction(gradient, hessian)
+            target = point + step
+            if ((target < lower) | (target > upper)).any():
+                step = _within(point, step, gradient, hessian, lower, upper)
+                target = np.minimum(np.maximum(point + step, lower), upper)
+            gain, size = gradient @ step, np.abs(step).max()
+            # Convergence is quadratic, so after a step this small the error is far below 1e-9.
+            settled = gain < 1e-17 or (gain < 1e-10 and size < 1e-5)
+            if settled and not ((target != point) & ((target == lower) | (target == upper))).any():
+                return Peak(target, value + gain / 2, True)
+            length = min(1.0, longest / size)
+            for _ in range(60):
+                trial = target if length == 1 else point + length * step
+                found = objective(trial)
+                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and np.isfinite(found[2].sum()):
+                    break
+                length /= 2 if np.isfinite(found[0]) and found[0] > value - 1e3 * (1 + abs(value)) else 8
+            else:
+                return Peak(point, value, gain < 1e-8)
+            if found[0] <= value and gain < 1e-8 and length < 1:  # rounding error has the last word
+                return Peak(point, value, True)
+            point, (value, gradient, hessian) = trial, found
+    return Peak(point, value, False)
+
+
+def _direction(gradient: Array, hessian: Array) -> Array:
+    _, step, failed = dposv(-hessian, gradient)
+    if not failed and np.isfinite(step.sum()):
+        return step
+    # Not concave here: treat every curvature as if it were downward.
+    scale = np.sqrt(np.maximum(np.abs(hessian.diagonal()), 1e-12))
+    values, vectors = np.linalg.eigh(hessian / np.outer(scale, scale))
+    return vectors @ (vectors.T @ (gradient / scale) / np.maximum(np.abs(values), 1e-9)) / scale
+
+
+def _within(point: Array, step: Array, gradient: Array, hessian: Array, lower: Array, upper: Array) -> Array:
+    """The step with entries that push against their bound held, and cut short at the first other bound."""
+    held = ((point <= lower) & (gradient < 0)) | ((point >= upper) & (gradient > 0))
+    while True:
+        step = np.zeros_like(step)
+        if not held.all():
+            step[~held] = _direction(gradient[~held], hessian[np.ix_(~held, ~held)])
+        pushing = ((point <= lower) & (step < 0)) | ((point >= upper) & (step > 0))
+        if not pushing.any():
+            break
+        held |= pushing
+    room = np.where(step < 0, lower - point, upper - point)[step != 0] / step[step != 0]
+    return step * min(1.0, room.min(initial=np.inf) * (1 + 1e-12))
+
+
+def by_differences(function: Callable[[Array], tuple[float, Array]], step: float = 1e-6) -> Objective:
+    """An objective from a function that gives only its value and gradient."""
+
+    def objective(point: Array) -> tuple[float, Array, Array]:
+        value, gradient = function(point)
+        rows = [function(point + move)[1] - function(point - move)[1] for move in step * np.eye(len(point))]
+        hessian = np.reshape(rows, (len(point), len(point))) / (2 * step)
+        return value, gradient, (hessian + hessian.T) / 2
+
+    return objective

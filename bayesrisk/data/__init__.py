@@ -1,0 +1,1 @@
+"""Files become a table, and a table becomes observations."""

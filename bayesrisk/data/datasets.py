@@ -1,0 +1,48 @@
+"""Bundled tables.
+
+Each is a DataFrame to give to `bayesrisk.read`. `bayesrisk.fit` also takes it as it is, and then reads it
+in the way that its description states.
+"""
+
+from importlib.resources import files
+from typing import Any
+
+import pandas as pd
+
+from bayesrisk.data.reader import USUAL_READING
+
+__all__ = ["leg_injury", "motorettes", "simulated_femurs"]
+
+
+def leg_injury() -> pd.DataFrame:
+    """Leg injuries of 725 drivers in frontal collisions, by the car's Relative Deformation Index.
+
+    From A. Ran, M. Koch and H. Mellander, "Fitting injury versus exposure data into a risk function",
+    IRCOBI 1984, section 4.1. Read as load="rdi", severity="ais", at_least=2, count="drivers".
+    """
+    return _table("leg_injury", load="rdi", severity="ais", at_least=2, count="drivers")
+
+
+def motorettes() -> pd.DataFrame:
+    """Hours to failure of the insulation of 40 motorettes at four temperatures (°C).
+
+    From Crawford (1970), by way of Table 1 of Weissfeld and Schneider (1990), with the 3360 h unit
+    censored as their calculations have it. Read as load="hours", event="failed", count="units".
+    """
+    return _table("motorettes", load="hours", event="failed", count="units")
+
+
+def simulated_femurs() -> pd.DataFrame:
+    """Twelve SIMULATED tests: no real specimen is behind them.
+
+    Thresholds were drawn from a Weibull curve of shape 4 and scale 5 kN, by numpy.random.default_rng(1).
+    Read as load="force_kN", outcome="fracture", label="specimen".
+    """
+    return _table("simulated_femurs", load="force_kN", outcome="fracture", label="specimen")
+
+
+def _table(name: str, **reading: Any) -> pd.DataFrame:
+    with (files("bayesrisk.data") / "tables" / f"{name}.csv").open(encoding="utf-8") as file:
+        table = pd.read_csv(file)
+    table.attrs[USUAL_READING] = reading
+    return table

@@ -1,0 +1,134 @@
+"""Observations: the one form that every table takes."""
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk._errors import InputError, Notice
+from bayesrisk._types import Array
+from bayesrisk._words import counted, number, rows_named
+from bayesrisk.data.table import Table
+
+INJURED, UNINJURED, EXACT, INTERVAL = range(4)
+KINDS = ("injured", "uninjured", "exact", "interval")
+
+
+def kinds_of(lower: Array, upper: Array) -> Array:
+    kinds = np.full(len(lower), INTERVAL)
+    kinds[lower == upper] = EXACT
+    kinds[lower == -np.inf] = INJURED
+    kinds[upper == np.inf] = UNINJURED
+    return kinds
+
+
+class Origin(NamedTuple):
+    """Where observations came from, and how they were understood."""
+
+    table: Table
+    load_name: str
+    meaning: str
+    notices: tuple[Notice, ...] = ()
+    drop_missing: bool = False
+    # With --subject: for each row of the table, the row that stands for its specimen (0 if left out).
+    merged_into: Array | None = None
+    # The arguments of `read`, to repeat it.
+    arguments: Mapping[str, Any] = {}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Observations:
+    """Bounds on specimens' thresholds, as `bayesrisk.read` returns them.
+
+    The threshold of each of `count` specimens lies in (`lower`, `upper`], or is `lower` where the two are
+    equal. `row` counts the table's data rows from 1.
+    """
+
+    lower: Array
+    upper: Array
+    count: Array
+    row: Array
+    label: Array | None
+    _origin: Origin = field(kw_only=True)
+
+    def __post_init__(self) -> None:
+        for values in (self.lower, self.upper, self.count, self.row):
+            values.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @property
+    def specimens(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The number of specimens, in all and of each kind."""
+        totals = np.bincount(kinds_of(self.lower, self.upper), self.count, len(KINDS))
+        return {"specimens": self.specimens, **{k: int(n) for k, n in zip(KINDS, totals, strict=True)}}
+
+    def to_frame(self) -> pd.DataFrame:
+        """The observations as a table: row, label, kind, lower, upper, count."""
+        kind = np.array(KINDS, dtype=object)[kinds_of(self.lower, self.upper)]
+        bounds = {"lower": self.lower, "upper": self.upper, "count": self.count}
+        return pd.DataFrame({"row": self.row, "label": self.label, "kind": kind, **bounds})
+
+    def __repr__(self) -> str:
+        kinds = ", ".join(f"{n:,} {kind}" for kind, n in self.counts.items() if n and kind in KINDS)
+        origin = self._origin
+        said = f"{counted(self.specimens, 'specimen')} ({kinds}). Read as: {origin.meaning}."
+        return " ".join([said, *origin.table.notes])
+
+
+def select(data: Observations, kept: Array, notice: Notice | None = None) -> Observations:
+    """The entries where `kept` is true, with their row numbers as they were."""
+    if not kept.any():
+        raise InputError("No specimen is left to fit. Leave out fewer rows.")
+    origin = data._origin._replace(notices=(*data._origin.notices, notice)) if notice else data._origin
+    label = None if data.label is None else data.label[kept]
+    return Observations(data.lower[kept], data.upper[kept], data.count[kept], data.row[kept], label, _origin=origin)
+
+
+def with_notice(data: Observations, notice: Notice) -> Observations:
+    return replace(data, _origin=data._origin._replace(notices=(*data._origin.notices, notice)))
+
+
+def entries_of(data: Observations, rows: int | str | Iterable[int | str]) -> Array:
+    """Which entries the given row numbers or labels name."""
+    named = np.zeros(len(data), dtype=bool)
+    for row in rows if isinstance(rows, Iterable) and not isinstance(rows, str) else [rows]:
+        if isinstance(row, str):
+            found = np.zeros_like(named) if data.label is None else data.label == row
+        else:
+            found = data.row == row
+        if not found.any():
+            raise InputError(f"There is no specimen in row {row!r}. Give row numbers, counted from 1, or labels.")
+        named |= found
+    return named
+
+
+def dropped_notice(rows: Array) -> Notice:
+    return Notice("rows-dropped", f"Left out for a missing value, as --drop-missing asks: {rows_named(rows)}.")
+
+
+def loads_of(lower: Array, upper: Array) -> Array:
+    """One load for each entry, to show it by: its finite bound, or an interval's upper one."""
+    return np.where(np.isfinite(upper), upper, lower)
+
+
+def describe_entry(data: Observations, entry: int) -> str:
+    lower, upper = number(data.lower[entry]), number(data.upper[entry])
+    texts = (f"injured at {upper}", f"uninjured at {lower}", f"exactly {lower}", f"from {lower} to {upper}")
+    return texts[kinds_of(data.lower[entry : entry + 1], data.upper[entry : entry + 1])[0]]
+
+
+def checksum(data: Observations, variables: Mapping[str, Array]) -> str:
+    """SHA-256 of the numbers that the fit saw, whatever the file's format was."""
+    digest = hashlib.sha256(np.column_stack([data.lower, data.upper, data.count]).astype("<f8").tobytes())
+    for values in variables.values():
+        digest.update("\n".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes())
+    return digest.hexdigest()

@@ -1,0 +1,182 @@
+"""Where a table comes from: a path, standard input, an open file or a DataFrame."""
+
+import codecs
+import io
+import os
+import sys
+import zipfile
+from collections.abc import Sequence
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk import _limits
+from bayesrisk._errors import InputError, unknown
+from bayesrisk.data import layout
+from bayesrisk.data.table import Table, check_row_count, matching
+
+Source = str | os.PathLike[str] | pd.DataFrame | IO[Any]
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman", "cp850")
+
+
+def load_table(
+    source: Source | Table,
+    wanted: Sequence[str] = (),
+    *,
+    sheet: str | int | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Table:
+    """The table in `source`. The `wanted` column names help to find its header."""
+    if isinstance(source, Table):
+        return source
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal is {decimal!r}. Give '.' or ','.")
+    if isinstance(source, pd.DataFrame):
+        return _from_frame(source, decimal)
+    name, content = _read_bytes(source)
+    if content.startswith((_ZIP, _OLD_EXCEL)):
+        return _from_workbook(name, content, wanted, sheet, decimal)
+    if sheet is not None:
+        raise InputError(f"{name} is a text file and has no sheets. Leave out --sheet.")
+    text, notes = _decode(name, content, encoding, wanted)
+    return layout.from_text(name, text, wanted, decimal, notes)
+
+
+def _from_frame(frame: pd.DataFrame, decimal: str | None) -> Table:
+    check_row_count(len(frame))
+    columns = []
+    for _, series in frame.items():
+        if pd.api.types.is_numeric_dtype(series) and not pd.api.types.is_bool_dtype(series):
+            columns.append(series.to_numpy(dtype=float, na_value=np.nan, copy=True))
+        else:
+            columns.append(series.astype(object).where(series.notna(), "").to_numpy(dtype=object, copy=True))
+    orders = {
+        str(name): [str(level) for level in series.cat.categories]
+        for name, series in frame.items()
+        if isinstance(series.dtype, pd.CategoricalDtype)
+    }
+    return Table("the table", [str(name) for name in frame.columns], columns, decimal=decimal, orders=orders)
+
+
+def _read_bytes(source: Any) -> tuple[str, bytes]:
+    if isinstance(source, str) and source == "-":
+        name, content = "standard input", sys.stdin.buffer.read(_limits.BYTES + 1)
+    elif hasattr(source, "read"):
+        name, content = "the table", source.read(_limits.BYTES + 1)
+    elif isinstance(source, str | os.PathLike):
+        path = Path(source)
+        name = path.name
+        try:
+            _check_size(name, path.stat().st_size)
+            with path.open("rb") as file:
+                content = file.read(_limits.BYTES + 1)
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's path.") from None
+    else:
+        raise InputError(f"Cannot read a {type(source).__name__}. Give a file's path or a pandas DataFrame.")
+    _check_size(name, len(content))
+    return name, content.encode() if isinstance(content, str) else content
+
+
+def _check_size(name: str, size: int) -> None:
+    if size > _limits.BYTES:
+        raise InputError(
+            f"{name} holds more than the limit of {_limits.BYTES // 10**6} MB. "
+            "Remove unused columns, or merge equal rows and give --count."
+        )
+
+
+def _decode(name: str, content: bytes, encoding: str | None, wanted: Sequence[str]) -> tuple[str, list[str]]:
+    notes: list[str] = []
+    encoding = encoding or _marked_encoding(content)
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"--encoding {encoding} is not known. Try utf-8, utf-16 or cp1252.") from None
+    except UnicodeError as error:
+        if encoding:
+            raise InputError(f"{name} is not {encoding} text ({error}). Give the right --encoding.") from None
+        text, page = _decode_code_page(content, wanted)
+        notes.append(f"The file is not UTF-8; it was read as {page}. If names look wrong, give --encoding.")
+    if "\x00" in text:
+        raise InputError(f"{name} is neither text nor a workbook. Save it as CSV or xlsx, or give --encoding.")
+    return text.lstrip("\ufeff").rstrip("\x1a"), notes
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:2000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _decode_code_page(content: bytes, wanted: Sequence[str]) -> tuple[str, str]:
+    """Digits are the same in every code page, so the choice affects names only: take one that shows ours."""
+    names = [name.casefold() for name in wanted if not name.isascii()]
+    for page in _CODE_PAGES:
+        head = content[:100_000].decode(page, errors="replace").casefold()
+        if all(name in head for name in names):
+            break
+    else:
+        page = _CODE_PAGES[0]
+    try:
+        return content.decode(page), page
+    except UnicodeError:
+        return content.decode("latin-1"), "latin-1"
+
+
+def _from_workbook(
+    name: str, content: bytes, wanted: Sequence[str], sheet: str | int | None, decimal: str | None
+) -> Table:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if content.startswith(_ZIP):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                _check_size(f"{name}, unpacked,", sum(entry.file_size for entry in archive.infolist()))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        titles = book.sheet_names if sheet is None else [_sheet_title(book.sheet_names, sheet)]
+        sheets = {title: book.get_sheet_by_name(title) for title in titles}
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again as xlsx.") from None
+    filled = [title for title, cells in sheets.items() if cells.height]
+    if not filled:
+        raise InputError(f"{name} has no cells. Choose another file or --sheet.")
+    fitting = [
+        title
+        for title in filled
+        if any(
+            all(matching(want, [str(cell) for cell in row]) for want in wanted)
+            for row in sheets[title].to_python(nrows=layout.HEAD_ROWS)
+        )
+    ] or filled
+    if len(fitting) > 1:
+        raise InputError(f"{name} has a table on several sheets: {', '.join(fitting)}. Choose one with --sheet.")
+    chosen = sheets[fitting[0]]
+    check_row_count(chosen.height - layout.HEAD_ROWS)
+    notes = [f"Read from the sheet {fitting[0]!r}."] if len(book.sheet_names) > 1 else []
+    return layout.from_rows(name, chosen.iter_rows(), wanted, decimal, notes)
+
+
+def _sheet_title(titles: list[str], sheet: str | int) -> str:
+    for title in titles:
+        if title.casefold() == str(sheet).casefold():
+            return title
+    if str(sheet).isdigit() and 1 <= int(sheet) <= len(titles):
+        return titles[int(sheet) - 1]
+    raise unknown("sheet", sheet, titles, "A sheet's number, counted from 1, also works.")

@@ -1,0 +1,37 @@
+"""Repeated tests of one specimen, merged into one interval."""
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk import _limits
+from bayesrisk._errors import InputError
+from bayesrisk._types import Array
+from bayesrisk._words import number, rows_named
+from bayesrisk.data.shapes import Bounds
+
+
+def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds, Array]:
+    """One entry per subject, at its first row; and for each table row, the number of that first row."""
+    if np.any(bounds.count != 1):
+        raise InputError(
+            f"With --subject, each row is one test of one specimen, but {rows_named(bounds.position[bounds.count != 1] + 1)} "
+            "counts several. Leave out either --subject or the counts."
+        )
+    codes, names = pd.factorize(subjects[bounds.position])
+    exact = bounds.lower == bounds.upper
+    survived, lower, upper = (np.full(len(names), start) for start in (-np.inf, -np.inf, np.inf))
+    np.maximum.at(survived, codes[~exact], bounds.lower[~exact])
+    np.maximum.at(lower, codes, bounds.lower)
+    np.minimum.at(upper, codes, bounds.upper)
+    conflicts = [
+        f"Column {column!r}: the tests of {names[code]!r} in {rows_named(bounds.position[codes == code] + 1)} "
+        f"contradict each other: it withstood {number(lower[code])} but was injured at {number(upper[code])}."
+        for code in np.flatnonzero((lower > upper) | (survived >= upper))[: _limits.BAD_CELLS_SHOWN]
+    ]
+    if conflicts:
+        raise InputError("\n".join([*conflicts, "Mend these rows, or give different specimens different names."]))
+    first = bounds.position[np.unique(codes, return_index=True)[1]]
+    merged_into = np.zeros(len(subjects), dtype=int)
+    merged_into[bounds.position] = first[codes] + 1
+    meaning = f"{bounds.meaning}; the tests of one {column!r} are merged"
+    return Bounds(lower, upper, np.ones(len(names), dtype=np.int64), first, meaning, bounds.notices), merged_into

@@ -1,0 +1,1 @@
+"""Which specimens drive the curve."""

@@ -1,0 +1,1 @@
+"""Families, the model specification, and the likelihood with its derivatives."""

@@ -1,0 +1,130 @@
+"""Covariates: from named columns to the columns of the model."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk import _limits
+from bayesrisk._errors import InputError, unknown
+from bayesrisk._types import Array
+from bayesrisk._words import listed, number
+from bayesrisk.data.cells import looks_numeric, text_of, to_number
+from bayesrisk.data.table import Table, matching
+from bayesrisk.model.formula import TRANSFORMS, formula_errors, parse_formula
+
+Point = Mapping[str, float | str]
+
+
+@dataclass(frozen=True, eq=False)
+class Covariates:
+    """A formula, and for each column that it names the categories, reference first (None if numeric)."""
+
+    formula: str = ""
+    levels: Mapping[str, Sequence[str] | None] = field(default_factory=dict)
+
+    @classmethod
+    def learn(cls, formula: str, variables: Mapping[str, Array], table: Table) -> "Covariates":
+        levels: dict[str, list[str] | None] = {}
+        for name, values in variables.items():
+            levels[name] = None
+            if values.dtype == object:
+                found = set(values)
+                stated = [level for level in table.orders.get(table.name(name), ()) if level in found]
+                levels[name] = stated + sorted(found - set(stated), key=_level_order)
+                if len(found) == 1:
+                    raise InputError(f"The covariate {name!r} is {values[0]!r} in every row. Leave it out.")
+        return cls(formula, levels)
+
+    @cached_property
+    def _parsed(self) -> Any:
+        formula = parse_formula(self.formula)[0]
+        sizes = {name: len(levels) - 1 for name, levels in self.levels.items() if levels}
+        columns = sum(
+            np.prod([sizes.get(re.sub(r"^C\(`?|`?\)$", "", factor.expr), 1) for factor in term.factors])
+            for term in formula
+        )
+        if columns - 1 > _limits.MODEL_COLUMNS:
+            raise InputError(
+                f"--covariates {self.formula!r} makes {columns - 1:,} model columns; the limit is "
+                f"{_limits.MODEL_COLUMNS}. Merge categories, or give a column of donors to --group."
+            )
+        return formula
+
+    def design(self, variables: Mapping[str, Array], rows: Array) -> tuple[Array, tuple[str, ...]]:
+        """The model columns without the intercept, and their names. `rows` numbers the rows for messages."""
+        if not self.levels:
+            return np.empty((len(rows), 0)), ()
+        frame = pd.DataFrame(
+            {
+                name: variables[name] if levels is None else pd.Categorical(variables[name], levels)
+                for name, levels in self.levels.items()
+            }
+        )
+        with formula_errors(self.formula), np.errstate(all="ignore"):
+            matrix = self._parsed.get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
+        design, terms = np.asarray(matrix, dtype=float)[:, 1:], tuple(matrix.model_spec.column_names[1:])
+        if not np.isfinite(design).all():
+            position, column = np.argwhere(~np.isfinite(design))[0]
+            place = f"in row {rows[position]}" if rows[position] else "at the --at values"
+            raise InputError(f"The covariate {terms[column]} has no finite value {place}. Mend it, or the formula.")
+        return design, terms
+
+    def usual(self, variables: Mapping[str, Array], weight: Array) -> dict[str, float | str]:
+        """Means and reference categories."""
+        return {
+            name: float(weight @ variables[name] / weight.sum()) if levels is None else levels[0]
+            for name, levels in self.levels.items()
+        }
+
+    def point(self, base: Point, at: Point | None) -> dict[str, float | str]:
+        """`base`, with the values in `at` checked and put in."""
+        point, names = dict(base), list(self.levels)
+        for wanted, value in (at or {}).items():
+            found = matching(wanted, names)
+            if len(found) != 1:
+                raise unknown("covariate", wanted, names, "--at takes the columns named in --covariates.")
+            point[names[found[0]]] = self.value(names[found[0]], value)
+        return point
+
+    def value(self, name: str, value: object) -> float | str:
+        levels = self.levels[name]
+        if levels is None:
+            numeric = to_number(str(value), ".") if "," not in str(value) else None
+            if numeric is None or not np.isfinite(numeric):
+                raise InputError(f"--at {name}={value}: give a number, with a decimal point.")
+            return numeric
+        for level in levels:
+            if level.casefold() == text_of(value).casefold():
+                return level
+        raise unknown(f"category of {name}", value, levels)
+
+    def row(self, point: Point) -> Array:
+        """The model columns at one point."""
+        variables = {n: np.array([v], dtype=object if isinstance(v, str) else float) for n, v in point.items()}
+        return self.design(variables, np.zeros(1, dtype=int))[0][0]
+
+
+def _level_order(level: str) -> tuple[float, str]:
+    return (to_number(level, ".") or 0.0) if looks_numeric(level) else np.inf, level.casefold()
+
+
+def describe_point(point: Point) -> str:
+    return listed(f"{name} = {value if isinstance(value, str) else number(value)}" for name, value in point.items())
+
+
+def check_independent(x: Array, terms: Sequence[str]) -> None:
+    """Refuses centred model columns of which one is constant, or follows from the others."""
+    gram = x.T @ x
+    for term, variation in zip(terms, gram.diagonal(), strict=True):
+        if variation == 0:
+            raise InputError(f"The covariate {term} is the same in every row. Leave it out of --covariates.")
+    if terms:
+        values, vectors = np.linalg.eigh(gram)
+        if values[0] < 1e-12 * values[-1]:
+            tied = listed(term for term, part in zip(terms, vectors[:, 0], strict=True) if abs(part) > 1e-4)
+            raise InputError(f"The covariates {tied} follow from each other in these rows. Leave one out.")

@@ -1,0 +1,148 @@
+"""What the user asks to be fitted, and the model that it makes with the data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bayesrisk import _limits
+from bayesrisk._errors import InputError
+from bayesrisk._types import Array
+from bayesrisk._words import number, rows_named
+from bayesrisk.data.observations import Observations
+from bayesrisk.data.variables import variables_of
+from bayesrisk.model.constraints import Constraints, constraints_of
+from bayesrisk.model.covariates import Covariates, Point, check_independent
+from bayesrisk.model.curve import THRESHOLD, Axis, Curve
+from bayesrisk.model.families import components_of
+from bayesrisk.model.formula import parse_formula
+from bayesrisk.model.rows import Rows
+
+
+@dataclass(frozen=True)
+class Specification:
+    family: str = "weibull"
+    covariates: str | None = None
+    at: Point = field(default_factory=dict)
+    fix: Mapping[str, float] = field(default_factory=dict)
+    min_shape: float | None = None
+    min_threshold: float | None = None
+    max_threshold: float | None = None
+    group: str | None = None
+
+    @property
+    def floor(self) -> float:
+        """The lowest value that the threshold parameter may take."""
+        return self.fix.get("threshold", self.min_threshold or 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """All that a fitter needs. A refit replaces the rows, and θ keeps its meaning."""
+
+    curve: Curve
+    rows: Rows
+    constraints: Constraints
+
+    def with_rows(self, rows: Rows) -> "Model":
+        return Model(self.curve, rows, self.constraints)
+
+    @property
+    def free(self) -> int:
+        return self.curve.size - len(self.constraints.fixed)
+
+    @property
+    def floor(self) -> float:
+        """The load at and below which the risk is certainly 0."""
+        if not self.curve.has_threshold:
+            return 0.0 if self.curve.axis.log else -np.inf
+        return self.constraints.fixed.get(THRESHOLD, self.constraints.lower[THRESHOLD])
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """A model with its way back to the table: entry i of `data` is row `index[i]` of the model."""
+
+    data: Observations
+    specification: Specification
+    model: Model
+    index: Array
+    covariates: Covariates
+    variables: Mapping[str, Array]
+    at: Point
+    groups: tuple[str, ...]
+
+    def x_at(self, at: Point | None = None) -> Array:
+        """Standardised covariates at the fit's own point, changed by `at`."""
+        return self.model.curve.standardise(self.covariates.row(self.covariates.point(self.at, at)))
+
+
+def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = ()) -> tuple[Model, Array]:
+    """The model for rows whose covariates are still in the user's units, and where each row went."""
+    families = components_of(specification.family)
+    if terms and families[0].log_axis != families[-1].log_axis:
+        raise InputError(
+            f"In {specification.family}, a covariate would multiply one component's loads and add to the "
+            "other's. Mix two families of the same kind, such as weibull+lognormal."
+        )
+    centre = scale = np.empty(0)
+    if terms:
+        centre = rows.weight @ rows.x / rows.specimens
+        x = rows.x - centre
+        x[:, np.ptp(rows.x, axis=0) == 0] = 0.0
+        scale = np.sqrt(np.einsum("i,ij,ij->j", rows.weight, x, x) / rows.specimens)
+        scale[scale == 0] = 1.0
+        x /= scale
+        rows = Rows(rows.lower, rows.upper, rows.weight, x, rows.group)
+    rows, index = rows.merged()
+    axes = tuple(Axis.of(rows, family.log_axis, specification.floor) for family in families)
+    curve = Curve(families, axes, terms, centre, scale)
+    bounds = specification.min_shape, specification.min_threshold, specification.max_threshold
+    return Model(curve, rows, constraints_of(curve, specification.fix, *bounds)), index
+
+
+def set_up(data: Observations, specification: Specification, covariates: Covariates | None = None) -> Setup:
+    """Joins data and specification. `covariates` keeps the categories of an earlier fit."""
+    names, categorical = [], set()
+    if specification.covariates:
+        _, names, categorical = parse_formula(specification.covariates)
+    if covariates is not None:
+        categorical = {name for name, levels in covariates.levels.items() if levels is not None}
+    group = [specification.group] if specification.group else []
+    if set(group) & set(names):
+        raise InputError(f"{group[0]!r} is both a covariate and the --group. Give it to one of them.")
+    variables: dict[str, Array] = {}
+    if names or group:
+        data, variables = variables_of(data, [*names, *group], {*categorical, *group})
+    _check_loads(data, specification)
+    own = {name: variables[name] for name in names}
+    learnt = covariates or Covariates.learn(specification.covariates or "", own, data._origin.table)
+    design, terms = learnt.design(own, data.row)
+    groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
+    if group and not 2 <= len(groups) <= _limits.GROUPS:
+        raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
+    model, index = model_of(specification, Rows(data.lower, data.upper, data.count.astype(float), design, codes), terms)
+    if terms and covariates is None:
+        check_independent(model.rows.x, terms)
+    at = learnt.point(learnt.usual(own, data.count), specification.at)
+    return Setup(data, specification, model, index, learnt, variables, at, tuple(groups))
+
+
+def _check_loads(data: Observations, specification: Specification) -> None:
+    """Refuses loads that the family cannot produce."""
+    if not any(family.log_axis for family in components_of(specification.family)):
+        return
+    column, family = data._origin.load_name, specification.family
+    negative = ((data.lower < 0) & (data.lower > -np.inf)) | (data.upper < 0)
+    if negative.any():
+        raise InputError(
+            f"Column {column!r}, {rows_named(data.row[negative])}: a load is negative, and a {family} curve "
+            "starts at 0. Give the loads' magnitudes, or use --family normal or logistic."
+        )
+    impossible = data.upper <= specification.floor
+    if impossible.any():
+        remedy = "lower the threshold's bound" if specification.floor else "use --family normal or logistic"
+        raise InputError(
+            f"Column {column!r}, {rows_named(data.row[impossible])}: a specimen was injured at a load of "
+            f"{number(specification.floor)} or less, where this {family} curve has no risk. Mend the row, or {remedy}."
+        )

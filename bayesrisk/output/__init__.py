@@ -1,0 +1,1 @@
+"""Text, figures, reports, exports and saved fits."""
