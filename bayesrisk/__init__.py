@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from bayesrisk.analysis.entry import build_model, fit, prior_curves
     from bayesrisk.analysis.groupings import Severities, severities
     from bayesrisk.analysis.result import Fit
-    from bayesrisk.analysis.simulation import Simulation, simulate
+    from bayesrisk.analysis.scores import Simulation
+    from bayesrisk.analysis.simulation import simulate
     from bayesrisk.data import datasets
     from bayesrisk.data.observations import Observations
     from bayesrisk.data.reader import read
@@ -28,7 +29,7 @@ _HOMES = {
     "Observations": "data.observations",
     "ReliabilityWarning": "_errors",
     "Severities": "analysis.groupings",
-    "Simulation": "analysis.simulation",
+    "Simulation": "analysis.scores",
     "build_model": "analysis.entry",
     "compare": "analysis.comparison",
     "fit": "analysis.entry",

@@ -58,7 +58,9 @@ class Runner:
             raise Interrupted(finished) from None
         return [finished[position] for position in range(len(tasks))]
 
-    def _on_this_machine(self, function: Callable[[Any], Any], tasks: Chunk, startup: float) -> Iterator[Chunk]:
+    def _on_this_machine(
+        self, function: Callable[[Any], Any], tasks: Chunk, startup: float
+    ) -> Iterator[Chunk]:
         done, began, each = 0, 0.0, 0.0
         while done < len(tasks):
             yield _run_chunk(function, tasks[done : done + 1])

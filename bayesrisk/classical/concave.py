@@ -62,7 +62,9 @@ class Concave:
             if place == 1 and not self.is_gamma:
                 space = space.holding(0, math.exp(offset[1] - value))
             elif place == 0 or place >= curve.local:
-                row = np.concatenate([[offset[place] - value, matrix[place, 0]], matrix[place, curve.local :]])
+                row = np.concatenate(
+                    [[offset[place] - value, matrix[place, 0]], matrix[place, curve.local :]]
+                )
                 space = space.restricted(row / np.abs(row[1:]).max(), 0.0, self.steepness_only)
         return space
 

@@ -99,7 +99,8 @@ def _threshold(model: Model) -> Peak | str:
     if peak is None:
         return f"{NO_CURVE}{_UNBOUNDED}, and it has no other maximum. {remedy}"
     if not np.isfinite(peak.point).all() or (
-        _at_ceiling(model, peak.point) and model.constraints.fixed.get(1, model.constraints.upper[1]) == np.inf
+        _at_ceiling(model, peak.point)
+        and model.constraints.fixed.get(1, model.constraints.upper[1]) == np.inf
     ):
         return (
             f"{NO_CURVE}the likelihood is highest in the limit of a curve that jumps from zero risk at the "
@@ -128,7 +129,11 @@ def _gamma(model: Model, start: Array | None) -> Peak | str:
         return _concave(Concave(model, model.constraints.fixed[1] - curve.affine[1][1]), start)
     # A gamma curve becomes a step, or flat, for the same rows as a lognormal one does.
     slopes = {place: value for place, value in model.constraints.fixed.items() if place}
-    like = Model(replace(curve, families=(FAMILIES["lognormal"],)), model.rows, replace(model.constraints, fixed=slopes))
+    like = Model(
+        replace(curve, families=(FAMILIES["lognormal"],)),
+        model.rows,
+        replace(model.constraints, fixed=slopes),
+    )
     rough = _concave(Concave(like))
     if isinstance(rough, str):
         return rough
@@ -202,14 +207,14 @@ def _resting_on_constraints(model: Model, theta: Array) -> tuple[Subspace, list[
     return space, resting
 
 
-def standard_errors(model: Model, theta: Array, covariance: Array) -> dict[str, float]:
+def standard_errors(model: Model, named: dict[str, Array], covariance: Array) -> dict[str, float]:
     """Of each named parameter; NaN for one that is fixed or rests on a constraint."""
     curve = model.curve
     matrix = curve.affine[0]
     variance = np.einsum("ij,jk,ik->i", matrix, covariance, matrix)
     variance[list(model.constraints.fixed)] = 0.0
     errors = {}
-    for name, value in curve.named(theta).items():
+    for name, value in named.items():
         place, kind = curve.places[name], name.partition("[")[0]
         slope = value if kind in ("sigma", "scale") else value * (1 - value) if kind == "weight" else 1.0
         if kind == "shape":

@@ -1,6 +1,6 @@
 """A safeguarded Newton iteration, within bounds and linear constraints."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -86,7 +86,9 @@ def maximise(
             for _ in range(60):
                 trial = target if length == 1 else point + length * step
                 found = objective(trial)
-                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and np.isfinite(found[2].sum()):
+                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and np.isfinite(
+                    found[2].sum()
+                ):
                     break
                 length /= 2 if np.isfinite(found[0]) and found[0] > value - 1e3 * (1 + abs(value)) else 8
             else:
@@ -122,13 +124,13 @@ def _within(point: Array, step: Array, gradient: Array, hessian: Array, lower: A
     return step * min(1.0, room.min(initial=np.inf) * (1 + 1e-12))
 
 
-def by_differences(function: Callable[[Array], tuple[float, Array]], step: float = 1e-6) -> Objective:
-    """An objective from a function that gives only its value and gradient."""
+def by_differences(function: Callable[[Array], Sequence[Array]], step: float = 1e-6) -> Objective:
+    """An objective from a function that gives only the values and gradients at the rows of an array."""
 
     def objective(point: Array) -> tuple[float, Array, Array]:
-        value, gradient = function(point)
-        rows = [function(point + move)[1] - function(point - move)[1] for move in step * np.eye(len(point))]
-        hessian = np.reshape(rows, (len(point), len(point))) / (2 * step)
-        return value, gradient, (hessian + hessian.T) / 2
+        moves = step * np.eye(len(point))
+        values, gradients = function(np.vstack([point, point + moves, point - moves]))[:2]
+        hessian = (gradients[1 : 1 + len(point)] - gradients[1 + len(point) :]) / (2 * step)
+        return values[0], gradients[0], (hessian + hessian.T) / 2
 
     return objective

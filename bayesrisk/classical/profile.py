@@ -55,7 +55,9 @@ class _Slice:
             if side * y > 0:
                 return np.inf if side > 0 else problem.threshold or -np.inf
             y *= 100
-        limit = self._reach(lambda at, near: self.drop(at, z, near), y, side * min(self._se(y) / steepness, 3.0), critical)
+        limit = self._reach(
+            lambda at, near: self.drop(at, z, near), y, side * min(self._se(y) / steepness, 3.0), critical
+        )
         if limit == -np.inf and not problem.threshold:
             return limit
         return float(problem.threshold + problem.model.curve.axis.restore(limit))
@@ -65,7 +67,12 @@ class _Slice:
         y = float(problem.model.curve.axis.standardise(load - problem.threshold))
         if y == -np.inf:
             return 0.0
-        z = self._reach(lambda at, near: self.drop(y, at, near), u[0] * y - self.ones @ u[1:], side * min(self._se(y), 5.0), critical)
+        z = self._reach(
+            lambda at, near: self.drop(y, at, near),
+            u[0] * y - self.ones @ u[1:],
+            side * min(self._se(y), 5.0),
+            critical,
+        )
         return float(np.exp(problem.standard.log_cdf(np.array(z))))
 
     def far_drop(self, risk: float, side: int) -> float:
@@ -90,7 +97,10 @@ class _Slice:
             if abs(unit * outside) > _FAR + abs(centre):
                 return float(np.sign(unit) * np.inf)
             growth = 1.05 * target / max(excess(outside) + target, 0.1 * target)
-            inside, outside = outside, outside * (growth if not inside else max(growth, 1.5 * outside / inside))
+            inside, outside = (
+                outside,
+                outside * (growth if not inside else max(growth, 1.5 * outside / inside)),
+            )
         return centre + unit * brentq(excess, inside, outside, xtol=1e-8, rtol=1e-9) if target else centre
 
 
@@ -124,7 +134,9 @@ class Profile:
     def _slice(self, outer: float) -> _Slice:
         if outer not in self._slices:
             problem = Concave(self.model, outer)
-            start = None if problem.is_gamma and outer != self.best else problem.coordinates(self.estimate.theta)
+            start = (
+                None if problem.is_gamma and outer != self.best else problem.coordinates(self.estimate.theta)
+            )
             if len(self._slices) * len(self.model.rows) > 2e6:
                 self._slices.clear()
             self._slices[outer] = _Slice(problem, self.x, start)
@@ -153,7 +165,9 @@ class Profile:
             def edge(within: int, beyond: int) -> float:
                 if not 0 <= beyond < len(nodes):
                     return nodes[within]
-                return brentq(lambda outer: self._drop(outer) - critical, nodes[within], nodes[beyond], xtol=1e-9)
+                return brentq(
+                    lambda outer: self._drop(outer) - critical, nodes[within], nodes[beyond], xtol=1e-9
+                )
 
             shares = (1 - np.cos(np.linspace(0, np.pi, _OUTER_NODES))) / 2
             self._ranges[critical] = []
@@ -161,7 +175,9 @@ class Profile:
                 low, high = edge(first, first - 1), edge(after - 1, after)
                 kinks = search.threshold_kinks(self.model) if self.model.curve.has_threshold else np.empty(0)
                 kinks = kinks[(kinks > low) & (kinks < high)]
-                self._ranges[critical].append(np.unique([*low + shares * (high - low), *kinks[:: len(kinks) // 8 + 1]]))
+                self._ranges[critical].append(
+                    np.unique([*low + shares * (high - low), *kinks[:: len(kinks) // 8 + 1]])
+                )
         return self._ranges[critical]
 
     def _extreme(self, limit: Callable[[_Slice, float], float], side: int, critical: float) -> float:
@@ -180,5 +196,7 @@ class Profile:
             inward = points[at] + 0.02 * (around.mean() - points[at])
             if np.isfinite(values[at]) and (0 < at < len(points) - 1 or reach(inward) > values[at]):
                 tolerance = {"xatol": 3e-3 * np.ptp(around)}
-                best = max(best, -minimize_scalar(lambda outer: -reach(outer), bounds=around, options=tolerance).fun)
+                best = max(
+                    best, -minimize_scalar(lambda outer: -reach(outer), bounds=around, options=tolerance).fun
+                )
         return side * best

@@ -28,7 +28,9 @@ def free_space(model: Model) -> Subspace:
     for place, value in sorted(model.constraints.fixed.items(), reverse=True):
         matrix, offset = model.curve.affine
         size = abs(matrix[place, place])
-        space = space.restricted(matrix[place] / size, (value - offset[place]) / size, np.arange(len(offset)) != place)
+        space = space.restricted(
+            matrix[place] / size, (value - offset[place]) / size, np.arange(len(offset)) != place
+        )
     return space
 
 
@@ -37,13 +39,19 @@ def box(model: Model) -> tuple[Array, Array]:
     lower, upper = model.constraints.box(model.curve)
     if model.curve.has_threshold and THRESHOLD not in model.constraints.fixed:
         ceiling = model.rows.ceiling / model.curve.threshold_unit
-        upper[THRESHOLD] = min(upper[THRESHOLD], lower[THRESHOLD] + (1 - _NEAREST) * (ceiling - lower[THRESHOLD]))
+        upper[THRESHOLD] = min(
+            upper[THRESHOLD], lower[THRESHOLD] + (1 - _NEAREST) * (ceiling - lower[THRESHOLD])
+        )
     return lower, upper
 
 
-def climb(likelihood: Likelihood, space: Subspace, start: Array, bounds: tuple[Array, Array], steps: int = 300) -> Peak:
+def climb(
+    likelihood: Likelihood, space: Subspace, start: Array, bounds: tuple[Array, Array], steps: int = 300
+) -> Peak:
     free = space.free
-    peak = maximise(likelihood(space), start[free], bounds[0][free], bounds[1][free], 2 + np.abs(start).max(), steps)
+    peak = maximise(
+        likelihood(space), start[free], bounds[0][free], bounds[1][free], 2 + np.abs(start).max(), steps
+    )
     return peak._replace(point=space.point(peak.point))
 
 
@@ -123,7 +131,11 @@ def search_mixture(model: Model, likelihood: Likelihood) -> Peak | None:
             continue
         inside = np.all((peak.point > lower)[space.free])
         curvature = -likelihood(space)(peak.point[space.free])[2]
-        if inside and np.linalg.eigvalsh(curvature).min(initial=1.0) > 1e-3 and not _collapsed(model, peak.point):
+        if (
+            inside
+            and np.linalg.eigvalsh(curvature).min(initial=1.0) > 1e-3
+            and not _collapsed(model, peak.point)
+        ):
             best = peak
     return best and best._replace(point=_in_order(model, best.point))
 
@@ -134,7 +146,7 @@ def _mixture_starts(model: Model) -> Iterator[Array]:
     splits = [(w, w / 2, (1 + w) / 2, sd, sd) for w, sd in product((0.15, 0.35, 0.5, 0.65, 0.85), (0.2, 0.6))]
     splits += [(0.5, at, 0.5, 0.25, 1.5) for at in (0.25, 0.5, 0.75)]
     for (weight, *places, first_sd, second_sd), flip in product(splits, (False, True)):
-        if flip and _interchangeable(model):
+        if flip and is_interchangeable(model):
             continue
         centres = np.quantile(loads, places, weights=weights, method="inverted_cdf")
         theta = np.zeros(curve.size)
@@ -154,7 +166,7 @@ def _collapsed(model: Model, theta: Array) -> bool:
     return bool(specimens.min() < 2.5 or (abs(theta[1] - theta[3]) > np.log(10) and specimens[narrow] < 10))
 
 
-def _interchangeable(model: Model) -> bool:
+def is_interchangeable(model: Model) -> bool:
     first, second = model.curve.families
     own = {1, 3} if first.fixed_sigma else set()
     return first is second and not set(model.constraints.fixed) - own & set(range(5))
@@ -163,6 +175,6 @@ def _interchangeable(model: Model) -> bool:
 def _in_order(model: Model, theta: Array) -> Array:
     """Of two components that could swap names, the first is the one with the lower median."""
     first, second = (part.load(0.5)[0] for _, part in model.curve.components(theta, 0.0))
-    if first <= second or not _interchangeable(model):
+    if first <= second or not is_interchangeable(model):
         return theta
     return np.concatenate([theta[2:4], theta[:2], [-theta[WEIGHT]], theta[5:]])

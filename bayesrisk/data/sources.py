@@ -111,7 +111,9 @@ def _decode(name: str, content: bytes, encoding: str | None, wanted: Sequence[st
         text, page = _decode_code_page(content, wanted)
         notes.append(f"The file is not UTF-8; it was read as {page}. If names look wrong, give --encoding.")
     if "\x00" in text:
-        raise InputError(f"{name} is neither text nor a workbook. Save it as CSV or xlsx, or give --encoding.")
+        raise InputError(
+            f"{name} is neither text nor a workbook. Save it as CSV or xlsx, or give --encoding."
+        )
     return text.lstrip("\ufeff").rstrip("\x1a"), notes
 
 
@@ -166,7 +168,9 @@ def _from_workbook(
         )
     ] or filled
     if len(fitting) > 1:
-        raise InputError(f"{name} has a table on several sheets: {', '.join(fitting)}. Choose one with --sheet.")
+        raise InputError(
+            f"{name} has a table on several sheets: {', '.join(fitting)}. Choose one with --sheet."
+        )
     chosen = sheets[fitting[0]]
     check_row_count(chosen.height - layout.HEAD_ROWS)
     notes = [f"Read from the sheet {fitting[0]!r}."] if len(book.sheet_names) > 1 else []

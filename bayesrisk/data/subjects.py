@@ -29,9 +29,13 @@ def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds
         for code in np.flatnonzero((lower > upper) | (survived >= upper))[: _limits.BAD_CELLS_SHOWN]
     ]
     if conflicts:
-        raise InputError("\n".join([*conflicts, "Mend these rows, or give different specimens different names."]))
+        raise InputError(
+            "\n".join([*conflicts, "Mend these rows, or give different specimens different names."])
+        )
     first = bounds.position[np.unique(codes, return_index=True)[1]]
     merged_into = np.zeros(len(subjects), dtype=int)
     merged_into[bounds.position] = first[codes] + 1
     meaning = f"{bounds.meaning}; the tests of one {column!r} are merged"
-    return Bounds(lower, upper, np.ones(len(names), dtype=np.int64), first, meaning, bounds.notices), merged_into
+    return Bounds(
+        lower, upper, np.ones(len(names), dtype=np.int64), first, meaning, bounds.notices
+    ), merged_into

@@ -153,7 +153,11 @@ class Curve:
         """The matrix and the offset that turn θ into the natural vector."""
         matrix, offset = np.eye(self.size), np.zeros(self.size)
         for k, axis in enumerate(self.axes):
-            matrix[2 * k, 2 * k], offset[2 * k], offset[2 * k + 1] = axis.spread, axis.centre, math.log(axis.spread)
+            matrix[2 * k, 2 * k], offset[2 * k], offset[2 * k + 1] = (
+                axis.spread,
+                axis.centre,
+                math.log(axis.spread),
+            )
         if self.has_threshold:
             matrix[THRESHOLD, THRESHOLD] = self.threshold_unit
         if self.terms:
@@ -211,7 +215,9 @@ class Curve:
         parts = []
         for k, (family, axis) in enumerate(zip(self.families, self.axes, strict=True)):
             standard, scale = family.errors(axis.spread * np.exp(theta[..., 2 * k + 1, None]))
-            component = Component(axis, standard, theta[..., 2 * k, None] + shift, scale / axis.spread, threshold)
+            component = Component(
+                axis, standard, theta[..., 2 * k, None] + shift, scale / axis.spread, threshold
+            )
             share = special.log_expit((1 - 2 * k) * theta[..., WEIGHT, None]) if self.is_mixture else 0.0
             parts.append((share, component))
         return parts
@@ -241,7 +247,9 @@ class Curve:
         if self.is_mixture or self.has_threshold:
             return self.axis.g(self.load(theta, self.shift(theta, x), risk))
         part = self.components(theta, self.shift(theta, x))[0][1]
-        return self.axis.centre + self.axis.spread * (part.location + part.scale * part.standard.quantile(risk))
+        return self.axis.centre + self.axis.spread * (
+            part.location + part.scale * part.standard.quantile(risk)
+        )
 
 
 _COMPONENT_PLACES = (("intercept", 0), ("scale", 0), ("sigma", 1), ("shape", 1))

@@ -1,6 +1,6 @@
 """Test designs: how thresholds turn into the rows that an experiment records."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,13 +44,32 @@ class Design:
             )
         return cls(first, last, np.where(kinds == INTERVAL, 0.0, share), rows.weight.astype(int), rows.x)
 
-    def take(self, index: Array | slice) -> "Design":
-        return Design(self.first[index], self.last[index], self.exact[index], self.count[index], self.x[index])
+    @classmethod
+    def at_loads(cls, loads: Array, exact_share: float = 0.0) -> "Design":
+        """One specimen at each load."""
+        size = len(loads)
+        return cls(loads, loads, np.full(size, exact_share), np.ones(size, dtype=int), np.empty((size, 0)))
 
-    def draw(self, curve: Curve, theta: Array, rng: np.random.Generator) -> Rows:
-        """One simulated run of the experiment, with a row for each specimen."""
+    def resized(self, specimens: int) -> "Design":
+        """Another number of specimens, spread evenly over the same tests."""
+        order = np.argsort(self.last, kind="stable")
+        places = (np.arange(specimens) + 0.5) * self.count.sum() / specimens
+        chosen = self.take(order[np.searchsorted(np.cumsum(self.count[order]), places)])
+        return replace(chosen, count=np.ones(specimens, dtype=int))
+
+    def take(self, index: Array | slice) -> "Design":
+        return Design(
+            self.first[index], self.last[index], self.exact[index], self.count[index], self.x[index]
+        )
+
+    def draw(self, curve: Curve, theta: Array, rng: np.random.Generator, offset: Array | None = None) -> Rows:
+        """One simulated run of the experiment, with a row for each specimen. `offset` moves each location."""
+        shift = curve.shift(theta, self.x) + (0.0 if offset is None else offset)
+        return self.observe(draw_thresholds(curve, theta, np.repeat(shift, self.count), rng), rng)
+
+    def observe(self, threshold: Array, rng: np.random.Generator) -> Rows:
+        """What the tests record of specimens with the given thresholds."""
         each = np.repeat(np.arange(len(self.count)), self.count)
-        threshold = draw_thresholds(curve, theta, self.x[each], rng)
         first, last = self.first[each], self.last[each]
         lower = np.where(threshold > last, last, np.where(threshold > first, first, -np.inf))
         upper = np.where(threshold > last, np.inf, np.where(threshold > first, last, first))
@@ -79,12 +98,12 @@ class Design:
         return rows.take(expected > 1e-14)
 
 
-def draw_thresholds(curve: Curve, theta: Array, x: Array, rng: np.random.Generator) -> Array:
-    chance = rng.random(len(x))
-    (share, first), *others = curve.components(theta, curve.shift(theta, x))
+def draw_thresholds(curve: Curve, theta: Array, shift: Array, rng: np.random.Generator) -> Array:
+    chance = rng.random(len(shift))
+    (share, first), *others = curve.components(theta, shift)
     if not others:
         return first.load(chance)
-    return np.where(rng.random(len(x)) < np.exp(share), first.load(chance), others[0][1].load(chance))
+    return np.where(rng.random(len(shift)) < np.exp(share), first.load(chance), others[0][1].load(chance))
 
 
 def _planned_loads(load: Array, weight: Array, exact: Array) -> Array:

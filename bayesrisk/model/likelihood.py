@@ -20,7 +20,9 @@ def pointwise(curve: Curve, theta: Array, rows: Rows, offset: Tensor = None) -> 
         if offset is not None:
             shift = shift + offset[..., at]
         values[..., at] = curve.mixed(
-            theta, shift, lambda part, k=kind, a=lower, b=upper: _of_kind(part, k, a, b)  # type: ignore[misc]
+            theta,
+            shift,
+            lambda part, k=kind, a=lower, b=upper: _of_kind(part, k, a, b),  # type: ignore[misc]
         )
     return values
 

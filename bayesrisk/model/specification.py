@@ -101,6 +101,12 @@ def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = 
     return Model(curve, rows, constraints_of(curve, specification.fix, *bounds)), index
 
 
+def model_at_loads(specification: Specification, loads: Array) -> Model:
+    """A model that knows only the planned loads, for the priors that follow them."""
+    size = len(loads)
+    return model_of(specification, Rows(loads, np.full(size, np.inf), np.ones(size), np.empty((size, 0))))[0]
+
+
 def set_up(data: Observations, specification: Specification, covariates: Covariates | None = None) -> Setup:
     """Joins data and specification. `covariates` keeps the categories of an earlier fit."""
     names, categorical = [], set()
@@ -121,7 +127,9 @@ def set_up(data: Observations, specification: Specification, covariates: Covaria
     groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
     if group and not 2 <= len(groups) <= _limits.GROUPS:
         raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
-    model, index = model_of(specification, Rows(data.lower, data.upper, data.count.astype(float), design, codes), terms)
+    model, index = model_of(
+        specification, Rows(data.lower, data.upper, data.count.astype(float), design, codes), terms
+    )
     if terms and covariates is None:
         check_independent(model.rows.x, terms)
     at = learnt.point(learnt.usual(own, data.count), specification.at)

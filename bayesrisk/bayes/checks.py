@@ -1,0 +1,102 @@
+"""How much of the answer is prior, and whether the fitted curves reproduce the data."""
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.posterior import Posterior
+from bayesrisk.data.observations import loads_of
+from bayesrisk.model.design import Design
+from bayesrisk.model.rows import Rows
+
+# ArviZ's limit. Any proper prior passes it in a tiny sample, so a warning needs a stronger sign.
+SENSITIVE = 0.05
+
+
+def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
+    """ArviZ's power-scaling sensitivity of each column of `values`: to the prior, and to the likelihood."""
+    import arviz_base
+    import arviz_stats
+
+    shape = posterior.log_prior.shape
+    tree = arviz_base.from_dict(
+        {
+            "posterior": {"load": values.reshape(*shape, -1)},
+            "log_prior": {"all": posterior.log_prior},
+            "log_likelihood": {"all": posterior.draws.total_loglik(posterior.model.rows).reshape(shape)},
+        }
+    )
+    with np.errstate(all="ignore"):
+        prior, likelihood = (
+            arviz_stats.psense(tree, group=part)["load"].to_numpy() for part in ("prior", "likelihood")
+        )
+    return prior, likelihood
+
+
+def diagnose(prior: float, likelihood: float) -> str:
+    """ "data" where the data decide, "prior" where the prior does, and "conflict" where they pull apart."""
+    if prior < SENSITIVE:
+        return "data"
+    if likelihood < SENSITIVE:
+        return "prior"
+    return "conflict" if prior >= 4 * SENSITIVE else "both"
+
+
+def load_bins(rows: Rows, most: int = 6) -> Array:
+    """The edges of load intervals that hold about equal numbers of specimens; both ends are open."""
+    loads = loads_of(rows.lower, rows.upper)
+    count = int(np.clip(np.sqrt(rows.specimens), 1, most))
+    cuts = np.unique(
+        np.quantile(loads, np.arange(1, count) / count, weights=rows.weight, method="inverted_cdf")
+    )
+    levels = np.unique(loads)
+    above = np.searchsorted(levels, cuts[cuts < levels[-1]], side="right")
+    return np.concatenate([[-np.inf], (levels[above - 1] + levels[above]) / 2, [np.inf]])
+
+
+def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.DataFrame:
+    """Injuries recorded in each load interval, beside those of the same tests run on posterior curves."""
+    edges, design, rng = load_bins(rows), Design.of(rows), np.random.default_rng(seed)
+
+    def injuries(run: Rows) -> Array:
+        hurt = np.isfinite(run.upper)
+        return np.bincount(np.searchsorted(edges[1:-1], run.upper[hurt]), run.weight[hurt], len(edges) - 1)
+
+    is_binary, runs = rows.is_binary, []
+    for at in rng.permutation(len(draws.theta))[
+        : 1000 if is_binary else int(np.clip(2e7 / rows.specimens, 20, 1000))
+    ]:
+        theta = draws.theta[at]
+        offset = None if draws.groups is None or rows.group is None else draws.groups[at, 1 + rows.group]
+        if is_binary:  # counts are drawn whole, so that their size costs nothing
+            shift = draws.curve.shift(theta, rows.x) + (0.0 if offset is None else offset)
+            hurt = rng.binomial(design.count, draws.curve.risk(theta, shift, design.last))
+            runs.append(injuries(Rows(design.last, design.last, hurt, rows.x)))
+        else:
+            runs.append(injuries(design.draw(draws.curve, theta, rng, offset)))
+    loads, observed = loads_of(rows.lower, rows.upper), injuries(rows)
+    lower, upper = np.quantile(runs, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
+    return pd.DataFrame(
+        {
+            "from": np.append(loads.min(), edges[1:-1]),
+            "to": np.append(edges[1:-1], loads.max()),
+            "specimens": np.bincount(np.searchsorted(edges[1:-1], loads), rows.weight, len(observed)).astype(
+                int
+            ),
+            "observed": observed.astype(int),
+            "predicted": np.mean(runs, axis=0),
+            "lower": lower,
+            "upper": upper,
+        }
+    )
+
+
+def expected_narrowing(draws: Draws, target: Array, risks: Array) -> Array:
+    """The share of the target's variance that one more yes/no test is expected to remove, for each load.
+
+    Either outcome reweights the draws by its likelihood; `risks` is (draw, load).
+    """
+    centred, chance = target - draws.mean(target), draws.mean(risks)
+    covariance = draws.mean(centred[:, None] * risks)
+    return covariance**2 / np.maximum(chance * (1 - chance), 1e-12) / draws.mean(centred**2)

@@ -1,0 +1,38 @@
+"""Priors given as PyMC distributions."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from bayesrisk._errors import InputError
+from bayesrisk._types import Array
+from bayesrisk.bayes.priors import FLAT_REFUSED, Prior
+from bayesrisk.bayes.stack import pm
+
+
+def expert_prior(target: Prior, distribution: Any) -> Prior:
+    """Checks the distribution, and summarises it by the central 95% of its draws."""
+    if distribution.name or distribution.ndim or not distribution.dtype.startswith("float"):
+        raise InputError(
+            f"The prior on {target.name} must be one unnamed continuous distribution, such as pm.Gamma.dist(4, 1)."
+        )
+    try:
+        draws = draw_expert(distribution, 10_000, np.random.default_rng(0))
+    except NotImplementedError:
+        raise InputError(FLAT_REFUSED) from None
+    with np.errstate(all="ignore"):
+        coordinates = target.coordinate(draws)
+    if np.isnan(coordinates).any():
+        raise InputError(
+            f"The prior on {target.name} allows values that {target.name} cannot take. Use a distribution of "
+            "positive values, or pm.Truncated."
+        )
+    low, high = np.quantile(coordinates, [0.025, 0.975])
+    return replace(
+        target, kind="pymc", centre=(low + high) / 2, width=(high - low) / 3.919928, distribution=distribution
+    )
+
+
+def draw_expert(distribution: Any, count: int, rng: np.random.Generator) -> Array:
+    return np.asarray(pm.draw(distribution, count, random_seed=rng), dtype=float)

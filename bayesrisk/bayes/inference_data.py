@@ -1,0 +1,69 @@
+"""The posterior as ArviZ's DataTree."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from bayesrisk import _limits
+from bayesrisk._types import Array
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.posterior import OBSERVED, Posterior
+from bayesrisk.data.observations import loads_of
+from bayesrisk.model.rows import Rows
+
+_NEGLIGIBLE = 1e-10
+
+
+def pointwise_for_psis(draws: Draws, rows: Rows) -> Array:
+    """The log-likelihood, with the ties at exactly 0 broken by under 1e-10.
+
+    A specimen left uninjured at zero risk is certain under every curve, and ArviZ cannot smooth a tail
+    of equal weights.
+    """
+    values = draws.pointwise(rows)
+    jitter = -_NEGLIGIBLE * np.random.default_rng(0).random((len(values), 1))
+    return np.where(np.abs(values) < _NEGLIGIBLE, jitter, values)
+
+
+def posterior_variables(posterior: Posterior) -> dict[str, Array]:
+    """Under the PyMC model's names. Fixed parameters are left out, as they have no R-hat."""
+    named = posterior.named
+    variables = {n: v for n, v in named.items() if not n.startswith("coef[") and not posterior.is_fixed(n)}
+    if posterior.model.curve.terms:
+        variables["coef"] = posterior.natural[..., posterior.model.curve.local :]
+    if posterior.groups is not None:
+        variables["group_effect"] = posterior.groups[..., 1:]
+    return variables | dict(posterior.variables)
+
+
+def holds_pointwise(posterior: Posterior) -> bool:
+    return posterior.model.rows.specimens * posterior.log_prior.size <= _limits.POINTWISE_CELLS
+
+
+def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequence[str]) -> Any:
+    """Entry i of the table is row `index[i]` of the model, `count[i]` times; each specimen gets a column."""
+    import arviz_base
+
+    rows, shape = posterior.model.rows, posterior.log_prior.shape
+    content = {
+        "posterior": posterior_variables(posterior),
+        "sample_stats": dict(posterior.statistics),
+        "log_prior": {"log_prior": posterior.log_prior},
+    }
+    if holds_pointwise(posterior):
+        each = np.repeat(index, count)
+        content["log_likelihood"] = {
+            OBSERVED: pointwise_for_psis(posterior.draws, rows)[:, each].reshape(*shape, -1)
+        }
+        content["observed_data"] = {OBSERVED: loads_of(rows.lower, rows.upper)[each]}
+    dims = {
+        OBSERVED: ["specimen"],
+        "coef": ["term"],
+        "group_effect": ["group"],
+        "group_effect_raw": ["group"],
+    }
+    coords = {"term": list(posterior.model.curve.terms), "group": list(groups)}
+    return arviz_base.from_dict(
+        content, dims=dims, coords={name: values for name, values in coords.items() if values}
+    )

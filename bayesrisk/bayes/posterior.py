@@ -1,0 +1,87 @@
+"""Posterior draws, with the checks on how they were sampled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.model.specification import Model
+
+CHAINS = 4
+OBSERVED = "specimens"
+RHAT_LIMIT = 1.01
+ESS_LIMIT = 400
+
+
+def array_statistics() -> Any:
+    """ArviZ's functions on plain arrays, imported on use."""
+    from arviz_stats.base import array_stats
+
+    return array_stats
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """Arrays have the axes (chain, draw, …). `groups` holds the groups' sd, then each group's effect.
+
+    `variables` are the PyMC model's free variables, and `mode` is a natural vector.
+    """
+
+    model: Model
+    natural: Array
+    groups: Array | None
+    variables: Mapping[str, Array]
+    log_prior: Array
+    statistics: Mapping[str, Array]
+    mode: Array
+    target_accept: float
+
+    @cached_property
+    def draws(self) -> Draws:
+        return Draws.of(self.model.curve, self.natural, self.groups)
+
+    @cached_property
+    def named(self) -> dict[str, Array]:
+        named = self.model.curve.named(self.draws.theta.reshape(self.natural.shape))
+        return named if self.groups is None else named | {"group_sd": self.groups[..., 0]}
+
+    def is_fixed(self, name: str) -> bool:
+        return self.model.curve.places.get(name) in self.model.constraints.fixed
+
+    @cached_property
+    def checks(self) -> dict[str, tuple[float, float]]:
+        """R-hat and bulk ESS of each free parameter. Both use ranks, so names for one entry share them."""
+        stats, places = array_statistics(), self.model.curve.places
+        entries = {
+            places[name]: self.natural[..., places[name]] for name in places if not self.is_fixed(name)
+        }
+        if self.groups is not None:
+            entries[-1] = self.groups[..., 0]
+        with np.errstate(all="ignore"):
+            found = {
+                place: (float(stats.rhat(draws)), float(stats.ess(draws))) for place, draws in entries.items()
+            }
+        return {name: found[places.get(name, -1)] for name in self.named if not self.is_fixed(name)}
+
+    @property
+    def divergences(self) -> int:
+        return int(self.statistics["diverging"].sum())
+
+    @property
+    def worst_rhat(self) -> float:
+        return float(np.nan_to_num([rhat for rhat, _ in self.checks.values()], nan=np.inf).max())
+
+    @property
+    def least_ess(self) -> float:
+        return float(np.nan_to_num([ess for _, ess in self.checks.values()]).min())
+
+    @property
+    def trouble(self) -> float:
+        """0 if the checks pass; else larger for a worse run."""
+        enough = min(ESS_LIMIT, len(self.draws.theta) / 10)
+        unmixed = 100 * (self.worst_rhat - 1) if self.worst_rhat >= RHAT_LIMIT else 0.0
+        return self.divergences + 10 * unmixed + max(0.0, 1 - self.least_ess / enough)

@@ -1,0 +1,129 @@
+"""NUTS by nutpie, tried again with a stricter step size until its checks pass."""
+
+import numpy as np
+from pyarrow import record_batch
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.compiled import Compiled, compiled_posterior
+from bayesrisk.bayes.native import Density
+from bayesrisk.bayes.placement import informative_centre
+from bayesrisk.bayes.posterior import CHAINS, Posterior
+from bayesrisk.bayes.priors import Priors
+from bayesrisk.bayes.pymc_model import model_data
+from bayesrisk.bayes.stack import nutpie
+from bayesrisk.classical.newton import Peak, by_differences, maximise
+from bayesrisk.model.specification import Model
+
+# Each attempt's target acceptance rate and tuning steps.
+_ATTEMPTS = ((0.95, 500), (0.985, 800), (0.995, 1000), (0.999, 1500))
+_STATISTICS = {"diverging": "diverging", "energy": "energy", "step_size": "step_size", "depth": "tree_depth"}
+
+
+def sample(
+    model: Model, priors: Priors, draws: int, seed: int, groups: int = 0, progress: bool = False
+) -> Posterior:
+    """The first attempt that passes its checks, or else the best one."""
+    compiled = compiled_posterior(model, priors, groups)
+    warp = _warp(model, priors)
+    data = model_data(model, priors) | {"warp": warp}
+    centre, root, mode = np.zeros(compiled.size), None, np.full(model.curve.size, np.nan)
+    if not groups:  # with groups, the joint mode says little about the posterior
+        centre, root = _whitening(compiled.density(data), model.curve.is_mixture)
+        without_jacobians = compiled.density(data | {"warp": np.append(0.0, warp[1:])})
+        if (peak := _climb(without_jacobians, centre)).converged:
+            mode = without_jacobians.at(peak.point[None])[2][0, 1 : 1 + len(mode)]
+    density = compiled.density(data, centre, root)
+
+    attempts = []
+    for target, tune in _ATTEMPTS:
+        own_seed = int(np.random.SeedSequence([seed, len(attempts)]).generate_state(1)[0])
+        records, statistics = _run(
+            density, 1.0 if root is None else 2.0, draws, tune, target, own_seed, progress
+        )
+        attempts.append(_posterior(model, compiled, records, statistics, groups, mode, target))
+        if not attempts[-1].trouble:
+            break
+    return min(attempts, key=lambda posterior: posterior.trouble)
+
+
+def _warp(model: Model, priors: Priors) -> Array:
+    """The numbers of the location's change of variable, in the units of its standardised prior."""
+    prior = priors.at(0)
+    if prior is None:
+        return np.array([1.0, 0.0, 1.0, 0.0, 1.0])
+    anchor, gap, one_sided = informative_centre(model)
+    bend = 0.5 if one_sided else 0.15  # with one outcome only, the posterior has the prior's long tail
+    return np.array([1.0, *np.array([anchor - prior.centre, gap, 1.0]) / prior.width, bend])
+
+
+def _climb(density: Density, start: Array) -> Peak:
+    bound = np.full(density.size, np.inf)
+    return maximise(by_differences(density.at), start, -bound, bound, longest=3.0)
+
+
+def _whitening(density: Density, may_have_modes: bool) -> tuple[Array, Array | None]:
+    """The mode, and a root of the covariance there. Without the root, chains start far apart."""
+    origin = np.zeros(density.size)
+    peak = _climb(density, origin)
+    if not peak.converged or may_have_modes:
+        return (peak.point if peak.converged else origin), None
+    values, vectors = np.linalg.eigh(-by_differences(density.at)(peak.point)[2])
+    return peak.point, vectors / np.sqrt(np.maximum(values, 0.1))
+
+
+def _run(
+    density: Density, scatter: float, draws: int, tune: int, target: float, seed: int, progress: bool
+) -> tuple[Array, dict[str, Array]]:
+    model = density.for_nutpie(
+        lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, density.size)
+    )
+    # A blocking call would swallow Ctrl-C, and return the draws so far as if they were all.
+    running = nutpie.sample(
+        model,
+        draws=draws,
+        tune=tune,
+        chains=CHAINS,
+        seed=seed,
+        target_accept=target,
+        progress_bar=progress,
+        blocking=False,
+        return_raw_trace=True,
+    )
+    try:
+        positions, details = (
+            [record_batch(chain) for chain in part] for part in running.wait().get_arrow_trace()
+        )
+    except KeyboardInterrupt:
+        running.cancel()
+        raise
+    statistics = {
+        name: np.array([chain[own].to_numpy(zero_copy_only=False)[-draws:] for chain in details])
+        for own, name in _STATISTICS.items()
+    }
+    points = [chain["point"].flatten().to_numpy().reshape(-1, density.size)[-draws:] for chain in positions]
+    return density.at(np.concatenate(points))[2].reshape(CHAINS, draws, -1), statistics
+
+
+def _posterior(
+    model: Model,
+    compiled: Compiled,
+    records: Array,
+    statistics: dict[str, Array],
+    groups: int,
+    mode: Array,
+    target: float,
+) -> Posterior:
+    shapes = compiled.variables
+    sizes = [
+        1,
+        model.curve.size,
+        groups + bool(groups),
+        *(shape[0] if shape else 1 for shape in shapes.values()),
+    ]
+    log_prior, natural, effects, *free = np.split(records, np.cumsum(sizes)[:-1], axis=-1)
+    variables = {
+        name: part if shapes[name] else part[..., 0] for name, part in zip(shapes, free, strict=True)
+    }
+    return Posterior(
+        model, natural, effects if groups else None, variables, log_prior[..., 0], statistics, mode, target
+    )

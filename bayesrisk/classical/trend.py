@@ -1,0 +1,60 @@
+"""A permutation test of "no trend with load" (Koch 1988, section 7.1)."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from bayesrisk._errors import InputError
+from bayesrisk._parallel import Runner
+from bayesrisk._types import Array
+from bayesrisk.classical.bootstrap import check_repeats
+from bayesrisk.classical.concave import Concave
+from bayesrisk.classical.mle import no_trend_loglik
+from bayesrisk.data.observations import loads_of
+from bayesrisk.model.rows import Rows
+from bayesrisk.model.specification import Model, Specification, model_of
+
+
+def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> dict[str, float]:
+    """Deals the injuries out at random among the specimens, and counts how often G is as high as observed.
+
+    G is that of the free two-parameter family, or of the Weibull for the others. It has a highest value
+    even where no MLE exists. Specimens at a load of zero risk take no part.
+    """
+    curve, rows = model.curve, model.rows
+    if not rows.is_binary or curve.terms or rows.group is not None:
+        raise InputError(
+            "The trend test shuffles outcomes among specimens that are alike but for their load. It needs "
+            "injured and uninjured rows only; leave out --covariates and --group."
+        )
+    name = curve.name if curve.is_location_scale and curve.name != "exponential" else "weibull"
+    plain = model_of(Specification(name if curve.axis.log or curve.is_location_scale else "normal"), rows)[0]
+    rows = plain.rows.take(loads_of(plain.rows.lower, plain.rows.upper) > plain.floor)
+    loads, level = np.unique(loads_of(rows.lower, rows.upper), return_inverse=True)
+    check_repeats(permutations, len(loads), "--permutations")
+    if not len(loads) or rows.specimens >= 1e9:
+        raise InputError("The trend test needs from 1 to 999,999,999 specimens at loads above 0.")
+    tested = np.bincount(level, rows.weight).astype(int)
+    injured = np.bincount(level, rows.weight * np.isfinite(rows.upper)).astype(int)
+    observed = _highest_loglik(plain, loads, tested, injured)
+    shuffle = partial(_shuffled, plain, loads, tested, int(injured.sum()), seed)
+    shuffled = np.array(runner.map(shuffle, range(permutations), "Permutations"))
+    return {
+        "g": float(np.exp(observed / rows.specimens)),
+        "g_no_trend": float(np.exp(no_trend_loglik(replace(plain, rows=rows)) / rows.specimens)),
+        "p_value": float((1 + np.sum(shuffled >= observed - 1e-7)) / (1 + permutations)),
+        "permutations": permutations,
+    }
+
+
+def _shuffled(model: Model, loads: Array, tested: Array, injuries: int, seed: int, number: int) -> float:
+    injured = np.random.default_rng([seed, number]).multivariate_hypergeometric(tested, injuries)
+    return _highest_loglik(model, loads, tested, injured)
+
+
+def _highest_loglik(model: Model, loads: Array, tested: Array, injured: Array) -> float:
+    open_end = np.full(len(loads), np.inf)
+    weight = np.concatenate([injured, tested - injured]).astype(float)
+    rows = Rows(np.append(-open_end, loads), np.append(loads, open_end), weight, np.empty((len(weight), 0)))
+    return Concave(model.with_rows(rows.take(weight > 0))).solve().value

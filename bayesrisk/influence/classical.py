@@ -1,0 +1,120 @@
+"""The classical measures of influence, for one specimen of each of the model's rows."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from bayesrisk._parallel import Runner
+from bayesrisk._types import Array
+from bayesrisk.classical.mle import Estimate, find_peak
+from bayesrisk.influence import glm, one_step
+from bayesrisk.influence.curvature import Curvature, curvatures
+from bayesrisk.influence.target import Target
+from bayesrisk.model.curve import jacobian
+from bayesrisk.model.derivatives import Derivatives, derivatives
+from bayesrisk.model.likelihood import loglik
+from bayesrisk.model.specification import Model, Setup
+
+MEASURES = ("deletion", "one_step", "one_step_glm", "empirical", "dfbetas", "displacement")
+
+# Refits × rows, by default, for a plain family.
+_REFIT_WORK = 4_000_000
+
+# Rows of the model, and how many specimens of each.
+Omitted = tuple[tuple[int, float], ...]
+
+
+def without(model: Model, omitted: Omitted) -> Model:
+    index, specimens = np.array(omitted).T
+    return model.with_rows(model.rows.less(index.astype(int), specimens))
+
+
+def refit(model: Model, estimate: Estimate, omitted: Omitted) -> Array:
+    """θ without some specimens, then the likelihood displacement; NaN where the MLE vanishes."""
+    peak = find_peak(without(model, omitted), estimate.theta)
+    if isinstance(peak, str):
+        return np.full(len(estimate.theta) + 1, np.nan)
+    return np.append(
+        peak.point, max(0.0, 2 * (estimate.loglik - loglik(model.curve, peak.point, model.rows)))
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class ClassicalInfluence:
+    setup: Setup
+    estimate: Estimate
+    max_refits: int | None
+    runner: Runner
+
+    @cached_property
+    def _local(self) -> Derivatives:
+        return derivatives(self.setup.model.curve, self.estimate.theta, self.setup.model.rows)
+
+    @cached_property
+    def _newton_steps(self) -> Array:
+        return one_step.newton_step(self._local, self.estimate.covariance)
+
+    @cached_property
+    def _rough_displacement(self) -> Array:
+        steps = self._newton_steps
+        return np.abs(np.einsum("ij,ij->i", steps @ self._local.total()[2], steps))
+
+    @cached_property
+    def curvatures(self) -> dict[str, Curvature]:
+        return curvatures(self.setup, self.estimate.theta, self._local, self.estimate.covariance)
+
+    @cached_property
+    def _refits(self) -> dict[int, Array]:
+        return {}
+
+    @property
+    def refit_budget(self) -> int:
+        model = self.setup.model
+        if self.max_refits is not None:
+            return self.max_refits
+        if model.curve.is_location_scale:
+            return int(np.clip(_REFIT_WORK / len(model.rows) / (1 + len(model.curve.terms) / 10), 10, 2000))
+        return int(np.clip(_REFIT_WORK / 100 / len(model.rows), 5, 200))
+
+    def refitted(self, rows: Array) -> Array:
+        """`refit` for one specimen of each of the rows."""
+        model, new = self.setup.model, [int(row) for row in rows if row not in self._refits]
+        tasks = [((row, 1.0),) for row in new]
+        self._refits.update(
+            zip(new, self.runner.map(partial(refit, model, self.estimate), tasks, "Refits"), strict=True)
+        )
+        return np.array([self._refits[row] for row in rows]).reshape(len(rows), model.curve.size + 1)
+
+    def error(self, target: Target) -> float:
+        slope = jacobian(target, self.estimate.theta)
+        return float(np.sqrt(slope @ self.estimate.covariance @ slope)) or np.nan
+
+    def measures(self, target: Target) -> dict[str, Array]:
+        """Where the MLE vanishes without a specimen, its deletion, dfbetas and displacement are infinite.
+
+        Rows that were not refitted have no deletion, and the other two come from the one-step estimate.
+        """
+        model, theta = self.setup.model, self.estimate.theta
+        slope = jacobian(target, theta)
+        found = {name: np.full(len(model.rows), np.nan) for name in MEASURES}
+        found["empirical"] = one_step.empirical(self._local, self.estimate.covariance) @ slope
+        found["one_step"], found["displacement"] = self._newton_steps @ slope, self._rough_displacement.copy()
+
+        # Half of the budget goes by the effect on the target, half by the effect on the whole fit.
+        ranks = [
+            np.argsort(np.argsort(-np.nan_to_num(np.abs(found[n]), nan=np.inf)))
+            for n in ("one_step", "displacement")
+        ]
+        chosen = np.sort(np.argsort(np.minimum(*ranks), kind="stable")[: self.refit_budget])
+        refits = self.refitted(chosen)
+        vanishes = np.isnan(refits[:, 0])
+        found["deletion"][chosen[~vanishes]] = target(theta) - target(refits[~vanishes, :-1])
+        found["deletion"][chosen[vanishes]] = np.copysign(np.inf, found["empirical"][chosen[vanishes]])
+        found["displacement"][chosen] = np.where(vanishes, np.inf, refits[:, -1])
+        if glm.is_defined(model):
+            found["one_step_glm"][chosen] = glm.glm_step(model, theta, chosen) @ slope
+        found["dfbetas"] = np.where(
+            np.isnan(found["deletion"]), found["one_step"], found["deletion"]
+        ) / self.error(target)
+        return found

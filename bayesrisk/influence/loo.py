@@ -1,0 +1,158 @@
+"""Leave-one-out by ArviZ's Pareto-smoothed importance sampling, with refits where that fails."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import logsumexp
+
+from bayesrisk._parallel import Runner
+from bayesrisk._types import Array
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.inference_data import pointwise_for_psis, posterior_variables
+from bayesrisk.bayes.posterior import Posterior, array_statistics
+from bayesrisk.bayes.priors import Priors
+from bayesrisk.influence.classical import Omitted, without
+from bayesrisk.model.specification import Model
+
+MOST_REFITS = 30
+
+
+class Refit(NamedTuple):
+    """The draws of a posterior without some specimens, and whether its sampler passed the checks."""
+
+    natural: Array
+    groups: Array | None
+    passed: bool
+
+
+def _resample(model: Model, priors: Priors, draws: int, seed: int, groups: int, omitted: Omitted) -> Refit:
+    from bayesrisk.bayes.sampler import sample
+
+    own_seed = int(np.random.SeedSequence([seed, *(row + 1 for row, _ in omitted)]).generate_state(1)[0])
+    posterior = sample(without(model, omitted), priors, draws, own_seed, groups)
+    return Refit(posterior.natural, posterior.groups, not posterior.trouble)
+
+
+@dataclass(frozen=True, eq=False)
+class LeaveOneOut:
+    """Arrays have one entry for each of the model's rows. `refits` is filled on demand, and is saved."""
+
+    posterior: Posterior
+    priors: Priors
+    seed: int
+    stated_limit: float | None
+    max_refits: int | None
+    runner: Runner
+    refits: dict[Omitted, Refit]
+
+    @property
+    def k_limit(self) -> float:
+        """ArviZ's limit for this number of draws, unless another was stated."""
+        if self.stated_limit is not None:
+            return self.stated_limit
+        return float(min(1 - 1 / np.log10(self.posterior.log_prior.size), 0.7))
+
+    @cached_property
+    def _efficiency(self) -> float:
+        """The mean relative ESS, which is what `arviz.loo` would use."""
+        stats = array_statistics()
+        with np.errstate(all="ignore"):
+            sizes = [
+                np.ravel(stats.ess(draws, chain_axis=0, draw_axis=1, method="mean", relative=True))
+                for draws in posterior_variables(self.posterior).values()
+            ]
+        return float(np.clip(np.nanmean(np.concatenate(sizes)), 0.01, 2.0))
+
+    def _smooth(self, loglik: Array) -> tuple[Array, Array]:
+        with np.errstate(all="ignore"):
+            log_weights, k = array_statistics().psislw(loglik, self._efficiency, axis=-1)
+        return log_weights, np.nan_to_num(k, nan=np.inf, posinf=np.inf)
+
+    @cached_property
+    def _psis(self) -> tuple[Array, Array, Array, Array]:
+        """Log weights, Pareto k, the elpd, and the log predictive density with all data."""
+        draws, rows = self.posterior.draws, self.posterior.model.rows
+        log_weights, (k, elpd, inside) = np.empty((len(rows), len(draws.theta))), np.empty((3, len(rows)))
+        for start in range(0, len(rows), 500):
+            part = slice(start, start + 500)
+            loglik = np.ascontiguousarray(pointwise_for_psis(draws, rows.take(part)).T)
+            log_weights[part], k[part] = self._smooth(loglik)
+            elpd[part] = logsumexp(log_weights[part] + loglik, axis=1)
+            inside[part] = logsumexp(loglik, axis=1) - np.log(len(draws.theta))
+        return log_weights, k, elpd, inside
+
+    @property
+    def pareto_k(self) -> Array:
+        return self._psis[1]
+
+    def _refit_all(self, wanted: Sequence[Omitted]) -> list[Draws]:
+        posterior, new = self.posterior, [omitted for omitted in wanted if omitted not in self.refits]
+        groups = 0 if posterior.groups is None else posterior.groups.shape[-1] - 1
+        task = partial(_resample, posterior.model, self.priors, posterior.natural.shape[1], self.seed, groups)
+        self.refits.update(
+            zip(new, self.runner.map(task, new, "Leave-one-out refits", startup=60.0), strict=True)
+        )
+        return [Draws.of(posterior.model.curve, *self.refits[omitted][:2]) for omitted in wanted]
+
+    def _may_refit(self, omitted: Omitted) -> bool:
+        has_priors = all(prior.kind != "pymc" or prior.distribution is not None for prior in self.priors.each)
+        is_left = self.posterior.model.rows.specimens > sum(specimens for _, specimens in omitted)
+        return omitted in self.refits or (has_priors and is_left and self.max_refits != 0)
+
+    @cached_property
+    def refitted(self) -> dict[int, Draws]:
+        """The rows with the highest k over the limit, each with its own posterior."""
+        worst = np.argsort(-self.pareto_k, kind="stable")[
+            : MOST_REFITS if self.max_refits is None else self.max_refits
+        ]
+        rows = [
+            int(row)
+            for row in worst
+            if self.pareto_k[row] > self.k_limit and self._may_refit(((int(row), 1.0),))
+        ]
+        return dict(zip(rows, self._refit_all([((row, 1.0),) for row in rows]), strict=True))
+
+    @cached_property
+    def elpd(self) -> Array:
+        elpd = self._psis[2].copy()
+        for row, draws in self.refitted.items():
+            loglik = draws.pointwise(self.posterior.model.rows.take(slice(row, row + 1)))
+            elpd[row] = logsumexp(loglik) - np.log(len(loglik))
+        return elpd
+
+    @property
+    def totals(self) -> dict[str, float]:
+        weight = self.posterior.model.rows.weight
+        total = weight @ self.elpd
+        spread = weight @ (self.elpd - total / weight.sum()) ** 2
+        return {
+            "elpd": float(total),
+            "se": float(np.sqrt(spread)),
+            "p": float(weight @ self._psis[3] - total),
+        }
+
+    def draws_without(self, row: int) -> Draws:
+        return self.refitted.get(row) or self.posterior.draws.weighted(self._psis[0][row])
+
+    def shifts(self, quantity: Callable[[Draws], Array]) -> Array:
+        """The quantity's posterior mean with all data, minus that without one specimen of each row."""
+        values, log_weights = quantity(self.posterior.draws), self._psis[0]
+        means = np.concatenate(
+            [np.exp(log_weights[at : at + 500]) @ values for at in range(0, len(log_weights), 500)]
+        )
+        for row, draws in self.refitted.items():
+            means[row] = quantity(draws).mean()
+        return values.mean() - means
+
+    def group(self, omitted: Omitted) -> tuple[Draws, float, bool]:
+        """The posterior without several specimens, its Pareto k, and whether it was refitted."""
+        index, specimens = np.array(omitted).T
+        draws = self.posterior.draws
+        loglik = pointwise_for_psis(draws, self.posterior.model.rows.take(index.astype(int))) @ specimens
+        log_weights, k = self._smooth(loglik[None])
+        if k[0] > self.k_limit and self._may_refit(omitted):
+            return self._refit_all([omitted])[0], float(k[0]), True
+        return draws.weighted(log_weights[0]), float(k[0]), False
