@@ -36,8 +36,11 @@ def versions(bayes: bool) -> dict[str, str]:
     }
 
 
-def document_of(state: State) -> dict[str, Any]:
-    """A new dictionary on each call. A reopened fit gives the one that was saved."""
+def document_of(state: State, influence: bool = True) -> dict[str, Any]:
+    """A new dictionary on each call. A reopened fit gives the one that was saved.
+
+    Without `influence`, that list, which is as long as the table, may be left empty.
+    """
     if state.saved_result is not None:
         return json.loads(state.saved_result)
     setup, options, bayes = state.setup, state.options, state.priors is not None
@@ -78,7 +81,7 @@ def document_of(state: State) -> dict[str, Any]:
         "warnings": notices_of(state),
         "versions": versions(bayes),
     }
-    return plain(content) | {"influence": _influence(state)}
+    return plain(content) | {"influence": _influence(state) if influence else []}
 
 
 def listed_influence(state: State) -> pd.DataFrame:

@@ -157,8 +157,8 @@ def _prior(state: State) -> Iterator[Notice]:
         if risks := listed(percent(risk) for risk in table.loc[table["decided_by"] == verdict, "risk"]):
             yield Notice(code, f"{said} the load at {risks} risk. {remedy}")
     check = parts.predictive_part(state)
-    missed = check[(check["observed"] < check["lower"]) | (check["observed"] > check["upper"])]
-    if len(missed) and state.options.level >= 0.9:
+    missed = check[check["p_value"] < 0.05 / len(check)]
+    if len(missed):
         places = listed(
             f"{number(a)} to {number(b)}" for a, b in zip(missed["from"], missed["to"], strict=True)
         )

@@ -1,5 +1,6 @@
 """The parts of a fit's result, as they stand in its JSON."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -40,6 +41,8 @@ def map_part(state: State) -> dict[str, Any]:
     A parameter that is 0 but for rounding has no relative error, so its size counts as at least a
     thousandth of its scale in the data.
     """
+    if state.saved_result is not None:
+        return json.loads(state.saved_result)["map"]
     peak, curve = state.flat_mode, state.model.curve
     if peak is None or not np.isfinite(peak.point).all():
         return {"parameters": {}, "loglik": np.nan, "difference_from_mle": np.nan}

@@ -1,5 +1,7 @@
 """How much of the answer is prior, and whether the fitted curves reproduce the data."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -27,7 +29,8 @@ def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
             "log_likelihood": {"all": posterior.draws.total_loglik(posterior.model.rows).reshape(shape)},
         }
     )
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "DataTree.ds is deprecated")  # ArviZ's own use of xarray
         prior, likelihood = (
             arviz_stats.psense(tree, group=part)["load"].to_numpy() for part in ("prior", "likelihood")
         )
@@ -88,6 +91,9 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
             "predicted": np.mean(runs, axis=0),
             "lower": lower,
             "upper": upper,
+            "p_value": np.minimum(
+                1.0, 2 * np.minimum(np.mean(runs <= observed, 0), np.mean(runs >= observed, 0))
+            ),
         }
     )
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._words import rows_named
+from bayesrisk.data.cells import to_number
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.observations import Observations, Origin, dropped_notice
 from bayesrisk.data.shapes import SHAPES, Bounds, Columns, read_bounds
@@ -60,12 +61,15 @@ def read(
     """
     if isinstance(grades, str):
         grades = [name.strip() for name in grades.split(",")]
-    if at_least is not None and not isinstance(at_least, int | float | np.number):
-        raise InputError(f"at_least is {at_least!r}. Give one grade; `bayesrisk.severities` fits several.")
+    grade = None if at_least is None else to_number(str(at_least), ".")
+    if at_least is not None and (grade is None or "," in str(at_least)):
+        raise InputError(
+            f"--at-least is {at_least!r}. Give one grade here; `fit` and `bayesrisk.severities` take several."
+        )
     columns = Columns(
         load, outcome, exact, event, lower, upper, injured, total, severity,
         None if grades is None else tuple(grades),
-        None if at_least is None else float(at_least),
+        grade,
         None if injured_value is None else str(injured_value),
         count, label, subject,
     )  # fmt: skip

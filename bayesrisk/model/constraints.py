@@ -56,6 +56,13 @@ def natural_entries(curve: Curve, values: Mapping[str, float], flag: str) -> dic
     return entries
 
 
+def theta_of(curve: Curve, values: Mapping[str, float]) -> Array:
+    """The inverse of `Curve.named`. Shapes and scales, which repeat sigmas and intercepts, are not read."""
+    names = [name for name in curve.places if not name.startswith(("shape", "scale"))]
+    entries = dict(natural_entry(curve, name, values[name], "The parameter") for name in names)
+    return curve.theta(np.array([entries[place] for place in range(curve.size)]))
+
+
 def constraints_of(
     curve: Curve,
     fix: Mapping[str, float],

@@ -1,0 +1,61 @@
+"""The `bayesrisk` command, and how it ends."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from bayesrisk import __version__
+from bayesrisk._errors import InputError, ReliabilityWarning
+from bayesrisk.cli.compare import compare
+from bayesrisk.cli.demo import demo
+from bayesrisk.cli.export import export
+from bayesrisk.cli.fit import fit
+from bayesrisk.cli.predict import predict
+from bayesrisk.cli.simulate import simulate
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="rich"
+)
+for command in (fit, compare, predict, export, simulate, demo):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"bayesrisk {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Risk curves from a few destructive tests, with classical and Bayesian uncertainty side by side."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exit status 2 is for input that cannot be used, 130 for Ctrl-C, and 1 for a fault of bayesrisk's own."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # an old console must not fail on "≥"
+            stream.reconfigure(errors="replace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ReliabilityWarning)  # the result's own warnings say the same
+            app(arguments, prog_name="bayesrisk")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except Exception as error:
+        if os.environ.get("BAYESRISK_DEBUG"):
+            raise
+        print(
+            f"bayesrisk failed through a fault of its own ({type(error).__name__}: {error}). "
+            "Run it again with BAYESRISK_DEBUG=1 for the details to report.",
+            file=sys.stderr,
+        )
+        sys.exit(1)

@@ -1,0 +1,76 @@
+"""Hands a result over: standard output, warnings on standard error, and files."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from bayesrisk._errors import InputError, unknown
+from bayesrisk.output.atomic import writing
+from bayesrisk.output.outline import Section
+from bayesrisk.output.outlines import brief_outline
+from bayesrisk.output.terminal import console_for, print_outline, print_section, print_warnings
+
+_FIGURE_FORMATS = ("png", "svg", "pdf")
+_TABLES = (
+    "parameters.csv",
+    "loads.csv",
+    "influence.csv",
+    "curve.csv",
+    "curve.xlsx",
+    "families.csv",
+    "simulation.csv",
+    "fit.nc",
+)
+
+
+def check_output(flags: Mapping[str, Any], *inputs: str | Path | None) -> None:
+    """Finds out before the work, not after it, that its result could not be written."""
+    if flags["figure_format"] not in (None, *_FIGURE_FORMATS):
+        raise unknown("figure format", flags["figure_format"], _FIGURE_FORMATS)
+    if (folder := flags["out"]) is None:
+        if flags["figure_format"]:
+            raise InputError("--figure-format applies to the files of --out. Give --out too.")
+        return
+    for source in inputs:
+        if source and Path(source).resolve() in [(folder / name).resolve() for name in _TABLES]:
+            raise InputError(f"--out {folder} would overwrite the input {source}. Choose another folder.")
+    with writing(folder):
+        tempfile.TemporaryFile(
+            dir=next(path for path in (folder, *folder.resolve().parents) if path.exists())
+        ).close()
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    is_long = len(document.get("influence", document.get("predictions", ()))) > 2000
+    sys.stdout.write(json.dumps(document, indent=None if is_long else 2, allow_nan=False) + "\n")
+
+
+def deliver(
+    result: Any,
+    flags: Mapping[str, Any],
+    more: Mapping[str, Any] | None = None,
+    sections: Sequence[Section] = (),
+) -> None:
+    """`more` joins the JSON, and `sections` the summary and the report."""
+    errors = console_for(stderr=True)
+    document = result.to_dict() | dict(more or {}) if flags["json"] or flags["out"] else {}
+    if flags["json"]:
+        print_json(document)
+        if "reading" in document:
+            errors.print(document["reading"]["text"], soft_wrap=True)
+        print_warnings(errors, document["warnings"])
+    else:
+        outline, console = brief_outline(result), console_for()
+        print_outline(console, outline)
+        for section in sections:
+            print_section(console, section)
+        errors.line(bool(outline.warnings))
+        print_warnings(errors, outline.warnings)
+    if flags["out"]:
+        from bayesrisk.output.folder import write_folder
+
+        report = write_folder(result, document, flags["out"], flags["figure_format"] or "png", sections)
+        errors.print(f"\nOpen the report: {report}", soft_wrap=True)

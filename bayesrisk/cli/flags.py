@@ -1,0 +1,143 @@
+"""The flags that commands share. Each is named after the keyword argument that it is passed to."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Flags = Mapping[str, tuple[Any, str, str]]  # name: type, what stands for the value, help
+Many = list[str]
+
+COLUMNS: Flags = {
+    "load": (str, "COLUMN", "The load of each test."),
+    "outcome": (str, "COLUMN", "1 = injured: the threshold is at or below the load."),
+    "exact": (str, "COLUMN", "With --outcome: marks rows whose load is the threshold."),
+    "event": (str, "COLUMN", "1 = failed exactly at the load, 0 = survived."),
+    "lower": (str, "COLUMN", "The threshold's lower bound; empty = open."),
+    "upper": (str, "COLUMN", "Its upper bound; equal to the lower = exact."),
+    "injured": (str, "COLUMN", "The number injured in a group."),
+    "total": (str, "COLUMN", "The number tested in that group."),
+    "severity": (str, "COLUMN", "A severity grade."),
+    "grades": (str, "C0,C1,…", "A count column for each grade, from grade 0."),
+    "at_least": (str, "K", "Injured = grade ≥ K. With fit, 1,2,3 or 'all' gives a curve for each."),
+    "count": (str, "COLUMN", "The number of specimens in each row."),
+    "label": (str, "COLUMN", "A name for each row."),
+    "subject": (str, "COLUMN", "Merges the tests of one specimen into one interval."),
+    "injured_value": (str, "TEXT", "The outcome that means injured, if it is no usual word."),
+}
+FILE: Flags = {
+    "sheet": (str, "NAME", "The workbook's sheet, by name or number."),
+    "decimal": (str, "MARK", "The decimal mark, '.' or ',', where the file leaves it open."),
+    "encoding": (str, "NAME", "The text's encoding, such as cp1250."),
+    "drop_missing": (bool, "", "Leave out rows with a missing value, and say which."),
+}
+MODEL: Flags = {
+    "family": (
+        str,
+        "NAME",
+        "weibull (default), weibull3, lognormal, loglogistic, frechet, normal, logistic, gumbel-min, "
+        "gumbel-max, exponential, gamma, or A+B for a mixture.",
+    ),
+    "covariates": (str, "FORMULA", "Such as 'age + sex'."),
+    "at": (
+        Many,
+        "NAME=VALUE",
+        "Where the curve is reported; else at means and reference levels. Repeatable.",
+    ),
+    "fix": (Many, "NAME=VALUE", "Holds a parameter, such as shape=3.5. Repeatable."),
+    "min_shape": (float, "NUMBER", "A lower bound on the shape; 1 means a rising hazard."),
+    "min_threshold": (float, "LOAD", "weibull3: a load that is always endured (default 0)."),
+    "max_threshold": (float, "LOAD", "weibull3: an upper bound on the threshold."),
+    "group": (str, "COLUMN", "Donors or laboratories: a random intercept, and cluster-robust errors."),
+}
+POSTERIOR: Flags = {
+    "prior": (
+        Many,
+        "NAME=LO..HI",
+        r"A 95% range for median, load@0.1, shape, sigma, threshold or coef\[age]. Repeatable.",
+    ),
+    "prior_from": (Path, "FIT", "Priors from an earlier study's saved fit."),
+    "discount": (float, "SHARE", "The share of that study's information to keep (default 0.5)."),
+    "draws": (int, "N", "Draws in each of 4 chains (default 1000)."),
+    "no_bayes": (bool, "", "Classical results only."),
+}
+LIMITS: Flags = {
+    "level": (float, "SHARE", "The level of all limits (default 0.95)."),
+    "risks": (str, "P,P,…", "The risks whose loads are reported (default 0.05,0.25,0.5)."),
+    "bands": (
+        str,
+        "NAME,…",
+        "wald, profile (the defaults), wald-simultaneous, profile-simultaneous, cheng-iles, bootstrap, "
+        "posterior-simultaneous.",
+    ),
+    "resamples": (int, "N", "Bootstrap resamples (default 1000; 200 in simulate)."),
+    "grade_limits": (
+        str,
+        "A,B,C",
+        "The widths up to which a band is good, fair, marginal (default 0.5,1,1.5).",
+    ),
+}
+INFLUENCE: Flags = {
+    "influence_risk": (float, "SHARE", "Influence is on the load at this risk (default 0.5)."),
+    "dfbetas_limit": (float, "NUMBER", "Flags rows over this |dfbetas| (default 2/√n)."),
+    "k_limit": (float, "NUMBER", "Refits rows over this Pareto k (default: ArviZ's limit)."),
+    "max_refits": (int, "N", "The most rows to refit (default: by the table's size)."),
+}
+RUN: Flags = {
+    "seed": (int, "N", "The same seed gives the same numbers (default: a new one, reported)."),
+    "jobs": (int, "N", "Local cores for resamples, refits and series (default: all)."),
+    "scheduler": (str, "ADDRESS", "Run them on this Dask cluster instead."),
+}
+OUTPUT: Flags = {
+    "json": (bool, "", "Print the result as JSON."),
+    "out": (Path, "DIR", "Write the report, tables and figures here. Without it, no file is written."),
+    "figure_format": (str, "FORMAT", "png (default), svg or pdf."),
+}
+
+
+def pick(flags: Flags, *names: str) -> Flags:
+    return {name: flags[name] for name in names}
+
+
+def omit(flags: Flags, *names: str) -> Flags:
+    return {name: flag for name, flag in flags.items() if name not in names}
+
+
+def with_flags(panels: Mapping[str, Flags]) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Gives a command's `**flags` these options, grouped in the help under the panels' titles."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        parameters = list(inspect.signature(command).parameters.values())[:-1]
+        for title, flags in panels.items():
+            for name, (kind, metavar, text) in flags.items():
+                flag = "--" + name.rstrip("_").replace("_", "-")
+                option = typer.Option(
+                    flag, metavar=metavar or None, help=text, rich_help_panel=title, show_default=False
+                )
+                default, annotation = (
+                    False if kind is bool else None,
+                    Annotated[kind if kind is bool else kind | None, option],
+                )
+                parameters.append(
+                    inspect.Parameter(
+                        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
+                    )
+                )
+        command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return command
+
+    return decorate
+
+
+def given(values: Mapping[str, Any], *groups: Flags) -> dict[str, Any]:
+    """The keyword arguments for those flags of the groups that were given."""
+    names = [name for group in groups for name in group]
+    arguments = {
+        n: values[n]
+        for n in names
+        if values.get(n) is not None and values[n] is not False and values[n] != []
+    }
+    return arguments | {"bayes": False} if arguments.pop("no_bayes", False) else arguments

@@ -1,0 +1,115 @@
+"""The further questions and what-if refits of `bayesrisk fit`, as JSON and as sections."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import bayesrisk as br
+from bayesrisk._words import number, percent
+from bayesrisk.analysis.notices import fit_notices
+from bayesrisk.analysis.record import plain
+from bayesrisk.output.fit_outline import loads_grid
+from bayesrisk.output.outline import Block, Picture, Section, frame_grid
+
+_NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test"}
+
+
+def prepare_what_ifs(fit: br.Fit, flags: Mapping[str, Any], reading: Mapping[str, Any]) -> dict[str, br.Fit]:
+    others = {}
+    if flags["without"]:
+        rows = [int(row) if row.strip().isdigit() else row.strip() for row in flags["without"].split(",")]
+        others[f"without {flags['without']}"] = fit.without(rows)
+    if flags["drop_above"] is not None:
+        others[f"loads up to {flags['drop_above']:g}"] = fit.drop_above(flags["drop_above"])
+    if flags["scale_injured"] is not None:
+        others[f"injured loads × {flags['scale_injured']:g}"] = fit.scale_injured(flags["scale_injured"])
+    if flags["versus"]:
+        others[Path(flags["versus"]).name] = fit.refit(br.read(flags["versus"], **reading))
+    if flags["over"] and not others:
+        raise br.InputError(
+            "--over belongs to a what-if. Give --without, --drop-above, --scale-injured or --versus too."
+        )
+    return others
+
+
+def answer(
+    fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]
+) -> tuple[dict[str, Any], list[Section]]:
+    for name, needed in _NEEDS.items():
+        if flags[name] is not None and not flags[needed]:
+            raise br.InputError(f"--{name} belongs to --{needed}. Give both.".replace("_", "-"))
+    tables = _tables(fit, flags)
+    found: dict[str, Any] = {key: table for key, (_, table) in tables.items()}
+    sections = [Section(title, [frame_grid(table)]) for title, table in tables.values() if len(table)]
+    if flags["next_load"] is not None:
+        advice = found["next_load"] = {
+            key: v for key, v in fit.next_load(flags["next_load"]).items() if key != "candidates"
+        }
+        said = (
+            f"Test at {number(advice['load'], 3)}, where the chance of injury is {advice['chance_of_injury']:.0%}. That should "
+            f"narrow the posterior of the load at {percent(advice['risk'])} risk by about {advice['narrowing']:.0%}."
+        )
+        sections.append(Section("Next test", [said]))
+    if flags["trend_test"]:
+        test = found["trend_test"] = fit.trend_test(
+            2000 if flags["permutations"] is None else flags["permutations"]
+        )
+        said = f"G = {test.g:.3f}, against {test.g_no_trend:.3f} with no trend; p = {test.p_value:.2g} in {test.permutations:,} permutations."
+        sections.append(Section("Test of no trend with load", [said]))
+    for name, other in others.items():
+        content, blocks = _what_if(fit, other, flags["over"])
+        found.setdefault("what_if", []).append({"name": name, **content})
+        picture = Picture("what-if", "The curve with all data, and the what-if refits.", {"others": others})
+        sections.append(Section(f"What if: {name}", [*blocks, *[picture] * (name == list(others)[-1])]))
+    return plain(found), sections
+
+
+def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, tuple[str, pd.DataFrame]]:
+    """By JSON key, each table with its title."""
+    tables = {}
+    if loads := flags["loads"]:
+        tables["risks"] = "Risks", fit.risk_at(loads)
+        tables["density"], tables["hazard"] = (
+            ("Density", fit.density_at(loads)),
+            ("Hazard", fit.hazard_at(loads)),
+        )
+        if not flags["no_bayes"]:
+            tables["predictive_risk"] = "Chance that a new specimen is injured", fit.predictive_risk(loads)
+    if flags["risk_limit"] is not None:
+        tables["exceedance"] = (
+            "Probability that the risk exceeds the limit",
+            fit.exceedance(loads, flags["risk_limit"]),
+        )
+    if flags["safe_risk"] is not None:
+        credibility = 0.95 if flags["credibility"] is None else flags["credibility"]
+        tables["safe_load"] = (
+            "Highest load that keeps the risk under the limit",
+            fit.safe_load(flags["safe_risk"], credibility),
+        )
+    if flags["nonparametric"]:
+        tables["nonparametric"] = "Steps of the non-parametric curve", fit.nonparametric()
+    if flags["median_ranks"]:
+        tables["median_ranks"] = "Median-rank limits", fit.median_ranks()
+    return tables
+
+
+def _what_if(fit: br.Fit, other: br.Fit, over: str | None) -> tuple[dict[str, Any], list[Block]]:
+    loads, notices = other.load_at(), list(fit_notices(other._state))
+    has_curves = fit._state.priors or "none" not in (fit.mle.status, other.mle.status)
+    gap = fit.difference(other, over) if has_curves else None
+    blocks: list[Block] = [notice.message for notice in notices]
+    if gap:
+        blocks.append(
+            f"From {number(gap.over[0])} to {number(gap.over[1])}, the {'MLE' if gap.method == 'mle' else 'posterior'} curves "
+            f"differ by at most {100 * gap.largest:.1f} percentage points of risk, at a load of {number(gap.load)}."
+        )
+    content = {
+        "data": other.data.counts,
+        "mle": other.mle,
+        "loads": loads,
+        "difference": gap,
+        "warnings": notices,
+    }
+    return content, [*blocks, *(loads_grid(loads) if len(loads) else [])]

@@ -1,0 +1,1 @@
+"""Figures. Each takes matplotlib axes, and returns them."""

@@ -1,0 +1,265 @@
+"""Figures that check a fit: priors, likelihood, hazard, probability scale, predictions."""
+
+import numpy as np
+from scipy import special
+
+from bayesrisk._errors import InputError, unknown
+from bayesrisk._types import Array
+from bayesrisk._words import number, percent
+from bayesrisk.analysis import parts
+from bayesrisk.analysis.state import State
+from bayesrisk.analysis.tables import rate_table, risk_limits
+from bayesrisk.analysis.whatif import central_risk, shared_methods
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.placement import draw_prior
+from bayesrisk.classical.nonparametric import turnbull
+from bayesrisk.model.constraints import theta_of
+from bayesrisk.model.covariates import Point
+from bayesrisk.model.likelihood import loglik
+from bayesrisk.model.standard import Normal
+from bayesrisk.output.curves import shown_loads, shown_range
+from bayesrisk.output.figures import style
+from bayesrisk.output.figures.style import Axes
+
+
+def plot_prior(state: State, ax: Axes, *, parameter: str | None = None, at: Point | None = None) -> Axes:
+    """The prior's band against the posterior's; or the two distributions of one parameter."""
+    priors, curve, level = state.needed_priors, state.model.curve, state.options.level
+    # A saved fit keeps only the central range of a PyMC prior, so that one is drawn as a normal.
+    prior = Draws(curve, draw_prior(state.model, priors, 4000, np.random.default_rng(state.options.seed)))
+    if parameter is not None:
+        return _plot_parameter(state, ax, prior, parameter)
+    x = state.setup.x_at(at)
+    loads = shown_loads(state, 101, x)
+    style.risk_axes(ax, state, loads, shown_range(state, x)[2])
+    risks = prior.risk(x, loads)
+    ax.plot(loads, risks[:25].T, color="#c3c9d1", linewidth=0.5)[0].set_label("curves from the prior")
+    lines = ax.plot(loads, prior.summary(risks, level)[1:].T, color=style.INK, linestyle="--", linewidth=1.1)
+    lines[0].set_label(f"prior {percent(level)}")
+    band = risk_limits(state, "posterior", loads, x, level)
+    style.draw_band(ax, loads, band, "posterior", level)
+    ax.plot(loads, band[0], color=style.BLUE, linewidth=2.4, label="posterior median")
+    style.legend_below(ax, 4)
+    return ax
+
+
+def _plot_parameter(state: State, ax: Axes, prior: Draws, name: str) -> Axes:
+    free = [each for each in prior.curve.places if not state.posterior.is_fixed(each)]
+    if name not in free:
+        raise unknown("free parameter", name, free)
+    before, after = prior.curve.named(prior.theta)[name], state.posterior.named[name].ravel()
+    low, high = np.sort([*np.quantile(before, [0.05, 0.95]), *np.quantile(after, [0.002, 0.998])])[[0, -1]]
+    is_log = name.startswith(("sigma", "shape", "scale"))
+    edges = np.geomspace(low, high, 50) if is_log else np.linspace(low, high, 50)
+    ax.stairs(
+        np.histogram(after, edges)[0] / len(after),
+        edges,
+        fill=True,
+        color=style.BLUE,
+        alpha=0.4,
+        label="posterior",
+    )
+    ax.stairs(
+        np.histogram(before, edges)[0] / len(before), edges, color=style.INK, linestyle="--", label="prior"
+    )
+    ax.set(xscale="log" if is_log else "linear", xlabel=style.literal(name), ylabel="share of draws")
+    style.legend_below(ax)
+    return ax
+
+
+def plot_likelihood(state: State, ax: Axes) -> Axes:
+    """Over the median and sigma, at the covariates' means; any other parameter is held at its estimate."""
+    model, curve = state.model, state.model.curve
+    if curve.is_mixture or not shared_methods(state):
+        raise InputError("The likelihood figure needs a single family, with an MLE or a posterior.")
+    x = np.zeros(len(curve.terms))
+
+    def place(theta: Array) -> tuple[Array, Array]:
+        return curve.g_load(theta, x, 0.5)[..., 0], theta[..., 1]
+
+    cloud = state.posterior.draws.theta if state.priors else np.empty((0, curve.size))
+    centre = state.estimate.theta if state.estimate.exists else np.median(cloud, axis=0)
+    around = cloud
+    if state.estimate.exists:
+        rough = np.random.default_rng(0).multivariate_normal(
+            centre, 2 * state.estimate.covariance, 2000, check_valid="ignore"
+        )
+        around = np.vstack([cloud, np.clip(rough, centre - 5, centre + 5)])
+    spans = [np.nanquantile(values, [0.004, 0.996]) + np.array([-1e-3, 1e-3]) for values in place(around)]
+    points = 70 if len(model.rows) < 5000 else 21
+    medians, sigmas = np.meshgrid(*(np.linspace(*span, points) for span in spans))
+    theta = np.tile(centre, (points, points, 1))
+    theta[..., 1] = sigmas
+    theta[..., 0] += (medians - place(theta)[0]) / curve.axis.spread
+    chunks = np.array_split(theta.reshape(-1, curve.size), points if len(model.rows) < 5000 else points**2)
+    values = np.concatenate([loglik(curve, chunk, model.rows) for chunk in chunks]).reshape(points, points)
+
+    def shown(median: Array, log_sigma: Array) -> tuple[Array, Array]:
+        return curve.axis.load(median), curve.axis.spread * np.exp(log_sigma)
+
+    if len(cloud):
+        ax.plot(
+            *shown(*place(cloud[:: max(1, len(cloud) // 600)])),
+            ".",
+            color=style.BLUE,
+            alpha=0.3,
+            markersize=3,
+            label="posterior draws",
+        )
+    levels = {float(special.chdtri(2, 1 - share)): percent(share) for share in (0.5, 0.9, 0.95, 0.99)}
+    top = state.estimate.loglik if state.estimate.exists else np.nanmax(values)
+    lines = ax.contour(
+        *shown(medians, sigmas),
+        np.minimum(2 * (top - values), 30),
+        list(levels),
+        colors=style.RED,
+        linewidths=0.9,
+    )
+    ax.clabel(lines, fmt=levels, fontsize=8)
+    if state.estimate.exists:
+        ax.plot(*shown(*place(centre)), "+", color=style.RED, markersize=13, markeredgewidth=2, label="MLE")
+    if state.priors and state.estimate.exists:
+        ax.plot(
+            *shown(*place(_map_theta(state))),
+            "o",
+            color=style.INK,
+            fillstyle="none",
+            markersize=11,
+            label="MAP, flat priors",
+        )
+    (left, right), heights = shown(*spans)
+    ax.set(
+        xscale="log" if curve.axis.log and right > 8 * left else "linear",
+        yscale="log",
+        xlim=(left, right),
+        ylim=heights,
+    )
+    ax.set(
+        xlabel=f"median {style.load_name(state)}" + " at the covariates' means" * bool(curve.terms),
+        ylabel="sigma",
+    )
+    style.plain_log_labels(ax.xaxis)
+    style.plain_log_labels(ax.yaxis)
+    style.legend_below(ax)
+    return ax
+
+
+def _map_theta(state: State) -> Array:
+    curve = state.model.curve
+    values = {name: each["estimate"] for name, each in parts.map_part(state)["parameters"].items()}
+    return theta_of(curve, values) if values else np.full(curve.size, np.nan)
+
+
+def plot_hazard(state: State, ax: Axes, *, at: Point | None = None) -> Axes:
+    return _plot_rate(state, ax, at, hazard=True)
+
+
+def plot_density(state: State, ax: Axes, *, at: Point | None = None) -> Axes:
+    return _plot_rate(state, ax, at, hazard=False)
+
+
+def _plot_rate(state: State, ax: Axes, at: Point | None, hazard: bool) -> Axes:
+    x, level = state.setup.x_at(at), state.options.level
+    loads = shown_loads(state, 121, x)[1:]
+    table = rate_table(state, loads, x, level, hazard)
+    for method, part in table.groupby("method"):
+        if method == "posterior":
+            style.draw_band(ax, loads, part[["estimate", "lower", "upper"]].to_numpy().T, method, level)
+            ax.plot(loads, part["estimate"], color=style.BLUE, linewidth=2.4, label="posterior median")
+        else:
+            ax.plot(loads, part["estimate"], color=style.RED, linewidth=1.3, linestyle="--", label="MLE")
+    if len(table):  # beyond 99% risk the hazard soars, and concerns hardly any specimen
+        reached = np.repeat(
+            central_risk(state, shared_methods(state)[-1], loads, at) < 0.99, len(table) // len(loads)
+        )
+        ax.set_ylim(0, 1.6 * table["estimate"][reached | (not hazard)].max() if reached.any() else None)
+    name = style.load_name(state)
+    ax.set(xscale="log" if shown_range(state, x)[2] else "linear", xlim=loads[[0, -1]], xlabel=name)
+    ax.set_ylabel(f"{'hazard' if hazard else 'density'}, per unit of {name}")
+    style.legend_below(ax)
+    return ax
+
+
+def plot_probability(state: State, ax: Axes) -> Axes:
+    """On these scales a two-parameter curve is a straight line. The steps ignore covariates."""
+    curve, steps = state.model.curve, turnbull(state.model.rows)
+    standard, ticks = (
+        curve.families[0].standard or Normal(),
+        np.array([0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99]),
+    )
+
+    def paper(risks: Array) -> Array:
+        return standard.quantile(np.clip(risks, 1e-9, 1 - 1e-9))
+
+    inner = np.flatnonzero(steps.risk < 1 - 1e-9)[:: len(steps.risk) // 500 + 1]
+    ends = np.append(steps.lower[1:], state.model.rows.lower.max())
+    ax.hlines(
+        paper(steps.risk[inner]),
+        steps.upper[inner],
+        np.maximum(ends, steps.upper)[inner],
+        color=style.INK,
+        linewidth=1,
+    )
+    ax.plot(
+        steps.upper[inner],
+        paper(steps.risk[inner]),
+        "o",
+        color=style.INK,
+        markersize=4,
+        label="non-parametric",
+    )
+    loads = shown_loads(state, 401)
+    loads, risks = loads[loads > state.model.floor], []
+    for method in shared_methods(state):
+        risks.append(central_risk(state, method, loads))
+        look = (
+            {"color": style.RED, "linestyle": "--", "label": "MLE"}
+            if method == "mle"
+            else {"color": style.BLUE, "label": "posterior median"}
+        )
+        ax.plot(loads, paper(risks[-1]), **look)
+    seen = np.concatenate([*(loads[(each > 0.0007) & (each < 0.995)] for each in risks), steps.upper[inner]])
+    ax.set(xscale="log" if curve.axis.log else "linear", xlabel=style.load_name(state), ylabel="risk")
+    if len(seen) and np.ptp(seen):
+        ends = curve.axis.g(np.array([seen.min(), seen.max()]))
+        ax.set_xlim(curve.axis.load(ends + 0.05 * np.ptp(ends) * np.array([-1, 1])))
+    ax.set_yticks(paper(ticks), [percent(tick) for tick in ticks])
+    ax.set_ylim(paper(np.array([steps.risk.min(initial=0.0007), 0.995])))
+    ax.grid(color="#e3e7ec", linewidth=0.7)
+    style.plain_log_labels(ax.xaxis)
+    style.legend_below(ax)
+    return ax
+
+
+def plot_predictive(state: State, ax: Axes) -> Axes:
+    table = parts.predictive_part(state)
+    places = np.arange(len(table))
+    label = f"predicted {percent(state.options.level)}"
+    ax.bar(
+        places,
+        table["upper"] - table["lower"],
+        0.5,
+        table["lower"],
+        color=style.BLUE,
+        alpha=0.25,
+        label=label,
+    )
+    ax.hlines(
+        table["predicted"],
+        places - 0.25,
+        places + 0.25,
+        color=style.BLUE,
+        linewidth=2,
+        label="predicted mean",
+    )
+    ax.plot(places, table["observed"], "o", color=style.INK, label="observed", clip_on=False)
+    spans = zip(table["from"], table["to"], table["specimens"], strict=True)
+    ax.set_xticks(places, [f"{number(a, 3)}–{number(b, 3)}\nn = {n:,}" for a, b, n in spans], fontsize=8)
+    ax.set(
+        xlabel=style.load_name(state),
+        ylabel="injured specimens",
+        ylim=(0, 1.1 * max(table["upper"].max(), table["observed"].max(), 1)),
+    )
+    ax.yaxis.get_major_locator().set_params(integer=True)
+    ax.legend(frameon=False, fontsize=8.5, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1.0))
+    return ax

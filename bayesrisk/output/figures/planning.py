@@ -1,0 +1,81 @@
+"""Figures of a simulation."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.ticker import PercentFormatter
+
+from bayesrisk._errors import unknown
+from bayesrisk._words import percent
+from bayesrisk.analysis.options import GRADES
+from bayesrisk.output.figures import style
+from bayesrisk.output.figures.style import Axes
+
+if TYPE_CHECKING:
+    from bayesrisk.analysis.scores import Simulation
+
+
+def plot_simulation(simulation: "Simulation", ax: Axes | None, kind: str) -> Axes:
+    if kind not in ("coverage", "width", "g"):
+        raise unknown("figure", kind, ("coverage", "width", "g"))
+    ax = style.axes_for(ax)
+    if kind == "g":
+        for number, size in enumerate(simulation.g["specimens"]):
+            values = np.array([result[2] for (own, _), result in simulation._results.items() if own == size])
+            label = f"{size} specimens; {np.isnan(values).mean():.0%} without MLE"
+            ax.hist(
+                values[np.isfinite(values)],
+                25,
+                histtype="step",
+                linewidth=1.4,
+                label=label,
+                **style.series_style(number),
+            )
+        ax.set(xlabel="G", ylabel="series")
+    else:
+        _draw_scores(simulation, ax, kind)
+    style.legend_below(ax)
+    return ax
+
+
+def _draw_scores(simulation: "Simulation", ax: Axes, kind: str) -> None:
+    """Sample sizes run along the axis, within each risk."""
+    table, options, methods = simulation.table, simulation._plan.options, simulation._plan.methods
+    sizes = sorted(set(table["specimens"]))
+    for block, risk in enumerate(options.risks):
+        places = block * (len(sizes) + 0.6) + np.arange(len(sizes))
+        for number, method in enumerate(methods):
+            lines = table[(table["risk"] == risk) & (table["method"] == method)]
+            values, errors = (
+                lines[kind].replace(np.inf, np.nan),
+                2 * lines["coverage_error"] if kind == "coverage" else None,
+            )
+            ax.errorbar(places + 0.12 * (number - (len(methods) - 1) / 2), values, errors, marker=style.MARKERS[number % 6],
+                        linewidth=1, label=None if block else method, **style.series_style(number + 1 if method != "posterior" else 0))  # fmt: skip
+        ax.text(places.mean(), 1.01, f"{percent(risk)} risk", ha="center", transform=ax.get_xaxis_transform())
+    ticks = [
+        block * (len(sizes) + 0.6) + at for block in range(len(options.risks)) for at in range(len(sizes))
+    ]
+    ax.set_xticks(ticks, [str(size) for size in sizes] * len(options.risks))
+    ax.set(xlabel="specimens", xlim=(-0.7, ticks[-1] + 0.7))
+    if kind == "coverage":
+        ax.axhline(options.level, color=style.GREY, linestyle=":", label="stated level")
+        ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+        ax.set_ylabel("coverage, of series with an answer (± 2 SE)")
+        return
+    for limit, grade in zip(options.grade_limits, GRADES, strict=False):
+        ax.axhline(limit, color=style.GREY, linestyle=":", linewidth=0.8)
+        ax.text(
+            1.0,
+            limit,
+            grade,
+            ha="right",
+            va="top",
+            fontsize=8,
+            color=style.GREY,
+            transform=ax.get_yaxis_transform(),
+        )
+    ax.set(
+        ylabel="median (upper − lower) / estimate",
+        ylim=(0, min(ax.get_ylim()[1], 3 * options.grade_limits[-1])),
+    )

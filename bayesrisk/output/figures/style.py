@@ -1,0 +1,91 @@
+"""What all figures share. Colours are Okabe and Ito's; line styles and fills tell the same apart in grey."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
+
+from bayesrisk._types import Array
+from bayesrisk._words import number, percent
+from bayesrisk.analysis.state import State
+
+Axes = Any
+
+BLUE, RED, GREY, INK = "#0072b2", "#b34700", "#7a828c", "#1c2430"
+COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", INK)
+DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
+MARKERS = ("o", "s", "^", "D", "v", "P")
+SIZE = (7.0, 4.6)
+
+
+def axes_for(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def detached_axes() -> Axes:
+    """Axes that pyplot does not know of, so that no window opens and nothing needs closing."""
+    return Figure(figsize=SIZE, layout="constrained").add_subplot()
+
+
+def literal(text: object) -> str:
+    """User text, kept from being read as mathematics."""
+    return str(text).replace("$", r"\$")
+
+
+def load_name(state: State) -> str:
+    return literal(state.setup.data._origin.load_name)
+
+
+def band_name(method: str) -> str:
+    if method.startswith("posterior"):
+        return "posterior, credible" + ", simultaneous" * method.endswith("simultaneous")
+    return "MLE, " + method.replace("wald", "Wald").replace("cheng-iles", "Cheng–Iles").replace("-s", ", s")
+
+
+def series_style(place: int) -> dict[str, Any]:
+    return {"color": COLOURS[place % len(COLOURS)], "linestyle": DASHES[place % len(DASHES)]}
+
+
+def risk_axes(ax: Axes, state: State, loads: Array, is_log: bool) -> None:
+    ax.set_xscale("log" if is_log else "linear")
+    ax.set(xlim=(loads[0], loads[-1]), ylim=(-0.02, 1.02), xlabel=load_name(state), ylabel="risk")
+    ax.set_yticks([0, 0.25, 0.5, 0.75, 1])
+    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.grid(axis="y", color="#e3e7ec", linewidth=0.7)
+    ax.set_axisbelow(True)
+
+
+def plain_log_labels(axis: Any) -> None:
+    """Ordinary numbers on a logarithmic axis that spans few decades."""
+    low, high = axis.get_view_interval()
+    if axis.get_scale() == "log" and high < 1e4 * low:
+        steps = (1, 1.5, 2, 3, 4, 5, 7) if high < 15 * low else (1, 2, 5)
+        axis.set_major_locator(LogLocator(subs=steps) if high > 2.5 * low else MaxNLocator(6))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def draw_band(ax: Axes, loads: Array, band: Array, method: str, level: float, dash: Any = "--") -> None:
+    """A credible band is filled, and a confidence band outlined."""
+    label = f"{band_name(method)} {percent(level)}"
+    if method.startswith("posterior"):
+        ax.fill_between(loads, band[1], band[2], color=BLUE, alpha=0.2, linewidth=0, label=label)
+    else:
+        ax.plot(loads, band[1], loads, band[2], color=RED, linestyle=dash, linewidth=1.1)[0].set_label(label)
+
+
+def legend_below(ax: Axes, columns: int = 3) -> None:
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=columns, frameon=False, fontsize=8.5)
+
+
+def name_points(ax: Axes, points: Iterable[tuple[str, float, float]]) -> None:
+    for at, (name, x, y) in enumerate(points):
+        offset = (5, 5) if at % 2 == 0 else (5, -11)
+        ax.annotate(literal(name), (x, y), xytext=offset, textcoords="offset points", fontsize=8.5)

@@ -1,0 +1,204 @@
+"""A fit in one netCDF file. docs/files.md describes the format.
+
+The file holds numbers, text and JSON, and nothing that is run. Every format that was ever released must
+open: to change the layout, raise FORMAT, and migrate older files in `_restore`.
+"""
+
+import io
+import json
+import os
+from dataclasses import asdict, fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk._errors import InputError, Notice
+from bayesrisk._parallel import Runner
+from bayesrisk._types import Array
+from bayesrisk.analysis.options import Options
+from bayesrisk.analysis.result import Fit
+from bayesrisk.analysis.state import State
+from bayesrisk.bayes.inference_data import to_datatree
+from bayesrisk.bayes.posterior import Posterior
+from bayesrisk.bayes.priors import Prior, Priors
+from bayesrisk.data.observations import Observations, Origin
+from bayesrisk.data.table import Table
+from bayesrisk.influence.classical import Omitted
+from bayesrisk.influence.loo import Refit
+from bayesrisk.model.covariates import Covariates
+from bayesrisk.model.specification import Setup, Specification, set_up
+from bayesrisk.output.atomic import write_whole
+
+FORMAT = 1
+
+_GROUP = "bayesrisk"
+_FORMAT_KEY = "bayesrisk_format"
+
+
+def save_fit(fit: Fit, path: str | os.PathLike[str]) -> Path:
+    import xarray
+
+    state = fit._state
+    texts = {"result": fit.to_dict(), "settings": _settings(state)}
+    arrays = _arrays(state) | {
+        name: np.frombuffer(json.dumps(text).encode(), np.uint8) for name, text in texts.items()
+    }
+    tree = xarray.DataTree()
+    if state.priors:
+        tree = to_datatree(state.posterior, state.setup.index, state.setup.data.count, state.setup.groups)
+    tree[_GROUP] = xarray.Dataset(
+        {name: ([f"{name}_{k}" for k in range(a.ndim)], a) for name, a in arrays.items()}
+    )
+    tree.attrs = {_FORMAT_KEY: FORMAT, **{f"version_{n}": v for n, v in texts["result"]["versions"].items()}}
+    encoding = {
+        node.path: {
+            name: _encoding(values.shape) for name, values in node.data_vars.items() if values.size > 1
+        }
+        for node in tree.children.values()
+    }
+    # Built in memory, because HDF5 does not recover cleanly from a full disk.
+    buffer = io.BytesIO()
+    tree.to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
+    return write_whole(path, buffer.getvalue())
+
+
+def _encoding(shape: tuple[int, ...]) -> dict[str, Any]:
+    """Checksummed and compressed. A chunk holds whole draws, since specimens of one row repeat within them."""
+    chunks = (
+        (*[1] * (len(shape) - 2), min(shape[-2], 200), min(shape[-1], 2000))
+        if len(shape) > 1
+        else (min(shape[0], 10**6),)
+    )
+    return {"zlib": True, "complevel": 1, "shuffle": False, "fletcher32": True, "chunksizes": chunks}
+
+
+def _settings(state: State) -> dict[str, Any]:
+    setup, origin = state.setup, state.setup.data._origin
+    settings = {
+        "specification": asdict(replace(setup.specification, at=setup.at)),
+        "options": asdict(state.options),
+        "levels": setup.covariates.levels,
+        "variables": {n: v.tolist() if v.dtype == object else None for n, v in setup.variables.items()},
+        "labels": None if setup.data.label is None else setup.data.label.tolist(),
+        "origin": {
+            "source": origin.table.source,
+            "notes": origin.table.notes,
+            "load_name": origin.load_name,
+            "meaning": origin.meaning,
+            "notices": origin.notices,
+            "arguments": origin.arguments,
+        },
+        "priors": None,
+    }
+    if state.priors is None:
+        return settings
+    names = [field.name for field in fields(Prior) if field.name != "distribution"]
+    each = [{name: getattr(prior, name) for name in names} for prior in state.priors.each]
+    posterior = state.posterior
+    return settings | {
+        "priors": {"each": each, "order": state.priors.order, "cap": state.priors.cap},
+        "posterior": {"variables": list(posterior.variables), "target_accept": posterior.target_accept},
+        "refits": [
+            {"omitted": _by_entry(setup, omitted), "passed": refit.passed}
+            for omitted, refit in state.refits.items()
+        ],
+    }
+
+
+def _by_entry(setup: Setup, omitted: Omitted) -> list[tuple[int, float]]:
+    """Names each row by one of the table's entries, so that the file does not depend on how rows are merged."""
+    return [(int(np.argmax(setup.index == row)), specimens) for row, specimens in omitted]
+
+
+def _arrays(state: State) -> dict[str, Array]:
+    data = state.setup.data
+    arrays: dict[str, Any] = {"lower": data.lower, "upper": data.upper, "count": data.count, "row": data.row}
+    arrays |= {f"variable{k}": v for k, v in enumerate(state.setup.variables.values()) if v.dtype != object}
+    if state.priors:
+        arrays |= {
+            "natural": state.posterior.natural,
+            "groups": state.posterior.groups,
+            "mode": state.posterior.mode,
+        }
+        for k, refit in enumerate(state.refits.values()):
+            arrays |= {f"refit{k}_natural": refit.natural, f"refit{k}_groups": refit.groups}
+    return {name: values for name, values in arrays.items() if values is not None}
+
+
+def open_fit(path: str | os.PathLike[str]) -> Fit:
+    """Opens a fit that `Fit.save` or `--out` wrote. Nothing is sampled again, and no code in it is run."""
+    import xarray
+
+    path = Path(path)
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Give the fit.nc that `bayesrisk fit --out` wrote.")
+    try:
+        with xarray.open_datatree(path.resolve(), engine="h5netcdf") as tree:
+            if _FORMAT_KEY not in tree.attrs:
+                raise InputError(f"{path} is not a saved bayesrisk fit. Give the fit.nc that `--out` wrote.")
+            if (found := int(tree.attrs[_FORMAT_KEY])) > FORMAT:
+                raise InputError(
+                    f"{path} has format {found}, from a newer bayesrisk; this one reads up to format {FORMAT}. "
+                    "Upgrade bayesrisk."
+                )
+            return Fit(_restore(tree))
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError, IndexError, RuntimeError, AttributeError) as error:
+        raise InputError(
+            f"{path} is truncated, damaged, or not a saved fit ({type(error).__name__}: {str(error)[:120]}). "
+            "Copy it again from its source, or repeat the fit."
+        ) from None
+
+
+def _restore(tree: Any) -> State:
+    arrays = {name: values.to_numpy() for name, values in tree[_GROUP].data_vars.items()}
+    settings, result = json.loads(arrays["settings"].tobytes()), arrays["result"].tobytes().decode()
+    specification = Specification(**settings["specification"])
+    covariates = Covariates(specification.covariates or "", settings["levels"])
+    setup = set_up(_observations(arrays, settings), specification, covariates)
+    options = Options.checked(**settings["options"])
+    if settings["priors"] is None:
+        return State(setup, options, None, Runner(), saved_result=result)
+
+    each = tuple(
+        Prior(**prior | {"point": tuple(prior["point"]), "distribution": None})
+        for prior in settings["priors"]["each"]
+    )
+    posterior = Posterior(
+        setup.model,
+        arrays["natural"],
+        arrays.get("groups"),
+        {name: tree["posterior"][name].to_numpy() for name in settings["posterior"]["variables"]},
+        tree["log_prior"]["log_prior"].to_numpy(),
+        {name: values.to_numpy() for name, values in tree["sample_stats"].data_vars.items()},
+        arrays["mode"],
+        settings["posterior"]["target_accept"],
+    )
+    refits = {
+        tuple(sorted((int(setup.index[entry]), specimens) for entry, specimens in refit["omitted"])): Refit(
+            arrays[f"refit{k}_natural"], arrays.get(f"refit{k}_groups"), refit["passed"]
+        )
+        for k, refit in enumerate(settings["refits"])
+    }
+    return State(
+        setup, options, Priors(**settings["priors"] | {"each": each}), Runner(), refits, posterior, result
+    )
+
+
+def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observations:
+    """With a table that holds the saved variables at their row numbers."""
+    row, saved, columns = arrays["row"], settings["origin"], []
+    for k, words in enumerate(settings["variables"].values()):
+        values = pd.Series(
+            arrays[f"variable{k}"] if words is None else np.array(words, dtype=object), index=row
+        )
+        values = values[~values.index.duplicated()].reindex(np.arange(1, row.max() + 1))
+        columns.append(values.to_numpy() if words is None else values.fillna("").to_numpy(dtype=object))
+    table = Table(saved["source"], list(settings["variables"]), columns, notes=saved["notes"])
+    notices = tuple(Notice(*notice) for notice in saved["notices"])
+    origin = Origin(table, saved["load_name"], saved["meaning"], notices, arguments=saved["arguments"])
+    label = None if settings["labels"] is None else np.array(settings["labels"], dtype=object)
+    return Observations(arrays["lower"], arrays["upper"], arrays["count"], row, label, _origin=origin)
