@@ -17,6 +17,8 @@ from bayesrisk.classical.search import is_unbounded
 
 MAP_TOLERANCE = 1e-6
 _FEW_GROUPS = 10
+# A standard error of log sigma; 20 yes/no specimens across the curve give about 0.45.
+_ROUGH_STEEPNESS = 0.3
 
 
 @once
@@ -103,6 +105,14 @@ def _bands(state: State) -> Iterator[Notice]:
             yield Notice(
                 "limit-unbounded", f"The {percent(state.options.level)} {method} band is unbounded in {why}."
             )
+    if (
+        "wald" in methods
+        and not state.bands.why_invalid("wald")
+        and state.bands.covariance[1, 1] > _ROUGH_STEEPNESS**2
+    ):
+        bends = ", and those of the risk even bend back" * state.bands.wald_bends_back(state.options.level)
+        message = f"The data say little about the curve's steepness, so the Wald limits of loads tend to be too narrow{bends}."
+        yield Notice("wald-rough", f"{message} Prefer the credible or the profile limits.")
     if has_bootstrap(state) and 0 < (share := state.bands.share_without_mle) <= 0.5:
         message = f"{percent(share, 3)} of the bootstrap resamples have no MLE. The band rests on the others"
         yield Notice("bootstrap-no-mle", message + (", and is likely too narrow." if share > 0.02 else "."))

@@ -59,7 +59,7 @@ class State:
             return None
         from bayesrisk.bayes.flat_mode import find_flat_mode
 
-        return find_flat_mode(self.model)
+        return find_flat_mode(self.model, self.needed_priors, len(self.setup.groups))
 
     @property
     def needed_priors(self) -> Priors:

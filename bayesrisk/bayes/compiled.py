@@ -1,6 +1,10 @@
-"""The PyMC model's log density as a fast function, compiled once for each structure of model."""
+"""The PyMC model's log density as a fast function, compiled once for each structure of model.
 
-from collections.abc import Collection, Mapping, Sequence
+One graph serves two ends. For sampling, the position sets the model's free variables. For the mode under
+flat priors, the priors are switched off, and the position sets the natural vector directly.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,62 +12,91 @@ import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.native import Density, compile_density
-from bayesrisk.bayes.placement import structure
+from bayesrisk.bayes.placement import informative_centre, structure
 from bayesrisk.bayes.priors import Priors
-from bayesrisk.bayes.pymc_model import Graph, build_flat_graph, build_graph, model_data
-from bayesrisk.bayes.stack import ancestors, graph_replace, pt, pytensor, without_c
+from bayesrisk.bayes.pymc_model import Graph, build_graph, model_data
+from bayesrisk.bayes.stack import ancestors, graph_replace, pt, without_c
 from bayesrisk.model.specification import Model
 
-_COMPILED: dict[object, "Compiled"] = {}
+Shapes = Mapping[str, tuple[int, ...]]
+
+_CODE: dict[object, tuple[Any, tuple[str, ...], Shapes]] = {}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Compiled:
     """A record holds the log prior, the natural vector, any groups' sd and effects, and each free variable."""
 
+    model: Model
+    priors: Priors
+    groups: int
     code: Any
-    size: int
-    record_size: int
     inputs: tuple[str, ...]
-    variables: Mapping[str, tuple[int, ...]]
+    variables: Shapes
 
-    def density(
-        self, data: Mapping[str, Array], centre: Array | None = None, root: Array | None = None
+    @classmethod
+    def of(cls, model: Model, priors: Priors, groups: int) -> "Compiled":
+        key = structure(model, priors), groups, tuple(prior.distribution for prior in priors.each)
+        if key not in _CODE:
+            _CODE[key] = _compile(model, priors, groups)
+        return cls(model, priors, groups, *_CODE[key])
+
+    @property
+    def sizes(self) -> list[int]:
+        """Of the parts of a record."""
+        free = [shape[0] if shape else 1 for shape in self.variables.values()]
+        return [1, self.model.curve.size, self.groups + bool(self.groups), *free]
+
+    @property
+    def size(self) -> int:
+        return sum(self.sizes[3:])
+
+    def posterior(
+        self, centre: Array | None = None, root: Array | None = None, jacobians: bool = True
     ) -> Density:
-        centre = np.zeros(self.size) if centre is None else centre
-        return Density.of(self.code, self.record_size, [data[name] for name in self.inputs], centre, root)
+        """The log posterior at centre + root·w. Without Jacobians, its maximum is what `pm.find_MAP` finds."""
+        unused = self.model.curve.size
+        centre = np.pad(np.zeros(self.size) if centre is None else centre, (0, unused))
+        root = None if root is None else np.pad(root, ((0, unused), (0, 0)))
+        return self._density({"kept": 1.0, "jacobians": float(jacobians)}, self.size, centre, root)
 
+    def likelihood(self, origin: Array, slopes: Array) -> Density:
+        """The observed variable's log density at the natural vector origin + slopes·w."""
+        centre, root = np.pad(origin, (self.size, 0)), np.pad(slopes, ((self.size, 0), (0, 0)))
+        return self._density({"kept": 0.0, "jacobians": 0.0}, slopes.shape[1], centre, root)
 
-def compiled_likelihood(model: Model) -> Compiled:
-    """The flat-prior model's log density, as a function of the natural vector."""
-    key, size = (model.curve.name, model.curve.size), model.curve.size
-    if key not in _COMPILED:
-        built = build_flat_graph(model).model
-        with without_c():
-            point, density = built.value_vars[0], built.logp(jacobian=False)
-            outputs = [density, pytensor.grad(density, point), pt.stack([density])]
-        code, inputs = _compile(point, outputs, model_data(model, None))
-        _COMPILED[key] = Compiled(code, size, 1, inputs, {})
-    return _COMPILED[key]
-
-
-def compiled_posterior(model: Model, priors: Priors, groups: int) -> Compiled:
-    """The posterior's log density in the sampler's coordinates. It takes the further input "warp"."""
-    key = structure(model, priors), groups, tuple(prior.distribution for prior in priors.each)
-    if key not in _COMPILED:
-        graph = build_graph(model, priors, [str(number) for number in range(groups)])
-        with without_c():
-            point, size, outputs, variables = _posterior_graph(graph, model, priors)
-        code, inputs = _compile(point, outputs, [*model_data(model, priors), "warp"])
-        _COMPILED[key] = Compiled(
-            code, size, 1 + model.curve.size + groups + bool(groups) + size, inputs, variables
+    def _density(self, switches: dict[str, float], size: int, centre: Array, root: Array | None) -> Density:
+        data = model_data(self.model, self.priors) | switches | _warp(self.model, self.priors)
+        return Density.of(
+            self.code, size, sum(self.sizes), [np.asarray(data[name]) for name in self.inputs], centre, root
         )
-    return _COMPILED[key]
 
 
-def _posterior_graph(graph: Graph, model: Model, priors: Priors) -> tuple[Tensor, int, list[Tensor], Any]:
+def _compile(model: Model, priors: Priors, groups: int) -> tuple[Any, tuple[str, ...], Shapes]:
+    """Turns the model's `pm.Data` into arguments, so that other data needs no new compilation."""
+    graph = build_graph(model, priors, [str(number) for number in range(groups)], bypass=True)
     built = graph.model
-    free = built.free_RVs
+    shapes = {rv.name: (rv.type.shape[0] or groups,) if rv.ndim else () for rv in built.free_RVs}
+    values = {built.rvs_to_values[rv]: built.rvs_to_values[rv].type() for rv in built.free_RVs}
+    values |= {given: given.type() for given in graph.given}
+    free_sizes = [shape[0] if shape else 1 for shape in shapes.values()]
+    natural_sizes = [len(model.curve.terms) if part.ndim else 1 for part in graph.natural]
+    pieces = list(zip(values.values(), [*free_sizes, *natural_sizes], strict=True))
+    with without_c():
+        outputs = _outputs(graph, model, priors, values)
+    leaves = {leaf.name: leaf for leaf in ancestors(outputs) if leaf.owner is None}
+    names = [*model_data(model, priors), "kept", "jacobians", *_warp(model, priors)]
+    inputs = {leaves[name]: leaves[name].type(name) for name in names if name in leaves}
+    density, *record = graph_replace(outputs, inputs)
+    sizes = [1, *natural_sizes, *([1, groups] if groups else []), *free_sizes]
+    code = compile_density(density, pieces, list(inputs.values()), list(zip(record, sizes, strict=True)))
+    return code, tuple(leaf.name for leaf in inputs), shapes
+
+
+def _outputs(graph: Graph, model: Model, priors: Priors, values: dict[Tensor, Tensor]) -> list[Tensor]:
+    """The log density, then the parts of the record, in terms of what `values` maps the model's own to."""
+    built = graph.model
+    free, weight = built.free_RVs, pt.dscalar("jacobians")
     *terms, likelihood = built.logp(vars=[*free, *built.observed_RVs], jacobian=False, sum=False)
     jacobians = [
         transform.log_jac_det(built.rvs_to_values[rv], *rv.owner.inputs).sum()
@@ -72,45 +105,34 @@ def _posterior_graph(graph: Graph, model: Model, priors: Priors) -> tuple[Tensor
     ]
     # Groups' effects belong to the model, not to the prior whose weight a sensitivity check varies.
     log_prior = sum(term.sum() for rv, term in zip(free, terms, strict=True) if rv.name != "group_effect_raw")
-    parts = [
-        graph.natural,
-        *([] if graph.groups is None else [graph.groups]),
-        *(pt.flatten(rv) for rv in free),
-    ]
-    record, jacobian = built.replace_rvs_by_values([pt.concatenate(parts), pt.as_tensor(sum(jacobians, 0.0))])
-
-    shapes = {rv.name: _shape(built, rv) for rv in free}
-    point, warp = pt.dvector("point"), pt.dvector("warp")
-    values, start = {}, 0
-    for rv in free:
-        shape, value = shapes[rv.name], built.rvs_to_values[rv]
-        values[value] = pt.specify_shape(point[start : start + shape[0]], shape) if shape else point[start]
-        start += shape[0] if shape else 1
-    stretch = _warp_location(built, model, priors, values, warp)
-    density = likelihood.sum() + sum(term.sum() for term in terms) + warp[0] * jacobian
-    density, log_prior, record = graph_replace([density, log_prior, record], values, strict=False)
-    density = density + warp[0] * stretch
-    return (
-        point,
-        start,
-        [density, pytensor.grad(density, point), pt.concatenate([log_prior[None], record])],
-        shapes,
+    jacobian, *record = built.replace_rvs_by_values(
+        [pt.as_tensor(sum(jacobians, 0.0)), *graph.natural, *graph.groups, *free]
     )
+    density = likelihood.sum() + built["kept"] * sum(term.sum() for term in terms) + weight * jacobian
+    stretch = _warp_location(built, model, priors, values)
+    density, *record = graph_replace([density, log_prior, *record], values, strict=False)
+    return [density + weight * stretch, *record]
 
 
-def _shape(built: Any, rv: Tensor) -> tuple[int, ...]:
-    return () if not rv.ndim else (rv.type.shape[0] or len(built.coords["group"]),)
+def _warp(model: Model, priors: Priors) -> dict[str, float]:
+    """The numbers of `_warp_location`, in the units of the location's standardised prior."""
+    if (prior := priors.at(0)) is None:
+        return {}
+    anchor, gap, one_sided = informative_centre(model)
+    return {
+        "anchor": (anchor - prior.centre) / prior.width,
+        "gap": gap / prior.width,
+        "per_sigma": 1 / prior.width,
+        "bend": 0.5 if one_sided else 0.15,  # with one outcome only, the posterior has the prior's long tail
+    }
 
 
-def _warp_location(
-    built: Any, model: Model, priors: Priors, values: dict[Tensor, Tensor], warp: Tensor
-) -> Tensor:
+def _warp_location(built: Any, model: Model, priors: Priors, values: dict[Tensor, Tensor]) -> Tensor:
     """Samples the location as anchor + width·sinh(bend·w)/bend, where the width follows sigma.
 
     Near the data the likelihood changes on the scale of sigma, which itself may vary a hundredfold; far
-    from them only the prior's wide tail is left. In w, one step size suits both. `warp` holds the weight of
-    all Jacobians, the anchor, the width's fixed part and its part per sigma, and the bend. Returns the
-    log Jacobian, and changes `values`.
+    from them only the prior's wide tail is left. In w, one step size suits both. Returns the log Jacobian,
+    and changes `values`.
     """
     location, scale = priors.at(0), priors.at(1)
     if location is None or location.kind == "pymc" or (scale and scale.risk) or model.curve.is_mixture:
@@ -119,14 +141,7 @@ def _warp_location(
     if built.rvs_to_transforms[rv] is not None:
         return 0.0
     sigma = graph_replace(built.replace_rvs_by_values([built["sigma"]])[0], values, strict=False)
-    width, w = pt.sqrt(warp[2] ** 2 + (warp[3] * sigma) ** 2), values[built.rvs_to_values[rv]]
-    values[built.rvs_to_values[rv]] = warp[1] + width * pt.sinh(warp[4] * w) / warp[4]
-    return pt.log(width * pt.cosh(warp[4] * w))
-
-
-def _compile(point: Tensor, outputs: Sequence[Tensor], data: Collection[str]) -> tuple[Any, tuple[str, ...]]:
-    """Turns the model's `pm.Data` into arguments, so that other data needs no new compilation."""
-    leaves = {leaf.name: leaf for leaf in ancestors(outputs) if leaf.owner is None and leaf.name in data}
-    inputs = {leaves[name]: leaves[name].type(name) for name in data if name in leaves}
-    code = compile_density(point, list(inputs.values()), graph_replace(list(outputs), inputs))
-    return code, tuple(leaf.name for leaf in inputs)
+    anchor, gap, per_sigma, bend = map(pt.dscalar, _warp(model, priors))
+    width, w = pt.sqrt(gap**2 + (per_sigma * sigma) ** 2), values[built.rvs_to_values[rv]]
+    values[built.rvs_to_values[rv]] = anchor + width * pt.sinh(bend * w) / bend
+    return pt.log(width * pt.cosh(bend * w))

@@ -1,26 +1,26 @@
 """The MAP under flat priors, found on PyMC's own graph and from a start of its own."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.compiled import compiled_likelihood
-from bayesrisk.bayes.pymc_model import model_data
+from bayesrisk.bayes.compiled import Compiled
+from bayesrisk.bayes.priors import Priors
 from bayesrisk.classical import search
 from bayesrisk.classical.newton import Objective, Peak, Subspace, by_differences
 from bayesrisk.model.curve import THRESHOLD
 from bayesrisk.model.specification import Model
 
 
-def find_flat_mode(model: Model) -> Peak | None:
-    """The mode in θ. Nothing here sees the MLE, nor the NumPy likelihood."""
-    model = model.with_rows(replace(model.rows, group=None))
-    curve, density = model.curve, compiled_likelihood(model).density(model_data(model, None))
+def find_flat_mode(model: Model, priors: Priors, groups: int) -> Peak | None:
+    """The mode in θ. Nothing here sees the MLE, nor the NumPy likelihood; the priors only name the graph."""
+    curve, whole = model.curve, search.free_space(model)
     matrix, offset = curve.affine
+    density = Compiled.of(model, priors, groups).likelihood(
+        matrix @ whole.origin + offset, matrix @ whole.basis
+    )
 
     def likelihood(space: Subspace) -> Objective:
-        slopes, origin = matrix @ space.basis, matrix @ space.origin + offset
+        origin, slopes = space.origin[whole.free], space.basis[whole.free]
 
         def values_and_gradients(points: Array) -> tuple[Array, Array]:
             values, gradients, _ = density.at(origin + points @ slopes.T)

@@ -4,50 +4,55 @@
 goes into PyTensor's disk cache, under a key that follows the graph. All data travels in one array, so one
 compilation serves tables of any length.
 
-The array holds its own length; the start, end and last dimension of each input; and then the inputs. The
-last two are a centre and a matrix (or nothing), by which the sampler's point is shifted and turned.
+The graph takes its point in pieces, and gives its results in pieces: slicing and joining arrays is what
+Numba compiles most slowly, so the entry point does that in plain loops. The data array holds its own
+length; the start, end and last dimension of each input; and then the inputs. The last two are a centre and
+a matrix (or nothing), which turn the sampler's position into the graph's point.
 """
 
 import ctypes
 import hashlib
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from functools import cache
+from itertools import accumulate
+from textwrap import indent
 from typing import Any
 
 import numba
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.stack import CACHED_SRC_FUNCTIONS, compile_source, nutpie, pm, pytensor, without_c
+from bayesrisk.bayes.stack import CACHED_SRC_FUNCTIONS, compile_source, nutpie, pm, pytensor
 
-# nutpie passes the number of parameters as `size`; 0 asks for the graph's third output after the gradient.
+# A scalar or vector of the graph, and how many numbers it holds.
+Piece = tuple[Any, int]
+
+# nutpie passes the number of parameters as `n`; 0 asks for the record after the gradient.
 _DENSITY = """
-def density(size, point, out, value, data):
+def density(n, position, out, value, data):
     flat = numba.carray(data, int(numba.carray(data, 1, np.float64)[0]), np.float64)
-    {unpack}
-    n = len(centre)
-    w, x = numba.carray(point, n), centre.copy()
-    for i in range(n):
-        if len(root):
-            for j in range(n):
-                x[i] += root[i * n + j] * w[j]
-        else:
-            x[i] += w[i]
+{unpack}
+    size = int(flat[1])
+    x, slope = np.empty(len(centre)), np.empty(len(centre))
+    for i in range(len(x)):
+        x[i] = centre[i] + (position[i] if i < size and not len(root) else 0.0)
+        for j in range(size if len(root) else 0):
+            x[i] += root[i * size + j] * position[j]
     try:
-        logp, gradient, record = graph(x, {arguments})
+        found = graph({arguments})
     except Exception:
         return 1
-    result = numba.carray(out, n + len(record) * (size == 0))
-    value[0] = total = logp.item()
-    for j in range(n):
-        result[j] = 0.0 if len(root) else gradient[j]
-        for i in range(len(root) // n):
-            result[j] += root[i * n + j] * gradient[i]
-        total += result[j]
-    for j in range(n, len(result)):
-        result[j] = record[j - n]
+{gradient}
+    value[0] = total = found[0].item()
+    for j in range(size):
+        out[j] = 0.0 if len(root) else slope[j]
+        for i in range(len(x) if len(root) else 0):
+            out[j] += root[i * size + j] * slope[i]
+        total += out[j]
+    if n == 0:
+{record}
     return 0 if np.isfinite(total) else 4
 """
 _COPY = """
@@ -72,8 +77,8 @@ def _entry_point(
 
 
 def _despite_cache(build: Callable[[], Any]) -> Any:
-    with without_c(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Loop fusion failed|Cannot cache compiled")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Cannot cache compiled")
         try:
             return build()
         except Exception:  # a damaged cache fails in many ways; any other fault comes back below
@@ -81,20 +86,42 @@ def _despite_cache(build: Callable[[], Any]) -> Any:
                 return build()
 
 
-def compile_density(point: Any, inputs: Sequence[Any], outputs: Sequence[Any]) -> Any:
-    """`outputs` are a log density, its gradient in `point`, and a vector that records the point."""
+def _source(pieces: Sequence[Piece], inputs: Sequence[Any], record: Sequence[Piece]) -> str:
     shapes = {0: ".reshape(())", 1: "", 2: ".reshape((-1, int(flat[{}])))"}
     names = [*(f"input_{at}" for at in range(len(inputs))), "centre", "root"]
     unpack = [
-        f"{name} = flat[int(flat[{3 * at + 1}]):int(flat[{3 * at + 2}])]{shapes[ndim].format(3 * at + 3)}"
-        for at, (name, ndim) in enumerate(
-            zip(names, [*(tensor.ndim for tensor in inputs), 1, 1], strict=True)
-        )
+        f"{name} = flat[int(flat[{3 * at + 2}]):int(flat[{3 * at + 3}])]{shapes[ndim].format(3 * at + 4)}"
+        for at, (name, ndim) in enumerate(zip(names, [*(each.ndim for each in inputs), 1, 1], strict=True))
     ]
-    source = _DENSITY.format(unpack="\n    ".join(unpack), arguments=", ".join(names[:-2]))
+
+    def starts(parts: Sequence[Piece]) -> Iterator[tuple[int, Piece]]:
+        return zip(accumulate((size for _, size in parts), initial=0), parts, strict=False)
+
+    def copies(parts: Sequence[Piece], first: int, target: str) -> Iterator[str]:
+        for at, (start, (tensor, size)) in enumerate(starts(parts), first):
+            item = f"found[{at}]" + ("[i]" if tensor.ndim else ".item()")
+            yield f"for i in range({size}): {target.format(start)} = {item}"
+
+    point = [f"x[{start}:{start + size}]{shapes[tensor.ndim]}" for start, (tensor, size) in starts(pieces)]
+    return _DENSITY.format(
+        unpack=indent("\n".join(unpack), " " * 4),
+        arguments=", ".join([*point, *names[:-2]]),
+        gradient=indent("\n".join(copies(pieces, 1, "slope[{} + i]")), " " * 4),
+        record=indent("\n".join(copies(record, 1 + len(pieces), "out[size + {} + i]")), " " * 8),
+    )
+
+
+def compile_density(
+    log_density: Any, pieces: Sequence[Piece], inputs: Sequence[Any], record: Sequence[Piece]
+) -> Any:
+    """A log density of the point's `pieces` and other `inputs`, with a `record` of values to keep."""
+    source, point = _source(pieces, inputs, record), [tensor for tensor, _ in pieces]
+    outputs = [log_density, *pytensor.grad(log_density, point), *(tensor for tensor, _ in record)]
 
     def build() -> Any:
-        graph = pm.pytensorf.compile([point, *inputs], list(outputs), mode="NUMBA").vm.jit_fn
+        # PyMC 5's sparse rewrite would start a C compiler to look for BLAS, and warn.
+        mode = pytensor.compile.get_mode("NUMBA").excluding("local_usmm")
+        graph = pm.pytensorf.compile([*point, *inputs], outputs, mode=mode).vm.jit_fn
         key = CACHED_SRC_FUNCTIONS.get(graph.py_func)
         return _entry_point(source, "density", [_COUNT, *[_DOUBLES] * 3], {"graph": graph}, key)
 
@@ -119,14 +146,22 @@ class Density:
 
     @classmethod
     def of(
-        cls, code: Any, record_size: int, inputs: Sequence[Array], centre: Array, root: Array | None = None
+        cls,
+        code: Any,
+        size: int,
+        record_size: int,
+        inputs: Sequence[Array],
+        centre: Array,
+        root: Array | None = None,
     ) -> "Density":
-        """The density at centre + root·w, as a function of w."""
+        """The density at centre + root·w, as a function of w. Without a root, w moves the first entries."""
         arrays = [*inputs, centre, np.empty(0) if root is None else root]
-        ends = 1 + 3 * len(arrays) + np.cumsum([0, *(array.size for array in arrays)])
+        ends = 2 + 3 * len(arrays) + np.cumsum([0, *(array.size for array in arrays)])
         header = np.column_stack([ends[:-1], ends[1:], [(1, *array.shape)[-1] for array in arrays]])
-        data = np.concatenate([ends[-1:], header.ravel(), *(array.ravel() for array in arrays)], dtype=float)
-        return cls(code, len(centre), record_size, data)
+        data = np.concatenate(
+            [[ends[-1], size], header.ravel(), *(array.ravel() for array in arrays)], dtype=float
+        )
+        return cls(code, size, record_size, data)
 
     def at(self, points: Array) -> tuple[Array, Array, Array]:
         """The log density, gradient and record at each row of `points`."""

@@ -32,7 +32,7 @@ def settings(model: Model, priors: Priors) -> dict[str, Array]:
         values |= {"cap": priors.cap, "floor": model.floor}
     for prior in priors.each:
         if prior.place < curve.local:
-            values[f"prior_{prior.place}"] = [prior.centre, prior.width]
+            values |= {f"centre_{prior.place}": prior.centre, f"width_{prior.place}": prior.width}
         if prior.risk or prior.name == "gap":
             standard, risk = curve.families[prior.place // 2].standard, prior.risk or 0.5
             values[f"quantile_{prior.place}"] = (
@@ -43,7 +43,7 @@ def settings(model: Model, priors: Priors) -> dict[str, Array]:
     if curve.terms:  # a fixed coefficient has width 0
         own = [priors.at(place) for place in range(curve.local, curve.size)]
         centres = [p.centre if p else constraints.fixed[curve.local + j] for j, p in enumerate(own)]
-        values["prior_coef"] = [centres, [prior.width if prior else 0.0 for prior in own]]
+        values |= {"centre_coef": centres, "width_coef": [prior.width if prior else 0.0 for prior in own]}
     return {name: np.asarray(value, dtype=float) for name, value in values.items()}
 
 

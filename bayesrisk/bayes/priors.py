@@ -23,9 +23,11 @@ GROUP_SD = -1
 STUDENT_DEGREES = 4
 
 # The defaults' widths, in standard deviations of the tested g(loads). docs/priors.md gives the reasons.
-MEDIAN_WIDTH = 2.5
+MEDIAN_WIDTH = 1.5
+SIGMA_CENTRE = 0.75
 LOG_SIGMA_WIDTH = 1.0
 COEF_WIDTH = 2.0
+_FLATTEST = 1.3
 
 FLAT_REFUSED = (
     "A flat prior cannot be sampled: with censored rows the likelihood tends to a constant as the curve "
@@ -121,8 +123,12 @@ def default_priors(model: Model) -> Priors:
     link, point = "log" if curve.axis.log else "identity", tuple(curve.x_centre)
     each, order = [], _order(model)
     for k, (family, axis, suffix) in enumerate(zip(curve.families, curve.axes, curve.suffixes, strict=True)):
-        # Every family expects the spread of thresholds that a Weibull sigma of one `spread` gives.
-        sigma = axis.spread * SmallestExtreme.sd / (family.standard.sd if family.standard else 1.0)
+        # Logarithms have no unit, so loads over many decades need not mean a curve as flat as that.
+        expected = axis.spread / math.hypot(1, axis.spread / _FLATTEST) if axis.log else axis.spread
+        # Every family expects the spread of thresholds that a Weibull curve with this sigma has.
+        sigma = (
+            SIGMA_CENTRE * expected * SmallestExtreme.sd / (family.standard.sd if family.standard else 1.0)
+        )
         if family.standard is None:
             sigma = sigma / math.sqrt(1 + sigma)
         median = Prior(
@@ -133,8 +139,8 @@ def default_priors(model: Model) -> Priors:
             known = math.exp(fixed[2 * k + 1]) if axis == curve.axis else 0.0
             median = replace(median, width=MEDIAN_WIDTH * max(spread, known))
         if curve.is_mixture:
-            median = replace(median, centre=centre + (k - 0.5) * order * spread, width=1.5 * spread)
-            scale = replace(scale, centre=math.log(sigma / 3), width=0.75)
+            median = replace(median, centre=centre + (k - 0.5) * order * spread)
+            scale = replace(scale, centre=math.log(sigma / 2), width=0.75)
             if k == 1 and not {0, 2} & set(fixed):
                 median = Prior("gap", 2, "normal", math.log(1.2 * spread), 0.6, "log")
         each += [replace(median, offset=model.floor) if curve.has_threshold else median, scale]

@@ -23,28 +23,50 @@ class Graph:
     """A model with the tensors that the sampler reads: the natural vector, and the groups' sd and effects."""
 
     model: Any
-    natural: Tensor
-    groups: Tensor | None = None
+    natural: Sequence[Tensor]
+    given: Sequence[Tensor]
+    groups: Sequence[Tensor]
 
 
-def model_data(model: Model, priors: Priors | None) -> dict[str, Array]:
+def model_data(model: Model, priors: Priors) -> dict[str, Array]:
     """The value of each `pm.Data` of the model."""
-    return row_data(model.curve, model.rows) | (settings(model, priors) if priors else {})
+    return row_data(model.curve, model.rows) | settings(model, priors)
 
 
-def build_graph(model: Model, priors: Priors, groups: Sequence[str] = ()) -> Graph:
-    """Each free variable, NAME_raw, is standardised: prior centre + prior width × it gives the coordinate."""
-    curve = model.curve
-    with without_c(), _empty_model(curve, groups) as built:
+def build_graph(model: Model, priors: Priors, groups: Sequence[str] = (), bypass: bool = False) -> Graph:
+    """Each free variable, NAME_raw, is standardised: prior centre + prior width × it gives the coordinate.
+
+    With `bypass`, the likelihood sees kept × each parameter + its given value, which are further
+    `pm.Data`. That lets one compiled graph serve the flat-prior mode as well.
+    """
+    curve, coords = model.curve, {"term": model.curve.terms, "group": groups}
+    with (
+        without_c(),
+        pm.Model(coords={name: each for name, each in coords.items() if each}, model=None) as built,
+    ):
         data = _add_data(model_data(model, priors))
 
         def supply(prior: Prior, lower: Tensor, upper: Tensor) -> Tensor:
-            return _coordinate(prior, data.get(f"prior_{prior.place}"), lower, upper)
+            return _coordinate(
+                prior, [data.get(f"{name}_{prior.place}") for name in ("centre", "width")], lower, upper
+            )
 
-        coef = _coefficients(curve, priors, data["prior_coef"]) if curve.terms else None
+        coef = (
+            _coefficients(curve, priors, [data["centre_coef"], data["width_coef"]]) if curve.terms else None
+        )
         entries = local_entries(model, priors, data, supply, coef, TENSOR)
+        natural = [*entries, coef] if curve.terms else entries
+        _name_parameters(model, entries, coef)
+        kept, given, extra = 1.0, [], []
+        if bypass:
+            kept = pm.Data("kept", 1.0)
+            given = [
+                pm.Data(f"given_{at}", np.zeros([len(curve.terms)] * part.ndim))
+                for at, part in enumerate(natural)
+            ]
+            passed = [kept * part + value for part, value in zip(natural, given, strict=True)]
+            entries, coef = passed[: curve.local], passed[-1]
         shift = (data["covariates"] * coef).sum(axis=1) if curve.terms else 0.0
-        extra = None
         if prior := priors.at(GROUP_SD):
             sd = supply(prior, None, None)
             sd = pm.Deterministic("group_sd", pt.exp(sd) if prior.link == "log" else sd)
@@ -52,14 +74,11 @@ def build_graph(model: Model, priors: Priors, groups: Sequence[str] = ()) -> Gra
                 "group_effect", sd * pm.Normal("group_effect_raw", dims="group"), dims="group"
             )
             shift, extra = (
-                shift + effect[data["group_index"].astype("int64")],
-                pt.concatenate([sd[None], effect]),
+                shift + kept * effect[data["group_index"].astype("int64")],
+                [sd, effect],
             )
-        _name_parameters(model, entries, coef)
         observe(curve, data, entries, shift)
-    return Graph(
-        built, pt.concatenate([pt.stack(entries), coef]) if curve.terms else pt.stack(entries), extra
-    )
+    return Graph(built, natural, given, extra)
 
 
 def public_model(setup: Setup, priors: Priors) -> Any:
@@ -73,22 +92,6 @@ def public_model(setup: Setup, priors: Priors) -> Any:
     else:
         rows = replace(setup.model.rows.take(setup.index), weight=count.astype(float))
     return build_graph(setup.model.with_rows(rows), priors, setup.groups).model
-
-
-def build_flat_graph(model: Model) -> Graph:
-    """The same likelihood with a flat prior on the natural vector. It is for optimising, never for sampling."""
-    curve = model.curve
-    with without_c(), _empty_model(curve, ()) as built:
-        data = _add_data(model_data(model, None))
-        natural = pm.Flat("natural", shape=curve.size)
-        shift = (data["covariates"] * natural[curve.local :]).sum(axis=1) if curve.terms else 0.0
-        observe(curve, data, [natural[place] for place in range(curve.local)], shift)
-    return Graph(built, natural)
-
-
-def _empty_model(curve: Curve, groups: Sequence[str]) -> Any:
-    coords = {"term": curve.terms, "group": groups}
-    return pm.Model(coords={name: values for name, values in coords.items() if len(values)}, model=None)
 
 
 def _add_data(values: Mapping[str, Array]) -> dict[str, Tensor]:

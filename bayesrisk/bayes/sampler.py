@@ -4,12 +4,10 @@ import numpy as np
 from pyarrow import record_batch
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.compiled import Compiled, compiled_posterior
+from bayesrisk.bayes.compiled import Compiled
 from bayesrisk.bayes.native import Density
-from bayesrisk.bayes.placement import informative_centre
 from bayesrisk.bayes.posterior import CHAINS, Posterior
 from bayesrisk.bayes.priors import Priors
-from bayesrisk.bayes.pymc_model import model_data
 from bayesrisk.bayes.stack import nutpie
 from bayesrisk.classical.newton import Peak, by_differences, maximise
 from bayesrisk.model.specification import Model
@@ -23,16 +21,14 @@ def sample(
     model: Model, priors: Priors, draws: int, seed: int, groups: int = 0, progress: bool = False
 ) -> Posterior:
     """The first attempt that passes its checks, or else the best one."""
-    compiled = compiled_posterior(model, priors, groups)
-    warp = _warp(model, priors)
-    data = model_data(model, priors) | {"warp": warp}
+    compiled = Compiled.of(model, priors, groups)
     centre, root, mode = np.zeros(compiled.size), None, np.full(model.curve.size, np.nan)
     if not groups:  # with groups, the joint mode says little about the posterior
-        centre, root = _whitening(compiled.density(data), model.curve.is_mixture)
-        without_jacobians = compiled.density(data | {"warp": np.append(0.0, warp[1:])})
+        centre, root = _whitening(compiled.posterior(), model.curve.is_mixture)
+        without_jacobians = compiled.posterior(jacobians=False)
         if (peak := _climb(without_jacobians, centre)).converged:
             mode = without_jacobians.at(peak.point[None])[2][0, 1 : 1 + len(mode)]
-    density = compiled.density(data, centre, root)
+    density = compiled.posterior(centre, root)
 
     attempts = []
     for target, tune in _ATTEMPTS:
@@ -40,20 +36,10 @@ def sample(
         records, statistics = _run(
             density, 1.0 if root is None else 2.0, draws, tune, target, own_seed, progress
         )
-        attempts.append(_posterior(model, compiled, records, statistics, groups, mode, target))
+        attempts.append(_posterior(compiled, records, statistics, mode, target))
         if not attempts[-1].trouble:
             break
     return min(attempts, key=lambda posterior: posterior.trouble)
-
-
-def _warp(model: Model, priors: Priors) -> Array:
-    """The numbers of the location's change of variable, in the units of its standardised prior."""
-    prior = priors.at(0)
-    if prior is None:
-        return np.array([1.0, 0.0, 1.0, 0.0, 1.0])
-    anchor, gap, one_sided = informative_centre(model)
-    bend = 0.5 if one_sided else 0.15  # with one outcome only, the posterior has the prior's long tail
-    return np.array([1.0, *np.array([anchor - prior.centre, gap, 1.0]) / prior.width, bend])
 
 
 def _climb(density: Density, start: Array) -> Peak:
@@ -105,25 +91,11 @@ def _run(
 
 
 def _posterior(
-    model: Model,
-    compiled: Compiled,
-    records: Array,
-    statistics: dict[str, Array],
-    groups: int,
-    mode: Array,
-    target: float,
+    compiled: Compiled, records: Array, statistics: dict[str, Array], mode: Array, target: float
 ) -> Posterior:
-    shapes = compiled.variables
-    sizes = [
-        1,
-        model.curve.size,
-        groups + bool(groups),
-        *(shape[0] if shape else 1 for shape in shapes.values()),
-    ]
-    log_prior, natural, effects, *free = np.split(records, np.cumsum(sizes)[:-1], axis=-1)
+    log_prior, natural, effects, *free = np.split(records, np.cumsum(compiled.sizes)[:-1], axis=-1)
+    shapes, groups = compiled.variables, effects if compiled.groups else None
     variables = {
         name: part if shapes[name] else part[..., 0] for name, part in zip(shapes, free, strict=True)
     }
-    return Posterior(
-        model, natural, effects if groups else None, variables, log_prior[..., 0], statistics, mode, target
-    )
+    return Posterior(compiled.model, natural, groups, variables, log_prior[..., 0], statistics, mode, target)

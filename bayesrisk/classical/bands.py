@@ -66,6 +66,10 @@ class Bands:
             )
         return None
 
+    def wald_bends_back(self, level: float) -> bool:
+        """Whether the Wald limits of the steepness pass 0, so that those of the risk fall as the load rises."""
+        return bool(self.critical("wald", level) * self.covariance[1, 1] >= 1)
+
     def degrees(self, method: str) -> int:
         """A simultaneous band covers every parameter that shapes the curve at one point of the covariates."""
         if not method.endswith(("simultaneous", "iles")):

@@ -35,7 +35,7 @@ def motorettes() -> pd.DataFrame:
 def simulated_femurs() -> pd.DataFrame:
     """Twelve SIMULATED tests: no real specimen is behind them.
 
-    Thresholds were drawn from a Weibull curve of shape 4 and scale 5 kN, by numpy.random.default_rng(1).
+    Thresholds were drawn from a Weibull curve of shape 4 and scale 5 kN, by numpy.random.default_rng(4).
     Read as load="force_kN", outcome="fracture", label="specimen".
     """
     return _table("simulated_femurs", load="force_kN", outcome="fracture", label="specimen")

@@ -40,11 +40,16 @@ def shown_loads(state: State, count: int = 201, x: Array | None = None) -> Array
 
 
 def drawn_methods(state: State) -> list[str]:
-    """Every band that has limits; where no classical one has, the profile band or the bare curve."""
+    """Every band that has limits, the one to show by default first.
+
+    Where no classical one has any, it is the profile band, or the bare curve.
+    """
     methods = methods_of(state)
     valid = [m for m in methods if m.startswith("posterior") or not state.bands.why_invalid(m)]
     if state.estimate.exists and all(method.startswith("posterior") for method in valid):
         return ["wald" if state.bands.why_invalid("profile") else "profile", *valid]
+    if "wald" in valid and "profile" in valid and state.bands.wald_bends_back(state.options.level):
+        return ["profile", *(method for method in valid if method != "profile")]
     return valid
 
 

@@ -1,5 +1,6 @@
 """The main figure: the specimens, the risk curve, and its bands."""
 
+from collections.abc import Callable
 from itertools import cycle, pairwise
 
 import numpy as np
@@ -59,7 +60,7 @@ def plot_curve(
 
 def plot_stage(state: State) -> tuple[Figure, dict[str, float]]:
     """The figure without its curves, for the report to draw on; and where its axes lie, in points."""
-    ax = style.detached_axes()
+    ax = style.axes_for(style.detached_axes())
     loads, figure = _draw_stage(state, ax, state.setup.x_at()), ax.figure
     style.legend_below(ax, 6)
     figure.set_size_inches(7.0, 4.3)
@@ -93,7 +94,7 @@ def _draw_stage(state: State, ax: Axes, x: Array) -> Array:
     return loads
 
 
-def draw_steps(state: State, ax: Axes) -> None:
+def draw_steps(state: State, ax: Axes, scale: Callable[[Array], Array] = np.asarray) -> None:
     """Where the data cannot place a step, the line crosses that stretch at a slant."""
     rows, (low, high) = state.model.rows, tested_range(state)
     if not rows.is_binary and len(rows) > _limits.NONPARAMETRIC_STEPS:
@@ -101,7 +102,13 @@ def draw_steps(state: State, ax: Axes) -> None:
     steps = turnbull(rows)
     loads = np.column_stack([np.maximum(steps.lower, low), steps.upper]).ravel()
     risks = np.concatenate([[0.0], np.repeat(steps.risk, 2)])
-    ax.plot([low, *loads, high], [0.0, *risks], color=style.GREY, linewidth=0.9, label="non-parametric")
+    ax.plot(
+        [low, *loads, high],
+        scale(np.append(0.0, risks)),
+        color=style.GREY,
+        linewidth=0.9,
+        label="non-parametric",
+    )
 
 
 def _draw_specimens(state: State, ax: Axes, loads: Array, is_log: bool) -> None:

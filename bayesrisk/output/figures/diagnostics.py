@@ -19,6 +19,7 @@ from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.standard import Normal
 from bayesrisk.output.curves import shown_loads, shown_range
 from bayesrisk.output.figures import style
+from bayesrisk.output.figures.curve import draw_steps
 from bayesrisk.output.figures.style import Axes
 
 
@@ -168,10 +169,9 @@ def _plot_rate(state: State, ax: Axes, at: Point | None, hazard: bool) -> Axes:
             ax.plot(loads, part["estimate"], color=style.BLUE, linewidth=2.4, label="posterior median")
         else:
             ax.plot(loads, part["estimate"], color=style.RED, linewidth=1.3, linestyle="--", label="MLE")
-    if len(table):  # beyond 99% risk the hazard soars, and concerns hardly any specimen
-        reached = np.repeat(
-            central_risk(state, shared_methods(state)[-1], loads, at) < 0.99, len(table) // len(loads)
-        )
+    if len(table):  # beyond 95% risk the hazard soars, and concerns hardly any specimen
+        risks = np.column_stack([central_risk(state, method, loads, at) for method in shared_methods(state)])
+        reached = risks.ravel() < 0.95
         ax.set_ylim(0, 1.6 * table["estimate"][reached | (not hazard)].max() if reached.any() else None)
     name = style.load_name(state)
     ax.set(xscale="log" if shown_range(state, x)[2] else "linear", xlim=loads[[0, -1]], xlabel=name)
@@ -192,22 +192,8 @@ def plot_probability(state: State, ax: Axes) -> Axes:
         return standard.quantile(np.clip(risks, 1e-9, 1 - 1e-9))
 
     inner = np.flatnonzero(steps.risk < 1 - 1e-9)[:: len(steps.risk) // 500 + 1]
-    ends = np.append(steps.lower[1:], state.model.rows.lower.max())
-    ax.hlines(
-        paper(steps.risk[inner]),
-        steps.upper[inner],
-        np.maximum(ends, steps.upper)[inner],
-        color=style.INK,
-        linewidth=1,
-    )
-    ax.plot(
-        steps.upper[inner],
-        paper(steps.risk[inner]),
-        "o",
-        color=style.INK,
-        markersize=4,
-        label="non-parametric",
-    )
+    draw_steps(state, ax, paper)
+    ax.plot(steps.upper[inner], paper(steps.risk[inner]), "o", color=style.INK, markersize=4)
     loads = shown_loads(state, 401)
     loads, risks = loads[loads > state.model.floor], []
     for method in shared_methods(state):

@@ -50,6 +50,7 @@ def plot_influence(state: State, ax: Axes, *, risk: float | None = None, at: Poi
     table["x"] = table["deletion"].fillna(table["one_step"]).where(~vanishes, table["empirical"])
     table["y"] = table["loo_shift" if state.loo else "empirical"]
     ax.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, linestyle=":", label="equal effect")
+    ax.margins(0.12)
     flagged = table["flags"].map(bool)
     for chosen, marker, colour, label in (
         (~flagged, "o", style.BLUE, "specimen"),
@@ -61,7 +62,6 @@ def plot_influence(state: State, ax: Axes, *, risk: float | None = None, at: Poi
     style.name_points(ax, ((_name(line), line["x"], line["y"]) for _, line in _flagged(table).iterrows()))
     ax.set(xlabel="deletion", ylabel="leave-one-out shift" if state.loo else "empirical influence")
     ax.set_title(f"{_effect(state, target.risk)}: with minus without", fontsize=10)
-    ax.margins(0.12)
     style.legend_below(ax, 4)
     return ax
 
@@ -69,6 +69,7 @@ def plot_influence(state: State, ax: Axes, *, risk: float | None = None, at: Poi
 def _stems(ax: Axes, table: pd.DataFrame, column: str, named: pd.Series) -> None:
     table = table.loc[table[column].abs().nlargest(_MOST_POINTS).index]
     values, named = table[column].clip(upper=3.0), named[table.index]
+    ax.margins(0.08, 0.12)
     ax.vlines(table["row"], 0, values, color=style.GREY, linewidth=0.8)
     ax.plot(table["row"][~named], values[~named], "o", color=style.BLUE, markersize=4)
     ax.plot(table["row"][named], values[named], "s", color=style.RED, markersize=5)
@@ -78,7 +79,6 @@ def _stems(ax: Axes, table: pd.DataFrame, column: str, named: pd.Series) -> None
     ax.axhline(0, color=style.INK, linewidth=0.6)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set_xlabel("row")
-    ax.margins(0.08, 0.12)
 
 
 def plot_pareto_k(state: State, ax: Axes) -> Axes:
@@ -98,7 +98,8 @@ def plot_curvature(state: State, ax: Axes, *, column: str = "curvature_case") ->
     if column not in state.classical.curvatures:
         raise unknown("curvature", column, state.classical.curvatures)
     table = parts.influence_part(state)
-    _stems(ax, table, column, table[column].abs() > 1.7 / np.sqrt(state.setup.data.specimens))
+    size = table[column].abs()
+    _stems(ax, table, column, (size > 1.7 / np.sqrt(state.setup.data.specimens)) & (size > size.max() / 4))
     ax.set_ylabel(style.literal(f"l_max ({column})"))
     ax.set_title(f"C_max = {state.classical.curvatures[column].maximum:.3g}", fontsize=10)
     return ax

@@ -86,6 +86,20 @@ def legend_below(ax: Axes, columns: int = 3) -> None:
 
 
 def name_points(ax: Axes, points: Iterable[tuple[str, float, float]]) -> None:
-    for at, (name, x, y) in enumerate(points):
-        offset = (5, 5) if at % 2 == 0 else (5, -11)
-        ax.annotate(literal(name), (x, y), xytext=offset, textcoords="offset points", fontsize=8.5)
+    """A name that would cover an earlier one goes to another side of its point, or is left out."""
+    (left, right), (bottom, top), taken = ax.get_xlim(), ax.get_ylim(), list[tuple[float, float]]()
+    for name, x, y in points:
+        for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
+            place = (x - left) / (right - left) + 0.045 * across, (y - bottom) / (top - bottom) + 0.03 * up
+            if all(abs(place[0] - other[0]) > 0.09 or abs(place[1] - other[1]) > 0.045 for other in taken):
+                taken.append(place)
+                sides = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
+                ax.annotate(
+                    literal(name),
+                    (x, y),
+                    (4 * across, 4 * up),
+                    textcoords="offset points",
+                    fontsize=8.5,
+                    **sides,
+                )
+                break
