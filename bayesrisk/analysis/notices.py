@@ -17,6 +17,7 @@ from bayesrisk.classical.search import is_unbounded
 
 MAP_TOLERANCE = 1e-6
 _FEW_GROUPS = 10
+_FEW_SPECIMENS = 10
 # A standard error of log sigma; 20 yes/no specimens across the curve give about 0.45.
 _ROUGH_STEEPNESS = 0.3
 
@@ -59,6 +60,13 @@ def fit_notices(state: State) -> Iterator[Notice]:
         yield Notice(
             "weak-trend", f"The data hardly show that risk depends on load: {levels}. See --trend-test."
         )
+    if model.curve.is_mixture:
+        share = mle["parameters"]["weight"]["estimate"]
+        if (fewest := model.rows.specimens * min(share, 1 - share)) < _FEW_SPECIMENS:
+            message = (
+                f"One component rests on about {fewest:.0f} specimens, and may be an accident of the sample."
+            )
+            yield Notice("small-component", f"{message} Compare it with a single family.")
     if 0 < len(state.setup.groups) < _FEW_GROUPS:
         yield Notice("few-groups", f"With {len(state.setup.groups)} groups, cluster-robust errors are rough.")
 

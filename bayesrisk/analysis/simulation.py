@@ -108,7 +108,7 @@ def simulate(
         if loads is None and design == "fixed":
             own_design = Design.of(state.model.rows)
             if exact_share is not None:
-                own_design = replace(own_design, exact=np.full(len(own_design.count), share))
+                own_design = replace(own_design, measured=share, step=0 * own_design.step)
         else:  # new loads have no covariates: the series is run at the fit's own point
             if curves.curve.terms:
                 fixed = {

@@ -119,10 +119,11 @@ def once(build: Callable[[State], T]) -> Callable[[State], T]:
 
 
 def sampler_failure(posterior: Posterior) -> str:
+    remedy = "Give --min-shape 1" if posterior.model.curve.has_threshold else "Raise --draws"
     return (
         f"Do not trust the posterior: even with a stricter step size, sampling gave {posterior.divergences} "
         f"divergences, R-hat {posterior.worst_rhat:.3f} and ESS {number(round(posterior.least_ess))} (wanted: 0, "
-        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). Raise --draws, narrow a --prior, or use a simpler family."
+        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). {remedy}, narrow a --prior, or use a simpler family."
     )
 
 

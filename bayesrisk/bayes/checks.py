@@ -7,7 +7,7 @@ import pandas as pd
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.posterior import Posterior
+from bayesrisk.bayes.posterior import Posterior, untied
 from bayesrisk.data.observations import loads_of
 from bayesrisk.model.design import Design
 from bayesrisk.model.rows import Rows
@@ -26,7 +26,9 @@ def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
         {
             "posterior": {"load": values.reshape(*shape, -1)},
             "log_prior": {"all": posterior.log_prior},
-            "log_likelihood": {"all": posterior.draws.total_loglik(posterior.model.rows).reshape(shape)},
+            "log_likelihood": {
+                "all": untied(posterior.draws.total_loglik(posterior.model.rows)).reshape(shape)
+            },
         }
     )
     with np.errstate(all="ignore"), warnings.catch_warnings():
@@ -74,8 +76,8 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
         offset = None if draws.groups is None or rows.group is None else draws.groups[at, 1 + rows.group]
         if is_binary:  # counts are drawn whole, so that their size costs nothing
             shift = draws.curve.shift(theta, rows.x) + (0.0 if offset is None else offset)
-            hurt = rng.binomial(design.count, draws.curve.risk(theta, shift, design.last))
-            runs.append(injuries(Rows(design.last, design.last, hurt, rows.x)))
+            hurt = rng.binomial(design.count, draws.curve.risk(theta, shift, design.load))
+            runs.append(injuries(Rows(design.load, design.load, hurt, rows.x)))
         else:
             runs.append(injuries(design.draw(draws.curve, theta, rng, offset)))
     loads, observed = loads_of(rows.lower, rows.upper), injuries(rows)

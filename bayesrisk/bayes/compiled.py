@@ -76,7 +76,7 @@ def _compile(model: Model, priors: Priors, groups: int) -> tuple[Any, tuple[str,
     """Turns the model's `pm.Data` into arguments, so that other data needs no new compilation."""
     graph = build_graph(model, priors, [str(number) for number in range(groups)], bypass=True)
     built = graph.model
-    shapes = {rv.name: (rv.type.shape[0] or groups,) if rv.ndim else () for rv in built.free_RVs}
+    shapes = {rv.name: rv.type.shape for rv in built.free_RVs}
     values = {built.rvs_to_values[rv]: built.rvs_to_values[rv].type() for rv in built.free_RVs}
     values |= {given: given.type() for given in graph.given}
     free_sizes = [shape[0] if shape else 1 for shape in shapes.values()]

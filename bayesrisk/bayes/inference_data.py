@@ -7,23 +7,8 @@ import numpy as np
 
 from bayesrisk import _limits
 from bayesrisk._types import Array
-from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.posterior import OBSERVED, Posterior
+from bayesrisk.bayes.posterior import OBSERVED, Posterior, untied
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.rows import Rows
-
-_NEGLIGIBLE = 1e-10
-
-
-def pointwise_for_psis(draws: Draws, rows: Rows) -> Array:
-    """The log-likelihood, with the ties at exactly 0 broken by under 1e-10.
-
-    A specimen left uninjured at zero risk is certain under every curve, and ArviZ cannot smooth a tail
-    of equal weights.
-    """
-    values = draws.pointwise(rows)
-    jitter = -_NEGLIGIBLE * np.random.default_rng(0).random((len(values), 1))
-    return np.where(np.abs(values) < _NEGLIGIBLE, jitter, values)
 
 
 def posterior_variables(posterior: Posterior) -> dict[str, Array]:
@@ -54,7 +39,7 @@ def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequen
     if holds_pointwise(posterior):
         each = np.repeat(index, count)
         content["log_likelihood"] = {
-            OBSERVED: pointwise_for_psis(posterior.draws, rows)[:, each].reshape(*shape, -1)
+            OBSERVED: untied(posterior.draws.pointwise(rows))[:, each].reshape(*shape, -1)
         }
         content["observed_data"] = {OBSERVED: loads_of(rows.lower, rows.upper)[each]}
     dims = {

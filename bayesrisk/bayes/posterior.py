@@ -24,6 +24,16 @@ def array_statistics() -> Any:
     return array_stats
 
 
+def untied(loglik: Array) -> Array:
+    """A log-likelihood whose first axis is the draws, with its ties at 0 broken by under 1e-10.
+
+    A specimen can be certain under many curves, as one uninjured at load 0 is under all, and ArviZ
+    refuses to smooth a tail of equal weights.
+    """
+    jitter = -1e-10 * np.random.default_rng(0).random((len(loglik), *[1] * (loglik.ndim - 1)))
+    return np.where(np.abs(loglik) < 1e-10, jitter, loglik)
+
+
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """Arrays have the axes (chain, draw, …). `groups` holds the groups' sd, then each group's effect.

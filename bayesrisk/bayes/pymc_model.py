@@ -71,7 +71,9 @@ def build_graph(model: Model, priors: Priors, groups: Sequence[str] = (), bypass
             sd = supply(prior, None, None)
             sd = pm.Deterministic("group_sd", pt.exp(sd) if prior.link == "log" else sd)
             effect = pm.Deterministic(
-                "group_effect", sd * pm.Normal("group_effect_raw", dims="group"), dims="group"
+                "group_effect",
+                sd * pm.Normal("group_effect_raw", shape=len(groups), dims="group"),
+                dims="group",
             )
             shift, extra = (
                 shift + kept * effect[data["group_index"].astype("int64")],

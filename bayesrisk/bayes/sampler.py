@@ -14,6 +14,8 @@ from bayesrisk.model.specification import Model
 
 # Each attempt's target acceptance rate and tuning steps.
 _ATTEMPTS = ((0.95, 500), (0.985, 800), (0.995, 1000), (0.999, 1500))
+# Whitened coordinates need a depth of 2 to 4. The limit bounds the time that a hopeless posterior takes.
+_DEEPEST = 7
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "step_size": "step_size", "depth": "tree_depth"}
 
 
@@ -71,6 +73,7 @@ def _run(
         chains=CHAINS,
         seed=seed,
         target_accept=target,
+        maxdepth=_DEEPEST,
         progress_bar=progress,
         blocking=False,
         return_raw_trace=True,

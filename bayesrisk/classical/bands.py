@@ -183,8 +183,8 @@ class Bands:
     def _expected_covariance(self) -> Array:
         curve, theta = self.model.curve, self.estimate.theta
         design, information = Design.of(self.model.rows), np.zeros((curve.size, curve.size))
-        for start in range(0, len(design.count), 10_000):
-            rows = design.take(slice(start, start + 10_000)).possible_rows(curve, theta)
+        for start in range(0, len(design.count), 1_000):
+            rows = design.take(slice(start, start + 1_000)).possible_rows(curve, theta)
             scores = derivatives(curve, theta, rows).scores
             information += (scores.T * rows.weight) @ scores
         return np.linalg.inv(information)

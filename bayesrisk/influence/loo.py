@@ -11,8 +11,8 @@ from scipy.special import logsumexp
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.inference_data import pointwise_for_psis, posterior_variables
-from bayesrisk.bayes.posterior import Posterior, array_statistics
+from bayesrisk.bayes.inference_data import posterior_variables
+from bayesrisk.bayes.posterior import Posterior, array_statistics, untied
 from bayesrisk.bayes.priors import Priors
 from bayesrisk.influence.classical import Omitted, without
 from bayesrisk.model.specification import Model
@@ -69,7 +69,13 @@ class LeaveOneOut:
     def _smooth(self, loglik: Array) -> tuple[Array, Array]:
         with np.errstate(all="ignore"):
             log_weights, k = array_statistics().psislw(loglik, self._efficiency, axis=-1)
-        return log_weights, np.nan_to_num(k, nan=np.inf, posinf=np.inf)
+        k = np.nan_to_num(k, nan=np.inf, posinf=np.inf)
+        # A specimen under most draws' threshold has mostly equal weights. No Pareto tail fits those, and
+        # where the rest are mild as well, none is needed.
+        raw = -loglik - logsumexp(-loglik, axis=1, keepdims=True)
+        is_even = logsumexp(2 * raw, axis=1) + np.log(loglik.shape[1]) < 0.1
+        unneeded = (k > self.k_limit) & (np.abs(np.median(loglik, axis=1)) < 1e-9) & is_even
+        return np.where(unneeded[:, None], raw, log_weights), np.where(unneeded, np.nan, k)
 
     @cached_property
     def _psis(self) -> tuple[Array, Array, Array, Array]:
@@ -78,7 +84,7 @@ class LeaveOneOut:
         log_weights, (k, elpd, inside) = np.empty((len(rows), len(draws.theta))), np.empty((3, len(rows)))
         for start in range(0, len(rows), 500):
             part = slice(start, start + 500)
-            loglik = np.ascontiguousarray(pointwise_for_psis(draws, rows.take(part)).T)
+            loglik = np.ascontiguousarray(untied(draws.pointwise(rows.take(part))).T)
             log_weights[part], k[part] = self._smooth(loglik)
             elpd[part] = logsumexp(log_weights[part] + loglik, axis=1)
             inside[part] = logsumexp(loglik, axis=1) - np.log(len(draws.theta))
@@ -151,7 +157,7 @@ class LeaveOneOut:
         """The posterior without several specimens, its Pareto k, and whether it was refitted."""
         index, specimens = np.array(omitted).T
         draws = self.posterior.draws
-        loglik = pointwise_for_psis(draws, self.posterior.model.rows.take(index.astype(int))) @ specimens
+        loglik = untied(draws.pointwise(self.posterior.model.rows.take(index.astype(int))) @ specimens)
         log_weights, k = self._smooth(loglik[None])
         if k[0] > self.k_limit and self._may_refit(omitted):
             return self._refit_all([omitted])[0], float(k[0]), True

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of
+from bayesrisk.data.observations import EXACT, INTERVAL, UNINJURED, kinds_of, loads_of
 from bayesrisk.model.curve import Curve
 from bayesrisk.model.rows import Rows
 
@@ -14,53 +14,57 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Each of `count` specimens is inspected at `first`, and if still uninjured at `last`.
+    """Each of `count` specimens is tested up to `load`.
 
-    Most are inspected once, and the two are equal. An injury is measured exactly with probability `exact`.
+    With probability `measured`, an injury's threshold is recorded too: exactly where `step` is 0, and else
+    between inspections that lie `step` apart from `anchor`, on the logarithmic scale if `geometric`.
     """
 
-    first: Array
-    last: Array
-    exact: Array
+    load: Array
     count: Array
     x: Array
+    anchor: Array
+    step: Array
+    measured: float = 0.0
+    geometric: bool = False
 
     @classmethod
     def of(cls, rows: Rows) -> "Design":
         """The design that the rows record.
 
-        A row measured exactly does not show how far its test would have gone. That load is taken from
-        the Kaplan–Meier estimate of the other tests' loads, given that it was at least the threshold.
+        A measured row does not show how far its test would have gone. That load is taken from the
+        Kaplan–Meier estimate of the other tests' loads, given that it was at least the row's own. The other
+        rows do not show how finely they would have been measured, and borrow that from the measured ones.
         """
-        kinds = kinds_of(rows.lower, rows.upper)
-        totals = np.bincount(kinds, rows.weight, 4)
-        share = totals[EXACT] / max(totals[EXACT] + totals[INJURED], 1)
-        first = np.where(kinds == INJURED, rows.upper, rows.lower)
-        last = np.where(kinds == UNINJURED, rows.lower, rows.upper)
-        if totals[EXACT]:
-            single = kinds != INTERVAL
-            first[kinds == EXACT] = last[kinds == EXACT] = _planned_loads(
-                first[single], rows.weight[single], kinds[single] == EXACT
-            )
-        return cls(first, last, np.where(kinds == INTERVAL, 0.0, share), rows.weight.astype(int), rows.x)
+        kinds, load = kinds_of(rows.lower, rows.upper), loads_of(rows.lower, rows.upper)
+        known = (kinds == EXACT) | (kinds == INTERVAL)
+        if not known.any():
+            return cls(load, rows.weight.astype(int), rows.x, load, np.zeros(len(load)))
+        load[known] = _planned_loads(load, rows.weight, known)
+        lower, upper = rows.lower[known], rows.upper[known]
+        geometric = bool(lower.min() > 0 and _variation(np.log(upper / lower)) < _variation(upper - lower))
+        lender = np.where(known, known.cumsum() - 1, np.arange(len(load)) % known.sum())
+        step = np.log(upper / lower) if geometric else upper - lower
+        share = float(rows.weight[known].sum() / rows.weight[kinds != UNINJURED].sum())
+        return cls(load, rows.weight.astype(int), rows.x, lower[lender], step[lender], share, geometric)
 
     @classmethod
     def at_loads(cls, loads: Array, exact_share: float = 0.0) -> "Design":
         """One specimen at each load."""
         size = len(loads)
-        return cls(loads, loads, np.full(size, exact_share), np.ones(size, dtype=int), np.empty((size, 0)))
+        return cls(loads, np.ones(size, dtype=int), np.empty((size, 0)), loads, np.zeros(size), exact_share)
+
+    def take(self, index: Array | slice) -> "Design":
+        return replace(
+            self, **{name: getattr(self, name)[index] for name in ("load", "count", "x", "anchor", "step")}
+        )
 
     def resized(self, specimens: int) -> "Design":
         """Another number of specimens, spread evenly over the same tests."""
-        order = np.argsort(self.last, kind="stable")
+        order = np.argsort(self.load, kind="stable")
         places = (np.arange(specimens) + 0.5) * self.count.sum() / specimens
         chosen = self.take(order[np.searchsorted(np.cumsum(self.count[order]), places)])
         return replace(chosen, count=np.ones(specimens, dtype=int))
-
-    def take(self, index: Array | slice) -> "Design":
-        return Design(
-            self.first[index], self.last[index], self.exact[index], self.count[index], self.x[index]
-        )
 
     def draw(self, curve: Curve, theta: Array, rng: np.random.Generator, offset: Array | None = None) -> Rows:
         """One simulated run of the experiment, with a row for each specimen. `offset` moves each location."""
@@ -69,33 +73,51 @@ class Design:
 
     def observe(self, threshold: Array, rng: np.random.Generator) -> Rows:
         """What the tests record of specimens with the given thresholds."""
-        each = np.repeat(np.arange(len(self.count)), self.count)
-        first, last = self.first[each], self.last[each]
-        lower = np.where(threshold > last, last, np.where(threshold > first, first, -np.inf))
-        upper = np.where(threshold > last, np.inf, np.where(threshold > first, last, first))
-        measured = (threshold <= last) & (rng.random(len(each)) < self.exact[each])
-        lower[measured] = upper[measured] = threshold[measured]
-        return Rows(lower, upper, np.ones(len(each)), self.x[each])
+        each = self.take(np.repeat(np.arange(len(self.count)), self.count))
+        injured = threshold <= each.load
+        bounds = np.where(injured, -np.inf, each.load), np.where(injured, each.load, np.inf)
+        measured = injured & (rng.random(len(threshold)) < self.measured)
+        lower, upper = np.where(measured, each._measure(threshold), bounds)
+        return Rows(lower, upper, np.ones(len(threshold)), each.x)
 
-    def possible_rows(self, curve: Curve, theta: Array, nodes: int = 48) -> Rows:
-        """Every outcome, weighted by its expected number; exact ones at the nodes of a quadrature."""
+    def _measure(self, threshold: Array) -> tuple[Array, Array]:
+        if not self.step.any():
+            return threshold, threshold
+        with np.errstate(all="ignore"):
+            distance = np.log(threshold / self.anchor) if self.geometric else threshold - self.anchor
+            moves = (np.ceil(distance / self.step) - np.array([[1], [0]])) * self.step
+            lower, upper = self.anchor * np.exp(moves) if self.geometric else self.anchor + moves
+        lower = np.where(np.abs(lower) < 1e-9 * self.step * (not self.geometric), 0.0, lower)
+        is_exact = (self.step == 0) | ~np.isfinite(distance)
+        return np.where(is_exact, threshold, lower), np.where(
+            is_exact, threshold, np.minimum(upper, self.load)
+        )
+
+    def possible_rows(self, curve: Curve, theta: Array) -> Rows:
+        """Every outcome, weighted by its expected number; measured ones at the nodes of a quadrature."""
         shift = curve.shift(theta, self.x)
-        early, late = curve.risk(theta, shift, self.first), curve.risk(theta, shift, self.last)
-        open_end = np.full(len(early), np.inf)
-        lower, upper = [-open_end, self.first, self.last], [self.first, self.last, open_end]
-        chance = [early * (1 - self.exact), (late - early) * (1 - self.exact), 1 - late]
-        if self.exact.any():
-            steps = np.linspace(-3, 3, nodes)  # tanh-sinh, since scores grow without bound at both ends
-            place = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
-            weights = np.cosh(steps) * place * (1 - place)
-            for share, weight in zip(place, weights / weights.sum(), strict=True):
-                load = curve.load(theta, shift, np.clip(share * late, 1e-100, 1 - 1e-15))
-                lower.append(load)
-                upper.append(load)
-                chance.append(weight * late * self.exact)
-        expected = np.concatenate([part * self.count for part in chance])
-        rows = Rows(np.concatenate(lower), np.concatenate(upper), expected, np.tile(self.x, (len(chance), 1)))
-        return rows.take(expected > 1e-14)
+        risk, open_end = curve.risk(theta, shift, self.load), np.full(len(shift), np.inf)
+        bounds = [(-open_end, self.load), (self.load, open_end)]
+        chances = [risk * (1 - self.measured), 1 - risk]
+        if self.measured:
+            steps = np.linspace(-3, 3, 400 if self.step.any() else 48)  # tanh-sinh: scores soar at both ends
+            places = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
+            weights = np.cosh(steps) * places * (1 - places)
+            for place, weight in zip(places, weights / weights.sum(), strict=True):
+                bounds.append(
+                    self._measure(curve.load(theta, shift, np.clip(place * risk, 1e-100, 1 - 1e-15)))
+                )
+                chances.append(weight * risk * self.measured)
+        (lower, upper), expected = (
+            np.concatenate(bounds, axis=1),
+            np.concatenate([c * self.count for c in chances]),
+        )
+        return Rows(lower, upper, expected, np.tile(self.x, (len(chances), 1))).take(expected > 1e-14)
+
+
+def _variation(widths: Array) -> float:
+    widths = widths[widths > 0]
+    return float(widths.std() / widths.mean()) if len(widths) else 0.0
 
 
 def draw_thresholds(curve: Curve, theta: Array, shift: Array, rng: np.random.Generator) -> Array:

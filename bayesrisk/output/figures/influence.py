@@ -67,7 +67,7 @@ def plot_influence(state: State, ax: Axes, *, risk: float | None = None, at: Poi
 
 
 def _stems(ax: Axes, table: pd.DataFrame, column: str, named: pd.Series) -> None:
-    table = table.loc[table[column].abs().nlargest(_MOST_POINTS).index]
+    table = table.loc[table[column].dropna().abs().nlargest(_MOST_POINTS).index]
     values, named = table[column].clip(upper=3.0), named[table.index]
     ax.margins(0.08, 0.12)
     ax.vlines(table["row"], 0, values, color=style.GREY, linewidth=0.8)
