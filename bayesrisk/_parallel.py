@@ -12,6 +12,8 @@ from bayesrisk._errors import InputError
 # Work in this process stops being timed, and is either finished or handed to workers, after this long.
 _TRIAL_SECONDS = 0.3
 _CHUNK_SECONDS = 0.25
+# Workers are started if the work left is this many times their start-up.
+_WORTH_WORKERS = 2.5
 
 Chunk = list[tuple[int, Any]]
 
@@ -70,7 +72,11 @@ class Runner:
                 continue
             spent = time.perf_counter() - began
             each = spent / (done - 1)
-            if self.jobs != 1 and spent > _TRIAL_SECONDS and each * (len(tasks) - done) > 2.5 * startup:
+            if (
+                self.jobs != 1
+                and spent > _TRIAL_SECONDS
+                and each * (len(tasks) - done) > _WORTH_WORKERS * startup
+            ):
                 break
         if done < len(tasks):
             from joblib import Parallel, delayed

@@ -37,7 +37,9 @@ def cell_lines(table, keys):
 
     for key, cell in table.groupby(keys, sort=False):
         by = dict(iter(cell.groupby("method")))
-        line = dict(zip(keys, key, strict=True)) | {"no MLE %": f"{100 * (1 - by['wald']['answered'].iloc[0]):.0f}"}
+        line = dict(zip(keys, key, strict=True)) | {
+            "no MLE %": f"{100 * (1 - by['wald']['answered'].iloc[0]):.0f}"
+        }
         for method in ("posterior", "wald", "profile"):
             line[f"{method} %"] = triple(100 * by[method]["coverage"], 1 if method == "posterior" else 0)
             line[f"{method} width"] = triple(by[method]["width"], 1)
@@ -49,7 +51,9 @@ def target(series):
     for number, (design, shape) in enumerate(product(DESIGNS, SHAPES)):
         low, high, exact = DESIGNS[design]
         truth, loads = {"shape": shape, "scale": SCALE}, weibull_range(shape, low, high)
-        run = br.simulate(truth, loads=loads, specimens=SIZES, exact_share=exact, series=series, seed=SEED + number)
+        run = br.simulate(
+            truth, loads=loads, specimens=SIZES, exact_share=exact, series=series, seed=SEED + number
+        )
         tables.append(run.table.assign(design=design, shape=f"{shape:g}"))
         print(design, shape, flush=True)
     table = pd.concat(tables, ignore_index=True)
@@ -68,16 +72,23 @@ def target(series):
     ]
     worst = table[table["method"] == "posterior"].nsmallest(3, "coverage")
     said = "; ".join(
-        f"{w.coverage:.1%} ({w.design}, shape {w.shape}, {w.specimens} specimens, {w.risk:.0%} load)" for w in worst.itertuples()
+        f"{w.coverage:.1%} ({w.design}, shape {w.shape}, {w.specimens} specimens, {w.risk:.0%} load)"
+        for w in worst.itertuples()
     )
-    replace_block("coverage.md", "summary", f"{markdown(summary)}\n\nThe posterior's three worst cells: {said}.")
+    replace_block(
+        "coverage.md", "summary", f"{markdown(summary)}\n\nThe posterior's three worst cells: {said}."
+    )
     replace_block("coverage.md", "target", markdown(cell_lines(table, ["design", "shape", "specimens"])))
 
 
 def hard(series):
     weibull = {"shape": 4, "scale": SCALE}
     cases = {
-        "truth lognormal": {"truth": {"median": 4.5, "sigma": 0.3}, "true_family": "lognormal", "loads": (2.75, 7.37)},
+        "truth lognormal": {
+            "truth": {"median": 4.5, "sigma": 0.3},
+            "true_family": "lognormal",
+            "loads": (2.75, 7.37),
+        },
         "truth Fréchet": {"truth": {"shape": 4, "scale": 4}, "true_family": "frechet", "loads": (3.04, 8.41)},
         "truth lognormal, all injuries exact": {
             "truth": {"median": 4.5, "sigma": 0.3},
@@ -90,7 +101,9 @@ def hard(series):
         "very narrow, 47–53% risk": {"truth": weibull, "loads": weibull_range(4, 0.47, 0.53)},
     }
     tables = [
-        br.simulate(**case, family="weibull", specimens=(10, 40), series=series, seed=SEED).table.assign(case=name)
+        br.simulate(**case, family="weibull", specimens=(10, 40), series=series, seed=SEED).table.assign(
+            case=name
+        )
         for name, case in cases.items()
     ]
     replace_block("coverage.md", "hard", markdown(cell_lines(pd.concat(tables), ["case", "specimens"])))
@@ -101,24 +114,31 @@ def covariate(series):
     tables = []
     for size in (10, 20):
         ages = np.random.default_rng(SEED).permutation(np.linspace(25, 85, size))
-        design = pd.DataFrame({"load": np.linspace(*weibull_range(4, 0.05, 0.95), size), "age": ages, "y": np.arange(size) % 2})
+        design = pd.DataFrame(
+            {"load": np.linspace(*weibull_range(4, 0.05, 0.95), size), "age": ages, "y": np.arange(size) % 2}
+        )
         truth = {"shape": 4, "intercept": np.log(SCALE) + 0.55, "coef[age]": -0.01}
         data = br.read(design, load="load", outcome="y")
         known = br.fit(data, covariates="age", at={"age": 45}, fix=truth, bayes=False)
-        tables.append(br.simulate(from_=known, fix={}, series=series, seed=SEED).table.assign(case="age as a covariate"))
+        tables.append(
+            br.simulate(from_=known, fix={}, series=series, seed=SEED).table.assign(case="age as a covariate")
+        )
     replace_block("coverage.md", "covariate", markdown(cell_lines(pd.concat(tables), ["case", "specimens"])))
 
 
 def design(series):
     lines = []
     for name, (loads, where) in product(
-        ("fixed", "staircase", "next-load"), (((2.5, 6.5), "2.5–6.5, well placed"), ((2, 14), "2–14, too high"))
+        ("fixed", "staircase", "next-load"),
+        (((2.5, 6.5), "2.5–6.5, well placed"), ((2, 14), "2–14, too high")),
     ):
         run = br.simulate(
             {"shape": 4, "scale": SCALE}, loads=loads, design=name, specimens=(10, 20, 40), bands=[], risks=0.25,
             series=series, seed=SEED,
         )  # fmt: skip
-        cells = {f"{t.specimens} specimens": f"{t.width:.2f} ({t.coverage:.0%})" for t in run.table.itertuples()}
+        cells = {
+            f"{t.specimens} specimens": f"{t.width:.2f} ({t.coverage:.0%})" for t in run.table.itertuples()
+        }
         lines.append({"range": where, "design": name, **cells})
     replace_block("planning.md", "designs", markdown(sorted(lines, key=lambda line: line["range"])))
 

@@ -9,6 +9,7 @@ _MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<na>", "-", "--", "–", "—", ".", "?"]
 )
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SIGNS |= str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _INFINITE = re.compile(r"([+-]?)(inf|infinity|∞)", re.IGNORECASE)
 _CENSORED = re.compile(r"\s*(>=?|≥|<=?|≤)\s*(.+)")
 

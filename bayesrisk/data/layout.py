@@ -25,7 +25,7 @@ _RULE = re.compile(r":?[-=_]{3,}:?")
 _UNIT = re.compile(
     r"[\[(].*[\])]|-|%|°[CF]?|[kMGmµ]?(N|Pa|Nm|J|V|m|s|g)|h|hrs?|hours|years?|yrs?|km/h|m/s|lbf?|psi|cycles"
 )
-_NOTE = re.compile(r"#|\*|(notes?|source|comments?|remarks?|exported|generated|printed|end of)\b", re.I)
+_NOTE = re.compile(r"#|\*|```|(notes?|source|comments?|remarks?|exported|generated|printed|end of)\b", re.I)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|summe|mean|average|median|sd|std|min|max):?", re.I)
 
 Row = Sequence[Any]
@@ -173,9 +173,7 @@ def _end_of_table(lines: Array, grid: Array) -> int:
         first = str(cells[0]).strip()
         if _SUMMARY.fullmatch(first) and not any(str(c).strip() == first for c in grid[:position][-50:].flat):
             certain = True
-        elif any(looks_numeric(row[j]) for j in numeric if j == 0 or not _NOTE.match(first)):
-            break
-        elif any(meaning_of(cell) is not None for cell in cells) or is_missing(first):
+        elif any(looks_numeric(row[j]) for j in numeric if j == 0 or not _NOTE.match(first)) or any(meaning_of(cell) is not None for cell in cells) or is_missing(first):
             break
         else:
             after_gap = lines[position] > lines[position - 1] + 1

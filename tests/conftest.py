@@ -1,0 +1,37 @@
+import json
+from types import SimpleNamespace
+
+import matplotlib
+import pytest
+from support import tiny
+
+import bayesrisk as br
+from bayesrisk.cli.app import main
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(scope="session")
+def tiny_fit():
+    return br.fit(tiny(), seed=1)
+
+
+@pytest.fixture(scope="session")
+def motorette_fit():
+    return br.fit(br.datasets.motorettes(), covariates="temp", at={"temp": 130}, seed=1)
+
+
+@pytest.fixture
+def command(capsys, monkeypatch, tmp_path):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("BAYESRISK_DEBUG", "1")
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        parsed = json.loads(out, parse_constant=pytest.fail) if "--json" in arguments and out else None
+        return SimpleNamespace(status=stop.value.code, out=out, err=err, json=parsed)
+
+    return run
