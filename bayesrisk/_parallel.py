@@ -42,9 +42,7 @@ class Runner:
     def shows_progress(self) -> bool:
         return self.progress and sys.stderr is not None and sys.stderr.isatty()
 
-    def map(
-        self, function: Callable[[Any], Any], tasks: Sequence[Any], title: str, startup: float = 1.0
-    ) -> list[Any]:
+    def map(self, function: Callable[[Any], Any], tasks: Sequence[Any], title: str, startup: float = 1.0) -> list[Any]:
         """`function` of each task, in order. `startup` is the seconds that a new worker needs to warm up."""
         finished: dict[int, Any] = {}
         chunks = self._on_cluster if self.scheduler else self._on_this_machine
@@ -60,9 +58,7 @@ class Runner:
             raise Interrupted(finished) from None
         return [finished[position] for position in range(len(tasks))]
 
-    def _on_this_machine(
-        self, function: Callable[[Any], Any], tasks: Chunk, startup: float
-    ) -> Iterator[Chunk]:
+    def _on_this_machine(self, function: Callable[[Any], Any], tasks: Chunk, startup: float) -> Iterator[Chunk]:
         done, began, each = 0, 0.0, 0.0
         while done < len(tasks):
             yield _run_chunk(function, tasks[done : done + 1])
@@ -72,11 +68,7 @@ class Runner:
                 continue
             spent = time.perf_counter() - began
             each = spent / (done - 1)
-            if (
-                self.jobs != 1
-                and spent > _TRIAL_SECONDS
-                and each * (len(tasks) - done) > _WORTH_WORKERS * startup
-            ):
+            if self.jobs != 1 and spent > _TRIAL_SECONDS and each * (len(tasks) - done) > _WORTH_WORKERS * startup:
                 break
         if done < len(tasks):
             from joblib import Parallel, delayed
@@ -91,9 +83,7 @@ class Runner:
         try:
             from distributed import Client, as_completed
         except ImportError:
-            raise InputError(
-                "--scheduler needs Dask. In the bayesrisk folder, run: pip install '.[cluster]'"
-            ) from None
+            raise InputError("--scheduler needs Dask. In the bayesrisk folder, run: pip install '.[cluster]'") from None
         try:
             client = Client(self.scheduler, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:

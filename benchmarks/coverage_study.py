@@ -37,9 +37,7 @@ def cell_lines(table, keys):
 
     for key, cell in table.groupby(keys, sort=False):
         by = dict(iter(cell.groupby("method")))
-        line = dict(zip(keys, key, strict=True)) | {
-            "no MLE %": f"{100 * (1 - by['wald']['answered'].iloc[0]):.0f}"
-        }
+        line = dict(zip(keys, key, strict=True)) | {"no MLE %": f"{100 * (1 - by['wald']['answered'].iloc[0]):.0f}"}
         for method in ("posterior", "wald", "profile"):
             line[f"{method} %"] = triple(100 * by[method]["coverage"], 1 if method == "posterior" else 0)
             line[f"{method} width"] = triple(by[method]["width"], 1)
@@ -51,9 +49,7 @@ def target(series):
     for number, (design, shape) in enumerate(product(DESIGNS, SHAPES)):
         low, high, exact = DESIGNS[design]
         truth, loads = {"shape": shape, "scale": SCALE}, weibull_range(shape, low, high)
-        run = br.simulate(
-            truth, loads=loads, specimens=SIZES, exact_share=exact, series=series, seed=SEED + number
-        )
+        run = br.simulate(truth, loads=loads, specimens=SIZES, exact_share=exact, series=series, seed=SEED + number)
         tables.append(run.table.assign(design=design, shape=f"{shape:g}"))
         print(design, shape, flush=True)
     table = pd.concat(tables, ignore_index=True)
@@ -75,9 +71,7 @@ def target(series):
         f"{w.coverage:.1%} ({w.design}, shape {w.shape}, {w.specimens} specimens, {w.risk:.0%} load)"
         for w in worst.itertuples()
     )
-    replace_block(
-        "coverage.md", "summary", f"{markdown(summary)}\n\nThe posterior's three worst cells: {said}."
-    )
+    replace_block("coverage.md", "summary", f"{markdown(summary)}\n\nThe posterior's three worst cells: {said}.")
     replace_block("coverage.md", "target", markdown(cell_lines(table, ["design", "shape", "specimens"])))
 
 
@@ -101,9 +95,7 @@ def hard(series):
         "very narrow, 47–53% risk": {"truth": weibull, "loads": weibull_range(4, 0.47, 0.53)},
     }
     tables = [
-        br.simulate(**case, family="weibull", specimens=(10, 40), series=series, seed=SEED).table.assign(
-            case=name
-        )
+        br.simulate(**case, family="weibull", specimens=(10, 40), series=series, seed=SEED).table.assign(case=name)
         for name, case in cases.items()
     ]
     replace_block("coverage.md", "hard", markdown(cell_lines(pd.concat(tables), ["case", "specimens"])))
@@ -136,9 +128,7 @@ def design(series):
             {"shape": 4, "scale": SCALE}, loads=loads, design=name, specimens=(10, 20, 40), bands=[], risks=0.25,
             series=series, seed=SEED,
         )  # fmt: skip
-        cells = {
-            f"{t.specimens} specimens": f"{t.width:.2f} ({t.coverage:.0%})" for t in run.table.itertuples()
-        }
+        cells = {f"{t.specimens} specimens": f"{t.width:.2f} ({t.coverage:.0%})" for t in run.table.itertuples()}
         lines.append({"range": where, "design": name, **cells})
     replace_block("planning.md", "designs", markdown(sorted(lines, key=lambda line: line["range"])))
 

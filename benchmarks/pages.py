@@ -16,9 +16,7 @@ def replace_block(page, name, text):
     print(f"\n{text}\n", flush=True)
     path = DOCS / page
     block = re.compile(rf"(<!-- measured: {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    content, found = block.subn(
-        lambda match: f"{match[1]}\n{text}\n\n{match[2]}", path.read_text(encoding="utf-8")
-    )
+    content, found = block.subn(lambda match: f"{match[1]}\n{text}\n\n{match[2]}", path.read_text(encoding="utf-8"))
     if not found:
         raise LookupError(f"{page} has no marker for {name}")
     path.write_text(content, encoding="utf-8")

@@ -11,9 +11,7 @@ import bayesrisk as br
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT.parent / "shared" / "reference"
-needs_reference = pytest.mark.skipif(
-    not REFERENCE.is_dir(), reason="the third-party reference tables are absent"
-)
+needs_reference = pytest.mark.skipif(not REFERENCE.is_dir(), reason="the third-party reference tables are absent")
 
 INF = np.inf
 TINY_LOWER = [3.1, 4.0, 4.9, 5.6, 6.8, -INF, -INF, -INF, 5.2, 6.4, 7.3, 4.4]
@@ -101,9 +99,7 @@ def scipy_pointwise(curve, lower, upper):
 
 def integrate_weibull(data, log_prior, leave_out=None):
     """A Weibull posterior on a plain grid: log median, log sigma, and each point's probability."""
-    median, sigma = (
-        each.reshape(-1, 1) for each in np.meshgrid(np.linspace(-1, 4.5, 1101), np.linspace(-6, 2, 201))
-    )
+    median, sigma = (each.reshape(-1, 1) for each in np.meshgrid(np.linspace(-1, 4.5, 1101), np.linspace(-6, 2, 201)))
     curve = scipy_curve("weibull", median - np.exp(sigma) * np.log(np.log(2)), np.exp(sigma))
     pointwise = scipy_pointwise(curve, data.lower, data.upper)
     kept = np.arange(len(data)) != leave_out

@@ -16,9 +16,7 @@ def predictive_risk(state: State, loads: Array, x: Array) -> Array:
     """`x` is one row of covariates, or one for each load."""
     draws = state.posterior.draws
     parts = (slice(start, start + 500) for start in range(0, len(loads), 500))
-    return np.concatenate(
-        [draws.risk(x if x.ndim == 1 else x[part], loads[part]).mean(axis=0) for part in parts]
-    )
+    return np.concatenate([draws.risk(x if x.ndim == 1 else x[part], loads[part]).mean(axis=0) for part in parts])
 
 
 def exceedance(state: State, loads: Array, limit: float, x: Array) -> pd.DataFrame:
@@ -58,7 +56,7 @@ def next_load(state: State, risk: float, x: Array, loads: Array | None) -> dict[
         typical = np.median(draws.load(x, np.array([0.002, 0.998])), axis=0)
         spread = draws.quantiles(draws.load(x, np.array([risk])), [0.02, 0.98])[:, 0]
         ends = draws.curve.axis.g(np.array([min(typical[0], spread[0]), max(typical[1], spread[1])]))
-        loads = draws.curve.axis.load(np.linspace(*ends, 201))
+        loads = draws.curve.axis.load(np.linspace(ends[0], ends[1], 201))
     target, risks = draws.g_load(x, np.array([risk]))[:, 0], draws.risk(x, loads)
     narrowing = 1 - np.sqrt(1 - np.minimum(checks.expected_narrowing(draws, target, risks), 1.0))
     best = int(narrowing.argmax())
@@ -67,9 +65,7 @@ def next_load(state: State, risk: float, x: Array, loads: Array | None) -> dict[
         "load": float(loads[best]),
         "chance_of_injury": float(risks[:, best].mean()),
         "narrowing": float(narrowing[best]),
-        "candidates": pd.DataFrame(
-            {"load": loads, "chance_of_injury": risks.mean(axis=0), "narrowing": narrowing}
-        ),
+        "candidates": pd.DataFrame({"load": loads, "chance_of_injury": risks.mean(axis=0), "narrowing": narrowing}),
     }
 
 
@@ -77,9 +73,7 @@ def loo_curves(state: State, entries: Array, loads: Array, x: Array, level: floa
     """The posterior curve and band without one specimen of each of the entries."""
     whole, loo = state.posterior.draws, state.loo
     if loo is None:
-        raise InputError(
-            "The table is too large for leave-one-out. Lower --draws, or round loads so that rows merge."
-        )
+        raise InputError("The table is too large for leave-one-out. Lower --draws, or round loads so that rows merge.")
     risks, parts = whole.risk(x, loads), []
     for entry in entries:
         draws = loo.draws_without(int(state.setup.index[entry]))

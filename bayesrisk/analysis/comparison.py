@@ -1,5 +1,6 @@
 """`bayesrisk.compare`: families side by side, with the older methods and a curve averaged over families."""
 
+import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import fields
@@ -46,7 +47,7 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
     if not names or "family" in options:
         raise InputError("Name the families to compare as families='weibull,lognormal'.")
     options["seed"] = Options.checked(seed=options.get("seed")).seed
-    fits, refusals = {}, {}
+    fits, refusals = {}, dict[str, list[str]]()
     for name in names:
         components, own = components_of(name), dict(options)
         if not any(family.shape_power for family in components):
@@ -58,14 +59,10 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
         except InputError as error:
             if families is not None:
                 raise
-            refusals.setdefault(
-                str(error).replace(f" {name} ", " such a ").replace(" a such a ", " such a "), []
-            ).append(name)
+            refusals.setdefault(re.sub(rf"\b(a|this) {name}\b", "such a", str(error)), []).append(name)
     if not fits:
         raise InputError(next(iter(refusals)))
-    skipped = [
-        Notice("family-skipped", f"Not fitted: {listed(left)}. {why}") for why, left in refusals.items()
-    ]
+    skipped = [Notice("family-skipped", f"Not fitted: {listed(left)}. {why}") for why, left in refusals.items()]
     return Comparison(fits, skipped)
 
 
@@ -94,11 +91,7 @@ class Comparison(Presentable):
         """lnL and G of the Mertz–Weber, the grouped probit and the non-parametric curve, without covariates."""
         rows, lines = self._first.model.rows, []
         for name, curve in self._older_curves.items():
-            found = (
-                {"reason": curve}
-                if isinstance(curve, str)
-                else {"loglik": curve.loglik(rows), **curve._asdict()}
-            )
+            found = {"reason": curve} if isinstance(curve, str) else {"loglik": curve.loglik(rows), **curve._asdict()}
             lines.append({"method": name, **found})
         if not np.any(rows.lower == rows.upper):  # a mass at a point cannot be compared with a density
             lines.append({"method": "non-parametric", "loglik": turnbull(rows).loglik})
@@ -155,8 +148,7 @@ class Comparison(Presentable):
             "older": self.older,
         }
         return plain(
-            content
-            | {"loads": self.load_at(), "warnings": self.warnings, "versions": versions(bool(first.priors))}
+            content | {"loads": self.load_at(), "warnings": self.warnings, "versions": versions(bool(first.priors))}
         )
 
     def plot(self, ax: Any = None) -> Any:
@@ -186,9 +178,7 @@ class Comparison(Presentable):
             for name, each in self._fits.items()
         ]
         table = pd.DataFrame(lines)
-        table = table.assign(aic_difference=table["aic"] - table["aic"].min()).join(
-            self._by_loo(), on="family"
-        )
+        table = table.assign(aic_difference=table["aic"] - table["aic"].min()).join(self._by_loo(), on="family")
         return table.sort_values(["aic", "elpd_difference"], kind="stable", ignore_index=True)
 
     def _by_loo(self) -> pd.DataFrame:
@@ -212,9 +202,7 @@ class Comparison(Presentable):
         unrounded = {"round_to": "none"} if "round_to" in arviz_stats.compare.__code__.co_varnames else {}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)
-            table = arviz_stats.compare(results, method="pseudo-BMA", **unrounded).loc[
-                list(states), list(columns)
-            ]
+            table = arviz_stats.compare(results, method="pseudo-BMA", **unrounded).loc[list(states), list(columns)]
         table = table.rename(columns=columns).astype(float)
         return table.assign(
             elpd_difference=table["elpd_difference"].abs(), weight=table["weight"] / table["weight"].sum()
@@ -225,13 +213,9 @@ class Comparison(Presentable):
         if weights.isna().any():
             return {}
         states = [self._fits[name]._state for name in weights.index]
-        pooled = np.vstack(
-            [function(state.posterior.draws, state.setup.x_at(at), values) for state in states]
-        )
+        pooled = np.vstack([function(state.posterior.draws, state.setup.x_at(at), values) for state in states])
         each = len(pooled) // len(states)
-        cloud = Draws(
-            self._first.model.curve, np.empty(0), weights=np.repeat(weights.to_numpy(), each) / each
-        )
+        cloud = Draws(self._first.model.curve, np.empty(0), weights=np.repeat(weights.to_numpy(), each) / each)
         return {"average": cloud.summary(pooled, level)}
 
     def _ties(self) -> list[Notice]:

@@ -74,9 +74,7 @@ def document_of(state: State, influence: bool = True) -> dict[str, Any]:
             "dfbetas_limit": state.dfbetas_limit,
             "k_limit": state.loo.k_limit if state.loo else None,
         },
-        "c_max": {name: each.maximum for name, each in state.classical.curvatures.items()}
-        if state.classical
-        else None,
+        "c_max": {name: each.maximum for name, each in state.classical.curvatures.items()} if state.classical else None,
         "masking": parts.masking_part(state),
         "warnings": notices_of(state),
         "versions": versions(bayes),

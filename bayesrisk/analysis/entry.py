@@ -73,9 +73,7 @@ def fit(
         resamples=resamples, influence_risk=influence_risk, dfbetas_limit=dfbetas_limit, k_limit=k_limit,
         max_refits=max_refits,
     )  # fmt: skip
-    specification = specification_of(
-        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group
-    )
+    specification = specification_of(family, covariates, at, fix, min_shape, min_threshold, max_threshold, group)
     setup = set_up(as_observations(data), specification)
     if "bootstrap" in options.bands:
         check_repeats(options.resamples, setup.model.rows.specimens, "--resamples")
@@ -84,10 +82,7 @@ def fit(
         check_posterior_cost(setup.model, options.draws)
         priors = _priors(setup, prior, prior_from, discount)
     elif (
-        prior
-        or prior_from is not None
-        or discount is not None
-        or any(b.startswith("posterior") for b in options.bands)
+        prior or prior_from is not None or discount is not None or any(b.startswith("posterior") for b in options.bands)
     ):
         raise InputError("Priors and credible bands need the posterior. Leave out either them or --no-bayes.")
     return Fit(State(setup, options, priors, Runner(jobs, scheduler, progress)))
@@ -111,9 +106,7 @@ def build_model(
     """The `pymc.Model` that `fit` would sample, to extend by hand and give to `pymc.sample`."""
     from bayesrisk.bayes.pymc_model import public_model
 
-    specification = specification_of(
-        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group
-    )
+    specification = specification_of(family, covariates, at, fix, min_shape, min_threshold, max_threshold, group)
     setup = set_up(as_observations(data), specification)
     return public_model(setup, _priors(setup, prior, prior_from, discount))
 
@@ -134,9 +127,7 @@ def prior_curves(
     model = model_at_loads(Specification(family), values)
     priors = with_stated(default_priors(model), model, mapping_of(prior, "--prior"), np.empty(0))
     theta = draw_prior(model, priors, whole_number(curves, "curves", 1, 100_000), np.random.default_rng(seed))
-    return pd.DataFrame(
-        Draws(model.curve, theta).risk(np.empty(0), values).T, index=pd.Index(values, name="load")
-    )
+    return pd.DataFrame(Draws(model.curve, theta).risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
 
 
 def specification_of(
@@ -150,9 +141,7 @@ def specification_of(
     group: str | None = None,
 ) -> Specification:
     if covariates is not None and not isinstance(covariates, str):
-        covariates = " + ".join(
-            name if name.isidentifier() or "(" in name else f"`{name}`" for name in covariates
-        )
+        covariates = " + ".join(name if name.isidentifier() or "(" in name else f"`{name}`" for name in covariates)
     fixed = {name: number_of(value, f"--fix {name}") for name, value in mapping_of(fix, "--fix").items()}
     flags = {"--min-shape": min_shape, "--min-threshold": min_threshold, "--max-threshold": max_threshold}
     shape, low, high = (None if value is None else number_of(value, flag) for flag, value in flags.items())

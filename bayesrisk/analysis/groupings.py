@@ -35,9 +35,7 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
     """
     reading = {name: options.pop(name) for name in inspect.signature(read).parameters if name in options}
     if not (reading.get("severity") or reading.get("grades")):
-        raise InputError(
-            "Severity groupings need --severity (a grade column) or --grades (a count column for each)."
-        )
+        raise InputError("Severity groupings need --severity (a grade column) or --grades (a count column for each).")
     if reading.get("exact"):
         raise InputError("An exact load belongs to one grade only. Leave out --exact, or fit one --at-least.")
     first = read(source, at_least=1, **reading)._origin
@@ -49,9 +47,7 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
         values = Checker(first.table).numbers(reading["severity"])
         grades = np.unique(values[np.isfinite(values)])[1:]
     if not 1 <= len(grades) <= _MOST:
-        raise InputError(
-            f"There are {len(grades)} groupings; 1 to {_MOST} are fitted. Name them, as --at-least 1,2,3."
-        )
+        raise InputError(f"There are {len(grades)} groupings; 1 to {_MOST} are fitted. Name them, as --at-least 1,2,3.")
     options["seed"] = Options.checked(seed=options.get("seed")).seed
     fits = {}
     for grade in grades.tolist():
@@ -83,9 +79,7 @@ class Severities(Presentable):
             for grade, one in self._fits.items()
             for each in one.warnings
         ]
-        return as_records(
-            sorted([*self._crossings(), *own], key=lambda notice: notice.code != "sampler-failed")
-        )
+        return as_records(sorted([*self._crossings(), *own], key=lambda notice: notice.code != "sampler-failed"))
 
     def load_at(
         self,
@@ -96,9 +90,7 @@ class Severities(Presentable):
         bands: Names | None = None,
     ) -> pd.DataFrame:
         """`Fit.load_at` of each grouping, with a first column `at_least`."""
-        tables = {
-            grade: one.load_at(risks, at=at, level=level, bands=bands) for grade, one in self._fits.items()
-        }
+        tables = {grade: one.load_at(risks, at=at, level=level, bands=bands) for grade, one in self._fits.items()}
         return pd.concat(tables, names=["at_least", None]).reset_index(level=0).reset_index(drop=True)
 
     def to_dict(self) -> dict[str, Any]:
@@ -118,22 +110,13 @@ class Severities(Presentable):
         """A graver injury cannot be likelier than a milder one, but curves fitted apart may say so."""
         for (mild, first), (grave, second) in pairwise(self._fits.items()):
             low, high = tested_range(first._state)
-            loads = np.linspace(
-                low if not first._state.model.curve.axis.log else 0, high + (high - low), 1001
-            )
+            loads = np.linspace(low if not first._state.model.curve.axis.log else 0, high + (high - low), 1001)
             for method in shared_methods(first._state, second._state)[:1]:
-                wrong = (
-                    central_risk(second._state, method, loads)
-                    > central_risk(first._state, method, loads) + _SLIGHT
-                )
+                wrong = central_risk(second._state, method, loads) > central_risk(first._state, method, loads) + _SLIGHT
                 if wrong.any():
                     where = "within" if np.any(wrong & (loads >= low) & (loads <= high)) else "outside"
                     start, stop = loads[wrong][[0, -1]]
-                    span = (
-                        f"above {number(start, 3)}"
-                        if wrong[-1]
-                        else f"from {number(start, 3)} to {number(stop, 3)}"
-                    )
+                    span = f"above {number(start, 3)}" if wrong[-1] else f"from {number(start, 3)} to {number(stop, 3)}"
                     message = (
                         f"The curves cross, {where} the tested loads: {span}, {self._name(grave)} is likelier than "
                         f"{self._name(mild)}, which cannot be. Do not use them there, or --fix one shape for both."

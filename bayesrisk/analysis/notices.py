@@ -43,29 +43,21 @@ def fit_notices(state: State) -> Iterator[Notice]:
         yield Notice("no-mle", f"{estimate.reason}{rest}")
         return
     if estimate.status == "boundary":
-        yield Notice(
-            "boundary", f"{estimate.reason} Wald theory fails there; standard errors take it as known."
-        )
+        yield Notice("boundary", f"{estimate.reason} Wald theory fails there; standard errors take it as known.")
     mle = parts.mle_part(state)
     if model.curve.has_threshold:
-        yield from _threshold(
-            state, mle["parameters"]["threshold"]["estimate"], mle["parameters"]["shape"]["estimate"]
-        )
+        yield from _threshold(state, mle["parameters"]["threshold"]["estimate"], mle["parameters"]["shape"]["estimate"])
     if model.curve.name in ("weibull", "weibull3", "gamma") and state.setup.data.counts["injured"]:
         if (shape := mle["parameters"]["shape"]["estimate"]) < 1 - 1e-9:
             message = f"The shape is {number(shape, 3)}, so the hazard falls with load, which is unusual for injuries."
             yield Notice("falling-hazard", f"{message} If it cannot be so, give --min-shape 1.")
     if 2 * model.rows.specimens * np.log(mle["g"] / mle["g_no_trend"]) < 2.71:
         levels = f"G is {mle['g']:.3f}, against {mle['g_no_trend']:.3f} for one risk at all loads"
-        yield Notice(
-            "weak-trend", f"The data hardly show that risk depends on load: {levels}. See --trend-test."
-        )
+        yield Notice("weak-trend", f"The data hardly show that risk depends on load: {levels}. See --trend-test.")
     if model.curve.is_mixture:
         share = mle["parameters"]["weight"]["estimate"]
         if (fewest := model.rows.specimens * min(share, 1 - share)) < _FEW_SPECIMENS:
-            message = (
-                f"One component rests on about {fewest:.0f} specimens, and may be an accident of the sample."
-            )
+            message = f"One component rests on about {fewest:.0f} specimens, and may be an accident of the sample."
             yield Notice("small-component", f"{message} Compare it with a single family.")
     if 0 < len(state.setup.groups) < _FEW_GROUPS:
         yield Notice("few-groups", f"With {len(state.setup.groups)} groups, cluster-robust errors are rough.")
@@ -89,9 +81,7 @@ def _threshold(state: State, threshold: float, shape: float) -> Iterator[Notice]
             "irregular",
             "With a threshold, exact rows and a shape up to 2, the classical limits are not reliable.",
         )
-    spared = (
-        (data.upper == np.inf) & (data.lower <= threshold * (1 + 1e-12)) & (data.lower > state.model.floor)
-    )
+    spared = (data.upper == np.inf) & (data.lower <= threshold * (1 + 1e-12)) & (data.lower > state.model.floor)
     if spared.any():
         message = (
             f"The threshold, {number(threshold)}, leaves {counted(data.count[spared].sum(), 'uninjured specimen')} at "
@@ -107,19 +97,14 @@ def _bands(state: State) -> Iterator[Notice]:
     for method in (method for method in methods if method not in CREDIBLE):
         lines = table[table["method"] == method]
         risks, *limits = (lines[column].to_numpy() for column in ("risk", "lower", "upper"))
-        if why := state.bands.why_unbounded(
-            method, risks, state.setup.x_at(), state.options.level, tuple(limits)
-        ):
-            yield Notice(
-                "limit-unbounded", f"The {percent(state.options.level)} {method} band is unbounded in {why}."
-            )
-    if (
-        "wald" in methods
-        and not state.bands.why_invalid("wald")
-        and state.bands.covariance[1, 1] > _ROUGH_STEEPNESS**2
-    ):
+        if why := state.bands.why_unbounded(method, risks, state.setup.x_at(), state.options.level, tuple(limits)):
+            yield Notice("limit-unbounded", f"The {percent(state.options.level)} {method} band is unbounded in {why}.")
+    if "wald" in methods and not state.bands.why_invalid("wald") and state.bands.covariance[1, 1] > _ROUGH_STEEPNESS**2:
         bends = ", and those of the risk even bend back" * state.bands.wald_bends_back(state.options.level)
-        message = f"The data say little about the curve's steepness, so the Wald limits of loads tend to be too narrow{bends}."
+        message = (
+            "The data say little about the curve's steepness, so the Wald limits of loads tend to be "
+            f"too narrow{bends}."
+        )
         yield Notice("wald-rough", f"{message} Prefer the credible or the profile limits.")
     if has_bootstrap(state) and 0 < (share := state.bands.share_without_mle) <= 0.5:
         message = f"{percent(share, 3)} of the bootstrap resamples have no MLE. The band rests on the others"
@@ -177,9 +162,7 @@ def _prior(state: State) -> Iterator[Notice]:
     check = parts.predictive_part(state)
     missed = check[check["p_value"] < 0.05 / len(check)]
     if len(missed):
-        places = listed(
-            f"{number(a)} to {number(b)}" for a, b in zip(missed["from"], missed["to"], strict=True)
-        )
+        places = listed(f"{number(a)} to {number(b)}" for a, b in zip(missed["from"], missed["to"], strict=True))
         yield Notice(
             "poor-fit",
             f"The curve does not predict the number of injuries at loads from {places}. Try `compare`.",
@@ -192,9 +175,7 @@ def _influence(state: State) -> Iterator[Notice]:
     table = parts.influence_part(state)
     if (vanishes := np.isinf(table["deletion"])).any():
         rows = rows_named(table.loc[vanishes, "row"]).replace("rows", "any one of rows")
-        yield Notice(
-            "mle-vanishes", f"The classical fit hangs on single specimens: without {rows}, there is no MLE."
-        )
+        yield Notice("mle-vanishes", f"The classical fit hangs on single specimens: without {rows}, there is no MLE.")
     size = table["dfbetas"].abs().where(~vanishes)
     if (flagged := size > state.dfbetas_limit).any() and size.max() > 0.1:
         sentence = influence_sentence(state, table.loc[size.idxmax()])
@@ -206,16 +187,14 @@ def _influence(state: State) -> Iterator[Notice]:
             yield Notice("masking", f"Without {who} there is no MLE, though any one of them can be spared.")
         elif group["displacement"] > 0.1:
             change = change_sentence(who, state.options.influence_risk, group["load"], group["load_without"])
-            yield Notice(
-                "masking", f"{change} Single deletions miss their joint effect on {listed(group['masked'])}."
-            )
+            yield Notice("masking", f"{change} Single deletions miss their joint effect on {listed(group['masked'])}.")
     if (budget := state.classical.refit_budget) < len(state.model.rows):
         message = f"Only the {budget:,} distinct rows that the one-step measures rank highest were refitted"
-        yield Notice(
-            "refits-limited", f"{message}; the others have no exact deletion. --max-refits changes that."
-        )
+        yield Notice("refits-limited", f"{message}; the others have no exact deletion. --max-refits changes that.")
     if len(table) > _limits.INFLUENCE_ROWS_LISTED:
-        message = f"The result lists the {_limits.INFLUENCE_ROWS_LISTED:,} most influential rows; `fit.influence()` has all."
+        message = (
+            f"The result lists the {_limits.INFLUENCE_ROWS_LISTED:,} most influential rows; `fit.influence()` has all."
+        )
         yield Notice("influence-cut", message)
 
 
@@ -224,9 +203,7 @@ def _leave_one_out(state: State) -> Iterator[Notice]:
         return
     if (loo := state.loo) is None or not holds_pointwise(state.posterior):
         left = (
-            "leave-one-out and ArviZ's log_likelihood group are"
-            if loo is None
-            else "ArviZ's log_likelihood group is"
+            "leave-one-out and ArviZ's log_likelihood group are" if loo is None else "ArviZ's log_likelihood group is"
         )
         yield Notice(
             "pointwise-too-large",
@@ -239,7 +216,5 @@ def _leave_one_out(state: State) -> Iterator[Notice]:
         doubtful[row] = not loo.refits[((row, 1.0),)].passed
     if doubtful.any():
         rows = rows_named(state.setup.data.row[doubtful[state.setup.index]])
-        message = (
-            f"The leave-one-out values of {rows} are unreliable: Pareto k is over {loo.k_limit:.2g}, and"
-        )
+        message = f"The leave-one-out values of {rows} are unreliable: Pareto k is over {loo.k_limit:.2g}, and"
         yield Notice("pareto-k", f"{message} no sound refit was made. Raise --max-refits or --draws.")

@@ -39,9 +39,7 @@ class Options:
         """None stands for the default; for the seed, that is a new one, which is then reported."""
         given = {name: value for name, value in given.items() if value is not None}
         given.setdefault("seed", secrets.randbelow(10**9))
-        return cls(
-            **{name: _CHECKS[name](value, "--" + name.replace("_", "-")) for name, value in given.items()}
-        )
+        return cls(**{name: _CHECKS[name](value, "--" + name.replace("_", "-")) for name, value in given.items()})
 
     def grade(self, width: float) -> str | None:
         """Of a band whose (upper − lower)/estimate is `width`."""
@@ -50,9 +48,9 @@ class Options:
 
 def numbers_of(values: Numbers, flag: str) -> Array:
     try:
-        items = values.split(",") if isinstance(values, str) else values
+        items: Any = values.split(",") if isinstance(values, str) else values
         numbers = np.array(
-            list(items) if isinstance(items, Iterable) and np.ndim(items) else [items], dtype=float
+            list(items) if isinstance(items, Iterable) and getattr(items, "ndim", 1) else [items], dtype=float
         )
     except (TypeError, ValueError):
         numbers = np.array([np.nan])
@@ -125,9 +123,7 @@ def mapping_of(values: Mapping[str, Any] | Names | None, flag: str) -> dict[str,
 def _grade_limits(values: Numbers, flag: str) -> tuple[float, ...]:
     limits = numbers_of(values, flag)
     if len(limits) != 3 or np.any(np.diff(limits, prepend=0) <= 0):
-        raise InputError(
-            f"{flag} is {values}. Give three rising widths for good, fair and marginal, as 0.5,1,1.5."
-        )
+        raise InputError(f"{flag} is {values}. Give three rising widths for good, fair and marginal, as 0.5,1,1.5.")
     return tuple(limits.tolist())
 
 

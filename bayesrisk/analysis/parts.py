@@ -51,9 +51,7 @@ def map_part(state: State) -> dict[str, Any]:
         name: 1e-3 * curve.affine[0][place, place] * name.startswith(("intercept", "coef", "threshold"))
         for name, place in curve.places.items()
     }
-    finite = [
-        name for name in named if np.isfinite(reference[name]) and max(abs(reference[name]), least[name])
-    ]
+    finite = [name for name in named if np.isfinite(reference[name]) and max(abs(reference[name]), least[name])]
     return {
         "parameters": {name: {"estimate": float(value)} for name, value in named.items()},
         "loglik": float(peak.value),
@@ -104,6 +102,22 @@ def posterior_part(state: State) -> dict[str, Any]:
         "draws": state.options.draws,
         "target_accept": posterior.target_accept,
     }
+
+
+def summary_table(mle: Any, mode: Any, posterior: Any) -> pd.DataFrame:
+    """The three parts' parameters side by side; a part may be None."""
+    columns = {
+        name if key == "estimate" else key: {parameter: values[key] for parameter, values in part["parameters"].items()}
+        for name, part, keys in (
+            ("mle", mle, ["se"]),
+            ("map", mode, []),
+            ("posterior", posterior, ["lower", "upper", "mode", "rhat", "ess"]),
+        )
+        if part
+        for key in ["estimate", *keys]
+    }
+    names = list(dict.fromkeys(name for column in columns.values() for name in column))
+    return pd.DataFrame(columns, index=pd.Index(names, name="parameter"), dtype=float)
 
 
 @once

@@ -27,9 +27,7 @@ DESIGNS = ("fixed", "staircase", "next-load")
 def stated_truth(family: str, truth: Mapping[str, Any]) -> Draws:
     """The curve with the stated parameters; a single family's `median` may stand for its location."""
     families, values = components_of(family), {n: number_of(v, f"--truth {n}") for n, v in truth.items()}
-    curve = Curve(
-        families, tuple(Axis(each.log_axis, 0.0, 1.0) for each in families), (), np.empty(0), np.empty(0)
-    )
+    curve = Curve(families, tuple(Axis(each.log_axis, 0.0, 1.0) for each in families), (), np.empty(0), np.empty(0))
     median = None if curve.is_mixture else values.pop("median", None)
     entries = natural_entries(curve, values, "--truth")
     if median is not None and (0 in entries or (curve.axis.log and median <= values.get("threshold", 0.0))):
@@ -38,9 +36,7 @@ def stated_truth(family: str, truth: Mapping[str, Any]) -> Draws:
         )
     entries = entries if median is None else entries | {0: 0.0}
     if missing := [place for place in range(curve.size) if place not in entries]:
-        names = listed(
-            " or ".join(name for name, at in curve.places.items() if at == place) for place in missing
-        )
+        names = listed(" or ".join(name for name, at in curve.places.items() if at == place) for place in missing)
         raise InputError(
             f"The truth lacks {names}. Give it as --truth shape=4 --truth scale=5, or take a fit with --from."
         )
@@ -81,9 +77,7 @@ def sizes_of(specimens: Numbers | None, usual: int | None) -> list[int]:
     if specimens is None and not usual:
         raise InputError("Say how many specimens a series has, as --specimens 20, or --specimens 10,20,40.")
     sizes = numbers_of(usual or 0 if specimens is None else specimens, "--specimens")
-    return sorted(
-        {whole_number(size, "--specimens", 1, _limits.SIMULATED_SPECIMENS) for size in sizes.tolist()}
-    )
+    return sorted({whole_number(size, "--specimens", 1, _limits.SIMULATED_SPECIMENS) for size in sizes.tolist()})
 
 
 def fixed_design(loads: Array, is_range: bool, size: int, exact_share: float) -> Design:

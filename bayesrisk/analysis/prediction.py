@@ -35,14 +35,10 @@ def predict(
     """A covariate named in `at` has that value in every row; each other one needs a column."""
     setup, curve, checker = state.setup, state.model.curve, Checker(table, drop_missing)
     if not methods:
-        raise InputError(
-            f"This fit has no curve to apply. {state.estimate.reason} Fit again with the posterior."
-        )
+        raise InputError(f"This fit has no curve to apply. {state.estimate.reason} Fit again with the posterior.")
     loads = checker.numbers(load)
     if curve.axis.log:
-        checker.reject(
-            loads < 0, load, f"is negative, and a {curve.name} curve starts at 0. Give its magnitude."
-        )
+        checker.reject(loads < 0, load, f"is negative, and a {curve.name} curve starts at 0. Give its magnitude.")
     stated = setup.covariates.point({}, at)
     variables = {name: _variable(state, checker, name, stated) for name in setup.covariates.levels}
     checker.finish()
@@ -55,13 +51,9 @@ def predict(
     own, points = distinct[:, :-1] if curve.terms else x[0], distinct[:, -1]
     for method in methods:
         if not method.startswith("wald") and len(distinct) > (most := _MOST_ROWS.get(method, _MOST_SEARCHED)):
-            raise InputError(
-                f"{method} limits are given for up to {most:,} distinct rows. Give --bands wald."
-            )
+            raise InputError(f"{method} limits are given for up to {most:,} distinct rows. Give --bands wald.")
 
-    found = long_table(
-        "load", loads, {m: risk_limits(state, m, points, own, level)[:, back] for m in methods}
-    )
+    found = long_table("load", loads, {m: risk_limits(state, m, points, own, level)[:, back] for m in methods})
     each = np.repeat(np.arange(len(rows)), len(methods))
     found.insert(0, "row", rows[each])
     if label:
@@ -83,9 +75,7 @@ def predict(
     if checker.dropped.any():
         notices.append(dropped_notice(np.flatnonzero(checker.dropped) + 1))
     if outside.any():
-        notices.append(
-            Notice("extrapolated", f"Outside the tested loads or covariates: {rows_named(rows[outside])}.")
-        )
+        notices.append(Notice("extrapolated", f"Outside the tested loads or covariates: {rows_named(rows[outside])}."))
     return found.assign(extrapolated=outside[each]), notices
 
 
@@ -100,7 +90,5 @@ def _variable(state: State, checker: Checker, name: str, stated: Point) -> Array
     if levels is None:
         return checker.numbers(name)
     known = pd.Series(checker.names(name)).str.casefold().map({level.casefold(): level for level in levels})
-    checker.reject(
-        known.isna().to_numpy() & checker.sound, name, f"was not tested. Use one of: {', '.join(levels)}."
-    )
+    checker.reject(known.isna().to_numpy() & checker.sound, name, f"was not tested. Use one of: {', '.join(levels)}.")
     return known.to_numpy(dtype=object)

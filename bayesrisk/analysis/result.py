@@ -111,15 +111,7 @@ class Fit(Presentable):
 
     def summary(self) -> pd.DataFrame:
         """A line for each parameter: the MLE with its standard error, the MAP, and the posterior."""
-        columns: dict[str, dict[str, float]] = {}
-        for name, part in (("mle", self.mle), ("map", self.map), ("posterior", self.posterior)):
-            keys = {"mle": ["se"], "map": [], "posterior": ["lower", "upper", "mode", "rhat", "ess"]}[name]
-            for key in ["estimate", *keys] if part else []:
-                columns[name if key == "estimate" else key] = {
-                    n: p[key] for n, p in part["parameters"].items()
-                }  # type: ignore[index]
-        names = list(dict.fromkeys(name for column in columns.values() for name in column))
-        return pd.DataFrame(columns, index=pd.Index(names, name="parameter"), dtype=float)
+        return parts.summary_table(self.mle, self.map, self.posterior)
 
     def load_at(
         self,
@@ -149,23 +141,15 @@ class Fit(Presentable):
             state, self._loads(loads), state.setup.x_at(at), state.level(level), self._methods(bands)
         )
 
-    def density_at(
-        self, loads: Numbers, *, at: Point | None = None, level: float | None = None
-    ) -> pd.DataFrame:
+    def density_at(self, loads: Numbers, *, at: Point | None = None, level: float | None = None) -> pd.DataFrame:
         """The density of thresholds: load, method ("mle" or "posterior"), estimate, lower, upper."""
         state = self._state
-        return tables.rate_table(
-            state, self._loads(loads), state.setup.x_at(at), state.level(level), hazard=False
-        )
+        return tables.rate_table(state, self._loads(loads), state.setup.x_at(at), state.level(level), hazard=False)
 
-    def hazard_at(
-        self, loads: Numbers, *, at: Point | None = None, level: float | None = None
-    ) -> pd.DataFrame:
+    def hazard_at(self, loads: Numbers, *, at: Point | None = None, level: float | None = None) -> pd.DataFrame:
         """The density divided by the chance of no injury, in the form of `density_at`."""
         state = self._state
-        return tables.rate_table(
-            state, self._loads(loads), state.setup.x_at(at), state.level(level), hazard=True
-        )
+        return tables.rate_table(state, self._loads(loads), state.setup.x_at(at), state.level(level), hazard=True)
 
     def predict(
         self,
@@ -194,9 +178,7 @@ class Fit(Presentable):
         wanted = [load, *state.setup.covariates.levels]
         source = load_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding)
         methods = tables.methods_of(state, self._bands(bands))
-        found, notices = predict(
-            state, source, load, label, at or {}, state.level(level), methods, drop_missing
-        )
+        found, notices = predict(state, source, load, label, at or {}, state.level(level), methods, drop_missing)
         found.attrs["warnings"] = plain(notices)
         return found
 
@@ -208,24 +190,18 @@ class Fit(Presentable):
 
     def exceedance(self, loads: Numbers, limit: float, *, at: Point | None = None) -> pd.DataFrame:
         """The posterior probability that the risk at each load exceeds `limit`: load, limit, probability."""
-        return answers.exceedance(
-            self._state, self._loads(loads), share_of(limit, "limit"), self._state.setup.x_at(at)
-        )
+        return answers.exceedance(self._state, self._loads(loads), share_of(limit, "limit"), self._state.setup.x_at(at))
 
     def safe_load(self, risk: float, credibility: float = 0.95, *, at: Point | None = None) -> pd.DataFrame:
         """The highest load that keeps the risk under `risk`, beside the one-sided classical limits."""
         shares = share_of(risk, "--safe-risk"), share_of(credibility, "--credibility")
         return answers.safe_loads(self._state, *shares, self._state.setup.x_at(at))
 
-    def next_load(
-        self, risk: float = 0.25, *, at: Point | None = None, loads: Numbers | None = None
-    ) -> Record:
+    def next_load(self, risk: float = 0.25, *, at: Point | None = None, loads: Numbers | None = None) -> Record:
         """The `load`, among `loads` if given, at which one more test narrows the load at `risk` most."""
         candidates = None if loads is None else self._loads(loads)
         return Record(
-            answers.next_load(
-                self._state, share_of(risk, "--next-load"), self._state.setup.x_at(at), candidates
-            )
+            answers.next_load(self._state, share_of(risk, "--next-load"), self._state.setup.x_at(at), candidates)
         )
 
     def sensitivity(self, risks: Numbers | None = None, *, at: Point | None = None) -> pd.DataFrame:
@@ -249,14 +225,10 @@ class Fit(Presentable):
         """The groups, proposed by l_max, whose joint effect single deletions miss."""
         return parts.masking_of(self._state, self._state.target(risk, at))
 
-    def group_influence(
-        self, rows: RowNames, risk: float | None = None, *, at: Point | None = None
-    ) -> Record:
+    def group_influence(self, rows: RowNames, risk: float | None = None, *, at: Point | None = None) -> Record:
         """The joint effect of all specimens in the given rows, in the form of a line of `masking`."""
         state, entries = self._state, entries_of(self.data, rows)
-        return Record(
-            plain(group_effect(state.setup, state.classical, state.loo, state.target(risk, at), entries))
-        )
+        return Record(plain(group_effect(state.setup, state.classical, state.loo, state.target(risk, at), entries)))
 
     def loo_curves(
         self,
@@ -269,9 +241,7 @@ class Fit(Presentable):
         """The posterior curve without one specimen of each row: row, load, estimate, lower, upper, shift."""
         state = self._state
         entries = np.arange(len(self.data)) if rows is None else np.flatnonzero(entries_of(self.data, rows))
-        return answers.loo_curves(
-            state, entries, self._loads(loads), state.setup.x_at(at), state.level(level)
-        )
+        return answers.loo_curves(state, entries, self._loads(loads), state.setup.x_at(at), state.level(level))
 
     def aitkin_clayton(self) -> Record:
         """The parameters by the Poisson iteration behind the one-step GLM estimate. They equal the MLE's."""
@@ -295,8 +265,7 @@ class Fit(Presentable):
         """A permutation test of "no trend with load": g, g_no_trend, p_value, permutations, seed."""
         state = self._state
         return Record(
-            trend_test(state.model, permutations, state.options.seed, state.runner)
-            | {"seed": state.options.seed}
+            trend_test(state.model, permutations, state.options.seed, state.runner) | {"seed": state.options.seed}
         )
 
     def without(self, rows: RowNames) -> "Fit":
@@ -320,9 +289,7 @@ class Fit(Presentable):
     ) -> Record:
         """The `largest` difference in risk between two curves, and its `load`; by default over shared loads."""
         return Record(
-            whatif.difference(
-                self._state, other._state, None if over is None else range_of(over, "--over"), at
-            )
+            whatif.difference(self._state, other._state, None if over is None else range_of(over, "--over"), at)
         )
 
     def plot(self, ax: Any = None, kind: str = "curve", **options: Any) -> Any:
@@ -348,9 +315,7 @@ class Fit(Presentable):
         """Writes the curve and its bands as .csv, .xlsx, or LS-DYNA keywords (.k, .key, .dyn)."""
         from bayesrisk.output.exports import export_curve
 
-        return export_curve(
-            self, path, None if loads is None else self._loads(loads), at, self._state.level(level)
-        )
+        return export_curve(self, path, None if loads is None else self._loads(loads), at, self._state.level(level))
 
     def _part(self, name: str, build: Any) -> Record:
         return Record(self.to_dict()[name] if self._state.saved_result else plain(build(self._state)))
@@ -373,9 +338,7 @@ class Fit(Presentable):
         """The bands to give; what is asked for and cannot be given is said in a Python warning."""
         state, asked = self._state, self._bands(bands)
         methods = tables.methods_of(state, asked)
-        missing = (
-            [Notice("no-mle", str(state.estimate.reason))] if len(methods) < len(asked or [None]) else []
-        )
+        missing = [Notice("no-mle", str(state.estimate.reason))] if len(methods) < len(asked or [None]) else []
         for notice in [*missing, *tables.band_notices(state, methods)]:
             warnings.warn(notice.message, ReliabilityWarning, stacklevel=3)
         return methods

@@ -64,9 +64,7 @@ class Simulation(Presentable):
             values = np.array([result[2] for (own, _), result in self._results.items() if own == size])
             known = values[~np.isnan(values)]
             shares = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
-            quantiles = {
-                name: np.quantile(known, share) if len(known) else np.nan for name, share in shares.items()
-            }
+            quantiles = {name: np.quantile(known, share) if len(known) else np.nan for name, share in shares.items()}
             lines.append(
                 {
                     "specimens": size,
@@ -81,21 +79,15 @@ class Simulation(Presentable):
     def warnings(self) -> tuple[Record, ...]:
         notices = []
         if self.interrupted:
-            message = (
-                f"Interrupted: this is the result of {len(self._results):,} of {self._planned:,} series."
-            )
+            message = f"Interrupted: this is the result of {len(self._results):,} of {self._planned:,} series."
             notices.append(Notice("interrupted", message))
         if failed := sum(not result[3] for result in self._results.values()):
             notices.append(
-                Notice(
-                    "sampler-failed", f"The sampler failed its checks in {failed:,} series; they are counted."
-                )
+                Notice("sampler-failed", f"The sampler failed its checks in {failed:,} series; they are counted.")
             )
         return as_records(notices)
 
-    def specimens_needed(
-        self, risk: float = 0.25, grade: str = "fair", method: str | None = None
-    ) -> int | None:
+    def specimens_needed(self, risk: float = 0.25, grade: str = "fair", method: str | None = None) -> int | None:
         """The smallest simulated size from which the median band has `grade` or better; None if none has."""
         method, table = method or self._plan.methods[-1], self._table
         for what, name, valid in (
@@ -156,11 +148,9 @@ class Simulation(Presentable):
         return pd.DataFrame(lines).sort_values("specimens", kind="stable", ignore_index=True)
 
     def _score(self, runs: pd.DataFrame) -> dict[str, Any]:
-        truth, estimate, lower, upper = (
-            runs[name].to_numpy() for name in ("truth", "estimate", "lower", "upper")
-        )
+        truth, estimate, lower, upper = (runs[name].to_numpy() for name in ("truth", "estimate", "lower", "upper"))
         answered, covered = (
-            ~np.isnan(lower + 0 * estimate) & ~np.isnan(upper),
+            ~np.isnan([estimate, lower, upper]).any(axis=0),
             (lower <= truth) & (truth <= upper),
         )
         count = int(answered.sum())

@@ -11,7 +11,10 @@ from bayesrisk.analysis.state import State
 def change_sentence(rows: str, risk: float, before: float, after: float, what: str = "load") -> str:
     digits = next((d for d in range(3, 7) if number(before, d) != number(after, d)), 6)
     verb = "rises" if after > before else "falls"
-    return f"Without {rows}, the {what} at {percent(risk)} risk {verb} from {number(before, digits)} to {number(after, digits)}."
+    return (
+        f"Without {rows}, the {what} at {percent(risk)} risk {verb} from {number(before, digits)} to "
+        f"{number(after, digits)}."
+    )
 
 
 def influence_sentence(state: State, line: pd.Series) -> str:
@@ -51,9 +54,7 @@ def shape_meaning(state: State) -> str | None:
     elif shape < 3:
         meaning = "the hazard rises with load, and thresholds are skewed to the right"
     elif shape <= 4:
-        meaning = (
-            "the hazard rises with load, and thresholds are nearly symmetric, as with one dominant mechanism"
-        )
+        meaning = "the hazard rises with load, and thresholds are nearly symmetric, as with one dominant mechanism"
     else:
         meaning = "the hazard rises steeply with load, and thresholds are skewed to the left"
     return f"A shape of {number(shape, 3)} means that {meaning}."

@@ -34,9 +34,7 @@ class Staircase:
         for threshold in thresholds[:-1]:
             moved = loads[-1] + (-self.step if threshold <= loads[-1] else self.step)
             loads.append(
-                round(moved / self.step, 9) * self.step
-                if moved > self.floor + 1e-9 * self.step
-                else loads[-1]
+                round(moved / self.step, 9) * self.step if moved > self.floor + 1e-9 * self.step else loads[-1]
             )
         return np.array(loads)
 
@@ -60,9 +58,7 @@ class Steered:
         for threshold in thresholds:
             best = expected_narrowing(draws.weighted(log_weights), target, risks).argmax()
             loads.append(self.candidates[best])
-            log_weights += np.log(
-                np.maximum(risks[:, best] if threshold <= loads[-1] else 1 - risks[:, best], 1e-300)
-            )
+            log_weights += np.log(np.maximum(risks[:, best] if threshold <= loads[-1] else 1 - risks[:, best], 1e-300))
         return np.array(loads)
 
 
@@ -117,9 +113,7 @@ def run_series(plan: Plan, task: tuple[int, int]) -> tuple[Array, Array, float, 
 
 def analysed_model(plan: Plan, rows: Rows) -> Model:
     curve = plan.truth.curve
-    return model_of(
-        plan.specification, replace(rows, x=curve.x_centre + curve.x_scale * rows.x), curve.terms
-    )[0]
+    return model_of(plan.specification, replace(rows, x=curve.x_centre + curve.x_scale * rows.x), curve.terms)[0]
 
 
 def _experiment(plan: Plan, size: int, theta: Array, rng: np.random.Generator) -> Rows:

@@ -80,18 +80,14 @@ def simulate(
     if (from_ is not None and (truth or true_family)) or (from_ is None and from_posterior):
         raise InputError("Give the truth either by --truth, or by --from and perhaps --from-posterior.")
     if "posterior-simultaneous" in options.bands or (not bayes and (prior or "posterior" in options.bands)):
-        raise InputError(
-            "A simulation checks the pointwise posterior band and its priors, unless --no-bayes is given."
-        )
+        raise InputError("A simulation checks the pointwise posterior band and its priors, unless --no-bayes is given.")
     if design not in planning.DESIGNS:
         raise unknown("design", design, planning.DESIGNS)
     if design != "staircase" and (start is not None or step is not None):
         raise InputError("--start and --step belong to --design staircase.")
     share = 0.0 if exact_share is None else number_of(exact_share, "--exact-share")
     if not 0 <= share <= 1:
-        raise InputError(
-            f"--exact-share is {share:g}. Give the share of injuries measured exactly, from 0 to 1."
-        )
+        raise InputError(f"--exact-share is {share:g}. Give the share of injuries measured exactly, from 0 to 1.")
 
     planned, is_range = planning.planned_loads(loads)
     specification = specification_of(family or true_family or "weibull", fix=fix, min_shape=min_shape)
@@ -124,11 +120,7 @@ def simulate(
         raise InputError("Say at which loads to test, as --loads 2.5..6.5 or --loads 3,4,5.")
 
     usual = (
-        int(state.model.rows.specimens)
-        if from_ is not None and loads is None
-        else None
-        if is_range
-        else len(planned)
+        int(state.model.rows.specimens) if from_ is not None and loads is None else None if is_range else len(planned)
     )
     sizes = planning.sizes_of(specimens, usual)
     refits = options.resamples if "bootstrap" in options.bands else 1
@@ -142,7 +134,11 @@ def simulate(
         )[0]
     else:
         known = (
-            np.linspace(*planned, 11) if is_range else planned if len(planned) else np.array([start or 1.0])
+            np.linspace(planned[0], planned[1], 11)
+            if is_range
+            else planned
+            if len(planned)
+            else np.array([start or 1.0])
         )
         model = model_at_loads(specification, known)
         if (model.curve.axis.log or curves.curve.axis.log) and known.min() < 0:

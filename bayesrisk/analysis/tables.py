@@ -52,9 +52,7 @@ def risk_limits(state: State, method: str, loads: Array, x: Array, level: float)
     """As `load_limits`. `x` is one row of covariates, or one for each load."""
     curve, parts = state.model.curve, []
     if x.ndim == 2 and method not in ("wald", "wald-simultaneous", "bootstrap", "posterior"):
-        return np.hstack(
-            [risk_limits(state, method, loads[at : at + 1], x[at], level) for at in range(len(loads))]
-        )
+        return np.hstack([risk_limits(state, method, loads[at : at + 1], x[at], level) for at in range(len(loads))])
     if method in CREDIBLE:
         level = _pointwise_level(state, method, x, level)
     for start in range(0, len(loads), _BATCH):
@@ -92,23 +90,17 @@ def graded(state: State, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def load_table(state: State, risks: Array, x: Array, level: float, methods: Sequence[str]) -> pd.DataFrame:
-    return graded(
-        state, long_table("risk", risks, {m: load_limits(state, m, risks, x, level) for m in methods})
-    )
+    return graded(state, long_table("risk", risks, {m: load_limits(state, m, risks, x, level) for m in methods}))
 
 
 def risk_table(state: State, loads: Array, x: Array, level: float, methods: Sequence[str]) -> pd.DataFrame:
-    table = long_table(
-        "load", loads, {method: risk_limits(state, method, loads, x, level) for method in methods}
-    )
+    table = long_table("load", loads, {method: risk_limits(state, method, loads, x, level) for method in methods})
     return table.assign(extrapolated=is_extrapolated(state, table["load"].to_numpy()))
 
 
 @once
 def reported_loads(state: State) -> pd.DataFrame:
-    return load_table(
-        state, np.array(state.options.risks), state.setup.x_at(), state.options.level, methods_of(state)
-    )
+    return load_table(state, np.array(state.options.risks), state.setup.x_at(), state.options.level, methods_of(state))
 
 
 def rate_table(state: State, loads: Array, x: Array, level: float, hazard: bool) -> pd.DataFrame:
@@ -119,9 +111,7 @@ def rate_table(state: State, loads: Array, x: Array, level: float, hazard: bool)
         if hazard and draws.groups is None:  # in logarithms, as both parts underflow in the tail
             shift = curve.shift(draws.theta, x)
             density = curve.mixed(draws.theta, shift, lambda part: part.log_pdf(loads))
-            return np.exp(
-                np.minimum(density - curve.mixed(draws.theta, shift, lambda part: part.log_sf(loads)), 690)
-            )
+            return np.exp(np.minimum(density - curve.mixed(draws.theta, shift, lambda part: part.log_sf(loads)), 690))
         density = draws.evaluate(curve.density, x, loads)
         return density / np.maximum(draws.evaluate(curve.survival, x, loads), 1e-300) if hazard else density
 

@@ -48,12 +48,11 @@ def scale_injured(state: State, factor: float) -> State:
     exact, upper = data.lower == data.upper, data.upper * factor
     if np.any(crossed := ~exact & (upper <= data.lower)):
         raise InputError(
-            f"With that factor, {rows_named(data.row[crossed])} would be injured below a load survived. Use a larger one."
+            f"With that factor, {rows_named(data.row[crossed])} would be injured below a load survived. "
+            "Use a larger one."
         )
     changed = replace(data, lower=np.where(exact, upper, data.lower), upper=upper)
-    return on_data(
-        state, with_notice(changed, Notice(WHAT_IF, f"With the injured specimens' loads times {factor:g}."))
-    )
+    return on_data(state, with_notice(changed, Notice(WHAT_IF, f"With the injured specimens' loads times {factor:g}.")))
 
 
 def central_risk(state: State, method: str, loads: Array, at: Point | None = None) -> Array:
@@ -69,15 +68,11 @@ def shared_methods(*states: State) -> list[str]:
     return [method for method, is_able in able.items() if is_able]
 
 
-def difference(
-    state: State, other: State, over: tuple[float, float] | None, at: Point | None
-) -> dict[str, Any]:
+def difference(state: State, other: State, over: tuple[float, float] | None, at: Point | None) -> dict[str, Any]:
     """The largest difference in risk, `other` minus `state`, by the MLE if both have one."""
     methods = shared_methods(state, other)
     if not methods:
-        raise InputError(
-            "One of the two fits has no MLE, so there is no curve to compare. Fit with the posterior."
-        )
+        raise InputError("One of the two fits has no MLE, so there is no curve to compare. Fit with the posterior.")
     if over is None:
         ranges = np.array([tested_range(state), tested_range(other)])
         over = ranges[:, 0].max(), ranges[:, 1].min()

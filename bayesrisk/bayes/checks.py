@@ -26,9 +26,7 @@ def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
         {
             "posterior": {"load": values.reshape(*shape, -1)},
             "log_prior": {"all": posterior.log_prior},
-            "log_likelihood": {
-                "all": untied(posterior.draws.total_loglik(posterior.model.rows)).reshape(shape)
-            },
+            "log_likelihood": {"all": untied(posterior.draws.total_loglik(posterior.model.rows)).reshape(shape)},
         }
     )
     with np.errstate(all="ignore"), warnings.catch_warnings():
@@ -52,9 +50,7 @@ def load_bins(rows: Rows, most: int = 6) -> Array:
     """The edges of load intervals that hold about equal numbers of specimens; both ends are open."""
     loads = loads_of(rows.lower, rows.upper)
     count = int(np.clip(np.sqrt(rows.specimens), 1, most))
-    cuts = np.unique(
-        np.quantile(loads, np.arange(1, count) / count, weights=rows.weight, method="inverted_cdf")
-    )
+    cuts = np.unique(np.quantile(loads, np.arange(1, count) / count, weights=rows.weight, method="inverted_cdf"))
     levels = np.unique(loads)
     above = np.searchsorted(levels, cuts[cuts < levels[-1]], side="right")
     return np.concatenate([[-np.inf], (levels[above - 1] + levels[above]) / 2, [np.inf]])
@@ -69,9 +65,7 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
         return np.bincount(np.searchsorted(edges[1:-1], run.upper[hurt]), run.weight[hurt], len(edges) - 1)
 
     is_binary, runs = rows.is_binary, []
-    for at in rng.permutation(len(draws.theta))[
-        : 1000 if is_binary else int(np.clip(2e7 / rows.specimens, 20, 1000))
-    ]:
+    for at in rng.permutation(len(draws.theta))[: 1000 if is_binary else int(np.clip(2e7 / rows.specimens, 20, 1000))]:
         theta = draws.theta[at]
         offset = None if draws.groups is None or rows.group is None else draws.groups[at, 1 + rows.group]
         if is_binary:  # counts are drawn whole, so that their size costs nothing
@@ -86,16 +80,12 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
         {
             "from": np.append(loads.min(), edges[1:-1]),
             "to": np.append(edges[1:-1], loads.max()),
-            "specimens": np.bincount(np.searchsorted(edges[1:-1], loads), rows.weight, len(observed)).astype(
-                int
-            ),
+            "specimens": np.bincount(np.searchsorted(edges[1:-1], loads), rows.weight, len(observed)).astype(int),
             "observed": observed.astype(int),
             "predicted": np.mean(runs, axis=0),
             "lower": lower,
             "upper": upper,
-            "p_value": np.minimum(
-                1.0, 2 * np.minimum(np.mean(runs <= observed, 0), np.mean(runs >= observed, 0))
-            ),
+            "p_value": np.minimum(1.0, 2 * np.minimum(np.mean(runs <= observed, 0), np.mean(runs >= observed, 0))),
         }
     )
 

@@ -51,9 +51,7 @@ class Compiled:
     def size(self) -> int:
         return sum(self.sizes[3:])
 
-    def posterior(
-        self, centre: Array | None = None, root: Array | None = None, jacobians: bool = True
-    ) -> Density:
+    def posterior(self, centre: Array | None = None, root: Array | None = None, jacobians: bool = True) -> Density:
         """The log posterior at centre + root·w. Without Jacobians, its maximum is what `pm.find_MAP` finds."""
         unused = self.model.curve.size
         centre = np.pad(np.zeros(self.size) if centre is None else centre, (0, unused))

@@ -28,9 +28,7 @@ class Draws:
     @classmethod
     def of(cls, curve: Curve, natural: Array, groups: Array | None = None) -> "Draws":
         theta = curve.theta(natural.reshape(-1, curve.size))
-        return cls(
-            curve, theta, None if groups is None else groups.reshape(len(theta), -1) / curve.axis.spread
-        )
+        return cls(curve, theta, None if groups is None else groups.reshape(len(theta), -1) / curve.axis.spread)
 
     def weighted(self, log_weights: Array) -> "Draws":
         weights = np.exp(log_weights - log_weights.max())
@@ -49,19 +47,14 @@ class Draws:
         ratio = np.quantile(sd[:, 0] / np.exp(self.theta[:, 1]), 0.95)
         nodes = np.linspace(-_REACH, _REACH, int(np.clip(2 * _REACH * ratio / 0.6, 21, 161)))
         weights = np.exp(-(nodes**2) / 2) / np.exp(-(nodes**2) / 2).sum()
-        values = (
-            w * function(self.theta, shift + sd * node, loads) for node, w in zip(nodes, weights, strict=True)
-        )
+        values = (w * function(self.theta, shift + sd * node, loads) for node, w in zip(nodes, weights, strict=True))
         return sum(values, np.zeros(1))
 
     def load(self, x: Array, risks: Array) -> Array:
         shift = self.curve.shift(self.theta, x)
         if self.groups is None:
             return self.curve.load(self.theta, shift, risks)
-        around = [
-            self.curve.load(self.theta, shift + side * self.groups[:, :1], risks)
-            for side in (-_REACH, _REACH)
-        ]
+        around = [self.curve.load(self.theta, shift + side * self.groups[:, :1], risks) for side in (-_REACH, _REACH)]
         return invert_risk(lambda loads: self.risk(x, loads), risks, around, halvings=24)
 
     def g_load(self, x: Array, risks: Array) -> Array:

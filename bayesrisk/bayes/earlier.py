@@ -47,9 +47,7 @@ def with_earlier(priors: Priors, model: Model, earlier: Posterior, discount: flo
     for prior in priors.each:
         if prior.place == 0:
             point = tuple(old.x_centre + old.x_scale * x)
-            new = matched(
-                prior, loads[:, best], name=f"load@{risks[best]:g}", risk=float(risks[best]), point=point
-            )
+            new = matched(prior, loads[:, best], name=f"load@{risks[best]:g}", risk=float(risks[best]), point=point)
         elif prior.place == GROUP_SD or prior.place in earlier.model.constraints.fixed:
             continue
         elif curve.has_threshold and prior.place == THRESHOLD:

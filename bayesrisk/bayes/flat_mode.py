@@ -15,9 +15,7 @@ def find_flat_mode(model: Model, priors: Priors, groups: int) -> Peak | None:
     """The mode in θ. Nothing here sees the MLE, nor the NumPy likelihood; the priors only name the graph."""
     curve, whole = model.curve, search.free_space(model)
     matrix, offset = curve.affine
-    density = Compiled.of(model, priors, groups).likelihood(
-        matrix @ whole.origin + offset, matrix @ whole.basis
-    )
+    density = Compiled.of(model, priors, groups).likelihood(matrix @ whole.origin + offset, matrix @ whole.basis)
 
     def likelihood(space: Subspace) -> Objective:
         origin, slopes = space.origin[whole.free], space.basis[whole.free]

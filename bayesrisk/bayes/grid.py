@@ -50,13 +50,9 @@ def grid_posterior(model: Model, priors: Priors) -> Draws:
 
     for done in range(_MOST_PASSES):
         load, log_sigma = np.broadcast_arrays(_middles(edges), _middles(sigma_edges)[:, None])
-        theta = curve.theta(
-            np.stack([load - np.exp(log_sigma) * quantile, log_sigma], axis=-1).reshape(-1, 2)
-        )
+        theta = curve.theta(np.stack([load - np.exp(log_sigma) * quantile, log_sigma], axis=-1).reshape(-1, 2))
         density = loglik(curve, theta, model.rows).reshape(load.shape)
-        density = np.maximum(
-            density + log_density(location, load) + log_density(scale, log_sigma / factor), -1e300
-        )
+        density = np.maximum(density + log_density(location, load) + log_density(scale, log_sigma / factor), -1e300)
         tops = density.max(axis=1)
         within = np.exp(density - tops[:, None]) * np.diff(edges)
         by_row = np.exp(tops - tops.max()) * within.sum(axis=1)

@@ -38,9 +38,7 @@ def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequen
     }
     if holds_pointwise(posterior):
         each = np.repeat(index, count)
-        content["log_likelihood"] = {
-            OBSERVED: untied(posterior.draws.pointwise(rows))[:, each].reshape(*shape, -1)
-        }
+        content["log_likelihood"] = {OBSERVED: untied(posterior.draws.pointwise(rows))[:, each].reshape(*shape, -1)}
         content["observed_data"] = {OBSERVED: loads_of(rows.lower, rows.upper)[each]}
     dims = {
         OBSERVED: ["specimen"],
@@ -49,6 +47,4 @@ def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequen
         "group_effect_raw": ["group"],
     }
     coords = {"term": list(posterior.model.curve.terms), "group": list(groups)}
-    return arviz_base.from_dict(
-        content, dims=dims, coords={name: values for name, values in coords.items() if values}
-    )
+    return arviz_base.from_dict(content, dims=dims, coords={name: values for name, values in coords.items() if values})

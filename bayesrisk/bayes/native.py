@@ -65,13 +65,9 @@ _DOUBLES, _COUNT = numba.types.CPointer(numba.float64), numba.uint64
 _CALL = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
 
 
-def _entry_point(
-    source: str, name: str, arguments: Sequence[Any], names: dict[str, Any], key: str | None
-) -> Any:
+def _entry_point(source: str, name: str, arguments: Sequence[Any], names: dict[str, Any], key: str | None) -> Any:
     key = key and hashlib.sha256((source + key).encode()).hexdigest()
-    function = compile_source(
-        source, name, {"numba": numba, "np": np, "__name__": __name__, **names}, cache_key=key
-    )
+    function = compile_source(source, name, {"numba": numba, "np": np, "__name__": __name__, **names}, cache_key=key)
     signature = numba.int64(*arguments, numba.types.voidptr)
     return numba.cfunc(signature, cache=bool(key) and pytensor.config.numba__cache)(function)
 
@@ -111,9 +107,7 @@ def _source(pieces: Sequence[Piece], inputs: Sequence[Any], record: Sequence[Pie
     )
 
 
-def compile_density(
-    log_density: Any, pieces: Sequence[Piece], inputs: Sequence[Any], record: Sequence[Piece]
-) -> Any:
+def compile_density(log_density: Any, pieces: Sequence[Piece], inputs: Sequence[Any], record: Sequence[Piece]) -> Any:
     """A log density of the point's `pieces` and other `inputs`, with a `record` of values to keep."""
     source, point = _source(pieces, inputs, record), [tensor for tensor, _ in pieces]
     outputs = [log_density, *pytensor.grad(log_density, point), *(tensor for tensor, _ in record)]
@@ -130,9 +124,7 @@ def compile_density(
 
 @cache
 def _copy() -> Any:
-    return _despite_cache(
-        lambda: _entry_point(_COPY, "copy", [_COUNT, _COUNT, _DOUBLES, _DOUBLES], {}, "copy")
-    )
+    return _despite_cache(lambda: _entry_point(_COPY, "copy", [_COUNT, _COUNT, _DOUBLES, _DOUBLES], {}, "copy"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,9 +150,7 @@ class Density:
         arrays = [*inputs, centre, np.empty(0) if root is None else root]
         ends = 2 + 3 * len(arrays) + np.cumsum([0, *(array.size for array in arrays)])
         header = np.column_stack([ends[:-1], ends[1:], [(1, *array.shape)[-1] for array in arrays]])
-        data = np.concatenate(
-            [[ends[-1], size], header.ravel(), *(array.ravel() for array in arrays)], dtype=float
-        )
+        data = np.concatenate([[ends[-1], size], header.ravel(), *(array.ravel() for array in arrays)], dtype=float)
         return cls(code, size, record_size, data)
 
     def at(self, points: Array) -> tuple[Array, Array, Array]:

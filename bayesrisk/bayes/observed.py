@@ -21,11 +21,7 @@ def _log_ndtr(z: Tensor) -> Tensor:
     """With the asymptotic series where erfc would underflow."""
     far = pt.minimum(z, -30.0)
     r = 1 / (far * far)
-    series = (
-        -far * far / 2
-        - pt.log(-far * math.sqrt(2 * math.pi))
-        + pt.log1p(r * (-1 + r * (3 + r * (-15 + r * 105))))
-    )
+    series = -far * far / 2 - pt.log(-far * math.sqrt(2 * math.pi)) + pt.log1p(r * (-1 + r * (3 + r * (-15 + r * 105))))
     return pt.where(z < -30, series, pt.log(0.5 * pt.erfc(-pt.clip(z, -30.0, 30.0) / math.sqrt(2))))
 
 
@@ -55,9 +51,7 @@ def observe(curve: Curve, data: Mapping[str, Tensor], entries: Sequence[Tensor],
     parameters = []
     for k in range(len(curve.families)):
         parameters += [entries[2 * k] + shift, pt.exp(entries[2 * k + 1])]
-    parameters.append(
-        entries[WEIGHT] if curve.is_mixture else entries[THRESHOLD] if curve.has_threshold else 0.0
-    )
+    parameters.append(entries[WEIGHT] if curve.is_mixture else entries[THRESHOLD] if curve.has_threshold else 0.0)
     return pm.CustomDist(
         OBSERVED,
         data["start"],
@@ -77,13 +71,9 @@ def _logp(
     *own, last = rest
     if len(families) == 1:
         return count * _component(families[0], load, start, kind, own[0], own[1], last)
-    first, second = (
-        _component(families[k], load, start, kind, own[2 * k], own[2 * k + 1], 0.0) for k in range(2)
-    )
+    first, second = (_component(families[k], load, start, kind, own[2 * k], own[2 * k + 1], 0.0) for k in range(2))
     first, second = first - pt.softplus(-last), second - pt.softplus(last)
-    return count * (
-        pt.maximum(first, second) + pt.log1p(pt.exp(pt.minimum(first, second) - pt.maximum(first, second)))
-    )
+    return count * (pt.maximum(first, second) + pt.log1p(pt.exp(pt.minimum(first, second) - pt.maximum(first, second))))
 
 
 def _component(
@@ -105,9 +95,7 @@ def _component(
     below, above = standard.log_cdf(z_high, TENSOR), standard.log_sf(z_low, TENSOR)
     right = z_low > standard.middle
     gap = pt.where(right, standard.log_sf(z_high, TENSOR) - above, standard.log_cdf(z_low, TENSOR) - below)
-    between = pt.where(right, above, below) + pt.log1mexp(
-        pt.where(is_interval, pt.clip(gap, -700.0, -1e-300), -1.0)
-    )
+    between = pt.where(right, above, below) + pt.log1mexp(pt.where(is_interval, pt.clip(gap, -700.0, -1e-300), -1.0))
     density = standard.log_pdf(z_high, TENSOR) - pt.log(scale) - (high if family.log_axis else 0.0)
     value = pt.where(pt.eq(kind, EXACT), density, pt.where(is_interval, between, below))
     value = pt.where(pt.eq(kind, UNINJURED), above, value)

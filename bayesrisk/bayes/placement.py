@@ -35,9 +35,7 @@ def settings(model: Model, priors: Priors) -> dict[str, Array]:
             values |= {f"centre_{prior.place}": prior.centre, f"width_{prior.place}": prior.width}
         if prior.risk or prior.name == "gap":
             standard, risk = curve.families[prior.place // 2].standard, prior.risk or 0.5
-            values[f"quantile_{prior.place}"] = (
-                quantile_series(risk) if standard is None else standard.quantile(risk)
-            )
+            values[f"quantile_{prior.place}"] = quantile_series(risk) if standard is None else standard.quantile(risk)
         if prior.risk and curve.terms:
             values[f"point_{prior.place}"] = prior.point
     if curve.terms:  # a fixed coefficient has width 0
@@ -85,21 +83,15 @@ def local_entries(
             anchor = supply(location, xp.log(values["floor"]) if is_cut else None, None)
             point = (coef * values[f"point_{2 * k}"]).sum(axis=-1) if curve.terms else 0.0
         if scale and scale.risk:
-            entries[1] = xp.log(
-                (supply(scale, anchor, None) - anchor) / (values["quantile_1"] - values["quantile_0"])
-            )
+            entries[1] = xp.log((supply(scale, anchor, None) - anchor) / (values["quantile_1"] - values["quantile_0"]))
         value = anchor if family.log_axis == curve.axis.log else xp.exp(anchor)
         if curve.has_threshold:
             load = xp.exp(anchor) + (values["floor"] if location.offset else 0.0)
             if prior := priors.at(THRESHOLD):
-                entries[THRESHOLD] = _threshold(
-                    model, prior, values, xp.minimum(values["cap"], load), supply, xp
-                )
+                entries[THRESHOLD] = _threshold(model, prior, values, xp.minimum(values["cap"], load), supply, xp)
             value = xp.log(load - entries[THRESHOLD])
         sigma, quantile = xp.exp(entries[2 * k + 1]), values[f"quantile_{2 * k}"]
-        entries[2 * k] = (
-            value - point - (sigma * quantile if family.standard else smooth_quantile(quantile, sigma, xp))
-        )
+        entries[2 * k] = value - point - (sigma * quantile if family.standard else smooth_quantile(quantile, sigma, xp))
     if curve.has_threshold and entries[THRESHOLD] is None and (prior := priors.at(THRESHOLD)):
         entries[THRESHOLD] = _threshold(model, prior, values, values["cap"], supply, xp)
     if curve.is_mixture and (prior := priors.at(WEIGHT)):
@@ -165,7 +157,5 @@ def informative_centre(model: Model) -> tuple[float, float, bool]:
         return float(next((end for end in (highest, lowest) if np.isfinite(end)), axis.centre)), 0.0, True
     if highest <= lowest:
         return float(highest + lowest) / 2, float(lowest - highest) / 2, False
-    means = [
-        np.average(end[np.isfinite(end)], weights=rows.weight[np.isfinite(end)]) for end in (lower, upper)
-    ]
+    means = [np.average(end[np.isfinite(end)], weights=rows.weight[np.isfinite(end)]) for end in (lower, upper)]
     return float(np.mean(means)), 0.0, False

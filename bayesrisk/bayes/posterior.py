@@ -66,15 +66,11 @@ class Posterior:
     def checks(self) -> dict[str, tuple[float, float]]:
         """R-hat and bulk ESS of each free parameter. Both use ranks, so names for one entry share them."""
         stats, places = array_statistics(), self.model.curve.places
-        entries = {
-            places[name]: self.natural[..., places[name]] for name in places if not self.is_fixed(name)
-        }
+        entries = {places[name]: self.natural[..., places[name]] for name in places if not self.is_fixed(name)}
         if self.groups is not None:
             entries[-1] = self.groups[..., 0]
         with np.errstate(all="ignore"):
-            found = {
-                place: (float(stats.rhat(draws)), float(stats.ess(draws))) for place, draws in entries.items()
-            }
+            found = {place: (float(stats.rhat(draws)), float(stats.ess(draws))) for place, draws in entries.items()}
         return {name: found[places.get(name, -1)] for name in self.named if not self.is_fixed(name)}
 
     @property

@@ -67,14 +67,10 @@ class Prior:
 
     def quantity(self, coordinate: Any) -> Any:
         with np.errstate(over="ignore"):
-            return self.offset + {"log": np.exp, "logit": special.expit, "identity": np.positive}[self.link](
-                coordinate
-            )
+            return self.offset + {"log": np.exp, "logit": special.expit, "identity": np.positive}[self.link](coordinate)
 
     def coordinate(self, quantity: Any) -> Any:
-        return {"log": np.log, "logit": special.logit, "identity": np.positive}[self.link](
-            quantity - self.offset
-        )
+        return {"log": np.log, "logit": special.logit, "identity": np.positive}[self.link](quantity - self.offset)
 
     @property
     def central_range(self) -> tuple[float, float]:
@@ -126,14 +122,10 @@ def default_priors(model: Model) -> Priors:
         # Logarithms have no unit, so loads over many decades need not mean a curve as flat as that.
         expected = axis.spread / math.hypot(1, axis.spread / _FLATTEST) if axis.log else axis.spread
         # Every family expects the spread of thresholds that a Weibull curve with this sigma has.
-        sigma = (
-            SIGMA_CENTRE * expected * SmallestExtreme.sd / (family.standard.sd if family.standard else 1.0)
-        )
+        sigma = SIGMA_CENTRE * expected * SmallestExtreme.sd / (family.standard.sd if family.standard else 1.0)
         if family.standard is None:
             sigma = sigma / math.sqrt(1 + sigma)
-        median = Prior(
-            f"median{suffix}", 2 * k, "student", centre, MEDIAN_WIDTH * spread, link, risk=0.5, point=point
-        )
+        median = Prior(f"median{suffix}", 2 * k, "student", centre, MEDIAN_WIDTH * spread, link, risk=0.5, point=point)
         scale = Prior(f"sigma{suffix}", 2 * k + 1, "normal", math.log(sigma), LOG_SIGMA_WIDTH, "log")
         if family.fixed_sigma or 2 * k + 1 in fixed:  # a known wide curve may lie far from a narrow test
             known = math.exp(fixed[2 * k + 1]) if axis == curve.axis else 0.0
@@ -154,9 +146,7 @@ def default_priors(model: Model) -> Priors:
     if curve.is_mixture:
         each.append(Prior("weight", WEIGHT, "normal", 0.0, 1.0, "logit"))
     for j, term in enumerate(curve.terms):
-        each.append(
-            Prior(f"coef[{term}]", curve.local + j, "normal", 0.0, COEF_WIDTH * spread / curve.x_scale[j])
-        )
+        each.append(Prior(f"coef[{term}]", curve.local + j, "normal", 0.0, COEF_WIDTH * spread / curve.x_scale[j]))
     if model.rows.group is not None:
         each.append(Prior("group_sd", GROUP_SD, "halfnormal", 0.0, spread))
     return Priors(tuple(prior for prior in each if prior.place not in fixed), order, cap)
@@ -191,14 +181,13 @@ def with_stated(priors: Priors, model: Model, stated: Mapping[str, Any], point: 
         if target.place in taken or (target.risk and target.place == 1 and taken[0].risk == target.risk):
             raise InputError(
                 f"The priors on {taken.get(target.place, taken.get(0, target)).name} and {target.name} settle the "
-                "same parameter. Give one load with the shape or sigma; or, for a plain two-parameter family, two loads."
+                "same parameter. Give one load with the shape or sigma; or, for a plain two-parameter "
+                "family, two loads."
             )
         taken[target.place] = _filled(target, value)
         priors = priors.with_prior(taken[target.place])
     if 1 in taken and taken[1].risk and taken[1].centre <= taken[0].centre:
-        raise InputError(
-            f"The prior on {taken[1].name} must lie above that on {taken[0].name}: risk rises with load."
-        )
+        raise InputError(f"The prior on {taken[1].name} must lie above that on {taken[0].name}: risk rises with load.")
     return priors
 
 
@@ -238,15 +227,11 @@ def _filled(target: Prior, value: Any) -> Prior:
     try:
         low, high = map(float, value.split("..") if isinstance(value, str) else value)
     except (TypeError, ValueError):
-        raise InputError(
-            f"The prior on {target.name} is {value!r}. Give a 95% range, as {target.name}=3..6."
-        ) from None
+        raise InputError(f"The prior on {target.name} is {value!r}. Give a 95% range, as {target.name}=3..6.") from None
     if math.isinf(low) or math.isinf(high):
         raise InputError(FLAT_REFUSED)
     if not low < high or (target.link != "identity" and low <= 0) or (target.link == "logit" and high >= 1):
         need = {"log": "0 < LO < HI", "logit": "0 < LO < HI < 1", "identity": "LO < HI"}[target.link]
-        raise InputError(
-            f"--prior {target.name}={low:g}..{high:g} needs {need}. To state one value, use --fix."
-        )
+        raise InputError(f"--prior {target.name}={low:g}..{high:g} needs {need}. To state one value, use --fix.")
     ends = target.coordinate(np.array([low, high]))
     return replace(target, kind="normal", centre=float(ends.mean()), width=float(np.ptp(ends) / (2 * _Z)))

@@ -47,22 +47,17 @@ def build_graph(model: Model, priors: Priors, groups: Sequence[str] = (), bypass
         data = _add_data(model_data(model, priors))
 
         def supply(prior: Prior, lower: Tensor, upper: Tensor) -> Tensor:
-            return _coordinate(
-                prior, [data.get(f"{name}_{prior.place}") for name in ("centre", "width")], lower, upper
-            )
+            return _coordinate(prior, [data.get(f"{name}_{prior.place}") for name in ("centre", "width")], lower, upper)
 
-        coef = (
-            _coefficients(curve, priors, [data["centre_coef"], data["width_coef"]]) if curve.terms else None
-        )
+        coef = _coefficients(curve, priors, [data["centre_coef"], data["width_coef"]]) if curve.terms else None
         entries = local_entries(model, priors, data, supply, coef, TENSOR)
-        natural = [*entries, coef] if curve.terms else entries
+        natural: list[Tensor] = [*entries, coef] if curve.terms else entries
         _name_parameters(model, entries, coef)
         kept, given, extra = 1.0, [], []
         if bypass:
             kept = pm.Data("kept", 1.0)
             given = [
-                pm.Data(f"given_{at}", np.zeros([len(curve.terms)] * part.ndim))
-                for at, part in enumerate(natural)
+                pm.Data(f"given_{at}", np.zeros([len(curve.terms)] * part.ndim)) for at, part in enumerate(natural)
             ]
             passed = [kept * part + value for part, value in zip(natural, given, strict=True)]
             entries, coef = passed[: curve.local], passed[-1]

@@ -19,9 +19,7 @@ _DEEPEST = 7
 _STATISTICS = {"diverging": "diverging", "energy": "energy", "step_size": "step_size", "depth": "tree_depth"}
 
 
-def sample(
-    model: Model, priors: Priors, draws: int, seed: int, groups: int = 0, progress: bool = False
-) -> Posterior:
+def sample(model: Model, priors: Priors, draws: int, seed: int, groups: int = 0, progress: bool = False) -> Posterior:
     """The first attempt that passes its checks, or else the best one."""
     compiled = Compiled.of(model, priors, groups)
     centre, root, mode = np.zeros(compiled.size), None, np.full(model.curve.size, np.nan)
@@ -32,12 +30,10 @@ def sample(
             mode = without_jacobians.at(peak.point[None])[2][0, 1 : 1 + len(mode)]
     density = compiled.posterior(centre, root)
 
-    attempts = []
+    attempts: list[Posterior] = []
     for target, tune in _ATTEMPTS:
         own_seed = int(np.random.SeedSequence([seed, len(attempts)]).generate_state(1)[0])
-        records, statistics = _run(
-            density, 1.0 if root is None else 2.0, draws, tune, target, own_seed, progress
-        )
+        records, statistics = _run(density, 1.0 if root is None else 2.0, draws, tune, target, own_seed, progress)
         attempts.append(_posterior(compiled, records, statistics, mode, target))
         if not attempts[-1].trouble:
             break
@@ -62,9 +58,7 @@ def _whitening(density: Density, may_have_modes: bool) -> tuple[Array, Array | N
 def _run(
     density: Density, scatter: float, draws: int, tune: int, target: float, seed: int, progress: bool
 ) -> tuple[Array, dict[str, Array]]:
-    model = density.for_nutpie(
-        lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, density.size)
-    )
+    model = density.for_nutpie(lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, density.size))
     # A blocking call would swallow Ctrl-C, and return the draws so far as if they were all.
     running = nutpie.sample(
         model,
@@ -79,9 +73,7 @@ def _run(
         return_raw_trace=True,
     )
     try:
-        positions, details = (
-            [record_batch(chain) for chain in part] for part in running.wait().get_arrow_trace()
-        )
+        positions, details = ([record_batch(chain) for chain in part] for part in running.wait().get_arrow_trace())
     except KeyboardInterrupt:
         running.cancel()
         raise
@@ -98,7 +90,5 @@ def _posterior(
 ) -> Posterior:
     log_prior, natural, effects, *free = np.split(records, np.cumsum(compiled.sizes)[:-1], axis=-1)
     shapes, groups = compiled.variables, effects if compiled.groups else None
-    variables = {
-        name: part if shapes[name] else part[..., 0] for name, part in zip(shapes, free, strict=True)
-    }
+    variables = {name: part if shapes[name] else part[..., 0] for name, part in zip(shapes, free, strict=True)}
     return Posterior(compiled.model, natural, groups, variables, log_prior[..., 0], statistics, mode, target)

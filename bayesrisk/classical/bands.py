@@ -61,9 +61,7 @@ class Bands:
         if method.startswith("profile") and curve.is_mixture:
             return "a mixture's likelihood ratio does not follow χ². Use bootstrap or the credible limits"
         if method == "bootstrap" and self.share_without_mle > 0.5:
-            return (
-                f"{percent(self.share_without_mle, 3)} of the resamples have no MLE. Use the credible limits"
-            )
+            return f"{percent(self.share_without_mle, 3)} of the resamples have no MLE. Use the credible limits"
         return None
 
     def wald_bends_back(self, level: float) -> bool:
@@ -75,12 +73,8 @@ class Bands:
         if not method.endswith(("simultaneous", "iles")):
             return 1
         curve = self.model.curve
-        local = np.column_stack(
-            [np.eye(curve.local), np.outer(curve.moved_by_covariates, np.ones(len(curve.terms)))]
-        )
-        return (
-            max(1, int(np.linalg.matrix_rank(local @ free_space(self.model).basis))) if self.model.free else 1
-        )
+        local = np.column_stack([np.eye(curve.local), np.outer(curve.moved_by_covariates, np.ones(len(curve.terms)))])
+        return max(1, int(np.linalg.matrix_rank(local @ free_space(self.model).basis))) if self.model.free else 1
 
     def critical(self, method: str, level: float) -> float:
         degrees, group = self.degrees(method), self.model.rows.group
@@ -107,9 +101,7 @@ class Bands:
             half = sigma * np.sqrt(lean**2 + room * critical * (l11 + 2 * z * l12 + z**2 * l22)) / room
             centre = centre + sigma * lean / room
         else:
-            half = np.sqrt(critical) * delta_errors(
-                lambda t: curve.g_load(t, x, risks), theta, self.covariance
-            )
+            half = np.sqrt(critical) * delta_errors(lambda t: curve.g_load(t, x, risks), theta, self.covariance)
         return curve.axis.load(centre - half), curve.axis.load(centre + half)
 
     def risk_limits(self, method: str, loads: Array, x: Array, level: float) -> Limits:
@@ -145,9 +137,7 @@ class Bands:
             for risk in risks[np.isinf(values)]:
                 parts.append(f"the {name} limit at {percent(risk)} risk")
                 if method.startswith("profile"):
-                    highest = special.chdtr(
-                        self.degrees(method), max(self._profile(x).far_drop(risk, side), 0.0)
-                    )
+                    highest = special.chdtr(self.degrees(method), max(self._profile(x).far_drop(risk, side), 0.0))
                     parts[-1] += f" (it exists up to a level of {_floored(min(highest, level))})"
         return listed(parts) or None
 
@@ -192,9 +182,7 @@ class Bands:
     def _relative_covariance(self, x: Array) -> Array:
         """Cheng and Iles's L: the covariance of location and sigma over sigma², by expected information."""
         curve, theta = self.model.curve, self.estimate.theta
-        slopes = jacobian(
-            lambda t: np.column_stack([t[:, 0] + curve.shift(t, x)[:, 0], np.exp(t[:, 1])]), theta
-        )
+        slopes = jacobian(lambda t: np.column_stack([t[:, 0] + curve.shift(t, x)[:, 0], np.exp(t[:, 1])]), theta)
         return slopes @ self._expected_covariance @ slopes.T / np.exp(2 * theta[1])
 
 

@@ -62,9 +62,7 @@ class Concave:
             if place == 1 and not self.is_gamma:
                 space = space.holding(0, math.exp(offset[1] - value))
             elif place == 0 or place >= curve.local:
-                row = np.concatenate(
-                    [[offset[place] - value, matrix[place, 0]], matrix[place, curve.local :]]
-                )
+                row = np.concatenate([[offset[place] - value, matrix[place, 0]], matrix[place, curve.local :]])
                 space = space.restricted(row / np.abs(row[1:]).max(), 0.0, self.steepness_only)
         return space
 
@@ -73,7 +71,7 @@ class Concave:
         values, first, second, cross_low, cross_high = ends.terms(self.standard, u @ slopes)
         value = weight @ values + self.constant
         gradient, hessian = slopes @ (weight * first), (slopes * (weight * second)) @ slopes.T
-        if cross_low is not None:
+        if cross_low is not None and cross_high is not None:
             cross = slopes[:, ends.low] * cross_low - slopes[:, ends.high] * cross_high
             hessian -= (cross * weight[ends.low]) @ cross.T
         if self.exact:

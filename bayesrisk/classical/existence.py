@@ -112,9 +112,7 @@ def _escape(problem: Concave, space: Subspace) -> Array | None:
     used[:: max(1, len(rising) // _BATCH)] = used[-1] = True
     aim = rising.sum(axis=0)
     while True:
-        answer = linprog(
-            -aim / max(np.abs(aim).max(), 1.0), -rising[used], np.zeros(used.sum()), bounds=(-1, 1)
-        )
+        answer = linprog(-aim / max(np.abs(aim).max(), 1.0), -rising[used], np.zeros(used.sum()), bounds=(-1, 1))
         change = rising @ answer.x
         if change.max() < 1e-6:
             return None

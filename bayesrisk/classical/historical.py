@@ -26,9 +26,7 @@ class NormalCurve(NamedTuple):
 
     def loglik(self, rows: Rows) -> float:
         model = model_of(Specification("normal"), _plain(rows))[0]
-        return float(
-            loglik(model.curve, model.curve.theta(np.array([self.mean, np.log(self.sd)])), model.rows)
-        )
+        return float(loglik(model.curve, model.curve.theta(np.array([self.mean, np.log(self.sd)])), model.rows))
 
 
 def _plain(rows: Rows) -> Rows:
@@ -79,9 +77,7 @@ def median_ranks(rows: Rows, level: float) -> pd.DataFrame:
     range are ranked, and placed on the Mertz–Weber curve.
     """
     if rows.specimens > _MOST_RANKS:
-        raise InputError(
-            f"Median ranks list every specimen, up to {_MOST_RANKS:,}. Use the non-parametric curve."
-        )
+        raise InputError(f"Median ranks list every specimen, up to {_MOST_RANKS:,}. Use the non-parametric curve.")
     exact = rows.lower == rows.upper
     if exact.any() and np.all(exact | (rows.upper == np.inf)):
         each = np.repeat(order := np.lexsort([~exact, rows.lower]), rows.weight[order].astype(int))
@@ -95,6 +91,4 @@ def median_ranks(rows: Rows, level: float) -> pd.DataFrame:
         ranks = np.arange(1.0, specimens + 1)
         loads = curve.mean + curve.sd * special.ndtri(_rank(ranks, specimens))
     shares = {"estimate": 0.5, "lower": (1 - level) / 2, "upper": (1 + level) / 2}
-    return pd.DataFrame(
-        {"load": loads, "rank": ranks, **{n: _rank(ranks, specimens, s) for n, s in shares.items()}}
-    )
+    return pd.DataFrame({"load": loads, "rank": ranks, **{n: _rank(ranks, specimens, s) for n, s in shares.items()}})

@@ -20,9 +20,7 @@ from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model
 
 _UNSETTLED = NO_CURVE + "the likelihood keeps rising, or stays level, along a ridge. Try a simpler family."
-_UNBOUNDED = (
-    "the likelihood grows without bound as the threshold nears the lowest exact load with a shape below 1"
-)
+_UNBOUNDED = "the likelihood grows without bound as the threshold nears the lowest exact load with a shape below 1"
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +97,7 @@ def _threshold(model: Model) -> Peak | str:
     if peak is None:
         return f"{NO_CURVE}{_UNBOUNDED}, and it has no other maximum. {remedy}"
     if not np.isfinite(peak.point).all() or (
-        _at_ceiling(model, peak.point)
-        and model.constraints.fixed.get(1, model.constraints.upper[1]) == np.inf
+        _at_ceiling(model, peak.point) and model.constraints.fixed.get(1, model.constraints.upper[1]) == np.inf
     ):
         return (
             f"{NO_CURVE}the likelihood is highest in the limit of a curve that jumps from zero risk at the "
@@ -185,7 +182,7 @@ def _at_ceiling(model: Model, theta: Array) -> bool:
 
 def _resting_on_constraints(model: Model, theta: Array) -> tuple[Subspace, list[str]]:
     """The directions in which the maximum is an ordinary one, and in words, what holds it in the others."""
-    curve, space, resting = model.curve, search.free_space(model), []
+    curve, space, resting = model.curve, search.free_space(model), list[str]()
     if not np.isfinite(model.constraints.upper).any() and not curve.has_threshold:
         return space, resting
     lower, upper = search.box(model)

@@ -86,13 +86,11 @@ def maximise(
             for _ in range(60):
                 trial = target if length == 1 else point + length * step
                 found = objective(trial)
-                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and np.isfinite(
-                    found[2].sum()
-                ):
+                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and np.isfinite(found[2].sum()):
                     break
                 length /= 2 if np.isfinite(found[0]) and found[0] > value - 1e3 * (1 + abs(value)) else 8
             else:
-                return Peak(point, value, gain < 1e-8)
+                return Peak(point, value, bool(gain < 1e-8))
             if found[0] <= value and gain < 1e-8 and length < 1:  # rounding error has the last word
                 return Peak(point, value, True)
             point, (value, gradient, hessian) = trial, found

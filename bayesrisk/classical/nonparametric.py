@@ -75,9 +75,7 @@ def _iterated(first: Array, after: Array, weight: Array, steps: int) -> Array:
         total = np.concatenate([[0.0], np.cumsum(np.diff(total) * pull)])
         chance = total[after] - total[first]
         slope, bend = tally(weight / chance, -1)[1:-1], tally(weight / chance**2, 1)[1:-1]
-        aim = np.concatenate(
-            [[0.0], isotonic_regression(total[1:-1] + slope / bend, weights=bend).x.clip(0, 1), [1.0]]
-        )
+        aim = np.concatenate([[0.0], isotonic_regression(total[1:-1] + slope / bend, weights=bend).x.clip(0, 1), [1.0]])
         trials = (total + share * (aim - total) for share in (1.0, 0.5, 0.25, 0.1))
         total = next((trial for trial in trials if loglik(trial) >= loglik(total)), total)
     return total

@@ -134,9 +134,7 @@ class Profile:
     def _slice(self, outer: float) -> _Slice:
         if outer not in self._slices:
             problem = Concave(self.model, outer)
-            start = (
-                None if problem.is_gamma and outer != self.best else problem.coordinates(self.estimate.theta)
-            )
+            start = None if problem.is_gamma and outer != self.best else problem.coordinates(self.estimate.theta)
             if len(self._slices) * len(self.model.rows) > 2e6:
                 self._slices.clear()
             self._slices[outer] = _Slice(problem, self.x, start)
@@ -165,9 +163,7 @@ class Profile:
             def edge(within: int, beyond: int) -> float:
                 if not 0 <= beyond < len(nodes):
                     return nodes[within]
-                return brentq(
-                    lambda outer: self._drop(outer) - critical, nodes[within], nodes[beyond], xtol=1e-9
-                )
+                return brentq(lambda outer: self._drop(outer) - critical, nodes[within], nodes[beyond], xtol=1e-9)
 
             shares = (1 - np.cos(np.linspace(0, np.pi, _OUTER_NODES))) / 2
             self._ranges[critical] = []
@@ -175,9 +171,7 @@ class Profile:
                 low, high = edge(first, first - 1), edge(after - 1, after)
                 kinks = search.threshold_kinks(self.model) if self.model.curve.has_threshold else np.empty(0)
                 kinks = kinks[(kinks > low) & (kinks < high)]
-                self._ranges[critical].append(
-                    np.unique([*low + shares * (high - low), *kinks[:: len(kinks) // 8 + 1]])
-                )
+                self._ranges[critical].append(np.unique([*low + shares * (high - low), *kinks[:: len(kinks) // 8 + 1]]))
         return self._ranges[critical]
 
     def _extreme(self, limit: Callable[[_Slice, float], float], side: int, critical: float) -> float:
@@ -196,7 +190,5 @@ class Profile:
             inward = points[at] + 0.02 * (around.mean() - points[at])
             if np.isfinite(values[at]) and (0 < at < len(points) - 1 or reach(inward) > values[at]):
                 tolerance = {"xatol": 3e-3 * np.ptp(around)}
-                best = max(
-                    best, -minimize_scalar(lambda outer: -reach(outer), bounds=around, options=tolerance).fun
-                )
+                best = max(best, -minimize_scalar(lambda outer: -reach(outer), bounds=around, options=tolerance).fun)
         return side * best

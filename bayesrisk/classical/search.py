@@ -28,9 +28,7 @@ def free_space(model: Model) -> Subspace:
     for place, value in sorted(model.constraints.fixed.items(), reverse=True):
         matrix, offset = model.curve.affine
         size = abs(matrix[place, place])
-        space = space.restricted(
-            matrix[place] / size, (value - offset[place]) / size, np.arange(len(offset)) != place
-        )
+        space = space.restricted(matrix[place] / size, (value - offset[place]) / size, np.arange(len(offset)) != place)
     return space
 
 
@@ -39,19 +37,13 @@ def box(model: Model) -> tuple[Array, Array]:
     lower, upper = model.constraints.box(model.curve)
     if model.curve.has_threshold and THRESHOLD not in model.constraints.fixed:
         ceiling = model.rows.ceiling / model.curve.threshold_unit
-        upper[THRESHOLD] = min(
-            upper[THRESHOLD], lower[THRESHOLD] + (1 - _NEAREST) * (ceiling - lower[THRESHOLD])
-        )
+        upper[THRESHOLD] = min(upper[THRESHOLD], lower[THRESHOLD] + (1 - _NEAREST) * (ceiling - lower[THRESHOLD]))
     return lower, upper
 
 
-def climb(
-    likelihood: Likelihood, space: Subspace, start: Array, bounds: tuple[Array, Array], steps: int = 300
-) -> Peak:
+def climb(likelihood: Likelihood, space: Subspace, start: Array, bounds: tuple[Array, Array], steps: int = 300) -> Peak:
     free = space.free
-    peak = maximise(
-        likelihood(space), start[free], bounds[0][free], bounds[1][free], 2 + np.abs(start).max(), steps
-    )
+    peak = maximise(likelihood(space), start[free], bounds[0][free], bounds[1][free], 2 + np.abs(start).max(), steps)
     return peak._replace(point=space.point(peak.point))
 
 
@@ -131,11 +123,7 @@ def search_mixture(model: Model, likelihood: Likelihood) -> Peak | None:
             continue
         inside = np.all((peak.point > lower)[space.free])
         curvature = -likelihood(space)(peak.point[space.free])[2]
-        if (
-            inside
-            and np.linalg.eigvalsh(curvature).min(initial=1.0) > 1e-3
-            and not _collapsed(model, peak.point)
-        ):
+        if inside and np.linalg.eigvalsh(curvature).min(initial=1.0) > 1e-3 and not _collapsed(model, peak.point):
             best = peak
     return best and best._replace(point=_in_order(model, best.point))
 

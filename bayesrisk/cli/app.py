@@ -16,9 +16,7 @@ from bayesrisk.cli.fit import fit
 from bayesrisk.cli.predict import predict
 from bayesrisk.cli.simulate import simulate
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="rich"
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="rich")
 for command in (fit, compare, predict, export, simulate, demo):
     app.command()(command)
 

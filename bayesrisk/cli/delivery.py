@@ -38,9 +38,7 @@ def check_output(flags: Mapping[str, Any], *inputs: str | Path | None) -> None:
         if source and Path(source).resolve() in [(folder / name).resolve() for name in _TABLES]:
             raise InputError(f"--out {folder} would overwrite the input {source}. Choose another folder.")
     with writing(folder):
-        tempfile.TemporaryFile(
-            dir=next(path for path in (folder, *folder.resolve().parents) if path.exists())
-        ).close()
+        tempfile.TemporaryFile(dir=next(path for path in (folder, *folder.resolve().parents) if path.exists())).close()
 
 
 def print_json(document: Mapping[str, Any]) -> None:

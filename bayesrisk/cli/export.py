@@ -26,7 +26,6 @@ def export(
     """Write a saved curve and its bands for a spreadsheet or LS-DYNA."""
     from bayesrisk.analysis.options import mapping_of
 
-    written = br.open_fit(saved).export(
-        path, **f.given(flags, _CURVE) | {"at": mapping_of(flags["at"], "--at")}
-    )
+    at = mapping_of(flags["at"], "--at")
+    written = br.open_fit(saved).export(path, loads=flags["loads"], at=at, level=flags["level"])
     print(f"Wrote {written}", file=sys.stderr)

@@ -7,9 +7,7 @@ import typer
 import bayesrisk as br
 from bayesrisk.cli import flags as f
 
-TableArgument = Annotated[
-    str, typer.Argument(metavar="FILE", help="CSV, text or a workbook; - reads standard input.")
-]
+TableArgument = Annotated[str, typer.Argument(metavar="FILE", help="CSV, text or a workbook; - reads standard input.")]
 
 QUESTIONS: f.Flags = {
     "loads": (str, "L,L,…", "Also report the risk, density and hazard at these loads."),
@@ -56,9 +54,7 @@ def fit(table: TableArgument, **flags: Any) -> None:
     )
     if "," in reading.get("at_least", "") or reading.get("at_least") == "all":
         if asked := f.given(flags, QUESTIONS, WHAT_IF):
-            raise br.InputError(
-                f"--{next(iter(asked)).replace('_', '-')} is about one curve. Give one --at-least."
-            )
+            raise br.InputError(f"--{next(iter(asked)).replace('_', '-')} is about one curve. Give one --at-least.")
         deliver(br.severities(table, **reading, **options), flags)
         return
     result = br.fit(br.read(table, **reading), **options)

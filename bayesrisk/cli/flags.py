@@ -121,9 +121,7 @@ def with_flags(panels: Mapping[str, Flags]) -> Callable[[Callable[..., None]], C
                     Annotated[kind if kind is bool else kind | None, option],
                 )
                 parameters.append(
-                    inspect.Parameter(
-                        name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation
-                    )
+                    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
                 )
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -136,8 +134,6 @@ def given(values: Mapping[str, Any], *groups: Flags) -> dict[str, Any]:
     """The keyword arguments for those flags of the groups that were given."""
     names = [name for group in groups for name in group]
     arguments = {
-        n: values[n]
-        for n in names
-        if values.get(n) is not None and values[n] is not False and values[n] != []
+        n: values[n] for n in names if values.get(n) is not None and values[n] is not False and values[n] != []
     }
     return arguments | {"bayes": False} if arguments.pop("no_bayes", False) else arguments

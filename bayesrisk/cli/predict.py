@@ -29,9 +29,7 @@ _OUTPUT: f.Flags = {
 @f.with_flags({"Cases": {**_CASES, **_LOADS}, "File": f.FILE, "Output": _OUTPUT})
 def predict(
     saved: SavedArgument,
-    table: Annotated[
-        str | None, typer.Argument(metavar="[FILE]", help="Loads, with the fit's covariates.")
-    ] = None,
+    table: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Loads, with the fit's covariates.")] = None,
     **flags: Any,
 ) -> None:
     """Apply a saved curve to new loads: each row's risk with limits, from its own covariates."""
@@ -51,9 +49,7 @@ def predict(
     found = _predictions(fit, table, flags)
     warnings = [each for each in fit.warnings if each["code"] in _STILL_MATTER] + found.attrs["warnings"]
     if flags["json"]:
-        print_json(
-            {"format": FORMAT, "family": fit.family, "predictions": plain(found), "warnings": plain(warnings)}
-        )
+        print_json({"format": FORMAT, "family": fit.family, "predictions": plain(found), "warnings": plain(warnings)})
     elif len(found) <= _MOST_SHOWN:
         print_section(console_for(), Section(f"Risks by the {fit.family} curve", [frame_grid(found)]))
     elif not out:
@@ -79,12 +75,10 @@ def _predictions(fit: "br.Fit", table: str | None, flags: dict[str, Any]) -> Any
 
     from bayesrisk.analysis.options import mapping_of, numbers_of
 
-    arguments = f.given(flags, _CASES, f.FILE) | {"at": mapping_of(flags["at"], "--at")}
+    arguments: dict[str, Any] = f.given(flags, _CASES, f.FILE) | {"at": mapping_of(flags["at"], "--at")}
     if table and flags["load"] and not flags["loads"]:
         return fit.predict(table, **arguments)
     if flags["loads"] and not table and not flags["load"]:
         arguments["at"] = fit._state.setup.covariates.point(fit._state.setup.at, arguments["at"])
-        return fit.predict(
-            pd.DataFrame({"load": numbers_of(flags["loads"], "--loads")}), load="load", **arguments
-        )
+        return fit.predict(pd.DataFrame({"load": numbers_of(flags["loads"], "--loads")}), load="load", **arguments)
     raise br.InputError("Give either a FILE with --load COLUMN, or loads as --loads 4,6.")

@@ -34,9 +34,7 @@ def prepare_what_ifs(fit: br.Fit, flags: Mapping[str, Any], reading: Mapping[str
     return others
 
 
-def answer(
-    fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]
-) -> tuple[dict[str, Any], list[Section]]:
+def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) -> tuple[dict[str, Any], list[Section]]:
     for name, needed in _NEEDS.items():
         if flags[name] is not None and not flags[needed]:
             raise br.InputError(f"--{name} belongs to --{needed}. Give both.".replace("_", "-"))
@@ -48,15 +46,17 @@ def answer(
             key: v for key, v in fit.next_load(flags["next_load"]).items() if key != "candidates"
         }
         said = (
-            f"Test at {number(advice['load'], 3)}, where the chance of injury is {advice['chance_of_injury']:.0%}. That should "
+            f"Test at {number(advice['load'], 3)}, where the chance of injury is "
+            f"{advice['chance_of_injury']:.0%}. That should "
             f"narrow the posterior of the load at {percent(advice['risk'])} risk by about {advice['narrowing']:.0%}."
         )
         sections.append(Section("Next test", [said]))
     if flags["trend_test"]:
-        test = found["trend_test"] = fit.trend_test(
-            2000 if flags["permutations"] is None else flags["permutations"]
+        test = found["trend_test"] = fit.trend_test(2000 if flags["permutations"] is None else flags["permutations"])
+        said = (
+            f"G = {test.g:.3f}, against {test.g_no_trend:.3f} with no trend; p = {test.p_value:.2g} in "
+            f"{test.permutations:,} permutations."
         )
-        said = f"G = {test.g:.3f}, against {test.g_no_trend:.3f} with no trend; p = {test.p_value:.2g} in {test.permutations:,} permutations."
         sections.append(Section("Test of no trend with load", [said]))
     for name, other in others.items():
         content, blocks = _what_if(fit, other, flags["over"])
@@ -102,7 +102,8 @@ def _what_if(fit: br.Fit, other: br.Fit, over: str | None) -> tuple[dict[str, An
     blocks: list[Block] = [notice.message for notice in notices]
     if gap:
         blocks.append(
-            f"From {number(gap.over[0])} to {number(gap.over[1])}, the {'MLE' if gap.method == 'mle' else 'posterior'} curves "
+            f"From {number(gap.over[0])} to {number(gap.over[1])}, the "
+            f"{'MLE' if gap.method == 'mle' else 'posterior'} curves "
             f"differ by at most {100 * gap.largest:.1f} percentage points of risk, at a load of {number(gap.load)}."
         )
     content = {

@@ -28,7 +28,7 @@ _UNIT = re.compile(
 _NOTE = re.compile(r"#|\*|```|(notes?|source|comments?|remarks?|exported|generated|printed|end of)\b", re.I)
 _SUMMARY = re.compile(r"((grand |sub)?totals?|sum|summe|mean|average|median|sd|std|min|max):?", re.I)
 
-Row = Sequence[Any]
+Row = Sequence[Any] | Array
 
 
 def from_text(name: str, text: str, wanted: Sequence[str], decimal: str | None, notes: list[str]) -> Table:
@@ -72,7 +72,12 @@ def _fitness(head: str, delimiter: str, wanted: Sequence[str]) -> tuple[int, boo
     body = rows[start + 1 :] or rows
     even = sum(_width(rows[start]) <= len(row) <= width + (delimiter == " ") for row in body) / len(body)
     is_table = width > 1 and even > 0.5 and _numbers(rows[start]) < width
-    return _found(rows[start], wanted), is_table, round(even, 1) if is_table else float(delimiter == "\x00")
+    is_headless = 1 < width == _numbers(rows[start])
+    return (
+        _found(rows[start], wanted),
+        is_table,
+        round(even, 1) if is_table else is_headless + (delimiter == "\x00") / 2,
+    )
 
 
 def _filled(row: Row) -> int:
@@ -105,9 +110,7 @@ def _header_position(rows: list[Row] | list[list[str]], wanted: Sequence[str]) -
     )
 
 
-def from_rows(
-    name: str, rows: Iterable[Row], wanted: Sequence[str], decimal: str | None, notes: list[str]
-) -> Table:
+def from_rows(name: str, rows: Iterable[Row], wanted: Sequence[str], decimal: str | None, notes: list[str]) -> Table:
     """The table among `rows`. Whatever is passed over is named in its notes."""
     numbered = ((line, row) for line, row in enumerate(rows, 1) if any(cell != "" for cell in row))
     head = [(line, row) for line, row in islice(numbered, HEAD_ROWS) if _filled(row)]
@@ -124,9 +127,9 @@ def from_rows(
         notes = [*notes, f"Line {body.pop(0)[0]}, under the header, holds no test and was passed over."]
     lines, grid = _collect(chain(body, numbered), len(header))
     end = _end_of_table(lines, grid)
+    texts = [" ".join(str(cell) for cell in row if cell != "")[:80] for row in grid[end:]]
     passed = [
-        f"Line {line}, below the table, was passed over: {' '.join(str(c) for c in row if c != '')[:80]!r}."
-        for line, row in zip(lines[end:], grid[end:], strict=True)
+        f"Line {n}, below the table, was passed over: {text!r}." for n, text in zip(lines[end:], texts, strict=True)
     ]
     _check_overflow(name, header, lines[:end], grid[:end])
     kept = [place for place, title in enumerate(header) if title]
@@ -173,7 +176,11 @@ def _end_of_table(lines: Array, grid: Array) -> int:
         first = str(cells[0]).strip()
         if _SUMMARY.fullmatch(first) and not any(str(c).strip() == first for c in grid[:position][-50:].flat):
             certain = True
-        elif any(looks_numeric(row[j]) for j in numeric if j == 0 or not _NOTE.match(first)) or any(meaning_of(cell) is not None for cell in cells) or is_missing(first):
+        elif (
+            any(looks_numeric(row[j]) for j in numeric if j == 0 or not _NOTE.match(first))
+            or any(meaning_of(cell) is not None for cell in cells)
+            or is_missing(first)
+        ):
             break
         else:
             after_gap = lines[position] > lines[position - 1] + 1

@@ -90,9 +90,7 @@ def select(data: Observations, kept: Array, notice: Notice | None = None) -> Obs
         raise InputError("No specimen is left to fit. Leave out fewer rows.")
     origin = data._origin._replace(notices=(*data._origin.notices, notice)) if notice else data._origin
     label = None if data.label is None else data.label[kept]
-    return Observations(
-        data.lower[kept], data.upper[kept], data.count[kept], data.row[kept], label, _origin=origin
-    )
+    return Observations(data.lower[kept], data.upper[kept], data.count[kept], data.row[kept], label, _origin=origin)
 
 
 def with_notice(data: Observations, notice: Notice) -> Observations:
@@ -108,17 +106,13 @@ def entries_of(data: Observations, rows: int | str | Iterable[int | str]) -> Arr
         else:
             found = data.row == row
         if not found.any():
-            raise InputError(
-                f"There is no specimen in row {row!r}. Give row numbers, counted from 1, or labels."
-            )
+            raise InputError(f"There is no specimen in row {row!r}. Give row numbers, counted from 1, or labels.")
         named |= found
     return named
 
 
 def dropped_notice(rows: Array) -> Notice:
-    return Notice(
-        "rows-dropped", f"Left out for a missing value, as --drop-missing asks: {rows_named(rows)}."
-    )
+    return Notice("rows-dropped", f"Left out for a missing value, as --drop-missing asks: {rows_named(rows)}.")
 
 
 def loads_of(lower: Array, upper: Array) -> Array:
@@ -136,7 +130,5 @@ def checksum(data: Observations, variables: Mapping[str, Array]) -> str:
     """SHA-256 of the numbers that the fit saw, whatever the file's format was."""
     digest = hashlib.sha256(np.column_stack([data.lower, data.upper, data.count]).astype("<f8").tobytes())
     for values in variables.values():
-        digest.update(
-            "\n".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes()
-        )
+        digest.update("\n".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes())
     return digest.hexdigest()

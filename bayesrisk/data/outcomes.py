@@ -6,10 +6,13 @@ from typing import Any
 from bayesrisk.data.cells import text_of, to_number
 
 _YES = frozenset(
-    ["yes", "y", "true", "t", "ja", "oui", "si", "sí", "wahr", "vrai", "go", "positive", "pos", "event", "injury", "injured", "injuries", "fracture", "fractured", "fractures", "fx", "fail", "fails", "failed", "failure", "broken", "broke", "break", "rupture", "ruptured", "damage", "damaged", "crack", "cracked", "dead", "death", "died", "killed", "fire", "fired"]
+    """yes y true t ja oui si sí wahr vrai go positive pos event injury injured injuries fracture fractured
+    fractures fx fail fails failed failure broken broke break rupture ruptured damage damaged crack cracked
+    dead death died killed fire fired""".split()
 )
 _NO = frozenset(
-    ["no", "n", "false", "f", "nein", "non", "nej", "falsch", "faux", "nogo", "negative", "neg", "intact", "ok", "pass", "passed", "survived", "survivor", "survival", "alive", "censored", "cens", "runout", "suspended", "suspension"]
+    """no n false f nein non nej falsch faux nogo negative neg intact ok pass passed survived survivor
+    survival alive censored cens runout suspended suspension""".split()
 )
 _NEGATION = re.compile(r"(no|not|non|un|without|didnot)(.+)")
 

@@ -76,9 +76,7 @@ def read(
     table = load_table(source, columns.wanted, sheet=sheet, decimal=decimal, encoding=encoding)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else "FILE"
     if not columns.given:
-        raise InputError(
-            f"Say which column holds what.\n{describe_columns(table, path)}\nAll shapes:\n{SHAPES}"
-        )
+        raise InputError(f"Say which column holds what.\n{describe_columns(table, path)}\nAll shapes:\n{SHAPES}")
     settings = {"sheet": sheet, "decimal": decimal, "encoding": encoding, "drop_missing": drop_missing}
     return observe(table, columns, {"source": path, **settings})
 

@@ -111,9 +111,7 @@ def _outcome(checker: Checker, columns: Columns) -> Bounds:
 def _event(checker: Checker, columns: Columns) -> Bounds:
     column = checker.table.name(str(columns.event))
     load, failed = checker.numbers(str(columns.load)), checker.outcomes(column, columns.injured_value)
-    meaning = (
-        f"{column!r} says who failed: a failure's load is its threshold, a survivor's threshold lies above"
-    )
+    meaning = f"{column!r} says who failed: a failure's load is its threshold, a survivor's threshold lies above"
     return _per_row(load, np.where(failed, load, np.inf), meaning)
 
 
@@ -121,9 +119,7 @@ def _severity(checker: Checker, columns: Columns) -> Bounds:
     column = checker.table.name(str(columns.severity))
     load, grade = checker.numbers(str(columns.load)), checker.numbers(column)
     checker.reject(grade < 0, column, "is a negative grade. If it stands for unknown, empty the cell.")
-    return _tested(
-        checker, columns, load, grade >= columns.at_least, f"injured means {column} ≥ {columns.at_least:g}"
-    )
+    return _tested(checker, columns, load, grade >= columns.at_least, f"injured means {column} ≥ {columns.at_least:g}")
 
 
 def _interval(checker: Checker, columns: Columns) -> Bounds:
@@ -141,9 +137,7 @@ def _interval(checker: Checker, columns: Columns) -> Bounds:
     with np.errstate(invalid="ignore"):  # bounds that differ by rounding error alone are one load
         same = np.isfinite(lower) & (np.abs(upper - lower) <= 1e-11 * np.abs(lower))
     upper = np.where(same, lower, upper)
-    remedy = (
-        f"is above the row's upper bound in {high_name!r}. The lower bound must be the smaller: mend the row."
-    )
+    remedy = f"is above the row's upper bound in {high_name!r}. The lower bound must be the smaller: mend the row."
     checker.reject(((lower > upper) | np.isneginf(upper)) & checker.sound, low_name, remedy)
     meaning = f"the threshold lies above {low_name!r} and at or below {high_name!r}; equal bounds are exact"
     return _per_row(lower, upper, meaning, *notices)
@@ -168,20 +162,16 @@ def _groups(checker: Checker, columns: Columns) -> Bounds:
         checker.counts(total_name),
     )
     checker.reject((injured > total) & checker.sound, hurt_name, f"exceeds {total_name!r}. Mend the row.")
-    return _pairs(
-        load, injured, total - injured, f"{hurt_name!r} of {total_name!r} were injured at or below the load"
-    )
+    return _pairs(load, injured, total - injured, f"{hurt_name!r} of {total_name!r} were injured at or below the load")
 
 
 def _grade_counts(checker: Checker, columns: Columns) -> Bounds:
     names = [checker.table.name(name) for name in columns.grades or ()]
     load = checker.numbers(str(columns.load))
     counts = np.column_stack([checker.counts(name) for name in names])
-    severe = np.arange(len(names)) >= columns.at_least
+    severe = np.arange(len(names)) >= (columns.at_least or 0)
     if severe.all() or not severe.any():
-        raise InputError(
-            f"--grades names grades 0 to {len(names) - 1}: give --at-least from 1 to {len(names) - 1}."
-        )
+        raise InputError(f"--grades names grades 0 to {len(names) - 1}: give --at-least from 1 to {len(names) - 1}.")
     meaning = f"injured means grade ≥ {columns.at_least:g}, counted in {listed(np.array(names)[severe])}"
     return _pairs(load, counts[:, severe].sum(axis=1), counts[:, ~severe].sum(axis=1), meaning)
 

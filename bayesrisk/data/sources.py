@@ -7,7 +7,7 @@ import sys
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from bayesrisk._errors import InputError, unknown
 from bayesrisk.data import layout
 from bayesrisk.data.table import Table, check_row_count, matching
 
-Source = str | os.PathLike[str] | pd.DataFrame | IO[Any]
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | IO[Any]
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MARKS = (
@@ -111,9 +111,7 @@ def _decode(name: str, content: bytes, encoding: str | None, wanted: Sequence[st
         text, page = _decode_code_page(content, wanted)
         notes.append(f"The file is not UTF-8; it was read as {page}. If names look wrong, give --encoding.")
     if "\x00" in text:
-        raise InputError(
-            f"{name} is neither text nor a workbook. Save it as CSV or xlsx, or give --encoding."
-        )
+        raise InputError(f"{name} is neither text nor a workbook. Save it as CSV or xlsx, or give --encoding.")
     return text.lstrip("\ufeff").rstrip("\x1a"), notes
 
 
@@ -168,9 +166,7 @@ def _from_workbook(
         )
     ] or filled
     if len(fitting) > 1:
-        raise InputError(
-            f"{name} has a table on several sheets: {', '.join(fitting)}. Choose one with --sheet."
-        )
+        raise InputError(f"{name} has a table on several sheets: {', '.join(fitting)}. Choose one with --sheet.")
     chosen = sheets[fitting[0]]
     check_row_count(chosen.height - layout.HEAD_ROWS)
     notes = [f"Read from the sheet {fitting[0]!r}."] if len(book.sheet_names) > 1 else []

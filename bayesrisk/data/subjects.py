@@ -14,7 +14,8 @@ def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds
     """One entry per subject, at its first row; and for each table row, the number of that first row."""
     if np.any(bounds.count != 1):
         raise InputError(
-            f"With --subject, each row is one test of one specimen, but {rows_named(bounds.position[bounds.count != 1] + 1)} "
+            "With --subject, each row is one test of one specimen, but "
+            f"{rows_named(bounds.position[bounds.count != 1] + 1)} "
             "counts several. Leave out either --subject or the counts."
         )
     codes, names = pd.factorize(subjects[bounds.position])
@@ -29,13 +30,9 @@ def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds
         for code in np.flatnonzero((lower > upper) | (survived >= upper))[: _limits.BAD_CELLS_SHOWN]
     ]
     if conflicts:
-        raise InputError(
-            "\n".join([*conflicts, "Mend these rows, or give different specimens different names."])
-        )
+        raise InputError("\n".join([*conflicts, "Mend these rows, or give different specimens different names."]))
     first = bounds.position[np.unique(codes, return_index=True)[1]]
     merged_into = np.zeros(len(subjects), dtype=int)
     merged_into[bounds.position] = first[codes] + 1
     meaning = f"{bounds.meaning}; the tests of one {column!r} are merged"
-    return Bounds(
-        lower, upper, np.ones(len(names), dtype=np.int64), first, meaning, bounds.notices
-    ), merged_into
+    return Bounds(lower, upper, np.ones(len(names), dtype=np.int64), first, meaning, bounds.notices), merged_into

@@ -39,17 +39,13 @@ def describe_columns(table: Table, path: str) -> str:
     width = max(map(len, samples), default=0)
     lines = [f"  {name:<{width}}  {', '.join(map(text_of, cells[:4]))}" for name, cells in samples.items()]
     binary = [name for name, cells in samples.items() if _is_binary(cells)]
-    numeric = [
-        n for n, cells in samples.items() if n not in binary and cells and all(map(looks_numeric, cells))
-    ]
+    numeric = [n for n, cells in samples.items() if n not in binary and cells and all(map(looks_numeric, cells))]
     ends = [[name for name in numeric if end in name.casefold()] for end in ("lower", "upper")]
     commands = []
     if all(ends):
         commands.append((["--lower", ends[0][0], "--upper", ends[1][0]], ""))
     elif numeric:
-        load = numeric[
-            int(np.argmax([2 * bool(_LOAD.search(n)) - bool(_NOT_LOAD.search(n)) for n in numeric]))
-        ]
+        load = numeric[int(np.argmax([2 * bool(_LOAD.search(n)) - bool(_NOT_LOAD.search(n)) for n in numeric]))]
         if binary:
             commands.append((["--load", load, "--outcome", binary[0]], "if 1 = injured at or below the load"))
             commands.append((["--load", load, "--event", binary[0]], "if 1 = failed exactly at the load"))
@@ -58,7 +54,6 @@ def describe_columns(table: Table, path: str) -> str:
         else:
             commands.append((["--load", load], "if loads are exact, or marked like >4.2"))
     tries = [
-        f"  {shlex.join(['bayesrisk', 'fit', path, *flags])}{f'   # {why}' if why else ''}"
-        for flags, why in commands
+        f"  {shlex.join(['bayesrisk', 'fit', path, *flags])}{f'   # {why}' if why else ''}" for flags, why in commands
     ]
     return "\n".join([f"The columns of {table.source}:", *lines, *(["Perhaps:", *tries] if tries else [])])

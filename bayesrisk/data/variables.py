@@ -38,9 +38,7 @@ def variables_of(
     if owner is not None:
         for name, values in columns.items():
             differs = (values != values[owner - 1]) & checker.sound & checker.sound[owner - 1]
-            checker.reject(
-                differs, name, "differs from the same subject's first row. Give a subject one value."
-            )
+            checker.reject(differs, name, "differs from the same subject's first row. Give a subject one value.")
     checker.finish()
     dropped = checker.dropped[data.row - 1]
     if dropped.any():

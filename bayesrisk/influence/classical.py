@@ -35,9 +35,7 @@ def refit(model: Model, estimate: Estimate, omitted: Omitted) -> Array:
     peak = find_peak(without(model, omitted), estimate.theta)
     if isinstance(peak, str):
         return np.full(len(estimate.theta) + 1, np.nan)
-    return np.append(
-        peak.point, max(0.0, 2 * (estimate.loglik - loglik(model.curve, peak.point, model.rows)))
-    )
+    return np.append(peak.point, np.maximum(0.0, 2 * (estimate.loglik - loglik(model.curve, peak.point, model.rows))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +101,7 @@ class ClassicalInfluence:
 
         # Half of the budget goes by the effect on the target, half by the effect on the whole fit.
         ranks = [
-            np.argsort(np.argsort(-np.nan_to_num(np.abs(found[n]), nan=np.inf)))
-            for n in ("one_step", "displacement")
+            np.argsort(np.argsort(-np.nan_to_num(np.abs(found[n]), nan=np.inf))) for n in ("one_step", "displacement")
         ]
         chosen = np.sort(np.argsort(np.minimum(*ranks), kind="stable")[: self.refit_budget])
         refits = self.refitted(chosen)
@@ -114,7 +111,7 @@ class ClassicalInfluence:
         found["displacement"][chosen] = np.where(vanishes, np.inf, refits[:, -1])
         if glm.is_defined(model):
             found["one_step_glm"][chosen] = glm.glm_step(model, theta, chosen) @ slope
-        found["dfbetas"] = np.where(
-            np.isnan(found["deletion"]), found["one_step"], found["deletion"]
-        ) / self.error(target)
+        found["dfbetas"] = np.where(np.isnan(found["deletion"]), found["one_step"], found["deletion"]) / self.error(
+            target
+        )
         return found

@@ -11,9 +11,7 @@ def is_defined(model: Model) -> bool:
     rows = model.rows
     is_free = not model.constraints.fixed and model.constraints.upper[1] == np.inf
     return (
-        model.curve.name == "weibull"
-        and is_free
-        and bool(np.all((rows.lower == rows.upper) | (rows.upper == np.inf)))
+        model.curve.name == "weibull" and is_free and bool(np.all((rows.lower == rows.upper) | (rows.upper == np.inf)))
     )
 
 

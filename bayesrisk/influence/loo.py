@@ -98,9 +98,7 @@ class LeaveOneOut:
         posterior, new = self.posterior, [omitted for omitted in wanted if omitted not in self.refits]
         groups = 0 if posterior.groups is None else posterior.groups.shape[-1] - 1
         task = partial(_resample, posterior.model, self.priors, posterior.natural.shape[1], self.seed, groups)
-        self.refits.update(
-            zip(new, self.runner.map(task, new, "Leave-one-out refits", startup=60.0), strict=True)
-        )
+        self.refits.update(zip(new, self.runner.map(task, new, "Leave-one-out refits", startup=60.0), strict=True))
         return [Draws.of(posterior.model.curve, *self.refits[omitted][:2]) for omitted in wanted]
 
     def _may_refit(self, omitted: Omitted) -> bool:
@@ -111,14 +109,8 @@ class LeaveOneOut:
     @cached_property
     def refitted(self) -> dict[int, Draws]:
         """The rows with the highest k over the limit, each with its own posterior."""
-        worst = np.argsort(-self.pareto_k, kind="stable")[
-            : MOST_REFITS if self.max_refits is None else self.max_refits
-        ]
-        rows = [
-            int(row)
-            for row in worst
-            if self.pareto_k[row] > self.k_limit and self._may_refit(((int(row), 1.0),))
-        ]
+        worst = np.argsort(-self.pareto_k, kind="stable")[: MOST_REFITS if self.max_refits is None else self.max_refits]
+        rows = [int(row) for row in worst if self.pareto_k[row] > self.k_limit and self._may_refit(((int(row), 1.0),))]
         return dict(zip(rows, self._refit_all([((row, 1.0),) for row in rows]), strict=True))
 
     @cached_property
@@ -146,9 +138,7 @@ class LeaveOneOut:
     def shifts(self, quantity: Callable[[Draws], Array]) -> Array:
         """The quantity's posterior mean with all data, minus that without one specimen of each row."""
         values, log_weights = quantity(self.posterior.draws), self._psis[0]
-        means = np.concatenate(
-            [np.exp(log_weights[at : at + 500]) @ values for at in range(0, len(log_weights), 500)]
-        )
+        means = np.concatenate([np.exp(log_weights[at : at + 500]) @ values for at in range(0, len(log_weights), 500)])
         for row, draws in self.refitted.items():
             means[row] = quantity(draws).mean()
         return values.mean() - means

@@ -36,7 +36,7 @@ def masked_groups(
     A group is masked if, on the load or on some parameter, its joint dfbetas passes `limit`, or the MLE
     vanishes, while that happens for none of its specimens alone.
     """
-    setup, found, seen = classical.setup, [], set()
+    setup, found, seen = classical.setup, [], set[frozenset[int]]()
     model = setup.model
     if len(model.rows) > 100_000 or not classical.refit_budget:
         return []
@@ -53,8 +53,7 @@ def masked_groups(
                 if masked := _masked_on(classical, targets, errors, joint, classical.refitted(rows), limit):
                     seen.add(frozenset(rows))
                     found.append(
-                        group_effect(setup, classical, loo, target, entries)
-                        | {"proposed_by": source, "masked": masked}
+                        group_effect(setup, classical, loo, target, entries) | {"proposed_by": source, "masked": masked}
                     )
                     break
     return found
@@ -81,9 +80,7 @@ def _masked_on(
     if np.isnan(joint[0]):
         return ["mle-vanishes"]
     thetas = np.vstack([classical.estimate.theta, joint[:-1], singles[:, :-1]])
-    sizes = {
-        name: np.abs(each(thetas)[1:] - each(thetas[0])) / errors[name] for name, each in targets.items()
-    }
+    sizes = {name: np.abs(each(thetas)[1:] - each(thetas[0])) / errors[name] for name, each in targets.items()}
     return [name for name, size in sizes.items() if size[0] > limit >= size[1:].max()]
 
 

@@ -23,9 +23,7 @@ def influence_table(
     numeric = [name for name, levels in setup.covariates.levels.items() if levels is None]
     curvatures = ["curvature_case", *(f"curvature[{name}]" for name in numeric), "curvature_load"]
     missing = np.full(len(setup.model.rows), np.nan)
-    columns = dict.fromkeys(
-        [*MEASURES[:4], *curvatures, *MEASURES[4:], "loo_shift", "pareto_k", "elpd"], missing
-    )
+    columns = dict.fromkeys([*MEASURES[:4], *curvatures, *MEASURES[4:], "loo_shift", "pareto_k", "elpd"], missing)
     flags: dict[str, Array] = {}
     if classical:
         columns |= classical.measures(target) | {n: c.direction for n, c in classical.curvatures.items()}
@@ -43,12 +41,8 @@ def influence_table(
         best, worst = np.minimum(*ranks.values()), np.maximum(*ranks.values())
         flags["ranks-differ"] = (best <= _TOP) & (worst > max(2 * _TOP, len(missing) / 10))
 
-    codes = sum(
-        (marked.astype(int) << bit for bit, marked in enumerate(flags.values())), np.zeros(len(missing), int)
-    )
-    sets = (
-        tuple(flag for bit, flag in enumerate(flags) if code >> bit & 1) for code in range(2 ** len(flags))
-    )
+    codes = sum((marked.astype(int) << bit for bit, marked in enumerate(flags.values())), np.zeros(len(missing), int))
+    sets = (tuple(flag for bit, flag in enumerate(flags) if code >> bit & 1) for code in range(2 ** len(flags)))
     names = np.fromiter(sets, dtype=object)
     by_row = columns | ranks | {"flags": names[codes]}
     return setup.data.to_frame().assign(**{name: values[setup.index] for name, values in by_row.items()})

@@ -32,9 +32,7 @@ def natural_entry(curve: Curve, name: str, value: float, flag: str) -> tuple[int
         raise unknown(f"{curve.name} parameter", name, curve.places)
     place, kind = curve.places[name], name.partition("[")[0]
     if not math.isfinite(value) or (kind in ("sigma", "shape", "scale", "weight") and value <= 0):
-        raise InputError(
-            f"{flag} {name}={value:g} is not possible. Give a finite number, above 0 for a {kind}."
-        )
+        raise InputError(f"{flag} {name}={value:g} is not possible. Give a finite number, above 0 for a {kind}.")
     if kind == "weight":
         if value >= 1:
             raise InputError(f"{flag} weight={value:g} is not possible. Give a share between 0 and 1.")
@@ -50,9 +48,7 @@ def natural_entries(curve: Curve, values: Mapping[str, float], flag: str) -> dic
     for name, value in values.items():
         place, entry = natural_entry(curve, name, value, flag)
         if not math.isclose(entries.setdefault(place, entry), entry, abs_tol=1e-12):
-            raise InputError(
-                f"{flag} {name}={value:g} contradicts the family or another {flag}. Leave one out."
-            )
+            raise InputError(f"{flag} {name}={value:g} contradicts the family or another {flag}. Leave one out.")
     return entries
 
 

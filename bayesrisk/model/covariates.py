@@ -66,16 +66,12 @@ class Covariates:
             }
         )
         with formula_errors(self.formula), np.errstate(all="ignore"):
-            matrix = self._parsed.get_model_matrix(
-                frame, context=TRANSFORMS, na_action="ignore", output="numpy"
-            )
+            matrix = self._parsed.get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
         design, terms = np.asarray(matrix, dtype=float)[:, 1:], tuple(matrix.model_spec.column_names[1:])
         if not np.isfinite(design).all():
             position, column = np.argwhere(~np.isfinite(design))[0]
             place = f"in row {rows[position]}" if rows[position] else "at the --at values"
-            raise InputError(
-                f"The covariate {terms[column]} has no finite value {place}. Mend it, or the formula."
-            )
+            raise InputError(f"The covariate {terms[column]} has no finite value {place}. Mend it, or the formula.")
         return design, terms
 
     def usual(self, variables: Mapping[str, Array], weight: Array) -> dict[str, float | str]:
@@ -109,9 +105,7 @@ class Covariates:
 
     def row(self, point: Point) -> Array:
         """The model columns at one point."""
-        variables = {
-            n: np.array([v], dtype=object if isinstance(v, str) else float) for n, v in point.items()
-        }
+        variables = {n: np.array([v], dtype=object if isinstance(v, str) else float) for n, v in point.items()}
         return self.design(variables, np.zeros(1, dtype=int))[0][0]
 
 
@@ -120,9 +114,7 @@ def _level_order(level: str) -> tuple[float, str]:
 
 
 def describe_point(point: Point) -> str:
-    return listed(
-        f"{name} = {value if isinstance(value, str) else number(value)}" for name, value in point.items()
-    )
+    return listed(f"{name} = {value if isinstance(value, str) else number(value)}" for name, value in point.items())
 
 
 def check_independent(x: Array, terms: Sequence[str]) -> None:

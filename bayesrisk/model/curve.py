@@ -215,9 +215,7 @@ class Curve:
         parts = []
         for k, (family, axis) in enumerate(zip(self.families, self.axes, strict=True)):
             standard, scale = family.errors(axis.spread * np.exp(theta[..., 2 * k + 1, None]))
-            component = Component(
-                axis, standard, theta[..., 2 * k, None] + shift, scale / axis.spread, threshold
-            )
+            component = Component(axis, standard, theta[..., 2 * k, None] + shift, scale / axis.spread, threshold)
             share = special.log_expit((1 - 2 * k) * theta[..., WEIGHT, None]) if self.is_mixture else 0.0
             parts.append((share, component))
         return parts
@@ -247,17 +245,13 @@ class Curve:
         if self.is_mixture or self.has_threshold:
             return self.axis.g(self.load(theta, self.shift(theta, x), risk))
         part = self.components(theta, self.shift(theta, x))[0][1]
-        return self.axis.centre + self.axis.spread * (
-            part.location + part.scale * part.standard.quantile(risk)
-        )
+        return self.axis.centre + self.axis.spread * (part.location + part.scale * part.standard.quantile(risk))
 
 
 _COMPONENT_PLACES = (("intercept", 0), ("scale", 0), ("sigma", 1), ("shape", 1))
 
 
-def invert_risk(
-    risk_at: Callable[[Array], Array], risk: Tensor, around: Sequence[Array], halvings: int = 60
-) -> Array:
+def invert_risk(risk_at: Callable[[Array], Array], risk: Tensor, around: Sequence[Array], halvings: int = 60) -> Array:
     """The load at which a rising curve reaches `risk`, known to lie between the two loads `around`."""
     low, high = np.clip(np.minimum(*around), -1e300, 1e300), np.clip(np.maximum(*around), -1e300, 1e300)
     for _ in range(halvings):

@@ -55,9 +55,7 @@ class Design:
         return cls(loads, np.ones(size, dtype=int), np.empty((size, 0)), loads, np.zeros(size), exact_share)
 
     def take(self, index: Array | slice) -> "Design":
-        return replace(
-            self, **{name: getattr(self, name)[index] for name in ("load", "count", "x", "anchor", "step")}
-        )
+        return replace(self, **{name: getattr(self, name)[index] for name in ("load", "count", "x", "anchor", "step")})
 
     def resized(self, specimens: int) -> "Design":
         """Another number of specimens, spread evenly over the same tests."""
@@ -89,9 +87,7 @@ class Design:
             lower, upper = self.anchor * np.exp(moves) if self.geometric else self.anchor + moves
         lower = np.where(np.abs(lower) < 1e-9 * self.step * (not self.geometric), 0.0, lower)
         is_exact = (self.step == 0) | ~np.isfinite(distance)
-        return np.where(is_exact, threshold, lower), np.where(
-            is_exact, threshold, np.minimum(upper, self.load)
-        )
+        return np.where(is_exact, threshold, lower), np.where(is_exact, threshold, np.minimum(upper, self.load))
 
     def possible_rows(self, curve: Curve, theta: Array) -> Rows:
         """Every outcome, weighted by its expected number; measured ones at the nodes of a quadrature."""
@@ -104,9 +100,7 @@ class Design:
             places = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
             weights = np.cosh(steps) * places * (1 - places)
             for place, weight in zip(places, weights / weights.sum(), strict=True):
-                bounds.append(
-                    self._measure(curve.load(theta, shift, np.clip(place * risk, 1e-100, 1 - 1e-15)))
-                )
+                bounds.append(self._measure(curve.load(theta, shift, np.clip(place * risk, 1e-100, 1 - 1e-15))))
                 chances.append(weight * risk * self.measured)
         (lower, upper), expected = (
             np.concatenate(bounds, axis=1),

@@ -41,9 +41,7 @@ class Ends:
         d = c + len(interval)
         self.injured, self.uninjured, self.exact = slice(0, a), slice(a, b), slice(b, c)
         self.low, self.high = slice(c, d), slice(d, len(self.row))
-        self.excess = (
-            np.concatenate([rows.upper[injured], rows.lower[self.row[a:d]], rows.upper[interval]]) - threshold
-        )
+        self.excess = np.concatenate([rows.upper[injured], rows.lower[self.row[a:d]], rows.upper[interval]]) - threshold
         self.y = axis.standardise(self.excess)
 
     def terms(self, standard: Standard, z: Array) -> EndTerms:
@@ -60,9 +58,7 @@ class Ends:
             return EndTerms(value, first, second)
         count = low.stop - low.start
         both, right = z[low.start :], z[low] > standard.middle
-        tail, slope, bend = np.where(
-            np.concatenate([right, right]), standard.sf_terms(both), standard.cdf_terms(both)
-        )
+        tail, slope, bend = np.where(np.concatenate([right, right]), standard.sf_terms(both), standard.cdf_terms(both))
         gap = np.abs(tail[:count] - tail[count:])
         ratio = 1 / np.expm1(np.minimum(gap, 700.0))  # the smaller tail over the interval's probability
         ratio[gap >= 700] = 0.0

@@ -60,7 +60,5 @@ def components_of(name: str) -> tuple[Family, ...]:
             raise unknown("family", part, FAMILIES, "A+B is a mixture of two.")
     components = tuple(FAMILIES[part] for part in parts)
     if len(parts) > 2 or (len(parts) == 2 and any(family.has_threshold for family in components)):
-        raise InputError(
-            f"--family {name}: a mixture joins two families without a threshold, as weibull+weibull."
-        )
+        raise InputError(f"--family {name}: a mixture joins two families without a threshold, as weibull+weibull.")
     return components

@@ -70,9 +70,7 @@ class Rows:
         index[order] = starts.cumsum() - 1
         first = order[starts]
         group = None if self.group is None else self.group[first]
-        return Rows(
-            self.lower[first], self.upper[first], np.bincount(index, self.weight), self.x[first], group
-        ), index
+        return Rows(self.lower[first], self.upper[first], np.bincount(index, self.weight), self.x[first], group), index
 
 
 def tested_loads(rows: Rows, floor: float = -np.inf) -> tuple[Array, Array]:

@@ -109,7 +109,7 @@ def model_at_loads(specification: Specification, loads: Array) -> Model:
 
 def set_up(data: Observations, specification: Specification, covariates: Covariates | None = None) -> Setup:
     """Joins data and specification. `covariates` keeps the categories of an earlier fit."""
-    names, categorical = [], set()
+    names, categorical = list[str](), set[str]()
     if specification.covariates:
         _, names, categorical = parse_formula(specification.covariates)
     if covariates is not None:
@@ -127,9 +127,7 @@ def set_up(data: Observations, specification: Specification, covariates: Covaria
     groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
     if group and not 2 <= len(groups) <= _limits.GROUPS:
         raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
-    model, index = model_of(
-        specification, Rows(data.lower, data.upper, data.count.astype(float), design, codes), terms
-    )
+    model, index = model_of(specification, Rows(data.lower, data.upper, data.count.astype(float), design, codes), terms)
     if terms and covariates is None:
         check_independent(model.rows.x, terms)
     at = learnt.point(learnt.usual(own, data.count), specification.at)

@@ -17,9 +17,7 @@ def shown_range(state: State, x: Array | None = None) -> tuple[float, float, boo
     is_log, x = state.model.curve.axis.log, state.setup.x_at() if x is None else x
     width = high - low or abs(high) or 1.0
     first, last = low - 0.15 * width, high + 0.15 * width
-    for method in methods_of(
-        state, ["posterior"] if state.priors and not state.estimate.exists else ["wald"]
-    ):
+    for method in methods_of(state, ["posterior"] if state.priors and not state.estimate.exists else ["wald"]):
         risks = np.array([min(0.02, *state.options.risks), max(0.6, *state.options.risks), 0.98])
         start, needed, stop = load_limits(state, method, risks, x, 0.5)[0]
         first, last = (

@@ -24,14 +24,10 @@ from bayesrisk.output.formulas import point_parameters, spreadsheet_formula
 _KEYWORD_SUFFIXES = (".k", ".key", ".dyn")
 
 
-def export_curve(
-    fit: Fit, path: str | os.PathLike[str], loads: Array | None, at: Point | None, level: float
-) -> Path:
+def export_curve(fit: Fit, path: str | os.PathLike[str], loads: Array | None, at: Point | None, level: float) -> Path:
     state, suffix = fit._state, Path(path).suffix.lower()
     if suffix not in (".csv", ".xlsx", *_KEYWORD_SUFFIXES):
-        raise InputError(
-            f"Cannot export to {Path(path).name}. End the name with .csv, .xlsx, or .k for LS-DYNA."
-        )
+        raise InputError(f"Cannot export to {Path(path).name}. End the name with .csv, .xlsx, or .k for LS-DYNA.")
     if not methods_of(state):
         raise InputError(f"There is no curve to export. {state.estimate.reason or 'Ask for a band.'}")
     point = state.setup.covariates.point(state.setup.at, at)
@@ -60,9 +56,7 @@ def csv_text(table: pd.DataFrame) -> str:
 
     def inert(cell: Any) -> Any:
         cell = " ".join(map(str, cell)) if isinstance(cell, tuple | list) else cell
-        return (
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-        )
+        return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
     texts = {name: table[name].map(inert) for name in table if not pd.api.types.is_numeric_dtype(table[name])}
     return table.assign(**texts).rename(columns=inert).to_csv(index=False, lineterminator="\n")
@@ -109,9 +103,7 @@ def _workbook(fit: Fit, table: pd.DataFrame, point: Point, level: float) -> byte
     state = fit._state
     sheets = {
         "Bands": table,
-        "Loads": load_table(
-            state, np.array(state.options.risks), state.setup.x_at(point), level, methods_of(state)
-        ),
+        "Loads": load_table(state, np.array(state.options.risks), state.setup.x_at(point), level, methods_of(state)),
         "Specimens": listed_influence(state),
         "Warnings": pd.DataFrame([dict(each) for each in fit.warnings], columns=["code", "message"]),
     }
@@ -132,14 +124,15 @@ def _live_sheet(book: Any, state: State, loads: Array, point: Point, level: floa
     inputs = values | {f"value of {term}": value for term, value in zip(curve.terms, design, strict=True)}
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}
     sheet.set_column(0, 4, 22)
-    for column, title in enumerate(
-        [state.setup.data._origin.load_name, "risk", "", f"{curve.name}, {source}"]
-    ):
+    for column, title in enumerate([state.setup.data._origin.load_name, "risk", "", f"{curve.name}, {source}"]):
         _write(sheet, 0, column, title, bold)
     for row, (name, value) in enumerate(inputs.items(), 1):
         _write(sheet, row, 3, name)
         _write(sheet, row, 4, value)
-    note = f"Change a load or a value, and the risks follow. The other sheets are fixed numbers, at the {percent(level)} level."
+    note = (
+        "Change a load or a value, and the risks follow. The other sheets are fixed numbers, at the "
+        f"{percent(level)} level."
+    )
     _write(sheet, len(inputs) + 2, 3, note)
 
     theta = theta_of(curve, values)
@@ -147,9 +140,7 @@ def _live_sheet(book: Any, state: State, loads: Array, point: Point, level: floa
     shift = "".join(f"+{cells[f'coef[{term}]']}*{cells[f'value of {term}']}" for term in curve.terms)
     for row, (load, risk) in enumerate(zip(loads, risks, strict=True), 1):
         sheet.write_number(row, 0, load)
-        sheet.write_formula(
-            row, 1, "=" + spreadsheet_formula(curve, cells, f"A{row + 1}", shift), None, float(risk)
-        )
+        sheet.write_formula(row, 1, "=" + spreadsheet_formula(curve, cells, f"A{row + 1}", shift), None, float(risk))
 
 
 def _keywords(state: State, table: pd.DataFrame, point: Point, level: float) -> str:
@@ -174,9 +165,5 @@ def _keywords(state: State, table: pd.DataFrame, point: Point, level: float) -> 
         lines.append("$#    lcid      sidr       sfa       sfo      offa      offo    dattyp     lcint")
         lines.append("".join(f"{field:>10}" for field in (identifier, 0, 1.0, 1.0, 0.0, 0.0, 0, 0)))
         # Single precision has no exponents below −38.
-        lines += [
-            f"{a:20.11E}{o * (o > 1e-30):20.11E}"
-            for a, o in zip(loads, risks, strict=True)
-            if not np.isnan(o)
-        ]
+        lines += [f"{a:20.11E}{o * (o > 1e-30):20.11E}" for a, o in zip(loads, risks, strict=True) if not np.isnan(o)]
     return "\n".join([*lines, "*END", ""])

@@ -50,17 +50,14 @@ def fit_outline(fit: Fit) -> Outline:
 def subtitle_of(state: State) -> str:
     setup = state.setup
     where = f", at {describe_point(setup.at)}" if setup.at else ""
-    groups = (
-        f", for a new {setup.specification.group} (of {len(setup.groups)} tested)" if setup.groups else ""
-    )
+    groups = f", for a new {setup.specification.group} (of {len(setup.groups)} tested)" if setup.groups else ""
     return f"{counted(setup.data.specimens, 'specimen')}{where}{groups}"
 
 
 def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list[Block]:
     """A table of `load_at`, with the columns `first` before its own."""
     lines = [
-        line
-        | {"risk": percent(line["risk"]), "estimate": number(line["estimate"]) + "*" * line["extrapolated"]}
+        line | {"risk": percent(line["risk"]), "estimate": number(line["estimate"]) + "*" * line["extrapolated"]}
         for line in table.to_dict("records")
     ]
     columns = {
@@ -79,9 +76,7 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
 def _loads(state: State) -> list[Block]:
     table = reported_loads(state)
     return (
-        loads_grid(table)
-        if len(table)
-        else ["No load can be given: there is no MLE, and no posterior was asked for."]
+        loads_grid(table) if len(table) else ["No load can be given: there is no MLE, and no posterior was asked for."]
     )
 
 
@@ -110,14 +105,15 @@ def _parameters(fit: Fit, result: dict[str, Any]) -> list[Block]:
     no_trend = "" if mle["g_no_trend"] is None else f" (no trend: {mle['g_no_trend']:.3f})"
     said = f"lnL = {mle['loglik']:.3f}, AIC = {mle['aic']:.2f}, G = {number(mle['g'], 3)}{no_trend}."
     if result["map"] and result["map"]["difference_from_mle"] is not None:
-        said += f" PyMC's MAP under flat priors differs from the MLE by {result['map']['difference_from_mle']:.0e}, relatively."
+        said += (
+            " PyMC's MAP under flat priors differs from the MLE by "
+            f"{result['map']['difference_from_mle']:.0e}, relatively."
+        )
     if result["group"]:
         said += " The standard errors are cluster-robust; the posterior's sigma is that within a group."
     blocks.append(said)
     if fit._state.model.free >= 2 and fit._state.model.curve.is_location_scale:
-        blocks.append(
-            Picture("likelihood", "The likelihood's confidence regions, with the modes and posterior draws.")
-        )
+        blocks.append(Picture("likelihood", "The likelihood's confidence regions, with the modes and posterior draws."))
     return blocks
 
 
@@ -164,9 +160,7 @@ def _influence(state: State, result: dict[str, Any]) -> list[Block]:
             Picture("pareto-k", "Pareto k; over the limit, the posterior is refitted."),
         ]
     if state.classical:
-        blocks.append(
-            Picture("curvature", "Cook's l_max for case weights: large entries of one sign act together.")
-        )
+        blocks.append(Picture("curvature", "Cook's l_max for case weights: large entries of one sign act together."))
     return blocks
 
 
@@ -204,11 +198,16 @@ def _sampler(result: dict[str, Any]) -> list[Block]:
     free = [each for each in posterior["parameters"].values() if each["rhat"] is not None]
     said = (
         f"{posterior['chains']} chains of {posterior['draws']:,} draws, seed {result['seed']}: "
-        f"{counted(posterior['divergences'], 'divergence')}, R-hat at most {max((p['rhat'] for p in free), default=float('nan')):.3f}, "
-        f"ESS at least {min((p['ess'] for p in free), default=0):,.0f}. The checks {'pass' if posterior['passed'] else 'FAIL'}."
+        f"{counted(posterior['divergences'], 'divergence')}, R-hat at most "
+        f"{max((p['rhat'] for p in free), default=float('nan')):.3f}, "
+        f"ESS at least {min((p['ess'] for p in free), default=0):,.0f}. The checks "
+        f"{'pass' if posterior['passed'] else 'FAIL'}."
     )
     if loo := result["loo"]:
-        said += f" Leave-one-out elpd = {number(loo['elpd'])} ± {number(loo['se'], 2)}, with {counted(loo['refitted'], 'refit')}."
+        said += (
+            f" Leave-one-out elpd = {number(loo['elpd'])} ± {number(loo['se'], 2)}, with "
+            f"{counted(loo['refitted'], 'refit')}."
+        )
     return [said]
 
 
@@ -217,13 +216,9 @@ def _checks(state: State, result: dict[str, Any]) -> list[Block]:
     if result["predictive_check"]:
         blocks.append(Picture("predictive", "Injuries observed, and those predicted for the same tests."))
     if state.estimate.exists or state.priors:
-        blocks.append(
-            Picture("hazard", "The hazard: how quickly specimens that have withstood a load give way.")
-        )
+        blocks.append(Picture("hazard", "The hazard: how quickly specimens that have withstood a load give way."))
         if not state.model.curve.terms:
-            blocks.append(
-                Picture("probability", "The non-parametric estimate on the family's probability scale.")
-            )
+            blocks.append(Picture("probability", "The non-parametric estimate on the family's probability scale."))
     return blocks
 
 

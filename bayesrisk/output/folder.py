@@ -35,12 +35,8 @@ def write_folder(
         for grade, fit in result.fits.items():
             fit.save(folder / f"fit-at-least-{grade:g}.nc")
     else:
-        write_table(
-            result.table, folder / ("families.csv" if result._kind == "comparison" else "simulation.csv")
-        )
-    if result._kind in ("comparison", "severities") and any(
-        methods_of(f._state) for f in result.fits.values()
-    ):
+        write_table(result.table, folder / ("families.csv" if result._kind == "comparison" else "simulation.csv"))
+    if result._kind in ("comparison", "severities") and any(methods_of(f._state) for f in result.fits.values()):
         write_table(result.load_at(), folder / "loads.csv")
     blocks = [block for section in whole_outline(result, more).sections for block in section.blocks]
     for picture in [None, *(block for block in blocks if isinstance(block, Picture))]:

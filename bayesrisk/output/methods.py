@@ -35,12 +35,8 @@ def title_of(curve: Curve) -> str:
 
 def methods_paragraph(state: State, result: dict[str, Any]) -> str:
     specification, versions, level = state.setup.specification, result["versions"], percent(result["level"])
-    kinds = listed(
-        f"{result['data'][kind]:,} {word}" for kind, word in _KINDS.items() if result["data"][kind]
-    )
-    covariates = (
-        f", with its location depending on {specification.covariates}" if specification.covariates else ""
-    )
+    kinds = listed(f"{result['data'][kind]:,} {word}" for kind, word in _KINDS.items() if result["data"][kind])
+    covariates = f", with its location depending on {specification.covariates}" if specification.covariates else ""
     limits = [f"{name} fixed at {value:g}" for name, value in specification.fix.items()] + [
         f"{words} {value:g}"
         for words, value in (
@@ -56,9 +52,7 @@ def methods_paragraph(state: State, result: dict[str, Any]) -> str:
         f"{', and with ' + listed(limits) if limits else ''}."
     ]
     if state.estimate.exists:
-        bands = listed(
-            _BANDS[b] for b in state.options.bands if b in _BANDS and not state.bands.why_invalid(b)
-        )
+        bands = listed(_BANDS[b] for b in state.options.bands if b in _BANDS and not state.bands.why_invalid(b))
         robust = f", with errors clustered by {specification.group}" if specification.group else ""
         said.append(
             "Parameters were estimated by maximum likelihood"
@@ -80,9 +74,9 @@ def methods_paragraph(state: State, result: dict[str, Any]) -> str:
             f"{posterior['chains']} chains of {posterior['draws']:,} draws) under the priors {priors}.{scaled}{groups} "
             f"Posterior medians are given with equal-tailed {level} credible limits."
         )
-    measures = ["case deletion and local influence"] * state.estimate.exists + [
-        "Pareto-smoothed leave-one-out"
-    ] * bool(result["loo"])
+    measures = ["case deletion and local influence"] * state.estimate.exists + ["Pareto-smoothed leave-one-out"] * bool(
+        result["loo"]
+    )
     if measures:
         said.append(f"The influence of each specimen was assessed by {', and by '.join(measures)}.")
     return " ".join([*said, f"The analysis used bayesrisk {versions['bayesrisk']}."])
@@ -93,13 +87,9 @@ def command_of(state: State, verb: str = "fit", **changed: Any) -> str:
     reading, defaults = dict(state.setup.data._origin.arguments), asdict(Options())
     source = Path(reading.pop("source", "FILE")).name
     options = {
-        name: value
-        for name, value in asdict(state.options).items()
-        if value != defaults[name] and name != "bayes"
+        name: value for name, value in asdict(state.options).items() if value != defaults[name] and name != "bayes"
     }
-    stated = (
-        [p for p in state.priors.each if p.source == "stated" and p.kind != "pymc"] if state.priors else []
-    )
+    stated = [p for p in state.priors.each if p.source == "stated" and p.kind != "pymc"] if state.priors else []
     priors = {prior.name: "{:.10g}..{:.10g}".format(*prior.central_range) for prior in stated}
     seed = state.options.seed if state.priors or "bootstrap" in state.options.bands else None
     arguments = (
@@ -127,9 +117,7 @@ def _word(value: Any) -> str:
 def reproduction(state: State, result: dict[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
     blocks: list[Block] = [Code(command_of(state, verb, **changed))]
     blocks += [f"Then: {each.message}" for each in state.setup.data._origin.notices if each.code == WHAT_IF]
-    if state.priors and any(
-        prior.kind == "pymc" or prior.source == "earlier study" for prior in state.priors.each
-    ):
+    if state.priors and any(prior.kind == "pymc" or prior.source == "earlier study" for prior in state.priors.each):
         blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")
     facts = {"seed": result["seed"], "data SHA-256": result.get("reading", {}).get("checksum")}
     facts["versions"] = ", ".join(f"{name} {version}" for name, version in result["versions"].items())

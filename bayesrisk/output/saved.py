@@ -42,20 +42,14 @@ def save_fit(fit: Fit, path: str | os.PathLike[str]) -> Path:
 
     state = fit._state
     texts = {"result": fit.to_dict(), "settings": _settings(state)}
-    arrays = _arrays(state) | {
-        name: np.frombuffer(json.dumps(text).encode(), np.uint8) for name, text in texts.items()
-    }
+    arrays = _arrays(state) | {name: np.frombuffer(json.dumps(text).encode(), np.uint8) for name, text in texts.items()}
     tree = xarray.DataTree()
     if state.priors:
         tree = to_datatree(state.posterior, state.setup.index, state.setup.data.count, state.setup.groups)
-    tree[_GROUP] = xarray.Dataset(
-        {name: ([f"{name}_{k}" for k in range(a.ndim)], a) for name, a in arrays.items()}
-    )
+    tree[_GROUP] = xarray.Dataset({name: ([f"{name}_{k}" for k in range(a.ndim)], a) for name, a in arrays.items()})
     tree.attrs = {_FORMAT_KEY: FORMAT, **{f"version_{n}": v for n, v in texts["result"]["versions"].items()}}
     encoding = {
-        node.path: {
-            name: _encoding(values.shape) for name, values in node.data_vars.items() if values.size > 1
-        }
+        node.path: {name: _encoding(values.shape) for name, values in node.data_vars.items() if values.size > 1}
         for node in tree.children.values()
     }
     # Built in memory, because HDF5 does not recover cleanly from a full disk.
@@ -101,8 +95,7 @@ def _settings(state: State) -> dict[str, Any]:
         "priors": {"each": each, "order": state.priors.order, "cap": state.priors.cap},
         "posterior": {"variables": list(posterior.variables), "target_accept": posterior.target_accept},
         "refits": [
-            {"omitted": _by_entry(setup, omitted), "passed": refit.passed}
-            for omitted, refit in state.refits.items()
+            {"omitted": _by_entry(setup, omitted), "passed": refit.passed} for omitted, refit in state.refits.items()
         ],
     }
 
@@ -164,8 +157,7 @@ def _restore(tree: Any) -> State:
         return State(setup, options, None, Runner(), saved_result=result)
 
     each = tuple(
-        Prior(**prior | {"point": tuple(prior["point"]), "distribution": None})
-        for prior in settings["priors"]["each"]
+        Prior(**prior | {"point": tuple(prior["point"]), "distribution": None}) for prior in settings["priors"]["each"]
     )
     posterior = Posterior(
         setup.model,
@@ -183,18 +175,14 @@ def _restore(tree: Any) -> State:
         )
         for k, refit in enumerate(settings["refits"])
     }
-    return State(
-        setup, options, Priors(**settings["priors"] | {"each": each}), Runner(), refits, posterior, result
-    )
+    return State(setup, options, Priors(**settings["priors"] | {"each": each}), Runner(), refits, posterior, result)
 
 
 def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observations:
     """With a table that holds the saved variables at their row numbers."""
     row, saved, columns = arrays["row"], settings["origin"], []
     for k, words in enumerate(settings["variables"].values()):
-        values = pd.Series(
-            arrays[f"variable{k}"] if words is None else np.array(words, dtype=object), index=row
-        )
+        values = pd.Series(arrays[f"variable{k}"] if words is None else np.array(words, dtype=object), index=row)
         values = values[~values.index.duplicated()].reindex(np.arange(1, row.max() + 1))
         columns.append(values.to_numpy() if words is None else values.fillna("").to_numpy(dtype=object))
     table = Table(saved["source"], list(settings["variables"]), columns, notes=saved["notes"])

@@ -27,14 +27,10 @@ def print_section(console: Console, section: Section) -> None:
     console.print(Text(f"\n{section.title}", "bold"))
     for block in section.blocks:
         if isinstance(block, Grid):
-            table = Table(
-                box=box.SIMPLE_HEAD, show_edge=False, show_header=bool(block.header), collapse_padding=True
-            )
+            table = Table(box=box.SIMPLE_HEAD, show_edge=False, show_header=bool(block.header), collapse_padding=True)
             for at in range(len(block.rows[0]) if block.rows else 0):
                 heading = block.header[at] if block.header else ""
-                table.add_column(
-                    Text(heading), justify="left" if at < block.labels else "right", overflow="fold"
-                )
+                table.add_column(Text(heading), justify="left" if at < block.labels else "right", overflow="fold")
             for row in block.rows:
                 table.add_row(*map(Text, row))
             console.print(table)

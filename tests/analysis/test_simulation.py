@@ -70,9 +70,7 @@ def test_how_many_specimens():
 
 def test_the_truth_and_the_design_from_a_fit(motorette_fit, tmp_path):
     fit = classical(legs(2))
-    run = br.simulate(
-        from_=fit.save(tmp_path / "fit.nc"), bands="wald", bayes=False, series=200, seed=1, jobs=1
-    )
+    run = br.simulate(from_=fit.save(tmp_path / "fit.nc"), bands="wald", bayes=False, series=200, seed=1, jobs=1)
     assert run.to_dict()["truth"]["parameters"] == pytest.approx(estimates(fit.mle))
     line, wald = run.table.iloc[1], fit.load_at(0.25).iloc[0]
     assert (line["specimens"], line["width"]) == (725, pytest.approx(wald["width"], rel=0.15))
@@ -99,9 +97,7 @@ def test_adaptive_designs_beat_a_badly_placed_range():
 
 
 def run_with(**where):
-    return br.simulate(
-        TRUTH, loads="2.5..6.5", specimens=12, bands="wald", series=400, seed=1, **where
-    ).series
+    return br.simulate(TRUTH, loads="2.5..6.5", specimens=12, bands="wald", series=400, seed=1, **where).series
 
 
 def test_results_do_not_depend_on_the_cores(monkeypatch):
@@ -163,9 +159,7 @@ def test_ctrl_c_reports_the_finished_series(monkeypatch, command):
     monkeypatch.setattr(simulation, "run_series", interrupted)
     with pytest.warns(br.ReliabilityWarning, match="30 of 400"):
         pd.testing.assert_frame_equal(run_with(jobs=1), whole[whole["series"] <= 30])
-    run = command(
-        "simulate", "--truth", "shape=4", "--truth", "scale=5", "--loads", "3,4,5,6", "--jobs", "1", "--json"
-    )
+    run = command("simulate", "--truth", "shape=4", "--truth", "scale=5", "--loads", "3,4,5,6", "--jobs", "1", "--json")
     assert (run.status, run.json["series"], run.json["interrupted"]) == (130, 30, True)
 
 

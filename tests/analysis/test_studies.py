@@ -28,30 +28,22 @@ def test_leave_one_out_comparison_and_the_averaged_curve():
     comparison = br.compare(tiny(), "weibull,lognormal,exponential", seed=1, k_limit=9)
     table = comparison.table.set_index("family")
     direct = {
-        name: arviz_stats.loo(fit.idata, pointwise=True).elpd_i.to_numpy()
-        for name, fit in comparison.fits.items()
+        name: arviz_stats.loo(fit.idata, pointwise=True).elpd_i.to_numpy() for name, fit in comparison.fits.items()
     }
     gap = direct[table["elpd"].idxmax()] - direct["exponential"]
     assert table.loc["exponential", "elpd_difference"] == pytest.approx(gap.sum(), abs=1e-6)
     assert table.loc["exponential", "difference_se"] == pytest.approx(np.sqrt(12 * gap.var()), rel=1e-6)
-    np.testing.assert_allclose(
-        table["weight"], np.exp(table["elpd"]) / np.exp(table["elpd"]).sum(), rtol=1e-6
-    )
+    np.testing.assert_allclose(table["weight"], np.exp(table["elpd"]) / np.exp(table["elpd"]).sum(), rtol=1e-6)
     upper = comparison.risk_at(4)["upper"][0]
     beyond = sum(
-        table["weight"][name] * fit.exceedance(4, upper)["probability"][0]
-        for name, fit in comparison.fits.items()
+        table["weight"][name] * fit.exceedance(4, upper)["probability"][0] for name, fit in comparison.fits.items()
     )
     assert beyond == pytest.approx(0.025, abs=0.001)
 
 
 def test_severities_from_a_grade_column_or_from_counts():
     long = br.datasets.leg_injury()
-    wide = (
-        long.pivot_table(values="drivers", index="rdi", columns="ais", fill_value=0)
-        .add_prefix("AIS=")
-        .reset_index()
-    )
+    wide = long.pivot_table(values="drivers", index="rdi", columns="ais", fill_value=0).add_prefix("AIS=").reset_index()
     first = br.severities(long, load="rdi", severity="ais", count="drivers", bayes=False)
     second = br.severities(wide, load="rdi", grades="AIS=0,AIS=1,AIS=2,AIS=3", bayes=False)
     assert list(first.fits) == list(second.fits) == [1, 2, 3]
@@ -65,8 +57,7 @@ def test_crossing_severities_are_warned_of_at_the_crossing():
     )
     mild, grave = (estimates(fit.mle) for fit in groupings.fits.values())
     crossing = np.exp(
-        (grave["shape"] * grave["intercept"] - mild["shape"] * mild["intercept"])
-        / (grave["shape"] - mild["shape"])
+        (grave["shape"] * grave["intercept"] - mild["shape"] * mild["intercept"]) / (grave["shape"] - mild["shape"])
     )
     said = message(groupings, "curves-cross")
     assert float(said.split("tested loads: ")[1].split()[1].rstrip(",")) == pytest.approx(crossing, abs=0.5)
@@ -107,9 +98,7 @@ def test_each_row_is_predicted_from_its_own_covariates(motorette_fit):
     for row, case in enumerate(cases.itertuples(), 1):
         direct = motorette_fit.risk_at(case.h, at={"temp": case.Temp})
         for method in ("wald", "profile", "posterior"):
-            np.testing.assert_allclose(
-                limits(found[found["row"] == row], method), limits(direct, method), rtol=1e-7
-            )
+            np.testing.assert_allclose(limits(found[found["row"] == row], method), limits(direct, method), rtol=1e-7)
     assert found.groupby("row")["extrapolated"].all().tolist() == [False, False, False, True]
     with pytest.raises(br.InputError, match="--at temp=VALUE"):
         motorette_fit.predict(cases[["h"]], load="h")

@@ -49,8 +49,7 @@ def default_prior(data):
     loads = np.log(np.where(np.isfinite(data.upper), data.upper, data.lower))
     c, s = loads.mean(), loads.std(ddof=1)
     return lambda median, sigma: (
-        stats.t.logpdf(median, 4, c, 1.5 * s)
-        + stats.norm.logpdf(sigma, np.log(0.75 * s / np.hypot(1, s / 1.3)))
+        stats.t.logpdf(median, 4, c, 1.5 * s) + stats.norm.logpdf(sigma, np.log(0.75 * s / np.hypot(1, s / 1.3)))
     )
 
 
@@ -61,8 +60,7 @@ def assert_integrates_to(found, data, log_prior):
     for risk, line in zip(RISKS, found, strict=True):
         loads = np.exp(median + np.exp(sigma) * np.log(np.log(1 - risk) / np.log(0.5)))
         assert np.all(
-            np.abs([weights[loads < each].sum() for each in line] - shares)
-            < 4 * np.sqrt(shares * (1 - shares) / 4000)
+            np.abs([weights[loads < each].sum() for each in line] - shares) < 4 * np.sqrt(shares * (1 - shares) / 4000)
         )
 
 
@@ -85,20 +83,11 @@ def test_nuts_and_the_adaptive_grid_against_plain_integration(data, prior, log_p
 def test_a_pymc_prior_and_a_bound_on_the_shape():
     from bayesrisk.bayes.stack import pm
 
-    fit = br.fit(
-        tiny(), prior={"median": pm.Gamma.dist(12, 2), "shape": (1.5, 12)}, min_shape=5, draws=4000, seed=1
-    )
+    fit = br.fit(tiny(), prior={"median": pm.Gamma.dist(12, 2), "shape": (1.5, 12)}, min_shape=5, draws=4000, seed=1)
 
     def log_prior(median, sigma):
-        inside = np.clip(
-            0.5 + (-sigma - np.log(5)) / 0.04, 1e-300, 1
-        )  # the share of a grid cell within the bound
-        return (
-            stats.gamma.logpdf(np.exp(median), 12, scale=0.5)
-            + median
-            + lognormal(-sigma, 1.5, 12)
-            + np.log(inside)
-        )
+        inside = np.clip(0.5 + (-sigma - np.log(5)) / 0.04, 1e-300, 1)  # the share of a grid cell within the bound
+        return stats.gamma.logpdf(np.exp(median), 12, scale=0.5) + median + lognormal(-sigma, 1.5, 12) + np.log(inside)
 
     assert_integrates_to(limits(fit.load_at(), "posterior"), tiny(), log_prior)
     assert fit.idata["posterior"]["shape"].min() >= 5
@@ -160,13 +149,9 @@ def test_default_priors_are_free_of_the_unit(family):
     data, draws = tiny(), []
     for factor in (1, 1000):
         ages = factor * data._origin.table.cells("age")
-        state = br.fit(
-            bounds(factor * data.lower, factor * data.upper, age=ages), family, covariates="age"
-        )._state
+        state = br.fit(bounds(factor * data.lower, factor * data.upper, age=ages), family, covariates="age")._state
         theta = draw_prior(state.model, state.priors, 50, np.random.default_rng(0))
-        draws.append(
-            Draws(state.model.curve, theta).load(state.setup.x_at({"age": 70 * factor}), RISKS) / factor
-        )
+        draws.append(Draws(state.model.curve, theta).load(state.setup.x_at({"age": 70 * factor}), RISKS) / factor)
     np.testing.assert_allclose(*draws, rtol=1e-6)
 
 
@@ -212,12 +197,8 @@ def test_an_earlier_study_acts_like_its_data():
     rng, loads = np.random.default_rng(0), np.linspace(3, 7, 150)
     outcomes = 5 * rng.weibull(4, 150) <= loads
     earlier, new = br.fit(yes_no(loads, outcomes), seed=1), ([4.0, 5.0], [0, 1])
-    pooled = br.fit(yes_no([*loads, *new[0]], [*outcomes.astype(int), *new[1]]), seed=1).load_at(
-        0.5, bands="posterior"
-    )
-    whole, quarter = (
-        br.fit(yes_no(*new), prior_from=earlier, discount=d, seed=1).load_at(0.5) for d in (1, 0.25)
-    )
+    pooled = br.fit(yes_no([*loads, *new[0]], [*outcomes.astype(int), *new[1]]), seed=1).load_at(0.5, bands="posterior")
+    whole, quarter = (br.fit(yes_no(*new), prior_from=earlier, discount=d, seed=1).load_at(0.5) for d in (1, 0.25))
     np.testing.assert_allclose(limits(whole, "posterior"), limits(pooled, "posterior"), rtol=0.015)
     assert quarter["width"][0] == pytest.approx(2 * whole["width"][0], rel=0.15)
 
@@ -237,9 +218,7 @@ def test_answers_follow_from_the_draws(tiny_fit):
     assert np.mean(curve.cdf(safe["posterior"]) < 0.1) == pytest.approx(0.9, abs=0.001)
     assert safe["wald"] == pytest.approx(tiny_fit.load_at(0.1, level=0.8)["lower"][0])
     risks = np.linspace(0.001, 0.999, 200)
-    _, lower, upper = limits(
-        tiny_fit.load_at(risks, bands="posterior-simultaneous"), "posterior-simultaneous"
-    ).T
+    _, lower, upper = limits(tiny_fit.load_at(risks, bands="posterior-simultaneous"), "posterior-simultaneous").T
     loads = curve.ppf(risks[:, None])
     assert np.all((loads >= lower[:, None]) & (loads <= upper[:, None]), axis=0).mean() == pytest.approx(
         0.95, abs=0.005
@@ -313,7 +292,10 @@ def test_a_costly_posterior_is_refused_before_it_starts():
 
 
 def test_two_runs_at_once_a_damaged_cache_and_an_unusable_one(tmp_path):
-    script = "import bayesrisk as br; print(br.fit(br.datasets.simulated_femurs(), seed=1).posterior.parameters['shape'].estimate)"
+    script = (
+        "import bayesrisk as br; print(br.fit(br.datasets.simulated_femurs(), "
+        "seed=1).posterior.parameters['shape'].estimate)"
+    )
 
     def start(**environment):
         command = [sys.executable, "-c", script]

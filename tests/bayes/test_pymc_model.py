@@ -19,24 +19,18 @@ def test_pointwise_equals_numpy_with_finite_gradients(family, sigma):
     model = set_up(bounds(LOWER, UPPER), Specification(family)).model
     curve, vector = model.curve, pt.dvector()
     natural = [
-        [1.6 + 2 * np.log(sigma) * (f.standard is None), np.log(sigma)]
-        if f.log_axis
-        else [5, np.log(60 * sigma)]
+        [1.6 + 2 * np.log(sigma) * (f.standard is None), np.log(sigma)] if f.log_axis else [5, np.log(60 * sigma)]
         for f in curve.families
     ]
     natural = np.array([*np.ravel(natural), *[0.5] * (curve.local % 2)])
-    parameters = [pt.exp(vector[k]) if k % 2 else vector[k] for k in range(curve.local)] + [0.0] * (
-        curve.local == 2
-    )
+    parameters = [pt.exp(vector[k]) if k % 2 else vector[k] for k in range(curve.local)] + [0.0] * (curve.local == 2)
     data = {name: pt.as_tensor(values) for name, values in row_data(curve, model.rows).items()}
     values = _logp(curve.families, data["load"], data["start"], data["kind"], data["count"], *parameters)
     with without_c(), np.errstate(all="ignore"):
         found, gradient = pytensor.function(
             [vector], [values, pytensor.grad(values.sum(), vector)], mode="FAST_COMPILE"
         )(natural)
-    np.testing.assert_allclose(
-        found, pointwise(curve, curve.theta(natural), model.rows), rtol=1e-8, atol=1e-9
-    )
+    np.testing.assert_allclose(found, pointwise(curve, curve.theta(natural), model.rows), rtol=1e-8, atol=1e-9)
     assert np.isfinite(found).all()
     assert np.isfinite(gradient).all()
 
@@ -71,9 +65,7 @@ def test_the_map_does_not_use_the_mle_or_the_numpy_likelihood(monkeypatch):
     monkeypatch.delattr(ends.Ends, "terms")
     monkeypatch.delattr(curve.Component, "z")
     peak = find_flat_mode(state.model, state.priors, 0)
-    assert state.model.curve.named(peak.point)["sigma"] == pytest.approx(
-        0.17036107764, rel=1e-8
-    )  # R's survreg
+    assert state.model.curve.named(peak.point)["sigma"] == pytest.approx(0.17036107764, rel=1e-8)  # R's survreg
 
 
 def test_the_public_model_is_the_one_that_was_sampled(motorette_fit):
@@ -91,9 +83,7 @@ def test_the_public_model_is_the_one_that_was_sampled(motorette_fit):
 @pytest.mark.filterwarnings("ignore")
 def test_the_mode_is_pymcs_own(tiny_fit):
     with without_c():
-        found = pm.find_MAP(
-            model=tiny_fit.model, progressbar=False, tol=1e-14, compile_kwargs={"mode": "FAST_COMPILE"}
-        )
+        found = pm.find_MAP(model=tiny_fit.model, progressbar=False, tol=1e-14, compile_kwargs={"mode": "FAST_COMPILE"})
     assert float(found["shape"]) == pytest.approx(tiny_fit.posterior.parameters["shape"].mode, rel=1e-4)
 
 

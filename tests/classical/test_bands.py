@@ -33,9 +33,7 @@ def test_wald_risk_limits_against_the_glm():
     error = np.sqrt(x @ [[1.495562943144, -0.413279859719], [-0.413279859719, 0.116243774548]] @ x)
     expected = 1 - np.exp(-np.exp(centre + np.array([0, -1, 1]) * np.sqrt(stats.chi2.ppf(0.95, 2)) * error))
     fit = classical(legs(2))
-    np.testing.assert_allclose(
-        limits(fit.risk_at(30, bands="cheng-iles"), "cheng-iles")[0], expected, rtol=1e-6
-    )
+    np.testing.assert_allclose(limits(fit.risk_at(30, bands="cheng-iles"), "cheng-iles")[0], expected, rtol=1e-6)
     np.testing.assert_allclose(
         limits(fit.risk_at(30, bands="wald-simultaneous"), "wald-simultaneous")[0], expected, rtol=0.03
     )
@@ -50,9 +48,7 @@ def test_wald_risk_limits_by_hand():
 
 @pytest.mark.parametrize("family", ["weibull", "weibull3", "normal", "gamma"])
 def test_risk_limits_stay_in_order_within_0_and_1(family):
-    table = (
-        classical(legs(2), family).risk_at([0, 1e-9, 8, 50, 1e4], bands="wald,profile", level=0.999).dropna()
-    )
+    table = classical(legs(2), family).risk_at([0, 1e-9, 8, 50, 1e4], bands="wald,profile", level=0.999).dropna()
     assert ((table["lower"] >= 0) & (table["lower"] <= table["estimate"] + 1e-12)).all()
     assert ((table["upper"] <= 1) & (table["upper"] >= table["estimate"] - 1e-12)).all()
 
@@ -73,16 +69,10 @@ def test_profile_limits_cost_the_critical_deviance(family, data):
         return -optimize.minimize_scalar(cost, bounds=(-3, 1.2), options={"xatol": 1e-7}).fun
 
     thresholds = [0.0] if family != "weibull3" else [*np.linspace(0, 24, 13), *np.linspace(24.1, 24.99, 12)]
-    for risk, (_, *ends) in zip(
-        RISKS[:2], limits(fit.load_at(RISKS[:2], bands="profile"), "profile"), strict=True
-    ):
+    for risk, (_, *ends) in zip(RISKS[:2], limits(fit.load_at(RISKS[:2], bands="profile"), "profile"), strict=True):
         for load in ends:
-            deviance = 2 * (
-                fit.mle.loglik - max(best_through(load, risk, threshold) for threshold in thresholds)
-            )
-            assert deviance == pytest.approx(
-                stats.chi2.ppf(0.95, 1), abs=0.01 if family == "weibull3" else 1e-3
-            )
+            deviance = 2 * (fit.mle.loglik - max(best_through(load, risk, threshold) for threshold in thresholds))
+            assert deviance == pytest.approx(stats.chi2.ppf(0.95, 1), abs=0.01 if family == "weibull3" else 1e-3)
 
 
 @pytest.mark.parametrize(

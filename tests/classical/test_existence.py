@@ -17,9 +17,7 @@ NO_MLE = {
 }
 
 
-@pytest.mark.parametrize(
-    "family", [name for name in SINGLE_FAMILIES if name != "exponential"] + ["weibull+weibull"]
-)
+@pytest.mark.parametrize("family", [name for name in SINGLE_FAMILIES if name != "exponential"] + ["weibull+weibull"])
 @pytest.mark.parametrize("reason", NO_MLE)
 def test_each_kind_has_its_reason(family, reason):
     result = classical(NO_MLE[reason], family).to_dict()
@@ -43,18 +41,14 @@ def test_a_constraint_can_restore_the_mle():
 
 
 def test_two_loads_cannot_settle_a_threshold():
-    assert (
-        "too few distinct"
-        in classical(yes_no([2, 2, 4, 4], [0, 1, 0, 1], [3, 1, 1, 3]), "weibull3").mle.reason
-    )
+    assert "too few distinct" in classical(yes_no([2, 2, 4, 4], [0, 1, 0, 1], [3, 1, 1, 3]), "weibull3").mle.reason
 
 
 def test_separation_by_covariates():
     loads, outcomes = [1, 2, 3, 4, 3, 4, 5, 6], [0, 0, 1, 1, 0, 0, 1, 1]
     assert classical(yes_no(loads, outcomes)).mle.status == "ok"
     assert (
-        "once the covariates"
-        in classical(yes_no(loads, outcomes, sex=list("ffffmmmm")), covariates="sex").mle.reason
+        "once the covariates" in classical(yes_no(loads, outcomes, sex=list("ffffmmmm")), covariates="sex").mle.reason
     )
     one_sided = yes_no([*loads, 2, 5], [*outcomes, 0, 0], lab=list("aaaaaaaabb"))
     assert "lab[T.b] alone" in classical(one_sided, covariates="lab").mle.reason

@@ -29,7 +29,7 @@ R_TINY = {
     "normal": (5.98612066783, 1.20447558075, 0.441926427833, 0.331399295481, -10.0330484296),
     "logistic": (6.00532668051, 0.734769811195, 0.465854059073, 0.361231303388, -10.1632134325),
     "gumbel-min": (6.51426842003, 1.01696040166, 0.406746506965, 0.341788899579, -9.96313160611),
-    "exponential": (2.08823337513, 1, 0.382134751593, None, -15.8882844375),
+    "exponential": (2.08823337513, 1, 0.382134751593, 0, -15.8882844375),
 }
 # survreg(Surv(hours, failed) ~ temp, weights = units, dist = …): coefficients, scale, the three standard
 # errors; and predict(fit, data.frame(temp = 130), type = "uquantile", p = 0.05, se.fit = TRUE).
@@ -75,7 +75,7 @@ def test_every_kind_of_row_against_survreg(family):
         intercept.estimate,
         sigma.estimate,
         intercept.se,
-        sigma.se and sigma.se / sigma.estimate,
+        (sigma.se or 0) / sigma.estimate,
         mle.loglik,
     )
     assert found == pytest.approx(R_TINY[family], rel=1e-8)
@@ -140,9 +140,7 @@ def test_fixed_parameters_against_scipy(family, fix, free):
 
     def cost(p):
         intercept, slope, sigma = free(p)
-        return -scipy_pointwise(
-            scipy_curve(family, intercept + slope * ages, sigma), data.lower, data.upper
-        ).sum()
+        return -scipy_pointwise(scipy_curve(family, intercept + slope * ages, sigma), data.lower, data.upper).sum()
 
     best = optimize.minimize(cost, [1.9, -0.1], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-12})
     mle = classical(data, family, covariates="age", fix=fix).mle
@@ -166,18 +164,14 @@ def test_units_order_and_counts_do_not_matter(family):
             min_shape=1 if family == "weibull3" else None,
         )
         assert first.mle.status == second.mle.status != "none"
-        loads_of = [
-            fit.load_at(bands="profile")[["estimate", "lower", "upper"]].to_numpy() for fit in (first, second)
-        ]
+        loads_of = [fit.load_at(bands="profile")[["estimate", "lower", "upper"]].to_numpy() for fit in (first, second)]
         np.testing.assert_allclose(factor * loads_of[0], loads_of[1], rtol=1e-5)
 
 
 def test_a_large_table_recovers_its_truth():
     rng = np.random.default_rng(0)
     x, loads = rng.normal(size=150_000), rng.uniform(2, 8, 150_000)
-    mle = classical(
-        yes_no(loads, 5 * np.exp(0.1 * x) * rng.weibull(4, 150_000) <= loads, x=x), covariates="x"
-    ).mle
+    mle = classical(yes_no(loads, 5 * np.exp(0.1 * x) * rng.weibull(4, 150_000) <= loads, x=x), covariates="x").mle
     for name, truth in {"scale": 5, "shape": 4, "coef[x]": 0.1}.items():
         assert abs(mle.parameters[name].estimate - truth) < 3 * mle.parameters[name].se
 
@@ -209,9 +203,7 @@ def test_exact_rows_make_weibull3_unbounded():
     assert "without bound" in classical(bounds(loads, loads), "weibull3").mle.reason
     fit = classical(bounds(loads, loads), "weibull3", min_shape=1)
     # A shifted exponential: the threshold is the smallest value, and the scale the mean excess.
-    assert [estimates(fit.mle)[name] for name in ("shape", "threshold", "scale")] == pytest.approx(
-        [1, 41, 15.6]
-    )
+    assert [estimates(fit.mle)[name] for name in ("shape", "threshold", "scale")] == pytest.approx([1, 41, 15.6])
     assert fit.mle.status == "boundary"
     loads = 10 + 5 * np.random.default_rng(1).weibull(3, 60)
     assert "unbounded-likelihood" in codes(classical(bounds(loads, loads), "weibull3"))
@@ -233,8 +225,7 @@ def test_a_mixture_finds_its_two_groups(family):
     fit, data = classical(two_groups(), family), two_groups()
     found = estimates(fit.mle)
     curves = [
-        scipy_curve(name, found[f"intercept[{k}]"], found[f"sigma[{k}]"])
-        for k, name in enumerate(family.split("+"), 1)
+        scipy_curve(name, found[f"intercept[{k}]"], found[f"sigma[{k}]"]) for k, name in enumerate(family.split("+"), 1)
     ]
     chances = [curve.cdf(data.upper) - curve.cdf(data.lower) for curve in curves]
     assert fit.mle.loglik == pytest.approx(
@@ -243,9 +234,7 @@ def test_a_mixture_finds_its_two_groups(family):
     assert sorted(curve.median() for curve in curves) == pytest.approx([2.82, 8.54], rel=0.06)
     assert curves[0].median() < curves[1].median() or family != "weibull+weibull"
     load = fit.load_at(0.3, bands="wald")["estimate"][0]
-    assert found["weight"] * curves[0].cdf(load) + (1 - found["weight"]) * curves[1].cdf(
-        load
-    ) == pytest.approx(0.3)
+    assert found["weight"] * curves[0].cdf(load) + (1 - found["weight"]) * curves[1].cdf(load) == pytest.approx(0.3)
 
 
 def test_a_mixture_does_not_collapse_onto_a_point():
@@ -262,8 +251,8 @@ def test_results_cannot_be_changed():
     ):
         with pytest.raises((AttributeError, ValueError)):
             change()
-    before = fit.influence()
-    fit.influence().iloc[:, 6] = 0
+    before, changed = fit.influence(), fit.influence()
+    changed.iloc[:, 6] = 0
     fit.to_dict()["mle"].clear()
     pd.testing.assert_frame_equal(fit.influence(), before)
     assert fit.to_dict()["mle"]["status"] == "ok"

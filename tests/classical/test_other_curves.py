@@ -22,9 +22,7 @@ def test_kaplan_meier_against_survfit():
 def test_turnbull_against_direct_optimisation():
     data = tiny()
     points = np.unique([*data.upper[np.isfinite(data.upper)], 99])
-    inside = (points <= data.upper[:, None]) & (
-        (points > data.lower[:, None]) | (points == data.upper[:, None])
-    )
+    inside = (points <= data.upper[:, None]) & ((points > data.lower[:, None]) | (points == data.upper[:, None]))
     best = optimize.minimize(
         lambda mass: -np.log(inside @ mass + 1e-300).sum(),
         np.full(len(points), 1 / len(points)),
@@ -33,9 +31,7 @@ def test_turnbull_against_direct_optimisation():
         tol=1e-13,
     )
     steps = classical(data).nonparametric()
-    np.testing.assert_allclose(
-        steps["risk"], np.cumsum(best.x)[np.searchsorted(points, steps["upper"])], atol=1e-5
-    )
+    np.testing.assert_allclose(steps["risk"], np.cumsum(best.x)[np.searchsorted(points, steps["upper"])], atol=1e-5)
 
 
 def test_the_older_methods():
@@ -48,11 +44,7 @@ def test_the_older_methods():
     assert older.loc["mertz-weber", "loglik"] == pytest.approx(
         curve.logcdf([2, 4, 5, 7]).sum() + curve.logsf([1, 3, 6]).sum()
     )
-    assert (
-        older.loc["non-parametric", "loglik"]
-        > comparison.table["loglik"][0]
-        > older.loc["grouped-probit", "loglik"]
-    )
+    assert older.loc["non-parametric", "loglik"] > comparison.table["loglik"][0] > older.loc["grouped-probit", "loglik"]
 
 
 def test_grouped_probit_of_grouped_data_is_the_probit():

@@ -24,9 +24,7 @@ def _tables(command):
 
 
 def test_the_main_job_and_using_its_fit(command, tmp_path):
-    run = command(
-        *FEMURS, "--label", "specimen", "--prior", "median=3..7", "--prior", "shape=2..8", "--out", "results"
-    )
+    run = command(*FEMURS, "--label", "specimen", "--prior", "median=3..7", "--prior", "shape=2..8", "--out", "results")
     assert run.status == 0
     assert all(word in run.out for word in ("posterior", "MAP", "threshold lies at or below", "Without row"))
     assert "Warning" not in run.out
@@ -44,12 +42,8 @@ def test_the_main_job_and_using_its_fit(command, tmp_path):
     result, fit = json.loads(Path("results/result.json").read_text()), br.open_fit("results/fit.nc")
     assert fit.to_dict() == result
 
-    repeat = html.unescape(
-        re.search(r"<pre>bayesrisk (.*?)</pre>", Path("results/report.html").read_text())[1]
-    )
-    assert command(*shlex.split(repeat), "--json").json["loads"] == [
-        pytest.approx(line) for line in result["loads"]
-    ]
+    repeat = html.unescape(re.search(r"<pre>bayesrisk (.*?)</pre>", Path("results/report.html").read_text())[1])
+    assert command(*shlex.split(repeat), "--json").json["loads"] == [pytest.approx(line) for line in result["loads"]]
 
     Path("cases.csv").write_text("Case;Peak\nA;3,5\nB;5\n")
     predicted = command(
@@ -64,16 +58,14 @@ def test_the_main_job_and_using_its_fit(command, tmp_path):
         "--out",
         "p.xlsx",
     )
-    assert [line["upper"] for line in predicted.json["predictions"]] == fit.risk_at(
-        [3.5, 5], bands="wald,posterior"
-    )["upper"].tolist()
+    assert [line["upper"] for line in predicted.json["predictions"]] == fit.risk_at([3.5, 5], bands="wald,posterior")[
+        "upper"
+    ].tolist()
     assert pd.read_excel("p.xlsx")["label"].tolist() == list("AABB")
     assert "posterior" in command("predict", "results/fit.nc", "--loads", "4").out
     assert command("export", "results/fit.nc", "c.k").status == 0
     assert (
-        command("simulate", "--from", "results/fit.nc", "--series", "20", "--json").json["results"][0][
-            "specimens"
-        ]
+        command("simulate", "--from", "results/fit.nc", "--series", "20", "--json").json["results"][0]["specimens"]
         == 12
     )
 
@@ -101,7 +93,9 @@ def test_json_has_the_contracts_keys_and_no_file_is_written(command, tmp_path):
 
 
 def test_further_questions_and_what_ifs(command):
-    asked = "--loads 4,5 --risk-limit 0.3 --safe-risk 0.1 --next-load 0.25 --trend-test --permutations 50 --nonparametric"
+    asked = (
+        "--loads 4,5 --risk-limit 0.3 --safe-risk 0.1 --next-load 0.25 --trend-test --permutations 50 --nonparametric"
+    )
     asked += " --median-ranks --without 4 --drop-above 6 --scale-injured 1.4 --versus femurs.csv --over 3..6 --seed 1"
     result = command(*FEMURS, *asked.split(), "--json").json
     assert {
@@ -116,17 +110,17 @@ def test_further_questions_and_what_ifs(command):
     } <= set(result)
     assert [each["data"]["specimens"] for each in result["what_if"]] == [11, 10, 12, 12]
     assert result["what_if"][3]["difference"]["largest"] == 0
-    run = command(
-        *FEMURS, "--without", "4", "--loads", "4", "--no-bayes", "--out", "o", "--figure-format", "svg"
-    )
+    run = command(*FEMURS, "--without", "4", "--loads", "4", "--no-bayes", "--out", "o", "--figure-format", "svg")
     assert "What if: without 4" in run.out
     assert Path("o/what-if.svg").exists()
 
 
 def test_severities_compare_and_demo(command):
-    assert [
-        each["at_least"] for each in command("fit", *LEGS, "--at-least", "all", "--json").json["severities"]
-    ] == [1, 2, 3]
+    assert [each["at_least"] for each in command("fit", *LEGS, "--at-least", "all", "--json").json["severities"]] == [
+        1,
+        2,
+        3,
+    ]
     assert command("fit", *LEGS, "--at-least", "2,3", "--out", "s").status == 0
     assert br.open_fit("s/fit-at-least-3.nc").data.counts["injured"] == 13
     assert "grouped-probit" in command("compare", *LEGS, "--at-least", "2", "--out", "c").out
@@ -188,9 +182,7 @@ def test_light_commands_import_little(arguments, absent):
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
 def test_reference_case(command, monkeypatch, case):
     monkeypatch.chdir(REFERENCE)
-    run = command(
-        "fit", *shlex.split(case["args"]), *([] if "--seed" in case["args"] else ["--seed", "1"]), "--json"
-    )
+    run = command("fit", *shlex.split(case["args"]), *([] if "--seed" in case["args"] else ["--seed", "1"]), "--json")
     assert run.status == (2 if "refuse" in case else 0), run.err
     assert all(word in run.err for word in case.get("refuse", []))
     for path, expected in case.get("expect", {}).items():
@@ -198,9 +190,7 @@ def test_reference_case(command, monkeypatch, case):
         for step in path.split("/"):
             if isinstance(value, list):
                 [value] = [
-                    line
-                    for line in value
-                    if all(str(line[k]) == v for k, v in re.findall(r"(\w+)=([^,]+)", step))
+                    line for line in value if all(str(line[k]) == v for k, v in re.findall(r"(\w+)=([^,]+)", step))
                 ]
             else:
                 value = value[step]

@@ -37,9 +37,7 @@ FORMS = {
     "note without a gap": CLEAN + "All specimens were frozen\n",
     "total": CLEAN + "Total,10651.25,2\n",
     "units row": CLEAN.replace("fracture\n", "fracture\n,[N],[-]\n"),
-    "empty rows and columns": "".join(
-        f",{line.replace(',', ',,')},\n,,,,,,\n\n" for line in CLEAN.splitlines()
-    ),
+    "empty rows and columns": "".join(f",{line.replace(',', ',,')},\n,,,,,,\n\n" for line in CLEAN.splitlines()),
     "carriage returns": CLEAN.replace("\n", "\r"),
     "windows line ends": CLEAN.replace("\n", "\r\n"),
     "headers": CLEAN.replace("force,fracture", " Force [N] ,FRACTURE"),
@@ -115,9 +113,7 @@ def test_standard_input_open_files_and_frames(monkeypatch):
 
 
 def test_a_code_page_is_found_by_the_column_name(tmp_path):
-    assert_clean(
-        read(tmp_path, CLEAN.replace("force", "сила").replace("å", "a").encode("cp1251"), load="сила")
-    )
+    assert_clean(read(tmp_path, CLEAN.replace("force", "сила").replace("å", "a").encode("cp1251"), load="сила"))
 
 
 @pytest.mark.parametrize(

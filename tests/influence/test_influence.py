@@ -67,17 +67,12 @@ def test_every_kind_of_row_against_finite_differences_and_refits(family):
     g = (lambda load: load) if family == "gumbel-max" else np.log
 
     def rows(p, age=0.0, load=0.0):
-        ends = [
-            end + load if family == "gumbel-max" else end * np.exp(load) for end in (data.lower, data.upper)
-        ]
+        ends = [end + load if family == "gumbel-max" else end * np.exp(load) for end in (data.lower, data.upper)]
         return scipy_pointwise(scipy_curve(family, p[0] + p[1] * (ages + age), p[2]), *ends)
 
     def slopes(function, p, step=1e-4):
         return np.stack(
-            [
-                (function(p + move) - function(p - move)) / (2 * step)
-                for move in step * np.diag([1, 1, best[2]])
-            ],
+            [(function(p + move) - function(p - move)) / (2 * step) for move in step * np.diag([1, 1, best[2]])],
             axis=-1,
         ) / [1, 1, best[2]]
 
@@ -92,8 +87,7 @@ def test_every_kind_of_row_against_finite_differences_and_refits(family):
     covariance = np.linalg.inv(-hessians.sum(axis=0))
     np.testing.assert_allclose(table["empirical"], scores @ covariance @ slope, atol=1e-4)
     steps = [
-        slope @ np.linalg.solve(own - hessians.sum(axis=0), score)
-        for own, score in zip(hessians, scores, strict=True)
+        slope @ np.linalg.solve(own - hessians.sum(axis=0), score) for own, score in zip(hessians, scores, strict=True)
     ]
     np.testing.assert_allclose(table["one_step"], steps, rtol=5e-3, atol=1e-4)
 
@@ -104,9 +98,7 @@ def test_every_kind_of_row_against_finite_differences_and_refits(family):
     }
     for column, delta in perturbed.items():
         leading = np.linalg.eigh(delta @ covariance @ delta.T)[1][:, -1]
-        np.testing.assert_allclose(
-            table[column], leading * np.sign(leading[np.abs(leading).argmax()]), atol=1e-3
-        )
+        np.testing.assert_allclose(table[column], leading * np.sign(leading[np.abs(leading).argmax()]), atol=1e-3)
     assert fit.to_dict()["c_max"]["curvature_case"] == pytest.approx(
         2 * np.linalg.eigvalsh(scores @ covariance @ scores.T)[-1], rel=1e-3
     )
@@ -116,9 +108,7 @@ def test_every_kind_of_row_against_finite_differences_and_refits(family):
         lambda p: -rows(p)[:-1].sum(), best, method="Nelder-Mead", options=options
     ).x  # the interval
     assert table["deletion"].iloc[-1] == pytest.approx(target(best) - target(less), abs=1e-6)
-    assert table["displacement"].iloc[-1] == pytest.approx(
-        2 * (rows(best).sum() - rows(less).sum()), abs=1e-5
-    )
+    assert table["displacement"].iloc[-1] == pytest.approx(2 * (rows(best).sum() - rows(less).sum()), abs=1e-5)
     assert table["dfbetas"].iloc[-1] == pytest.approx(
         table["deletion"].iloc[-1] / np.sqrt(slope @ covariance @ slope), rel=1e-3
     )
@@ -129,9 +119,7 @@ def test_every_kind_of_row_against_finite_differences_and_refits(family):
 def test_the_empirical_influence_is_the_slope_in_a_rows_weight(data, family):
     def log_load(count):
         return np.log(
-            classical(bounds(data.lower, data.upper, count), family).load_at(0.25, bands="wald")["estimate"][
-                0
-            ]
+            classical(bounds(data.lower, data.upper, count), family).load_at(0.25, bands="wald")["estimate"][0]
         )
 
     table = classical(data, family, max_refits=0).influence(0.25)
@@ -145,9 +133,7 @@ def test_the_empirical_influence_is_the_slope_in_a_rows_weight(data, family):
 def test_a_row_with_a_count_describes_one_specimen():
     counted = classical(legs(2)).influence()
     each = np.repeat(np.arange(len(counted)), counted["count"])
-    written_out = classical(
-        bounds(counted["lower"].to_numpy()[each], counted["upper"].to_numpy()[each])
-    ).influence()
+    written_out = classical(bounds(counted["lower"].to_numpy()[each], counted["upper"].to_numpy()[each])).influence()
     columns = ["deletion", "empirical", "curvature_case", "dfbetas"]
     np.testing.assert_allclose(written_out[columns], counted[columns].to_numpy()[each], atol=1e-9)
 
@@ -164,9 +150,7 @@ def test_a_specimen_that_the_mle_hangs_on_is_the_most_influential():
 def test_the_sentence_and_the_cut_off():
     fit = classical(legs(2))
     after = fit.without(45).load_at(0.5)["estimate"][0]
-    assert f"Without row 45, the load at 50% risk falls from 64 to {after:.3g}." in message(
-        fit, "influential"
-    )
+    assert f"Without row 45, the load at 50% risk falls from 64 to {after:.3g}." in message(fit, "influential")
     assert "influential" not in codes(classical(legs(2), dfbetas_limit=5))
 
 

@@ -40,9 +40,7 @@ def test_pointwise_equals_scipy(family):
         for k, name in enumerate(family.split("+"))
     ]
     weight = special.expit(0.4)
-    expected = (
-        np.log(weight * np.exp(parts[0]) + (1 - weight) * np.exp(parts[1])) if curve.is_mixture else parts[0]
-    )
+    expected = np.log(weight * np.exp(parts[0]) + (1 - weight) * np.exp(parts[1])) if curve.is_mixture else parts[0]
     found = pointwise(curve, curve.theta(natural), setup.model.rows)[setup.index]
     np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-12)
 
@@ -56,9 +54,7 @@ def test_derivatives_equal_finite_differences(family, steeper):
     value, gradient, hessian = derivatives(model.curve, theta, model.rows).total()
     steps = 1e-6 * np.eye(len(theta))
     assert value == pytest.approx(loglik(model.curve, theta, model.rows), rel=1e-10)
-    slopes = (
-        loglik(model.curve, theta + steps, model.rows) - loglik(model.curve, theta - steps, model.rows)
-    ) / 2e-6
+    slopes = (loglik(model.curve, theta + steps, model.rows) - loglik(model.curve, theta - steps, model.rows)) / 2e-6
     np.testing.assert_allclose(gradient, slopes, rtol=1e-6, atol=1e-7 * np.abs(slopes).max())
     bends = [
         (
@@ -76,9 +72,7 @@ def test_far_tails_in_closed_form():
     curve = setup.model.curve
     found = pointwise(curve, curve.theta(np.array([0.0, np.log(0.1)])), setup.model.rows)[setup.index]
     # Shape 10 and scale 1: S = exp(−t¹⁰), and F = t¹⁰ where that is tiny.
-    np.testing.assert_allclose(
-        found, [-400 * np.log(10), -1e30, -300 * np.log(10) + np.log(1023), -1e30], rtol=1e-11
-    )
+    np.testing.assert_allclose(found, [-400 * np.log(10), -1e30, -300 * np.log(10) + np.log(1023), -1e30], rtol=1e-11)
 
 
 @pytest.mark.parametrize("shape", [0.05, 0.7, 3.0, 40.0, 2000.0])
@@ -88,13 +82,9 @@ def test_gamma_quadrature_equals_scipy(shape):
     below, above = standard._integrated(z, NUMPY)
     np.testing.assert_allclose(below, np.log(special.gammainc(shape, np.exp(z))), rtol=1e-8, atol=1e-9)
     np.testing.assert_allclose(above, np.log(special.gammaincc(shape, np.exp(z))), rtol=1e-8, atol=1e-8)
-    assert smooth_quantile(quantile_series(0.5), np.array(shape**-0.5), NUMPY) == pytest.approx(
-        z[3], abs=1e-4
-    )
+    assert smooth_quantile(quantile_series(0.5), np.array(shape**-0.5), NUMPY) == pytest.approx(z[3], abs=1e-4)
 
 
 def test_gamma_beyond_underflow():
     tail = integrate.quad(lambda u: (1 + u / 5000) ** 2 * np.exp(-u), 0, np.inf)[0]
-    assert LogGamma(3.0).log_sf(np.log([5000.0]))[0] == pytest.approx(
-        -5000 + np.log(5000**2 / 2 * tail), rel=1e-12
-    )
+    assert LogGamma(3.0).log_sf(np.log([5000.0]))[0] == pytest.approx(-5000 + np.log(5000**2 / 2 * tail), rel=1e-12)

@@ -14,9 +14,7 @@ def with_columns(**columns):
 
 def test_a_category_is_its_indicator():
     by_word = classical(with_columns(sex=SEX), covariates="sex")
-    by_number = classical(
-        with_columns(male=[(sex.lower() == "m" and 1.0) or 0.0 for sex in SEX]), covariates="male"
-    )
+    by_number = classical(with_columns(male=[(sex.lower() == "m" and 1.0) or 0.0 for sex in SEX]), covariates="male")
     assert estimates(by_word.mle)["coef[sex[T.m]]"] == pytest.approx(estimates(by_number.mle)["coef[male]"])
     assert by_word.to_dict()["at"] == {"sex": "f"}
     pd.testing.assert_frame_equal(by_word.load_at(at={"sex": "M"}), by_number.load_at(at={"male": 1}))
@@ -48,7 +46,7 @@ def test_a_frames_own_order_gives_the_reference():
     ],
 )
 def test_a_formula_cannot_run_code(formula):
-    with pytest.raises(br.InputError, match="not allowed|too large"):
+    with pytest.raises(br.InputError, match=r"not allowed|too large"):
         classical(tiny(), covariates=formula)
 
 
@@ -101,6 +99,4 @@ def test_negative_loads_need_a_family_that_has_them():
 
 def test_too_many_columns():
     with pytest.raises(br.InputError, match="limit is 200"):
-        classical(
-            yes_no(np.arange(1, 301), np.arange(300) % 2, who=[f"d{n}" for n in range(300)]), covariates="who"
-        )
+        classical(yes_no(np.arange(1, 301), np.arange(300) % 2, who=[f"d{n}" for n in range(300)]), covariates="who")

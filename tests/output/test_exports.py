@@ -73,9 +73,7 @@ def test_user_text_stays_text(command, tmp_path):
     pd.DataFrame({name: AGES, "id": labels, "y": np.isfinite(TINY_UPPER) & np.isinf(TINY_LOWER)}).to_csv(
         "t.csv", index=False
     )
-    run = command(
-        "fit", "t.csv", "--load", name, "--outcome", "y", "--label", "id", "--no-bayes", "--out", "out"
-    )
+    run = command("fit", "t.csv", "--load", name, "--outcome", "y", "--label", "id", "--no-bayes", "--out", "out")
     assert run.status == 0, run.err
     book = openpyxl.load_workbook(tmp_path / "out" / "curve.xlsx")
     assert [(cell.value, cell.data_type) for cell in book["Specimens"]["B"][1:3]] == [

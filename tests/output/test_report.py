@@ -55,10 +55,7 @@ def open_report(browser, tmp_path):
 
 
 def read_out(page, method):
-    return [
-        float(cell.get_attribute("data-value"))
-        for cell in page.query_selector_all(f"tr[data-method={method}] .n")
-    ]
+    return [float(cell.get_attribute("data-value")) for cell in page.query_selector_all(f"tr[data-method={method}] .n")]
 
 
 def test_read_outs_equal_risk_at(tiny_fit, open_report):
@@ -96,9 +93,7 @@ def test_pointing_and_switching(open_report):
         (lambda: br.compare(tiny(), "weibull,lognormal", seed=1), "mertz-weber"),
         (lambda: br.compare(SEPARATED, bayes=False), "No maximum-likelihood curve exists"),
         (
-            lambda: br.severities(
-                br.datasets.leg_injury(), load="rdi", severity="ais", count="drivers", seed=1
-            ),
+            lambda: br.severities(br.datasets.leg_injury(), load="rdi", severity="ais", count="drivers", seed=1),
             "ais ≥ 3",
         ),
         (

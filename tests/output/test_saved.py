@@ -30,9 +30,7 @@ def test_a_fit_reopens_whole_without_sampling(motorette_fit, tmp_path, monkeypat
     assert fit.to_dict() == motorette_fit.to_dict()
     assert repr(fit) == repr(motorette_fit)
     pd.testing.assert_frame_equal(fit.influence(0.1), motorette_fit.influence(0.1))
-    pd.testing.assert_frame_equal(
-        fit.risk_at(5000, at={"temp": 160}), motorette_fit.risk_at(5000, at={"temp": 160})
-    )
+    pd.testing.assert_frame_equal(fit.risk_at(5000, at={"temp": 160}), motorette_fit.risk_at(5000, at={"temp": 160}))
     assert br.open_fit(fit.save(path)).to_dict() == motorette_fit.to_dict()
     assert fit.report(tmp_path / "again.html").stat().st_size > 0
     with xarray.open_datatree(path) as tree:
@@ -72,7 +70,7 @@ def test_damaged_foreign_and_newer_files(tmp_path):
         with pytest.raises(br.InputError, match="truncated, damaged"):
             br.open_fit(tmp_path / "broken.nc")
     rewrite(path, lambda tree: tree.attrs.update(bayesrisk_format=2))
-    with pytest.raises(br.InputError, match="format 2.*Upgrade"):
+    with pytest.raises(br.InputError, match=r"format 2.*Upgrade"):
         br.open_fit(path)
     rewrite(path, lambda tree: tree.attrs.clear())
     with pytest.raises(br.InputError, match="not a saved bayesrisk fit"):

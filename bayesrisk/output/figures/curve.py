@@ -116,14 +116,10 @@ def _draw_specimens(state: State, ax: Axes, loads: Array, is_log: bool) -> None:
     rows = state.model.rows
     kinds, places = kinds_of(rows.lower, rows.upper), loads_of(rows.lower, rows.upper)
     scale = (lambda load: np.log(np.maximum(load, loads[0]))) if is_log else np.asarray
-    slots = np.round(
-        (scale(places) - scale(loads[0])) / (scale(loads[-1]) - scale(loads[0])) * _SLOTS
-    ).astype(int)
+    slots = np.round((scale(places) - scale(loads[0])) / (scale(loads[-1]) - scale(loads[0])) * _SLOTS).astype(int)
     table = pd.DataFrame({"kind": kinds, "slot": slots, "load": places, "count": rows.weight})
     for kind, (label, marker) in _MARKS.items():
-        marks = (
-            table[table["kind"] == kind].groupby("slot").agg(load=("load", "mean"), count=("count", "sum"))
-        )
+        marks = table[table["kind"] == kind].groupby("slot").agg(load=("load", "mean"), count=("count", "sum"))
         if not len(marks):
             continue
         height, side = (_BOTTOM, -1) if kind == UNINJURED else (_TOP, 1)
@@ -164,9 +160,7 @@ def _draw_tally(state: State, ax: Axes) -> None:
     locator = LogLocator(numticks=8) if ax.get_xscale() == "log" else MaxNLocator(7, steps=[1, 2, 2.5, 5, 10])
     ticks = locator.tick_values(low, high)
     edges = np.array([low, *ticks[(ticks > low) & (ticks < high)], high])
-    counts = np.bincount(
-        np.searchsorted(edges[1:-1], loads_of(rows.lower, rows.upper)), rows.weight, len(edges) - 1
-    )
+    counts = np.bincount(np.searchsorted(edges[1:-1], loads_of(rows.lower, rows.upper)), rows.weight, len(edges) - 1)
     for (left, right), count in zip(pairwise(edges), counts, strict=True):
         ax.fill_between(
             [left, right],

@@ -60,9 +60,7 @@ def _plot_parameter(state: State, ax: Axes, prior: Draws, name: str) -> Axes:
         alpha=0.4,
         label="posterior",
     )
-    ax.stairs(
-        np.histogram(before, edges)[0] / len(before), edges, color=style.INK, linestyle="--", label="prior"
-    )
+    ax.stairs(np.histogram(before, edges)[0] / len(before), edges, color=style.INK, linestyle="--", label="prior")
     ax.set(xscale="log" if is_log else "linear", xlabel=style.literal(name), ylabel="share of draws")
     style.legend_below(ax)
     return ax
@@ -88,7 +86,7 @@ def plot_likelihood(state: State, ax: Axes) -> Axes:
         around = np.vstack([cloud, np.clip(rough, centre - 5, centre + 5)])
     spans = [np.nanquantile(values, [0.004, 0.996]) + np.array([-1e-3, 1e-3]) for values in place(around)]
     points = 70 if len(model.rows) < 5000 else 21
-    medians, sigmas = np.meshgrid(*(np.linspace(*span, points) for span in spans))
+    medians, sigmas = np.meshgrid(*(np.linspace(low, high, points) for low, high in spans))
     theta = np.tile(centre, (points, points, 1))
     theta[..., 1] = sigmas
     theta[..., 0] += (medians - place(theta)[0]) / curve.axis.spread

@@ -32,9 +32,7 @@ def _needs(state: State, classical: bool = False, loo: bool = False) -> None:
     if classical and not state.classical:
         raise InputError(f"This figure needs the MLE. {state.estimate.reason}")
     if loo and not state.loo:
-        raise InputError(
-            "This figure needs leave-one-out. Fit with the posterior, on a table that is not too large."
-        )
+        raise InputError("This figure needs leave-one-out. Fit with the posterior, on a table that is not too large.")
 
 
 def _effect(state: State, risk: float) -> str:
@@ -111,16 +109,10 @@ def plot_loo_curves(state: State, ax: Axes, *, at: Point | None = None) -> Axes:
     x, table = state.setup.x_at(at), parts.most_influential(parts.influence_part(state), _MOST_CURVES)
     loads, named = shown_loads(state, 61, x), list(_flagged(table).index)
     style.risk_axes(ax, state, loads, shown_range(state, x)[2])
-    curves = (
-        loo_curves(state, table.index.to_numpy(), loads, x, 0.5)["estimate"]
-        .to_numpy()
-        .reshape(len(table), -1)
-    )
+    curves = loo_curves(state, table.index.to_numpy(), loads, x, 0.5)["estimate"].to_numpy().reshape(len(table), -1)
     others = [risks for entry, risks in zip(table.index, curves, strict=True) if entry not in named]
     for number, risks in enumerate(others):
-        ax.plot(
-            loads, risks, color="#aab2bc", linewidth=0.7, label=None if number else "without another specimen"
-        )
+        ax.plot(loads, risks, color="#aab2bc", linewidth=0.7, label=None if number else "without another specimen")
     for number, entry in enumerate(named, 1):
         label = style.literal(f"without {_name(table.loc[entry])}")
         ax.plot(
@@ -130,8 +122,6 @@ def plot_loo_curves(state: State, ax: Axes, *, at: Point | None = None) -> Axes:
             label=label,
             **style.series_style(number),
         )
-    ax.plot(
-        loads, central_risk(state, "posterior", loads, at), color=style.BLUE, linewidth=2.4, label="all data"
-    )
+    ax.plot(loads, central_risk(state, "posterior", loads, at), color=style.BLUE, linewidth=2.4, label="all data")
     style.legend_below(ax)
     return ax

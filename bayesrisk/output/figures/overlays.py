@@ -30,12 +30,8 @@ def _overlay(ax: Axes, curves: Mapping[str, tuple[State, Point | None]]) -> Axes
     style.risk_axes(ax, first, loads, is_log)
     for number, (name, (state, at)) in enumerate(curves.items()):
         for method in ["posterior"] if state.priors else drawn_methods(state)[:1]:
-            estimate, lower, upper = band_on_grid(
-                state, method, loads, state.setup.x_at(at), state.options.level
-            )
-            line = ax.plot(
-                loads, estimate, linewidth=2, label=style.literal(name), **style.series_style(number)
-            )[0]
+            estimate, lower, upper = band_on_grid(state, method, loads, state.setup.x_at(at), state.options.level)
+            line = ax.plot(loads, estimate, linewidth=2, label=style.literal(name), **style.series_style(number))[0]
             ax.fill_between(loads, lower, upper, color=line.get_color(), alpha=0.13, linewidth=0)
             used.add(f"{style.band_name(method)} {percent(state.options.level)}")
     ax.set_title("; ".join(sorted(used)) or "no curve exists", fontsize=10)
@@ -64,9 +60,7 @@ def plot_covariates(state: State, ax: Axes, *, at: Sequence[Point] | Mapping[str
             else np.unique(np.quantile(setup.variables[name], [0.1, 0.5, 0.9], method="nearest")).tolist()
         }
     points = (
-        [{n: v} for n, values in at.items() for v in np.atleast_1d(values).tolist()]
-        if isinstance(at, Mapping)
-        else at
+        [{n: v} for n, values in at.items() for v in np.atleast_1d(values).tolist()] if isinstance(at, Mapping) else at
     )
     return _overlay(ax, {describe_point(point): (state, point) for point in points})
 

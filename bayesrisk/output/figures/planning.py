@@ -50,12 +50,17 @@ def _draw_scores(simulation: "Simulation", ax: Axes, kind: str) -> None:
                 lines[kind].replace(np.inf, np.nan),
                 2 * lines["coverage_error"] if kind == "coverage" else None,
             )
-            ax.errorbar(places + 0.12 * (number - (len(methods) - 1) / 2), values, errors, marker=style.MARKERS[number % 6],
-                        linewidth=1, label=None if block else method, **style.series_style(number + 1 if method != "posterior" else 0))  # fmt: skip
+            ax.errorbar(
+                places + 0.12 * (number - (len(methods) - 1) / 2),
+                values,
+                errors,
+                marker=style.MARKERS[number % 6],
+                linewidth=1,
+                label=None if block else method,
+                **style.series_style(number + 1 if method != "posterior" else 0),
+            )
         ax.text(places.mean(), 1.01, f"{percent(risk)} risk", ha="center", transform=ax.get_xaxis_transform())
-    ticks = [
-        block * (len(sizes) + 0.6) + at for block in range(len(options.risks)) for at in range(len(sizes))
-    ]
+    ticks = [block * (len(sizes) + 0.6) + at for block in range(len(options.risks)) for at in range(len(sizes))]
     ax.set_xticks(ticks, [str(size) for size in sizes] * len(options.risks))
     ax.set(xlabel="specimens", xlim=(-0.7, ticks[-1] + 0.7))
     if kind == "coverage":

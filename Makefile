@@ -1,0 +1,41 @@
+# Each target makes its virtual environment and installs what it needs.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+
+.PHONY: demo test lint docs bench coverage
+
+demo: $(VENV)/.installed
+	$(BIN)/bayesrisk demo --out results
+
+test: $(VENV)/.installed-test
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-lint
+	$(BIN)/mkdocs build --strict
+
+# The peers get an environment of their own: none of them is a dependency.
+bench:
+	$(MAKE) VENV=.venv-bench .venv-bench/.installed
+	.venv-bench/bin/python -m pip install --quiet -r benchmarks/peers.txt
+	.venv-bench/bin/python benchmarks/speed.py
+
+coverage: $(VENV)/.installed
+	$(BIN)/python benchmarks/coverage_study.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	touch $@
