@@ -47,10 +47,10 @@ def fit_notices(state: State) -> Iterator[Notice]:
     mle = parts.mle_part(state)
     if model.curve.has_threshold:
         yield from _threshold(state, mle["parameters"]["threshold"]["estimate"], mle["parameters"]["shape"]["estimate"])
-    if model.curve.name in ("weibull", "weibull3", "gamma") and state.setup.data.counts["injured"]:
-        if (shape := mle["parameters"]["shape"]["estimate"]) < 1 - 1e-9:
-            message = f"The shape is {number(shape, 3)}, so the hazard falls with load, which is unusual for injuries."
-            yield Notice("falling-hazard", f"{message} If it cannot be so, give --min-shape 1.")
+    is_injury_data = model.curve.name in ("weibull", "weibull3", "gamma") and state.setup.data.counts["injured"]
+    if is_injury_data and (shape := mle["parameters"]["shape"]["estimate"]) < 1 - 1e-9:
+        message = f"The shape is {number(shape, 3)}, so the hazard falls with load, which is unusual for injuries."
+        yield Notice("falling-hazard", f"{message} If it cannot be so, give --min-shape 1.")
     if 2 * model.rows.specimens * np.log(mle["g"] / mle["g_no_trend"]) < 2.71:
         levels = f"G is {mle['g']:.3f}, against {mle['g_no_trend']:.3f} for one risk at all loads"
         yield Notice("weak-trend", f"The data hardly show that risk depends on load: {levels}. See --trend-test.")
@@ -142,6 +142,13 @@ def _extrapolation(state: State) -> Iterator[Notice]:
 def _prior(state: State) -> Iterator[Notice]:
     if not state.priors:
         return
+    counts = state.setup.data.counts
+    for kind, side in (("uninjured", "upper"), ("injured", "lower")):
+        if counts[kind] == counts["specimens"]:
+            message = (
+                f"All specimens were {kind}, so the loads' estimates, {side} limits and grades come from the prior."
+            )
+            yield Notice("one-sided", f"{message} The true loads may lie far beyond them.")
     table = parts.sensitivity_part(state)
     for verdict, code, said, remedy in (
         (

@@ -49,9 +49,8 @@ class Options:
 def numbers_of(values: Numbers, flag: str) -> Array:
     try:
         items: Any = values.split(",") if isinstance(values, str) else values
-        numbers = np.array(
-            list(items) if isinstance(items, Iterable) and getattr(items, "ndim", 1) else [items], dtype=float
-        )
+        is_many = isinstance(items, Iterable) and getattr(items, "shape", None) != ()
+        numbers: Array = np.array(list(items) if is_many else [items], dtype=np.float64)
     except (TypeError, ValueError):
         numbers = np.array([np.nan])
     if numbers.ndim != 1 or not len(numbers) or not np.isfinite(numbers).all():

@@ -14,7 +14,7 @@ from bayesrisk._types import Array
 from bayesrisk._words import number
 from bayesrisk.classical.mle import find_peak
 from bayesrisk.classical.search import is_interchangeable
-from bayesrisk.model.curve import THRESHOLD, WEIGHT
+from bayesrisk.model.curve import THRESHOLD, WEIGHT, Axis
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model
 from bayesrisk.model.standard import SmallestExtreme
@@ -28,6 +28,7 @@ SIGMA_CENTRE = 0.75
 LOG_SIGMA_WIDTH = 1.0
 COEF_WIDTH = 2.0
 _FLATTEST = 1.3
+_NARROWEST = 0.15
 
 FLAT_REFUSED = (
     "A flat prior cannot be sampled: with censored rows the likelihood tends to a constant as the curve "
@@ -115,18 +116,20 @@ class Priors:
 def default_priors(model: Model) -> Priors:
     """Proper, and free of the unit: they follow the loads and covariates that were tested."""
     curve, fixed = model.curve, model.constraints.fixed
-    centre, spread = curve.axis.centre, curve.axis.spread
+    centre, spread = curve.axis.centre, _trusted_spread(model, curve.axis)
     link, point = "log" if curve.axis.log else "identity", tuple(curve.x_centre)
     each, order = [], _order(model)
     for k, (family, axis, suffix) in enumerate(zip(curve.families, curve.axes, curve.suffixes, strict=True)):
-        # Logarithms have no unit, so loads over many decades need not mean a curve as flat as that.
-        expected = axis.spread / math.hypot(1, axis.spread / _FLATTEST) if axis.log else axis.spread
+        # Loads close together may mean a steep curve or a narrow test, so the prior spans both. Loads over
+        # many decades need not mean a curve as flat as that.
+        doubt = math.log(_trusted_spread(model, axis) / axis.spread) / 2
+        expected = axis.spread * math.exp(doubt) / (math.hypot(1, axis.spread / _FLATTEST) if axis.log else 1)
         # Every family expects the spread of thresholds that a Weibull curve with this sigma has.
         sigma = SIGMA_CENTRE * expected * SmallestExtreme.sd / (family.standard.sd if family.standard else 1.0)
         if family.standard is None:
             sigma = sigma / math.sqrt(1 + sigma)
         median = Prior(f"median{suffix}", 2 * k, "student", centre, MEDIAN_WIDTH * spread, link, risk=0.5, point=point)
-        scale = Prior(f"sigma{suffix}", 2 * k + 1, "normal", math.log(sigma), LOG_SIGMA_WIDTH, "log")
+        scale = Prior(f"sigma{suffix}", 2 * k + 1, "normal", math.log(sigma), math.hypot(LOG_SIGMA_WIDTH, doubt), "log")
         if family.fixed_sigma or 2 * k + 1 in fixed:  # a known wide curve may lie far from a narrow test
             known = math.exp(fixed[2 * k + 1]) if axis == curve.axis else 0.0
             median = replace(median, width=MEDIAN_WIDTH * max(spread, known))
@@ -150,6 +153,12 @@ def default_priors(model: Model) -> Priors:
     if model.rows.group is not None:
         each.append(Prior("group_sd", GROUP_SD, "halfnormal", 0.0, spread))
     return Priors(tuple(prior for prior in each if prior.place not in fixed), order, cap)
+
+
+def _trusted_spread(model: Model, axis: Axis) -> float:
+    """The tested loads' spread, but no less than a share of their size."""
+    is_positive = axis.log or tested_loads(model.rows)[0].min() > 0
+    return max(axis.spread, _NARROWEST * (1.0 if axis.log else axis.centre) * is_positive)
 
 
 def renewed(priors: Priors, model: Model) -> Priors:

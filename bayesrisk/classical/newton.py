@@ -83,25 +83,32 @@ def maximise(
             if settled and not ((target != point) & ((target == lower) | (target == upper))).any():
                 return Peak(target, value + gain / 2, True)
             length = min(1.0, longest / size)
-            for _ in range(60):
+            for _ in range(100):
                 trial = target if length == 1 else point + length * step
                 found = objective(trial)
                 if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and np.isfinite(found[2].sum()):
                     break
-                length /= 2 if np.isfinite(found[0]) and found[0] > value - 1e3 * (1 + abs(value)) else 8
+                length /= 2 if found[0] > value - 1e3 * (1 + abs(value)) else 10
             else:
                 return Peak(point, value, bool(gain < 1e-8))
             if found[0] <= value and gain < 1e-8 and length < 1:  # rounding error has the last word
                 return Peak(point, value, True)
+            # On an exponential wall a Newton step moves one unit, however far the top is: go on doubling.
+            while length >= 1 and gain > 100 and found[0] - value > 0.6 * gain and 2 * length * size < longest:
+                length *= 2
+                further = np.minimum(np.maximum(point + length * step, lower), upper)
+                if not (beyond := objective(further))[0] > found[0] or not np.isfinite(beyond[2].sum()):
+                    break
+                trial, found = further, beyond
             point, (value, gradient, hessian) = trial, found
     return Peak(point, value, False)
 
 
 def _direction(gradient: Array, hessian: Array) -> Array:
-    _, step, failed = dposv(-hessian, gradient)
-    if not failed and np.isfinite(step.sum()):
+    factor, step, failed = dposv(-hessian, gradient)
+    if not failed and (factor.diagonal() ** 2 > -1e-14 * hessian.diagonal()).all() and np.isfinite(step.sum()):
         return step
-    # Not concave here: treat every curvature as if it were downward.
+    # Not concave here, or singular: treat every curvature as if it were downward.
     scale = np.sqrt(np.maximum(np.abs(hessian.diagonal()), 1e-12))
     values, vectors = np.linalg.eigh(hessian / np.outer(scale, scale))
     return vectors @ (vectors.T @ (gradient / scale) / np.maximum(np.abs(values), 1e-9)) / scale

@@ -28,8 +28,9 @@ class _Slice:
     @cached_property
     def covariance(self) -> Array:
         basis = self.problem.space.basis
-        with np.errstate(all="ignore"):
-            return basis @ np.linalg.pinv(-basis.T @ self.problem(self.peak.point)[2] @ basis) @ basis.T
+        with np.errstate(all="ignore"):  # it only guides the search, so a floor may stand in where it is singular
+            information = np.nan_to_num(-basis.T @ self.problem(self.peak.point)[2] @ basis)
+        return basis @ np.linalg.pinv(information + 1e-12 * np.eye(len(information))) @ basis.T
 
     def drop(self, y: float, z: float, near: Array) -> tuple[float, Array]:
         """The deviance of the best curve through (y, z), and that curve; the search starts from `near`."""
@@ -55,9 +56,8 @@ class _Slice:
             if side * y > 0:
                 return np.inf if side > 0 else problem.threshold or -np.inf
             y *= 100
-        limit = self._reach(
-            lambda at, near: self.drop(at, z, near), y, side * min(self._se(y) / steepness, 3.0), critical
-        )
+        unit = side * min(self._se(y) / steepness, 3.0)
+        limit = self._reach(lambda at, near: self.drop(at, z, near), y, unit, critical, _FAR + abs(y))
         if limit == -np.inf and not problem.threshold:
             return limit
         return float(problem.threshold + problem.model.curve.axis.restore(limit))
@@ -67,21 +67,31 @@ class _Slice:
         y = float(problem.model.curve.axis.standardise(load - problem.threshold))
         if y == -np.inf:
             return 0.0
-        z = self._reach(
-            lambda at, near: self.drop(y, at, near),
-            u[0] * y - self.ones @ u[1:],
-            side * min(self._se(y), 5.0),
-            critical,
-        )
+        # Beyond these two values of z, a risk is 0 or 1 to any use.
+        lowest, highest = problem.standard.quantile(np.array([1e-30, 1 - 1e-15]))
+        centre = u[0] * y - self.ones @ u[1:]
+        start, end = np.clip(centre, lowest, highest), highest if side > 0 else lowest
+        if start == end or (start != centre and self.drop(y, start, u)[0] >= critical):
+            return float(np.exp(problem.standard.log_cdf(np.array(centre))))
+        unit = side * min(self._se(y), 5.0)
+        z = self._reach(lambda at, near: self.drop(y, at, near), start, unit, critical, abs(end - start))
         return float(np.exp(problem.standard.log_cdf(np.array(z))))
 
     def far_drop(self, risk: float, side: int) -> float:
         return self.drop(side * _FAR, float(self.problem.standard.quantile(risk)), self.peak.point)[0]
 
     def _reach(
-        self, drop: Callable[[float, Array], tuple[float, Array]], centre: float, unit: float, critical: float
+        self,
+        drop: Callable[[float, Array], tuple[float, Array]],
+        centre: float,
+        unit: float,
+        critical: float,
+        room: float,
     ) -> float:
-        """Where the deviance reaches `critical`, going out from `centre`; `unit` is about one standard error."""
+        """Where the deviance reaches `critical`, going out from `centre`; `unit` is about one standard error.
+
+        It is infinite if that does not happen within the distance `room`.
+        """
         near, target = self.peak.point, np.sqrt(max(critical, 0.0))
         known = {0.0: -target}
 
@@ -92,15 +102,14 @@ class _Slice:
                 known[distance] = np.sqrt(np.clip(deviance, 0.0, 1e4)) - target
             return known[distance]
 
-        inside, outside = 0.0, target
+        furthest = room / abs(unit)
+        inside, outside = 0.0, min(target, furthest)
         while target and excess(outside) < 0:
-            if abs(unit * outside) > _FAR + abs(centre):
+            if outside == furthest:
                 return float(np.sign(unit) * np.inf)
             growth = 1.05 * target / max(excess(outside) + target, 0.1 * target)
-            inside, outside = (
-                outside,
-                outside * (growth if not inside else max(growth, 1.5 * outside / inside)),
-            )
+            growth = max(growth, 1.5 * outside / inside) if inside else growth
+            inside, outside = outside, min(outside * growth, furthest)
         return centre + unit * brentq(excess, inside, outside, xtol=1e-8, rtol=1e-9) if target else centre
 
 
@@ -117,11 +126,9 @@ class Profile:
 
     def load_limit(self, risk: float, side: int, critical: float) -> float:
         limit = self._extreme(lambda part, left: part.load_limit(risk, side, left), side, critical)
-        if self.has_outer and not self.model.curve.has_threshold and self._drop(self._nodes[-1]) < critical:
-            # The gamma's shape can fall without end, and the load runs off with it.
-            if side * self.model.curve.axis.standardise(limit) > 30:
-                return side * np.inf
-        return limit
+        # Where the gamma's shape can fall without end, the load runs off with it.
+        is_open = self.has_outer and not self.model.curve.has_threshold and self._drop(self._nodes[-1]) < critical
+        return side * np.inf if is_open and side * self.model.curve.axis.standardise(limit) > 30 else limit
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
         return self._extreme(lambda part, left: part.risk_limit(load, side, left), side, critical)

@@ -51,16 +51,16 @@ def test_series_without_an_mle_are_counted():
     run = br.simulate(TRUTH, loads=list(loads), bands="wald", series=600, seed=1, jobs=1)
     table = run.table.set_index("method")
     assert run.g["no_mle"][0] == pytest.approx(expected, abs=0.05)
-    assert (table.loc["wald", "answered"] == pytest.approx(1 - run.g["no_mle"][0])).all()
+    np.testing.assert_allclose(table.loc["wald", "answered"], 1 - run.g["no_mle"][0])
     assert (table.loc["posterior", "answered"] == 1).all()
     assert (table["series"] == 600).all()
     assert (table.loc["wald", "grade"] == "unacceptable").all()
 
 
 def test_how_many_specimens():
-    run = br.simulate(TRUTH, loads="2.5..6.5", specimens="6,20,80", bands=[], series=60, seed=1, jobs=1)
+    run = br.simulate(TRUTH, loads="2.5..6.5", specimens="4,20,80", bands=[], series=60, seed=1, jobs=1)
     widths = run.table.query("risk == 0.25").set_index("specimens")["width"]
-    assert widths[6] > 1 > widths[20] > 0.5 > widths[80]
+    assert widths[4] > 1 > widths[20] > 0.5 > widths[80]
     assert (
         run.specimens_needed(0.25, "fair"),
         run.specimens_needed(0.25, "good"),

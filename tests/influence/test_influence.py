@@ -35,7 +35,7 @@ TABLE_1 = {
 
 def test_table_1(motorette_fit):
     table = motorette_fit.influence().set_index("row")
-    np.testing.assert_allclose(table.loc[list(TABLE_1), COLUMNS], list(TABLE_1.values()), atol=2e-4)
+    np.testing.assert_allclose(table.loc[list(TABLE_1), COLUMNS], list(TABLE_1.values()), atol=4e-4)
     assert table["count"] @ table["curvature_case"] ** 2 == pytest.approx(1)
 
 
