@@ -37,13 +37,18 @@ class Options:
     @classmethod
     def checked(cls, **given: Any) -> "Options":
         """None stands for the default; for the seed, that is a new one, which is then reported."""
-        given = {name: value for name, value in given.items() if value is not None}
-        given.setdefault("seed", secrets.randbelow(10**9))
+        seed = secrets.randbelow(10**9) if given.get("seed") is None else given["seed"]
+        given = {name: value for name, value in given.items() if not _is_default(name, value)} | {"seed": seed}
         return cls(**{name: _CHECKS[name](value, "--" + name.replace("_", "-")) for name, value in given.items()})
 
     def grade(self, width: float) -> str | None:
         """Of a band whose (upper − lower)/estimate is `width`."""
         return GRADES[int(np.searchsorted(self.grade_limits, width))] if width >= 0 else None
+
+
+def _is_default(name: str, value: Any) -> bool:
+    default = getattr(Options, name)
+    return value is None or (type(value) is type(default) and value == default)
 
 
 def numbers_of(values: Numbers, flag: str) -> Array:

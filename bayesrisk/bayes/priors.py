@@ -24,7 +24,7 @@ STUDENT_DEGREES = 4
 
 # The defaults' widths, in standard deviations of the tested g(loads). docs/priors.md gives the reasons.
 MEDIAN_WIDTH = 1.5
-SIGMA_CENTRE = 0.75
+SIGMA_CENTRE = 0.85
 LOG_SIGMA_WIDTH = 1.0
 COEF_WIDTH = 2.0
 _FLATTEST = 1.3

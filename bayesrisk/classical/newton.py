@@ -1,5 +1,6 @@
 """A safeguarded Newton iteration, within bounds and linear constraints."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -74,19 +75,22 @@ def maximise(
         for _ in range(steps):
             step = _direction(gradient, hessian)
             target = point + step
-            if ((target < lower) | (target > upper)).any():
+            is_blocked = bool(((target <= lower) | (target >= upper)).any())
+            if is_blocked:
                 step = _within(point, step, gradient, hessian, lower, upper)
                 target = np.minimum(np.maximum(point + step, lower), upper)
-            gain, size = gradient @ step, np.abs(step).max()
+            gain, size = float(gradient @ step), max(map(abs, step.tolist()))
             # Convergence is quadratic, so after a step this small the error is far below 1e-9.
             settled = gain < 1e-17 or (gain < 1e-10 and size < 1e-5)
-            if settled and not ((target != point) & ((target == lower) | (target == upper))).any():
+            if settled and not (is_blocked and ((target != point) & ((target == lower) | (target == upper))).any()):
                 return Peak(target, value + gain / 2, True)
             length = min(1.0, longest / size)
             for _ in range(100):
                 trial = target if length == 1 else point + length * step
                 found = objective(trial)
-                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and np.isfinite(found[2].sum()):
+                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and math.isfinite(
+                    found[2].sum()
+                ):
                     break
                 length /= 2 if found[0] > value - 1e3 * (1 + abs(value)) else 10
             else:
@@ -106,7 +110,8 @@ def maximise(
 
 def _direction(gradient: Array, hessian: Array) -> Array:
     factor, step, failed = dposv(-hessian, gradient)
-    if not failed and (factor.diagonal() ** 2 > -1e-14 * hessian.diagonal()).all() and np.isfinite(step.sum()):
+    pivots = zip(factor.diagonal().tolist(), hessian.diagonal().tolist(), strict=True)
+    if not failed and all(root * root > -1e-14 * bend for root, bend in pivots) and math.isfinite(sum(step.tolist())):
         return step
     # Not concave here, or singular: treat every curvature as if it were downward.
     scale = np.sqrt(np.maximum(np.abs(hessian.diagonal()), 1e-12))

@@ -16,7 +16,7 @@ for path in sys.argv[1:]:
     centre, spread = np.log(load).mean(), np.log(load).std(ddof=1)
     with pm.Model():
         log_median = pm.StudentT("log_median", nu=4, mu=centre, sigma=1.5 * spread)
-        sigma = pm.math.exp(pm.Normal("log_sigma", np.log(0.75 * spread / np.hypot(1, spread / 1.3)), 1))
+        sigma = pm.math.exp(pm.Normal("log_sigma", np.log(0.85 * spread / np.hypot(1, spread / 1.3)), 1))
         threshold = pm.Weibull.dist(1 / sigma, pm.math.exp(log_median - sigma * np.log(np.log(2))))
         bounds = {"lower": np.where(injured, load, -np.inf), "upper": np.where(injured, np.inf, load)}
         pm.Censored("tests", threshold, **bounds, observed=load)

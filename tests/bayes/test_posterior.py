@@ -49,7 +49,7 @@ def default_prior(data):
     loads = np.log(np.where(np.isfinite(data.upper), data.upper, data.lower))
     c, s = loads.mean(), loads.std(ddof=1)
     return lambda median, sigma: (
-        stats.t.logpdf(median, 4, c, 1.5 * s) + stats.norm.logpdf(sigma, np.log(0.75 * s / np.hypot(1, s / 1.3)))
+        stats.t.logpdf(median, 4, c, 1.5 * s) + stats.norm.logpdf(sigma, np.log(0.85 * s / np.hypot(1, s / 1.3)))
     )
 
 
