@@ -5,10 +5,12 @@ BYTES = 500_000_000
 MODEL_COLUMNS = 200
 BAD_CELLS_SHOWN = 20
 
-# Distinct rows, weighted by model columns, that one gradient of the posterior may cover.
-POSTERIOR_WORK = 50_000
+# Distinct rows of a plain family at 1,000 draws; costlier models count for more.
+POSTERIOR_WORK = 20_000
 # Draws × specimens of a stored pointwise log-likelihood, at 8 bytes each.
 POINTWISE_CELLS = 40_000_000
+# Specimens that the predictive check simulates one by one, over all its runs.
+PREDICTED_SPECIMENS = 5_000_000
 DRAWS = 100_000
 GROUPS = 2_000
 INFLUENCE_ROWS_LISTED = 100_000

@@ -42,6 +42,17 @@ class Runner:
     def shows_progress(self) -> bool:
         return self.progress and sys.stderr is not None and sys.stderr.isatty()
 
+    @contextmanager
+    def waiting(self, title: str) -> Iterator[None]:
+        """Shows on a terminal that work of unknown length goes on."""
+        if not self.shows_progress:
+            yield
+            return
+        from rich.console import Console
+
+        with Console(stderr=True).status(title):
+            yield
+
     def map(self, function: Callable[[Any], Any], tasks: Sequence[Any], title: str, startup: float = 1.0) -> list[Any]:
         """`function` of each task, in order. `startup` is the seconds that a new worker needs to warm up."""
         finished: dict[int, Any] = {}

@@ -14,6 +14,7 @@ from bayesrisk.analysis.record import plain
 from bayesrisk.analysis.sentences import shape_meaning
 from bayesrisk.analysis.state import State
 from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.bayes.checks import predictive_runs
 from bayesrisk.data.observations import checksum
 
 FORMAT = 1
@@ -67,7 +68,7 @@ def document_of(state: State, influence: bool = True) -> dict[str, Any]:
         if has_bootstrap(state)
         else None,
         "sensitivity": parts.sensitivity_part(state) if bayes else None,
-        "predictive_check": parts.predictive_part(state) if bayes else None,
+        "predictive_check": parts.predictive_part(state) if bayes and predictive_runs(state.model.rows) else None,
         "loo": state.loo.totals | {"refitted": len(state.loo.refitted)} if state.loo else None,
         "influence_settings": {
             "risk": options.influence_risk,

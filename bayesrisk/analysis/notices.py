@@ -12,6 +12,7 @@ from bayesrisk.analysis.options import CREDIBLE
 from bayesrisk.analysis.sentences import change_sentence, influence_sentence
 from bayesrisk.analysis.state import State, once, sampler_failure
 from bayesrisk.analysis.tables import band_notices, methods_of, reported_loads, tested_range
+from bayesrisk.bayes.checks import predictive_runs
 from bayesrisk.bayes.inference_data import holds_pointwise
 from bayesrisk.classical.search import is_unbounded
 
@@ -24,7 +25,7 @@ _ROUGH_STEEPNESS = 0.3
 
 @once
 def notices_of(state: State) -> list[Notice]:
-    sources = (fit_notices, _bands, _extrapolation, _prior, _influence, _leave_one_out)
+    sources = (fit_notices, _bands, _extrapolation, _prior, _prediction, _influence, _leave_one_out)
     return [notice for source in sources for notice in source(state)]
 
 
@@ -166,6 +167,14 @@ def _prior(state: State) -> Iterator[Notice]:
     ):
         if risks := listed(percent(risk) for risk in table.loc[table["decided_by"] == verdict, "risk"]):
             yield Notice(code, f"{said} the load at {risks} risk. {remedy}")
+
+
+def _prediction(state: State) -> Iterator[Notice]:
+    if not state.priors:
+        return
+    if not predictive_runs(state.model.rows):
+        yield Notice("pointwise-too-large", "There are too many specimens for the predictive check; it is left out.")
+        return
     check = parts.predictive_part(state)
     missed = check[check["p_value"] < 0.05 / len(check)]
     if len(missed):

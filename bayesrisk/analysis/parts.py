@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bayesrisk._errors import InputError
 from bayesrisk.analysis.answers import sensitivity_table
 from bayesrisk.analysis.state import State, once
-from bayesrisk.bayes.checks import predictive_check
+from bayesrisk.bayes.checks import predictive_check, predictive_runs
 from bayesrisk.bayes.posterior import CHAINS
 from bayesrisk.bayes.priors import Prior
 from bayesrisk.classical.mle import information_criteria, no_trend_loglik, standard_errors
@@ -127,6 +128,8 @@ def sensitivity_part(state: State) -> pd.DataFrame:
 
 @once
 def predictive_part(state: State) -> pd.DataFrame:
+    if not predictive_runs(state.model.rows):
+        raise InputError("The table has too many measured specimens for a predictive check. Check a sample of it.")
     return predictive_check(state.posterior.draws, state.model.rows, state.options.level, state.options.seed)
 
 

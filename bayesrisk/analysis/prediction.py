@@ -69,7 +69,7 @@ def predict(
         if values.dtype != object:
             outside |= (values < setup.variables[name].min()) | (values > setup.variables[name].max())
     notices = [
-        *(Notice("line-passed-over", text) for text in table.passed_over),
+        *table.notices,
         *band_notices(state, methods),
     ]
     if checker.dropped.any():

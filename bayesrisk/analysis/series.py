@@ -14,6 +14,7 @@ from bayesrisk.bayes.placement import draw_prior
 from bayesrisk.bayes.priors import Priors, renewed
 from bayesrisk.classical.bands import Bands
 from bayesrisk.classical.mle import fit_mle
+from bayesrisk.model.curve import Curve
 from bayesrisk.model.design import Design, draw_thresholds
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model, Specification, model_of
@@ -95,10 +96,10 @@ def run_series(plan: Plan, task: tuple[int, int]) -> tuple[Array, Array, float, 
     truth = curve.load(theta, curve.shift(theta, plan.x), risks)
     found = np.full((len(plan.methods), 3, len(risks)), np.nan)
     rows = _experiment(plan, size, theta, rng)
-    model = analysed_model(plan, rows)
+    model = analysed_model(plan.specification, curve, rows)
     if model.rows.ceiling <= model.floor:  # the truth gave an injury that the fitted family cannot
         return truth, found, np.nan, True
-    x = model.curve.standardise(curve.x_centre + curve.x_scale * plan.x)
+    x = model.curve.standardise(curve.unstandardise(plan.x))
     estimate, seed, passed = fit_mle(model), int(rng.integers(2**32)), True
     bands = Bands(model, estimate, options.resamples, seed, Runner(jobs=1, progress=False))
     for at, method in enumerate(plan.methods):
@@ -111,9 +112,9 @@ def run_series(plan: Plan, task: tuple[int, int]) -> tuple[Array, Array, float, 
     return truth, found, float(np.exp(estimate.loglik / size)), passed
 
 
-def analysed_model(plan: Plan, rows: Rows) -> Model:
-    curve = plan.truth.curve
-    return model_of(plan.specification, replace(rows, x=curve.x_centre + curve.x_scale * rows.x), curve.terms)[0]
+def analysed_model(specification: Specification, truth: Curve, rows: Rows) -> Model:
+    """The model that `fit` would make of rows whose covariates are standardised as in `truth`."""
+    return model_of(specification, replace(rows, x=truth.unstandardise(rows.x)), truth.terms)[0]
 
 
 def _experiment(plan: Plan, size: int, theta: Array, rng: np.random.Generator) -> Rows:

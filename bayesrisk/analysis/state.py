@@ -1,5 +1,6 @@
 """Everything that is computed for one fit, each part on first use."""
 
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -57,9 +58,16 @@ class State:
         """Where the likelihood has no maximum, a flat prior has no mode either."""
         if not self.estimate.exists:
             return None
+        self._compile()
         from bayesrisk.bayes.flat_mode import find_flat_mode
 
         return find_flat_mode(self.model, self.needed_priors, len(self.setup.groups))
+
+    def _compile(self) -> None:
+        with self.runner.waiting("Preparing the model; the first of its kind is compiled, which takes longer"):
+            from bayesrisk.bayes.compiled import Compiled
+
+            Compiled.of(self.model, self.needed_priors, len(self.setup.groups))
 
     @property
     def needed_priors(self) -> Priors:
@@ -71,9 +79,12 @@ class State:
     def posterior(self) -> Posterior:
         posterior, priors = self.saved_posterior, self.needed_priors
         if posterior is None:
+            draws, seed, groups = self.options.draws, self.options.seed, len(self.setup.groups)
+            if self.runner.progress and _work(self.model, draws) > _limits.POSTERIOR_WORK / 5:
+                print("Sampling so many rows may take minutes; --no-bayes skips it.", file=sys.stderr)
+            self._compile()
             from bayesrisk.bayes.sampler import sample
 
-            draws, seed, groups = self.options.draws, self.options.seed, len(self.setup.groups)
             posterior = sample(self.model, priors, draws, seed, groups, self.runner.shows_progress)
         if posterior.trouble:
             warnings.warn(sampler_failure(posterior), ReliabilityWarning, stacklevel=2)
@@ -127,11 +138,16 @@ def sampler_failure(posterior: Posterior) -> str:
     )
 
 
+def _work(model: Model, draws: int) -> float:
+    """The cost of sampling, in rows of a plain family at 1,000 draws."""
+    cost = sum(1 if family.standard else 15 for family in model.curve.families) + len(model.curve.terms) / 10
+    return len(model.rows) * cost * max(draws, 1000) / 1000
+
+
 def check_posterior_cost(model: Model, draws: int) -> None:
     """Refuses, before anything starts, a posterior that would take very long or fill the memory."""
     curve, groups = model.curve, 0 if model.rows.group is None else model.rows.group.max() + 1
-    cost = sum(1 if family.standard else 15 for family in curve.families) + len(curve.terms) / 10
-    is_slow = len(model.rows) * cost * max(draws, 1000) / 1000 > _limits.POSTERIOR_WORK
+    is_slow = _work(model, draws) > _limits.POSTERIOR_WORK
     if is_slow or CHAINS * draws * (curve.size + groups) > _limits.POINTWISE_CELLS / 2:
         raise InputError(
             f"The posterior of {len(model.rows):,} distinct rows with {draws:,} draws a chain would be too costly. "

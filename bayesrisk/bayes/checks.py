@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from bayesrisk import _limits
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.posterior import Posterior, untied
@@ -56,6 +57,12 @@ def load_bins(rows: Rows, most: int = 6) -> Array:
     return np.concatenate([[-np.inf], (levels[above - 1] + levels[above]) / 2, [np.inf]])
 
 
+def predictive_runs(rows: Rows) -> int:
+    """0 where too few could be afforded."""
+    runs = 1000 if rows.is_binary else int(min(1000, _limits.PREDICTED_SPECIMENS / rows.specimens))
+    return runs if runs >= 100 else 0
+
+
 def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.DataFrame:
     """Injuries recorded in each load interval, beside those of the same tests run on posterior curves."""
     edges, design, rng = load_bins(rows), Design.of(rows), np.random.default_rng(seed)
@@ -65,7 +72,7 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
         return np.bincount(np.searchsorted(edges[1:-1], run.upper[hurt]), run.weight[hurt], len(edges) - 1)
 
     is_binary, runs = rows.is_binary, []
-    for at in rng.permutation(len(draws.theta))[: 1000 if is_binary else int(np.clip(2e7 / rows.specimens, 20, 1000))]:
+    for at in rng.permutation(len(draws.theta))[: predictive_runs(rows)]:
         theta = draws.theta[at]
         offset = None if draws.groups is None or rows.group is None else draws.groups[at, 1 + rows.group]
         if is_binary:  # counts are drawn whole, so that their size costs nothing

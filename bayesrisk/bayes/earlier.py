@@ -46,7 +46,7 @@ def with_earlier(priors: Priors, model: Model, earlier: Posterior, discount: flo
 
     for prior in priors.each:
         if prior.place == 0:
-            point = tuple(old.x_centre + old.x_scale * x)
+            point = tuple(old.unstandardise(x))
             new = matched(prior, loads[:, best], name=f"load@{risks[best]:g}", risk=float(risks[best]), point=point)
         elif prior.place == GROUP_SD or prior.place in earlier.model.constraints.fixed:
             continue

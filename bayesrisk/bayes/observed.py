@@ -40,7 +40,7 @@ def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
         "count": rows.weight,
     }
     if curve.terms:
-        data["covariates"] = curve.x_centre + curve.x_scale * rows.x
+        data["covariates"] = curve.unstandardise(rows.x)
     if rows.group is not None:
         data["group_index"] = rows.group.astype(float)
     return {name: np.array(values, order="C") for name, values in data.items()}

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bayesrisk._errors import InputError
+from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
 from bayesrisk._words import counted
 from bayesrisk.data.cells import is_missing, looks_numeric
@@ -21,6 +21,7 @@ HEAD_ROWS = 200
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SEP_LINE = re.compile(r'"?sep=(.)"?[^\w\r\n]*(\r\n|\r|\n)', re.IGNORECASE)
+_UNIT_GAP = re.compile(r"(?<=[^\W\d]) (?=[\[(])")  # in "force (kN)", the space separates no cells
 _RULE = re.compile(r":?[-=_]{3,}:?")
 _UNIT = re.compile(
     r"[\[(].*[\])]|-|%|°[CF]?|[kMGmµ]?(N|Pa|Nm|J|V|m|s|g)|h|hrs?|hours|years?|yrs?|km/h|m/s|lbf?|psi|cycles"
@@ -44,6 +45,11 @@ def from_text(name: str, text: str, wanted: Sequence[str], decimal: str | None, 
             f"{name} has a quotation mark that is not closed where its cell ends ({error}). Mend that cell."
         ) from None
     table.delimiter = delimiter
+    if delimiter == " " and len(short := np.flatnonzero(table.columns[-1] == "")):
+        raise InputError(
+            f"In {name}, {table.where(short[0])} has fewer cells than the header has names. Where spaces separate "
+            "the cells, that leaves open which is missing: write NA for a missing value, and quote names with spaces."
+        )
     return table
 
 
@@ -52,7 +58,7 @@ def _split(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str
     if delimiter == "\x00":  # a single column
         return ([line.strip().strip('"')] for line in lines)
     if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() for line in lines)
+        lines = (_UNIT_GAP.sub("\u00a0", line.replace("\t", " ").strip()) for line in lines)
     elif '" ' in text:  # padding after a closing quotation mark is harmless
         padding = re.compile(rf'" +(?={re.escape(delimiter)}|$)')
         lines = (padding.sub('"', line) for line in lines)
@@ -129,7 +135,8 @@ def from_rows(name: str, rows: Iterable[Row], wanted: Sequence[str], decimal: st
     end = _end_of_table(lines, grid)
     texts = [" ".join(str(cell) for cell in row if cell != "")[:80] for row in grid[end:]]
     passed = [
-        f"Line {n}, below the table, was passed over: {text!r}." for n, text in zip(lines[end:], texts, strict=True)
+        Notice("line-passed-over", f"Line {line}, below the table, was passed over: {text!r}.")
+        for line, text in zip(lines[end:], texts, strict=True)
     ]
     _check_overflow(name, header, lines[:end], grid[:end])
     kept = [place for place, title in enumerate(header) if title]

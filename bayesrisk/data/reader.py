@@ -7,7 +7,7 @@ from dataclasses import asdict
 import numpy as np
 import pandas as pd
 
-from bayesrisk._errors import InputError, Notice
+from bayesrisk._errors import InputError
 from bayesrisk._words import rows_named
 from bayesrisk.data.cells import to_number
 from bayesrisk.data.faults import Checker
@@ -106,7 +106,7 @@ def observe(table: Table, columns: Columns, settings: dict[str, object]) -> Obse
     if not kept.any():
         raise InputError(f"No row of {table.source} holds a specimen. Check the counts and the empty cells.")
     bounds = Bounds(bounds.lower[kept], bounds.upper[kept], count[kept], bounds.position[kept], *bounds[4:])
-    notices = [*bounds.notices, *(Notice("line-passed-over", text) for text in table.passed_over)]
+    notices = [*bounds.notices, *table.notices]
     if checker.dropped.any():
         notices.append(dropped_notice(np.flatnonzero(checker.dropped) + 1))
     meaning_of_zero = ""

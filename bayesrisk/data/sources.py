@@ -1,10 +1,8 @@
 """Where a table comes from: a path, standard input, an open file or a DataFrame."""
 
 import codecs
-import io
 import os
 import sys
-import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -13,13 +11,13 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk import _limits
-from bayesrisk._errors import InputError, unknown
+from bayesrisk._errors import InputError
 from bayesrisk.data import layout
-from bayesrisk.data.table import Table, check_row_count, matching
+from bayesrisk.data.table import Table, check_row_count, check_size
+from bayesrisk.data.workbooks import from_workbook, is_workbook
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | IO[Any]
 
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,8 +44,8 @@ def load_table(
     if isinstance(source, pd.DataFrame):
         return _from_frame(source, decimal)
     name, content = _read_bytes(source)
-    if content.startswith((_ZIP, _OLD_EXCEL)):
-        return _from_workbook(name, content, wanted, sheet, decimal)
+    if is_workbook(content):
+        return from_workbook(name, content, wanted, sheet, decimal)
     if sheet is not None:
         raise InputError(f"{name} is a text file and has no sheets. Leave out --sheet.")
     text, notes = _decode(name, content, encoding, wanted)
@@ -79,23 +77,15 @@ def _read_bytes(source: Any) -> tuple[str, bytes]:
         path = Path(source)
         name = path.name
         try:
-            _check_size(name, path.stat().st_size)
+            check_size(name, path.stat().st_size)
             with path.open("rb") as file:
                 content = file.read(_limits.BYTES + 1)
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's path.") from None
     else:
         raise InputError(f"Cannot read a {type(source).__name__}. Give a file's path or a pandas DataFrame.")
-    _check_size(name, len(content))
+    check_size(name, len(content))
     return name, content.encode() if isinstance(content, str) else content
-
-
-def _check_size(name: str, size: int) -> None:
-    if size > _limits.BYTES:
-        raise InputError(
-            f"{name} holds more than the limit of {_limits.BYTES // 10**6} MB. "
-            "Remove unused columns, or merge equal rows and give --count."
-        )
 
 
 def _decode(name: str, content: bytes, encoding: str | None, wanted: Sequence[str]) -> tuple[str, list[str]]:
@@ -138,45 +128,3 @@ def _decode_code_page(content: bytes, wanted: Sequence[str]) -> tuple[str, str]:
         return content.decode(page), page
     except UnicodeError:
         return content.decode("latin-1"), "latin-1"
-
-
-def _from_workbook(
-    name: str, content: bytes, wanted: Sequence[str], sheet: str | int | None, decimal: str | None
-) -> Table:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if content.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                _check_size(f"{name}, unpacked,", sum(entry.file_size for entry in archive.infolist()))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        titles = book.sheet_names if sheet is None else [_sheet_title(book.sheet_names, sheet)]
-        sheets = {title: book.get_sheet_by_name(title) for title in titles}
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise InputError(f"{name} cannot be opened as a workbook ({error}). Save it again as xlsx.") from None
-    filled = [title for title, cells in sheets.items() if cells.height]
-    if not filled:
-        raise InputError(f"{name} has no cells. Choose another file or --sheet.")
-    fitting = [
-        title
-        for title in filled
-        if any(
-            all(matching(want, [str(cell) for cell in row]) for want in wanted)
-            for row in sheets[title].to_python(nrows=layout.HEAD_ROWS)
-        )
-    ] or filled
-    if len(fitting) > 1:
-        raise InputError(f"{name} has a table on several sheets: {', '.join(fitting)}. Choose one with --sheet.")
-    chosen = sheets[fitting[0]]
-    check_row_count(chosen.height - layout.HEAD_ROWS)
-    notes = [f"Read from the sheet {fitting[0]!r}."] if len(book.sheet_names) > 1 else []
-    return layout.from_rows(name, chosen.iter_rows(), wanted, decimal, notes)
-
-
-def _sheet_title(titles: list[str], sheet: str | int) -> str:
-    for title in titles:
-        if title.casefold() == str(sheet).casefold():
-            return title
-    if str(sheet).isdigit() and 1 <= int(sheet) <= len(titles):
-        return titles[int(sheet) - 1]
-    raise unknown("sheet", sheet, titles, "A sheet's number, counted from 1, also works.")

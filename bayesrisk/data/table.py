@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk import _limits
-from bayesrisk._errors import InputError, unknown
+from bayesrisk._errors import InputError, Notice, unknown
 from bayesrisk._types import Array
 from bayesrisk.data.cells import decimal_evidence, is_missing, split_mark, text_of, to_number
 
@@ -22,6 +22,14 @@ def check_row_count(rows: int) -> None:
     if rows > _limits.ROWS:
         raise InputError(
             f"The table has more than the limit of {_limits.ROWS:,} rows. Merge equal rows and give --count."
+        )
+
+
+def check_size(name: str, size: int) -> None:
+    if size > _limits.BYTES:
+        raise InputError(
+            f"{name} holds more than the limit of {_limits.BYTES // 10**6} MB. "
+            "Remove unused columns, or merge equal rows and give --count."
         )
 
 
@@ -48,7 +56,7 @@ class Table:
     lines: Array | None = None
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
-    passed_over: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     orders: dict[str, list[str]] = field(default_factory=dict)
     delimiter: str = ""
 

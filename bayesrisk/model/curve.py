@@ -205,6 +205,9 @@ class Curve:
     def standardise(self, design: Array) -> Array:
         return (design - self.x_centre) / self.x_scale
 
+    def unstandardise(self, x: Array) -> Array:
+        return self.x_centre + self.x_scale * x
+
     def shift(self, theta: Array, x: Array) -> Array:
         """How far standardised covariates move the location: one row of `x`, or one for each load."""
         return theta[..., self.local :] @ np.atleast_2d(x).T

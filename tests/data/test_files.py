@@ -22,6 +22,7 @@ FORMS = {
     "code page": CLEAN.encode("cp1252"),
     "tabs": CLEAN.replace(",", "\t"),
     "spaces": CLEAN.replace(",", "   "),
+    "spaces and a unit": CLEAN.replace(",", " ").replace("force", "force (N)"),
     "pipes": CLEAN.replace(",", " | "),
     "decimal commas": SEMICOLONS,
     "quoted decimal commas": CLEAN.replace("950.5", '"950,5"')
@@ -97,6 +98,18 @@ def test_old_excel(tmp_path):
     assert_clean(br.read(tmp_path / "tests.xls", load="force", outcome="fracture"))
 
 
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=B3+1"])
+def test_a_failed_formula_is_not_an_open_end(tmp_path, cell):
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    for row in ([], [None, "lo", "hi"], [None, 1, 2], [None, 2, cell], [None, 3, None]):
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(br.InputError, match=r"^Column 'hi', row 2 \(line 4\): '#ERROR'"):
+        br.read(tmp_path / "a.xlsx", lower="lo", upper="hi")
+
+
 def test_two_fitting_sheets_need_a_choice(tmp_path):
     with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
         for name in "AB":
@@ -150,6 +163,7 @@ def test_another_column_can_settle_the_decimal_mark(tmp_path):
         ("1.5,0\n2.5,1\n", ["no header"]),
         ("force,fracture\n", ["no rows"]),
         ("", ["empty"]),
+        ("force fracture age\n1 0 1\n2 1\n3 1 0\n", ["row 2", "fewer cells"]),
         ("force,fracture\n1,0\n2,1\nlost,yes\n", ["row 3", "'lost'"]),
         ("force,fracture\n1,0\n2,1\n\n3,\n", ["row 3 (line 5)"]),
         ("force,fracture\n1,0\n2,F\n", ["'F'"]),

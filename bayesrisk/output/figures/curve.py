@@ -50,10 +50,8 @@ def plot_curve(
     if False in estimates:
         ax.plot(loads, estimates[False], color=style.RED, linewidth=1.3, label="MLE")
     if state.setup.at:
-        ax.set_title(
-            style.literal(f"at {describe_point(state.setup.covariates.point(state.setup.at, at))}"),
-            fontsize=10,
-        )
+        point = describe_point(state.setup.covariates.point(state.setup.at, at))
+        ax.set_title(style.literal(f"curve at {point}; all specimens shown"), fontsize=10)
     style.legend_below(ax, 4)
     return ax
 

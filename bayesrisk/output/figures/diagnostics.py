@@ -62,6 +62,7 @@ def _plot_parameter(state: State, ax: Axes, prior: Draws, name: str) -> Axes:
     )
     ax.stairs(np.histogram(before, edges)[0] / len(before), edges, color=style.INK, linestyle="--", label="prior")
     ax.set(xscale="log" if is_log else "linear", xlabel=style.literal(name), ylabel="share of draws")
+    style.plain_log_labels(ax.xaxis)
     style.legend_below(ax)
     return ax
 

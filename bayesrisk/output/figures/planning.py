@@ -23,18 +23,18 @@ def plot_simulation(simulation: "Simulation", ax: Axes | None, kind: str) -> Axe
         for number, size in enumerate(simulation.g["specimens"]):
             values = np.array([result[2] for (own, _), result in simulation._results.items() if own == size])
             label = f"{size} specimens; {np.isnan(values).mean():.0%} without MLE"
-            ax.hist(
-                values[np.isfinite(values)],
-                25,
-                histtype="step",
-                linewidth=1.4,
+            known = np.sort(values[np.isfinite(values)])
+            ax.step(
+                known,
+                np.arange(1, len(known) + 1) / len(values),
+                where="post",
                 label=label,
                 **style.series_style(number),
             )
-        ax.set(xlabel="G", ylabel="series")
+        ax.set(xlabel="G", ylabel="share of all series with G up to this", ylim=(0, 1.02))
     else:
         _draw_scores(simulation, ax, kind)
-    style.legend_below(ax)
+    style.legend_below(ax, 2 if kind == "g" else 4)
     return ax
 
 

@@ -75,7 +75,9 @@ def draw_band(ax: Axes, loads: Array, band: Array, method: str, level: float, da
     """A credible band is filled, and a confidence band outlined."""
     label = f"{band_name(method)} {percent(level)}"
     if method.startswith("posterior"):
-        ax.fill_between(loads, band[1], band[2], color=BLUE, alpha=0.2, linewidth=0, label=label)
+        ax.fill_between(
+            loads, band[1], band[2], color=BLUE, alpha=0.2 if level > 0.7 else 0.35, linewidth=0, label=label
+        )
     else:
         ax.plot(loads, band[1], loads, band[2], color=RED, linestyle=dash, linewidth=1.1)[0].set_label(label)
 
