@@ -98,11 +98,14 @@ def scipy_pointwise(curve, lower, upper):
 
 
 def integrate_weibull(data, log_prior, leave_out=None):
-    """A Weibull posterior on a plain grid: log median, log sigma, and each point's probability."""
-    median, sigma = (each.reshape(-1, 1) for each in np.meshgrid(np.linspace(-1, 4.5, 1101), np.linspace(-6, 2, 201)))
+    """A Weibull posterior on a fixed grid: log median, log sigma, and each point's probability."""
+    median, sigma = (
+        each.reshape(-1, 1)
+        for each in np.meshgrid(1.5 + 0.3 * np.sinh(np.linspace(-5, 5, 1001)), np.linspace(-6, 4, 251))
+    )
     curve = scipy_curve("weibull", median - np.exp(sigma) * np.log(np.log(2)), np.exp(sigma))
     pointwise = scipy_pointwise(curve, data.lower, data.upper)
     kept = np.arange(len(data)) != leave_out
     density = np.nan_to_num(pointwise[:, kept].sum(axis=1), nan=-INF) + log_prior(median, sigma)[:, 0]
-    weights = np.exp(density - density.max())
+    weights = np.exp(density - density.max()) * np.hypot(0.3, median[:, 0] - 1.5)  # times the cell's width
     return median[:, 0], sigma[:, 0], weights / weights.sum(), np.nan_to_num(pointwise, nan=-INF)

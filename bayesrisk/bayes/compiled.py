@@ -126,11 +126,11 @@ def _warp(model: Model, priors: Priors) -> dict[str, float]:
 
 
 def _warp_location(built: Any, model: Model, priors: Priors, values: dict[Tensor, Tensor]) -> Tensor:
-    """Samples the location as anchor + width·sinh(bend·w)/bend, where the width follows sigma.
+    """Samples the location as anchor + gap·tanh(w) + sigma·sinh(bend·w)/bend.
 
-    Near the data the likelihood changes on the scale of sigma, which itself may vary a hundredfold; far
-    from them only the prior's wide tail is left. In w, one step size suits both. Returns the log Jacobian,
-    and changes `values`.
+    Near a tested load the likelihood changes on the scale of sigma, which itself may vary a hundredfold.
+    Within a gap between the outcomes it is flat, and far from the data only the prior's wide tail is left.
+    In w, one step size suits all three. Returns the log Jacobian, and changes `values`.
     """
     location, scale = priors.at(0), priors.at(1)
     if location is None or location.kind == "pymc" or (scale and scale.risk) or model.curve.is_mixture:
@@ -140,6 +140,6 @@ def _warp_location(built: Any, model: Model, priors: Priors, values: dict[Tensor
         return 0.0
     sigma = graph_replace(built.replace_rvs_by_values([built["sigma"]])[0], values, strict=False)
     anchor, gap, per_sigma, bend = map(pt.dscalar, _warp(model, priors))
-    width, w = pt.sqrt(gap**2 + (per_sigma * sigma) ** 2), values[built.rvs_to_values[rv]]
-    values[built.rvs_to_values[rv]] = anchor + width * pt.sinh(bend * w) / bend
-    return pt.log(width * pt.cosh(bend * w))
+    width, w = per_sigma * sigma, values[built.rvs_to_values[rv]]
+    values[built.rvs_to_values[rv]] = anchor + gap * pt.tanh(w) + width * pt.sinh(bend * w) / bend
+    return pt.log(gap * (1 - pt.tanh(w) ** 2) + width * pt.cosh(bend * w))

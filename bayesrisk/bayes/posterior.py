@@ -25,13 +25,13 @@ def array_statistics() -> Any:
 
 
 def untied(loglik: Array) -> Array:
-    """A log-likelihood whose first axis is the draws, with its ties at 0 broken by under 1e-10.
+    """A log-likelihood whose first axis is the draws, with its ties broken in the eleventh digit.
 
-    A specimen can be certain under many curves, as one uninjured at load 0 is under all, and ArviZ
-    refuses to smooth a tail of equal weights.
+    ArviZ refuses to smooth a tail of equal weights. They arise where a specimen is certain under many
+    curves, as one uninjured at load 0 is under all, and where a chain is stuck.
     """
-    jitter = -1e-10 * np.random.default_rng(0).random((len(loglik), *[1] * (loglik.ndim - 1)))
-    return np.where(np.abs(loglik) < 1e-10, jitter, loglik)
+    jitter = 1e-11 * np.random.default_rng(0).random((len(loglik), *[1] * (loglik.ndim - 1)))
+    return loglik - jitter * (1 + np.abs(loglik))
 
 
 @dataclass(frozen=True, eq=False)

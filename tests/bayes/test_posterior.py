@@ -127,8 +127,8 @@ def test_hard_tables_need_no_expert(data, family):
 
 
 def test_a_failing_sampler_is_retried_and_then_said_first(monkeypatch):
-    monkeypatch.setattr(sampler, "_ATTEMPTS", ((0.05, 100), (0.95, 500)))
-    assert br.fit(HARD["separated"], seed=1).posterior.target_accept == 0.95
+    monkeypatch.setattr(sampler, "_ATTEMPTS", ((0.05, 100), (0.99, 500)))
+    assert br.fit(HARD["separated"], seed=1).posterior.target_accept == 0.99
     monkeypatch.setattr(sampler, "_ATTEMPTS", ((0.05, 100),))
     fit = br.fit(HARD["separated"], seed=1, max_refits=0)
     with pytest.warns(br.ReliabilityWarning, match="Do not trust"):

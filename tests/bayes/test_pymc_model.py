@@ -82,8 +82,8 @@ def test_the_public_model_is_the_one_that_was_sampled(motorette_fit):
 
 @pytest.mark.filterwarnings("ignore")
 def test_the_mode_is_pymcs_own(tiny_fit):
-    with without_c():
-        found = pm.find_MAP(model=tiny_fit.model, progressbar=False, tol=1e-14, compile_kwargs={"mode": "FAST_COMPILE"})
+    with without_c(), pytensor.config.change_flags(mode="FAST_COMPILE"):
+        found = pm.find_MAP(model=tiny_fit.model, progressbar=False, tol=1e-14)
     assert float(found["shape"]) == pytest.approx(tiny_fit.posterior.parameters["shape"].mode, rel=1e-4)
 
 
