@@ -1,6 +1,6 @@
-"""Measures how often 95% limits hold the truth in small series, and writes docs/coverage.md's tables.
+"""Measures how often 95% limits hold the truth in small series, and writes the tables of docs/coverage.md and planning.md.
 
-python benchmarks/coverage_study.py [--series 1000] [--part target|hard|covariate|design]
+python benchmarks/coverage_study.py [--series 1000] [--part target|hard|covariate|example|design]
 """
 
 import argparse
@@ -118,6 +118,21 @@ def covariate(series):
     replace_block("coverage.md", "covariate", markdown(cell_lines(pd.concat(tables), ["case", "specimens"])))
 
 
+def example(series):
+    sizes = (10, 20, 40, 80)
+    run = br.simulate(
+        {"shape": 4, "scale": 5}, loads="2.5..6.5", specimens=sizes, risks=0.25, bands="wald", series=series, seed=1
+    )
+    lines = [
+        {"specimens": t.specimens, "band": t.method, "answered": f"{t.answered:.1%}", "coverage": f"{t.coverage:.1%}"}
+        | {"bias": f"{t.bias:+.1%}", "width": f"{t.width:.2f}", "grade": t.grade}
+        for t in run.table.itertuples()
+    ]
+    needed = [run.specimens_needed(0.25, grade) for grade in ("fair", "good")]
+    said = "Of these sizes, the credible band is fair from {} specimens, and good from {}.".format(*needed)
+    replace_block("planning.md", "example", f"{markdown(lines)}\n\n{said}")
+
+
 def design(series):
     lines = []
     for name, (loads, where) in product(
@@ -134,7 +149,7 @@ def design(series):
 
 
 if __name__ == "__main__":
-    parts = {"target": target, "hard": hard, "covariate": covariate, "design": design}
+    parts = {"target": target, "hard": hard, "covariate": covariate, "example": example, "design": design}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--series", type=int, default=1000)
     parser.add_argument("--part", choices=parts, action="append")

@@ -150,6 +150,7 @@ def _prior(state: State) -> Iterator[Notice]:
                 f"All specimens were {kind}, so the loads' estimates, {side} limits and grades come from the prior."
             )
             yield Notice("one-sided", f"{message} The true loads may lie far beyond them.")
+            return
     table = parts.sensitivity_part(state)
     for verdict, code, said, remedy in (
         (
@@ -201,7 +202,7 @@ def _influence(state: State) -> Iterator[Notice]:
         who = f"the {group['specimens']} specimens of {rows_named(group['rows'])}"
         if np.isnan(group["load_without"]):
             yield Notice("masking", f"Without {who} there is no MLE, though any one of them can be spared.")
-        elif group["displacement"] > 0.1:
+        elif group["displacement"] > 1:
             change = change_sentence(who, state.options.influence_risk, group["load"], group["load_without"])
             yield Notice("masking", f"{change} Single deletions miss their joint effect on {listed(group['masked'])}.")
     if (budget := state.classical.refit_budget) < len(state.model.rows):
