@@ -1,4 +1,4 @@
-"""Measures how often 95% limits hold the truth in small series, and writes the tables of docs/coverage.md and planning.md.
+"""Measures how often 95% limits hold the truth, and writes the tables of docs/coverage.md and planning.md.
 
 python benchmarks/coverage_study.py [--series 1000] [--part target|hard|covariate|example|design]
 """
@@ -102,7 +102,10 @@ def hard(series):
 
 
 def covariate(series):
-    """Ages from 25 to 85, unrelated to the load; the threshold falls by 1% a year. Loads are at age 45."""
+    """Ages from 25 to 85, unrelated to the load; the threshold falls by 1% a year. Loads are at age 45.
+
+    These posteriors are sampled, which is slow, so a cell has half as many series.
+    """
     tables = []
     for size in (10, 20):
         ages = np.random.default_rng(SEED).permutation(np.linspace(25, 85, size))
@@ -113,7 +116,7 @@ def covariate(series):
         data = br.read(design, load="load", outcome="y")
         known = br.fit(data, covariates="age", at={"age": 45}, fix=truth, bayes=False)
         tables.append(
-            br.simulate(from_=known, fix={}, series=series, seed=SEED).table.assign(case="age as a covariate")
+            br.simulate(from_=known, fix={}, series=series // 2, seed=SEED).table.assign(case="age as a covariate")
         )
     replace_block("coverage.md", "covariate", markdown(cell_lines(pd.concat(tables), ["case", "specimens"])))
 

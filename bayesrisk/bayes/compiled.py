@@ -5,17 +5,18 @@ flat priors, the priors are switched off, and the position sets the natural vect
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.native import Density, compile_density
-from bayesrisk.bayes.placement import informative_centre, structure
+from bayesrisk.bayes.placement import structure
 from bayesrisk.bayes.priors import Priors
 from bayesrisk.bayes.pymc_model import Graph, build_graph, model_data
 from bayesrisk.bayes.stack import ancestors, graph_replace, pt, without_c
+from bayesrisk.bayes.warp import apply_warp, warp_numbers
 from bayesrisk.model.specification import Model
 
 Shapes = Mapping[str, tuple[int, ...]]
@@ -33,6 +34,7 @@ class Compiled:
     code: Any
     inputs: tuple[str, ...]
     variables: Shapes
+    mode: Mapping[str, Array] = field(default_factory=dict)
 
     @classmethod
     def of(cls, model: Model, priors: Priors, groups: int) -> "Compiled":
@@ -51,6 +53,13 @@ class Compiled:
     def size(self) -> int:
         return sum(self.sizes[3:])
 
+    def split(self, records: Array) -> tuple[Array, Array, Array | None, dict[str, Array]]:
+        """The parts of records that lie along the last axis."""
+        log_prior, natural, groups, *free = np.split(records, np.cumsum(self.sizes)[:-1], axis=-1)
+        shapes = self.variables
+        variables = {name: part if shapes[name] else part[..., 0] for name, part in zip(shapes, free, strict=True)}
+        return log_prior[..., 0], natural, groups if self.groups else None, variables
+
     def posterior(self, centre: Array | None = None, root: Array | None = None, jacobians: bool = True) -> Density:
         """The log posterior at centre + root·w. Without Jacobians, its maximum is what `pm.find_MAP` finds."""
         unused = self.model.curve.size
@@ -64,7 +73,7 @@ class Compiled:
         return self._density({"kept": 0.0, "jacobians": 0.0}, slopes.shape[1], centre, root)
 
     def _density(self, switches: dict[str, float], size: int, centre: Array, root: Array | None) -> Density:
-        data = model_data(self.model, self.priors) | switches | _warp(self.model, self.priors)
+        data = model_data(self.model, self.priors) | switches | warp_numbers(self.model, self.priors, self.mode)
         return Density.of(
             self.code, size, sum(self.sizes), [np.asarray(data[name]) for name in self.inputs], centre, root
         )
@@ -83,7 +92,7 @@ def _compile(model: Model, priors: Priors, groups: int) -> tuple[Any, tuple[str,
     with without_c():
         outputs = _outputs(graph, model, priors, values)
     leaves = {leaf.name: leaf for leaf in ancestors(outputs) if leaf.owner is None}
-    names = [*model_data(model, priors), "kept", "jacobians", *_warp(model, priors)]
+    names = [*model_data(model, priors), "kept", "jacobians", *warp_numbers(model, priors, {})]
     inputs = {leaves[name]: leaves[name].type(name) for name in names if name in leaves}
     density, *record = graph_replace(outputs, inputs)
     sizes = [1, *natural_sizes, *([1, groups] if groups else []), *free_sizes]
@@ -107,39 +116,6 @@ def _outputs(graph: Graph, model: Model, priors: Priors, values: dict[Tensor, Te
         [pt.as_tensor(sum(jacobians, 0.0)), *graph.natural, *graph.groups, *free]
     )
     density = likelihood.sum() + built["kept"] * sum(term.sum() for term in terms) + weight * jacobian
-    stretch = _warp_location(built, model, priors, values)
+    stretch = apply_warp(built, model, priors, values)
     density, *record = graph_replace([density, log_prior, *record], values, strict=False)
     return [density + weight * stretch, *record]
-
-
-def _warp(model: Model, priors: Priors) -> dict[str, float]:
-    """The numbers of `_warp_location`, in the units of the location's standardised prior."""
-    if (prior := priors.at(0)) is None:
-        return {}
-    anchor, gap, one_sided = informative_centre(model)
-    return {
-        "anchor": (anchor - prior.centre) / prior.width,
-        "gap": gap / prior.width,
-        "per_sigma": 1 / prior.width,
-        "bend": 0.5 if one_sided else 0.15,  # with one outcome only, the posterior has the prior's long tail
-    }
-
-
-def _warp_location(built: Any, model: Model, priors: Priors, values: dict[Tensor, Tensor]) -> Tensor:
-    """Samples the location as anchor + gap·tanh(w) + sigma·sinh(bend·w)/bend.
-
-    Near a tested load the likelihood changes on the scale of sigma, which itself may vary a hundredfold.
-    Within a gap between the outcomes it is flat, and far from the data only the prior's wide tail is left.
-    In w, one step size suits all three. Returns the log Jacobian, and changes `values`.
-    """
-    location, scale = priors.at(0), priors.at(1)
-    if location is None or location.kind == "pymc" or (scale and scale.risk) or model.curve.is_mixture:
-        return 0.0
-    rv = built[f"{location.name}_raw"]
-    if built.rvs_to_transforms[rv] is not None:
-        return 0.0
-    sigma = graph_replace(built.replace_rvs_by_values([built["sigma"]])[0], values, strict=False)
-    anchor, gap, per_sigma, bend = map(pt.dscalar, _warp(model, priors))
-    width, w = per_sigma * sigma, values[built.rvs_to_values[rv]]
-    values[built.rvs_to_values[rv]] = anchor + gap * pt.tanh(w) + width * pt.sinh(bend * w) / bend
-    return pt.log(gap * (1 - pt.tanh(w) ** 2) + width * pt.cosh(bend * w))

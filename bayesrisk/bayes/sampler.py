@@ -1,5 +1,7 @@
 """NUTS by nutpie, tried again with a stricter step size until its checks pass."""
 
+from dataclasses import replace
+
 import numpy as np
 from pyarrow import record_batch
 
@@ -24,17 +26,19 @@ def sample(model: Model, priors: Priors, draws: int, seed: int, groups: int = 0,
     compiled = Compiled.of(model, priors, groups)
     centre, root, mode = np.zeros(compiled.size), None, np.full(model.curve.size, np.nan)
     if not groups:  # with groups, the joint mode says little about the posterior
-        centre, root = _whitening(compiled.posterior(), model.curve.is_mixture)
         without_jacobians = compiled.posterior(jacobians=False)
         if (peak := _climb(without_jacobians, centre)).converged:
-            mode = without_jacobians.at(peak.point[None])[2][0, 1 : 1 + len(mode)]
+            _, mode, _, variables = compiled.split(without_jacobians.at(peak.point[None])[2][0])
+            compiled = replace(compiled, mode=variables)
+        centre, root = _whitening(compiled.posterior(), model.curve.is_mixture)
     density = compiled.posterior(centre, root)
 
     attempts: list[Posterior] = []
     for target, tune in _ATTEMPTS:
         own_seed = int(np.random.SeedSequence([seed, len(attempts)]).generate_state(1)[0])
         records, statistics = _run(density, 1.0 if root is None else 2.0, draws, tune, target, own_seed, progress)
-        attempts.append(_posterior(compiled, records, statistics, mode, target))
+        log_prior, natural, effects, variables = compiled.split(records)
+        attempts.append(Posterior(model, natural, effects, variables, log_prior, statistics, mode, target))
         if not attempts[-1].trouble:
             break
     return min(attempts, key=lambda posterior: posterior.trouble)
@@ -83,12 +87,3 @@ def _run(
     }
     points = [chain["point"].flatten().to_numpy().reshape(-1, density.size)[-draws:] for chain in positions]
     return density.at(np.concatenate(points))[2].reshape(CHAINS, draws, -1), statistics
-
-
-def _posterior(
-    compiled: Compiled, records: Array, statistics: dict[str, Array], mode: Array, target: float
-) -> Posterior:
-    log_prior, natural, effects, *free = np.split(records, np.cumsum(compiled.sizes)[:-1], axis=-1)
-    shapes, groups = compiled.variables, effects if compiled.groups else None
-    variables = {name: part if shapes[name] else part[..., 0] for name, part in zip(shapes, free, strict=True)}
-    return Posterior(compiled.model, natural, groups, variables, log_prior[..., 0], statistics, mode, target)

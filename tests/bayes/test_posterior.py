@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import arviz_stats
 import numpy as np
@@ -103,11 +104,12 @@ def test_priors_on_two_loads():
     assert_integrates_to(limits(fit.load_at(), "posterior"), tiny(), log_prior)
 
 
-def test_simulation_based_calibration():
+@pytest.mark.parametrize("covariates", [None, "age"])
+def test_simulation_based_calibration(covariates):
     """Truths drawn from the prior have uniform ranks in their posteriors."""
-    state, rng, ranks = br.fit(tiny(), prior=STATED)._state, np.random.default_rng(1), []
-    design = Design.at_loads(np.linspace(3, 9, 8), 0.4)
-    for number, theta in enumerate(draw_prior(state.model, state.priors, 150, rng)):
+    state, rng, ranks = br.fit(tiny(), covariates=covariates, prior=STATED)._state, np.random.default_rng(1), []
+    design = replace(Design.at_loads(np.linspace(3, 9, 12), 0.4), x=state.model.rows.x)
+    for number, theta in enumerate(draw_prior(state.model, state.priors, 100, rng)):
         model = state.model.with_rows(design.draw(state.model.curve, theta, rng))
         ranks.append(np.mean(sampler.sample(model, state.priors, 400, number).draws.theta < theta, axis=0))
     for column in np.transpose(ranks):
