@@ -106,6 +106,7 @@ def integrate_weibull(data, log_prior, leave_out=None):
     curve = scipy_curve("weibull", median - np.exp(sigma) * np.log(np.log(2)), np.exp(sigma))
     pointwise = scipy_pointwise(curve, data.lower, data.upper)
     kept = np.arange(len(data)) != leave_out
-    density = np.nan_to_num(pointwise[:, kept].sum(axis=1), nan=-INF) + log_prior(median, sigma)[:, 0]
+    pointwise = np.maximum(np.nan_to_num(pointwise, nan=-INF), -1e100)
+    density = pointwise[:, kept].sum(axis=1) + log_prior(median, sigma)[:, 0]
     weights = np.exp(density - density.max()) * np.hypot(0.3, median[:, 0] - 1.5)  # times the cell's width
-    return median[:, 0], sigma[:, 0], weights / weights.sum(), np.nan_to_num(pointwise, nan=-INF)
+    return median[:, 0], sigma[:, 0], weights / weights.sum(), pointwise

@@ -1,5 +1,7 @@
 """The `bayesrisk` command, and how it ends."""
 
+import atexit
+import gc
 import os
 import sys
 import warnings
@@ -38,6 +40,10 @@ def _root(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exit status 2 is for input that cannot be used, 130 for Ctrl-C, and 1 for a fault of bayesrisk's own."""
+    # PyMC's imports make many objects that live to the end. Searching them for garbage, while they
+    # load and again at exit, is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old console must not fail on "≥"
             stream.reconfigure(errors="replace")

@@ -194,8 +194,8 @@ def test_reference_case(command, monkeypatch, case):
                 ]
             else:
                 value = value[step]
-        assert value == (
-            pytest.approx(expected[0], abs=expected[1])
-            if isinstance(expected, list)
-            else pytest.approx(expected, rel=1e-4)
-        ), path
+        if isinstance(expected, list):
+            expected = pytest.approx(expected[0], abs=expected[1])
+        elif not isinstance(expected, str):
+            expected = pytest.approx(expected, rel=1e-4)
+        assert value == expected, path
