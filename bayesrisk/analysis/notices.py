@@ -162,7 +162,7 @@ def _prior(state: State) -> Iterator[Notice]:
         (
             "conflict",
             "prior-conflict",
-            "The prior and the data pull apart on",
+            "The prior weighs heavily, and may conflict with the data, on",
             "Check the prior, and see how a wider one changes it.",
         ),
     ):

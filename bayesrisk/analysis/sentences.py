@@ -27,7 +27,7 @@ def influence_sentence(state: State, line: pd.Series) -> str:
         name = f"one {line['kind']} specimen of {name}"
     if np.isinf(line["deletion"]):
         return f"Without {name}, no maximum-likelihood curve exists."
-    shift = line["one_step"] if np.isnan(line["deletion"]) else line["deletion"]
+    shift = line["empirical"] if np.isnan(line["deletion"]) else line["deletion"]
     if np.isfinite(shift):
         whole, what = float(target(state.estimate.theta)), "load"
     elif state.priors:
@@ -38,7 +38,8 @@ def influence_sentence(state: State, line: pd.Series) -> str:
         )
     else:
         return f"The effect of {name} could not be approximated; raise --max-refits."
-    return change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift), what)
+    said = change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift), what)
+    return f"{said[:-1]}, to a first approximation." if what == "load" and np.isnan(line["deletion"]) else said
 
 
 def shape_meaning(state: State) -> str | None:

@@ -46,7 +46,9 @@ def drawn_methods(state: State) -> list[str]:
     valid = [m for m in methods if m.startswith("posterior") or not state.bands.why_invalid(m)]
     if state.estimate.exists and all(method.startswith("posterior") for method in valid):
         return ["wald" if state.bands.why_invalid("profile") else "profile", *valid]
-    if "wald" in valid and "profile" in valid and state.bands.wald_bends_back(state.options.level):
+    # Near a threshold, the Wald limits of the risk soar.
+    has_both = "wald" in valid and "profile" in valid
+    if has_both and (state.model.curve.has_threshold or state.bands.wald_bends_back(state.options.level)):
         return ["profile", *(method for method in valid if method != "profile")]
     return valid
 

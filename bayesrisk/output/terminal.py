@@ -48,7 +48,7 @@ def print_outline(console: Console, outline: Outline) -> None:
 
 def print_warnings(console: Console, warnings: Iterable[Mapping[str, str]]) -> None:
     for each in warnings:
-        console.print(Text.assemble(("Warning: ", "bold yellow"), each["message"]), soft_wrap=True)
+        console.print(Text.assemble(("Warning: ", "bold yellow"), each["message"]), soft_wrap=not console.is_terminal)
 
 
 def as_text(result: Any) -> str:

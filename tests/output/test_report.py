@@ -80,7 +80,7 @@ def test_pointing_and_switching(open_report):
     assert page.locator("#marker").bounding_box()["x"] == pytest.approx(box["x"] + 0.5 * box["width"], abs=3)
     np.testing.assert_allclose(read_out(page, "profile"), limits(fit.risk_at(load), "profile")[0], atol=5e-4)
     drawn = page.locator("#curves polyline").count()
-    page.check("tr[data-method=profile] input")
+    page.check("tr[data-method=wald] input")
     assert page.locator("#curves polyline").count() == drawn + 3
 
 

@@ -19,7 +19,8 @@ function shape(parent, tag, attributes) {
 }
 
 function points(risks) {
-  return loads.flatMap((load, at) => (risks[at] === null ? [] : [`${across(load).toFixed(1)},${down(risks[at]).toFixed(1)}`]));
+  const drawn = loads.map((load, at) => `${across(load).toFixed(1)},${down(risks[at]).toFixed(1)}`);
+  return drawn.slice(risks.lastIndexOf(null) + 1); // limits can be missing, at the lowest loads or at all
 }
 
 function interpolate(risks, load) {
