@@ -69,10 +69,19 @@ def fit(
     `prior` are mappings, such as `prior={"median": (3, 6), "shape": pm.Gamma.dist(4, 1)}`.
     """
     options = Options.checked(
-        level=level, risks=risks, bands=bands, grade_limits=grade_limits, bayes=bayes, draws=draws, seed=seed,
-        resamples=resamples, influence_risk=influence_risk, dfbetas_limit=dfbetas_limit, k_limit=k_limit,
+        level=level,
+        risks=risks,
+        bands=bands,
+        grade_limits=grade_limits,
+        bayes=bayes,
+        draws=draws,
+        seed=seed,
+        resamples=resamples,
+        influence_risk=influence_risk,
+        dfbetas_limit=dfbetas_limit,
+        k_limit=k_limit,
         max_refits=max_refits,
-    )  # fmt: skip
+    )
     specification = specification_of(family, covariates, at, fix, min_shape, min_threshold, max_threshold, group)
     setup = set_up(as_observations(data), specification)
     if "bootstrap" in options.bands:

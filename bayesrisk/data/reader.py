@@ -67,12 +67,22 @@ def read(
             f"--at-least is {at_least!r}. Give one grade here; `fit` and `bayesrisk.severities` take several."
         )
     columns = Columns(
-        load, outcome, exact, event, lower, upper, injured, total, severity,
+        load,
+        outcome,
+        exact,
+        event,
+        lower,
+        upper,
+        injured,
+        total,
+        severity,
         None if grades is None else tuple(grades),
         grade,
         None if injured_value is None else str(injured_value),
-        count, label, subject,
-    )  # fmt: skip
+        count,
+        label,
+        subject,
+    )
     table = load_table(source, columns.wanted, sheet=sheet, decimal=decimal, encoding=encoding)
     path = os.fspath(source) if isinstance(source, str | os.PathLike) else "FILE"
     if not columns.given:

@@ -13,9 +13,19 @@ from bayesrisk.influence.target import Target
 from bayesrisk.model.specification import Setup
 
 GROUP_COLUMNS = (
-    "rows", "specimens", "proposed_by", "masked", "load", "load_without", "deletion", "sum_of_singles",
-    "displacement", "loo_shift", "pareto_k", "refitted",
-)  # fmt: skip
+    "rows",
+    "specimens",
+    "proposed_by",
+    "masked",
+    "load",
+    "load_without",
+    "deletion",
+    "sum_of_singles",
+    "displacement",
+    "loo_shift",
+    "pareto_k",
+    "refitted",
+)
 
 _MOST_SPECIMENS = 5
 # An entry of l_max counts as large at this multiple of 1/√n, the size that equal entries would have.

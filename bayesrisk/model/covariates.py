@@ -61,7 +61,7 @@ class Covariates:
             return np.empty((len(rows), 0)), ()
         frame = pd.DataFrame(
             {
-                name: variables[name] if levels is None else pd.Categorical(variables[name], levels)
+                name: variables[name] if levels is None else self._categories(name, variables[name])
                 for name, levels in self.levels.items()
             }
         )
@@ -73,6 +73,13 @@ class Covariates:
             place = f"in row {rows[position]}" if rows[position] else "at the --at values"
             raise InputError(f"The covariate {terms[column]} has no finite value {place}. Mend it, or the formula.")
         return design, terms
+
+    def _categories(self, name: str, values: Array) -> pd.Categorical:
+        """Another table may spell a category in another case; one that is new is refused."""
+        codes, found = pd.factorize(values)
+        levels = list(self.levels[name] or ())
+        places = np.array([levels.index(str(self.value(name, each))) for each in found])
+        return pd.Categorical.from_codes(places[codes], levels)
 
     def usual(self, variables: Mapping[str, Array], weight: Array) -> dict[str, float | str]:
         """Means and reference categories."""

@@ -20,6 +20,13 @@ def test_a_category_is_its_indicator():
     pd.testing.assert_frame_equal(by_word.load_at(at={"sex": "M"}), by_number.load_at(at={"male": 1}))
 
 
+def test_a_refit_keeps_the_categories():
+    fit = classical(with_columns(sex=SEX), covariates="sex")
+    assert fit.refit(with_columns(sex=[each.upper() for each in SEX])).mle == fit.mle
+    with pytest.raises(br.InputError, match="no category of sex 'x'"):
+        fit.refit(with_columns(sex=["x", *SEX[1:]]))
+
+
 def test_transforms_and_odd_names():
     direct = classical(with_columns(x=np.log(AGES)), covariates="x", at={"x": np.log(45)})
     for formula in ("log(`Age (yr)`)", "np.log(age)", "I(log(age))"):

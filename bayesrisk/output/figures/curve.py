@@ -122,8 +122,17 @@ def _draw_specimens(state: State, ax: Axes, loads: Array, is_log: bool) -> None:
             continue
         height, side = (_BOTTOM, -1) if kind == UNINJURED else (_TOP, 1)
         face = {INJURED: style.INK, UNINJURED: "white", EXACT: "#e69f00"}[kind]
-        ax.plot(marks["load"], np.full(len(marks), height), marker, color=style.INK, markerfacecolor=face,
-                markersize=5, markeredgewidth=0.8, label=label, clip_on=False)  # fmt: skip
+        ax.plot(
+            marks["load"],
+            np.full(len(marks), height),
+            marker,
+            color=style.INK,
+            markerfacecolor=face,
+            markersize=5,
+            markeredgewidth=0.8,
+            label=label,
+            clip_on=False,
+        )
         written: list[int] = []
         for slot, (load, count) in marks[marks["count"] > 1].sort_values("count", ascending=False).iterrows():
             if all(abs(slot - other) > 2 + 3.2 * len(f"{count:.0f}") for other in written):
