@@ -201,7 +201,7 @@ class Comparison(Presentable):
             results["the same"] = next(iter(results.values()))
         unrounded = {"round_to": "none"} if "round_to" in arviz_stats.compare.__code__.co_varnames else {}
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)
+            warnings.simplefilter("ignore")  # Pareto k is reported by our own warnings
             table = arviz_stats.compare(results, method="pseudo-BMA", **unrounded).loc[list(states), list(columns)]
         table = table.rename(columns=columns).astype(float)
         return table.assign(
