@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesrisk._errors import InputError
 from bayesrisk.bayes.posterior import Posterior
-from bayesrisk.bayes.priors import GROUP_SD, Prior, Priors
+from bayesrisk.bayes.priors import GROUP_SD, RANGE_WIDTH, Prior, Priors
 from bayesrisk.model.curve import THRESHOLD
 from bayesrisk.model.specification import Model
 
@@ -38,7 +38,7 @@ def with_earlier(priors: Priors, model: Model, earlier: Posterior, discount: flo
 
     def matched(prior: Prior, draws: np.ndarray, **changes: object) -> Prior:
         low, centre, high = np.quantile(draws, [0.025, 0.5, 0.975])
-        width = (high - low) / 3.919928 / np.sqrt(discount)
+        width = (high - low) / RANGE_WIDTH / np.sqrt(discount)
         new = replace(
             prior, kind="normal", centre=float(centre), width=float(width), source="earlier study", offset=0.0
         )

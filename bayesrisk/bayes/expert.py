@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
-from bayesrisk.bayes.priors import FLAT_REFUSED, Prior
+from bayesrisk.bayes.priors import FLAT_REFUSED, RANGE_WIDTH, Prior
 from bayesrisk.bayes.stack import pm
 
 
@@ -30,7 +30,7 @@ def expert_prior(target: Prior, distribution: Any) -> Prior:
         )
     low, high = np.quantile(coordinates, [0.025, 0.975])
     return replace(
-        target, kind="pymc", centre=(low + high) / 2, width=(high - low) / 3.919928, distribution=distribution
+        target, kind="pymc", centre=(low + high) / 2, width=(high - low) / RANGE_WIDTH, distribution=distribution
     )
 
 

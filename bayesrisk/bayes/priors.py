@@ -37,6 +37,8 @@ FLAT_REFUSED = (
 )
 
 _Z = float(special.ndtri(0.975))
+# The width of a normal distribution's central 95%, in standard deviations.
+RANGE_WIDTH = 2 * _Z
 _STANDARD_RANGES = {
     "normal": (-_Z, _Z),
     "student": tuple(special.stdtrit(STUDENT_DEGREES, [0.025, 0.975])),
@@ -243,4 +245,4 @@ def _filled(target: Prior, value: Any) -> Prior:
         need = {"log": "0 < LO < HI", "logit": "0 < LO < HI < 1", "identity": "LO < HI"}[target.link]
         raise InputError(f"--prior {target.name}={low:g}..{high:g} needs {need}. To state one value, use --fix.")
     ends = target.coordinate(np.array([low, high]))
-    return replace(target, kind="normal", centre=float(ends.mean()), width=float(np.ptp(ends) / (2 * _Z)))
+    return replace(target, kind="normal", centre=float(ends.mean()), width=float(np.ptp(ends) / RANGE_WIDTH))
