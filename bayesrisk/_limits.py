@@ -2,6 +2,11 @@
 
 ROWS = 2_000_000
 BYTES = 500_000_000
+# An Excel sheet has 16,384 columns, and 32,767 characters in a cell.
+COLUMNS = 20_000
+CELL_CHARACTERS = 131_072
+# Rows × columns, with the empty cells.
+CELLS = 250_000_000
 MODEL_COLUMNS = 200
 BAD_CELLS_SHOWN = 20
 

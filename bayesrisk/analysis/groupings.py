@@ -20,8 +20,8 @@ from bayesrisk.analysis.result import Fit
 from bayesrisk.analysis.tables import tested_range
 from bayesrisk.analysis.whatif import central_risk, shared_methods
 from bayesrisk.data.faults import Checker
+from bayesrisk.data.files.sources import Source
 from bayesrisk.data.reader import read
-from bayesrisk.data.sources import Source
 from bayesrisk.model.covariates import Point
 
 _MOST = 20

@@ -33,9 +33,9 @@ from bayesrisk.bayes.inference_data import to_datatree
 from bayesrisk.classical.historical import median_ranks
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.classical.trend import trend_test
+from bayesrisk.data.files.sources import Source, open_table
 from bayesrisk.data.observations import Observations, entries_of
 from bayesrisk.data.reader import as_observations
-from bayesrisk.data.sources import Source, load_table
 from bayesrisk.influence import glm
 from bayesrisk.influence.masking import group_effect
 from bayesrisk.model.covariates import Point
@@ -176,7 +176,7 @@ class Fit(Presentable):
                 *(["posterior"] * bool(state.priors)),
             ]
         wanted = [load, *state.setup.covariates.levels]
-        source = load_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding)
+        source = open_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding)
         methods = tables.methods_of(state, self._bands(bands))
         found, notices = predict(state, source, load, label, at or {}, state.level(level), methods, drop_missing)
         found.attrs["warnings"] = plain(notices)

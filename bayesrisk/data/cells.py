@@ -9,6 +9,15 @@ _MISSING = frozenset(["", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "<
 _SIGNS = str.maketrans("−–\u00a0\u202f\u2009’０１２３４５６７８９．，－＋", "--   '0123456789.,-+")
 _INFINITE = re.compile(r"([+-]?)(inf|infinity|∞)", re.IGNORECASE)
 _CENSORED = re.compile(r"\s*(>=?|≥|<=?|≤)\s*(.+)")
+_SURVIVED = re.compile(r"(.*\d[^+]*)\+( ?[^\d\s+]*)")
+# Minitab and JMP write these for a missing number. In a column of words they may be a mark.
+_NO_NUMBER = frozenset("*•")
+_WITH_UNIT = re.compile(r"(.*?\d) ?((?:[^\W\d_]|[%‰°])(?:[^\W\d_]|[%°/·*.-]){0,14}(?:\^?-?[123])?)")
+_SHEET_ERROR = re.compile(r"#(ERROR\b.*|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!|NAME\?)")
+_LONGEST_NUMBER = 100
+
+# Stands in a workbook's cell whose value cannot be used. The reason follows it.
+ERROR = "#ERROR"
 
 
 def _spelling(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -31,11 +40,35 @@ def is_missing(cell: Any) -> bool:
     return text_of(cell).casefold() in _MISSING
 
 
+def lacks_number(cell: Any) -> bool:
+    """Whether a cell in a column of numbers is empty."""
+    return is_missing(cell) or text_of(cell) in _NO_NUMBER
+
+
+def is_error(cell: Any) -> bool:
+    """Whether a cell holds a spreadsheet's error, or a formula without a value."""
+    return isinstance(cell, str) and cell.startswith("#") and bool(_SHEET_ERROR.fullmatch(cell))
+
+
 def split_mark(cell: Any) -> tuple[int, Any]:
-    """The censoring mark of a cell (1 for ">", −1 for "<", else 0), and the rest of it."""
-    if isinstance(cell, str) and (marked := _CENSORED.fullmatch(cell)):
+    """The censoring mark of a cell (1 for ">4" and "4+", −1 for "<4", else 0), and the rest of it."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST_NUMBER:
+        return 0, cell
+    if marked := _CENSORED.fullmatch(cell):
         return (1 if marked[1][0] in ">≥" else -1), marked[2]
+    if "+" in cell and (marked := _SURVIVED.fullmatch(cell.strip())):
+        return 1, marked[1] + marked[2]
     return 0, cell
+
+
+def split_unit(cell: Any) -> tuple[Any, str]:
+    """A cell such as "2.1 kN" as its number and its unit. Any other cell has the unit ""."""
+    if not isinstance(cell, str) or len(cell) > _LONGEST_NUMBER or cell[-2:].isdecimal():
+        return cell, ""
+    found = _WITH_UNIT.fullmatch(text_of(cell))
+    if found and _is_number(found[1]) and not _is_number(cell):
+        return found[1], found[2]
+    return cell, ""
 
 
 def to_number(cell: Any, decimal: str) -> float | None:
@@ -50,9 +83,23 @@ def to_number(cell: Any, decimal: str) -> float | None:
     return None
 
 
+def _is_number(cell: Any) -> bool:
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
+
+
 def looks_numeric(cell: Any) -> bool:
-    rest = split_mark(cell)[1]
-    return to_number(rest, ".") is not None or to_number(rest, ",") is not None
+    """Whether a cell is a number in either spelling, perhaps with a censoring mark."""
+    return _is_number(split_mark(cell)[1])
+
+
+def bare_number(cell: Any) -> Any:
+    """A cell without its censoring mark and its unit."""
+    return split_unit(split_mark(cell)[1])[0]
+
+
+def holds_number(cell: Any) -> bool:
+    """As `looks_numeric`, but a unit may follow."""
+    return _is_number(bare_number(cell))
 
 
 def decimal_evidence(cells: Iterable[Any]) -> tuple[dict[str, str], dict[str, str]]:
@@ -62,7 +109,9 @@ def decimal_evidence(cells: Iterable[Any]) -> tuple[dict[str, str], dict[str, st
     for cell in cells:
         if not isinstance(cell, str) or ("," not in cell and ("." not in cell or "." in proven)):
             continue
-        rest = split_mark(cell)[1]
+        rest = bare_number(cell)
+        if "," not in rest and "." not in rest:
+            continue
         point, comma = to_number(rest, "."), to_number(rest, ",")
         if point is not None and comma is not None:
             doubtful.setdefault("," if "," in cell else ".", cell)

@@ -19,6 +19,17 @@ def leg_injury() -> pd.DataFrame:
 
     From A. Ran, M. Koch and H. Mellander, "Fitting injury versus exposure data into a risk function",
     IRCOBI 1984, section 4.1. Read as load="rdi", severity="ais", at_least=2, count="drivers".
+
+    Returns
+    -------
+    DataFrame
+        The columns rdi, ais (the injury's grade) and drivers (their number).
+
+    Examples
+    --------
+    >>> import bayesrisk as br
+    >>> br.datasets.leg_injury().shape
+    (45, 3)
     """
     return _table("leg_injury", load="rdi", severity="ais", at_least=2, count="drivers")
 
@@ -28,6 +39,17 @@ def motorettes() -> pd.DataFrame:
 
     From Crawford (1970), by way of Table 1 of Weissfeld and Schneider (1990), with the 3360 h unit
     censored as their calculations have it. Read as load="hours", event="failed", count="units".
+
+    Returns
+    -------
+    DataFrame
+        The columns temp, hours, failed (1, or 0 if still running) and units (their number).
+
+    Examples
+    --------
+    >>> import bayesrisk as br
+    >>> br.datasets.motorettes().shape
+    (30, 4)
     """
     return _table("motorettes", load="hours", event="failed", count="units")
 
@@ -37,6 +59,17 @@ def simulated_femurs() -> pd.DataFrame:
 
     Thresholds were drawn from a Weibull curve of shape 4 and scale 5 kN, by numpy.random.default_rng(4).
     Read as load="force_kN", outcome="fracture", label="specimen".
+
+    Returns
+    -------
+    DataFrame
+        The columns specimen, force_kN and fracture (yes or no).
+
+    Examples
+    --------
+    >>> import bayesrisk as br
+    >>> br.datasets.simulated_femurs().shape
+    (12, 3)
     """
     return _table("simulated_femurs", load="force_kN", outcome="fracture", label="specimen")
 

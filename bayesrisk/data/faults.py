@@ -1,14 +1,20 @@
 """Reads a table's columns while collecting every bad cell, so that all are reported at once."""
 
+from collections import Counter
+from typing import Any
+
 import numpy as np
 
 from bayesrisk import _limits
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
-from bayesrisk._words import counted, listed
-from bayesrisk.data.cells import is_missing, text_of
-from bayesrisk.data.outcomes import meaning_of, word_of
-from bayesrisk.data.table import Table
+from bayesrisk._words import counted
+from bayesrisk.data.cells import ERROR, is_error, is_missing, text_of
+from bayesrisk.data.outcomes import meaning_of
+from bayesrisk.data.table import Numbers, Table
+
+FILL_OR_DROP = "has no value. Fill it in, or leave such rows out with --drop-missing."
+_NO_NUMBER = "is not a number. Write the number alone, without a remark."
 
 
 class Checker:
@@ -21,6 +27,8 @@ class Checker:
         if positions is not None:
             self.considered[positions] = True
         self.dropped = np.zeros(len(table), dtype=bool)
+        # By column, the unit that is typed in its cells.
+        self.units: dict[str, str] = {}
         self._faulty = np.zeros(len(table), dtype=bool)
         self._faults: list[tuple[int, str]] = []
         self._total = 0
@@ -32,95 +40,90 @@ class Checker:
         self._total += len(positions)
         cells = self.table.cells(column)
         for position in positions[: _limits.BAD_CELLS_SHOWN]:
-            cell = repr(text_of(cells[position])[:60]) if text_of(cells[position]) else "the empty cell"
             place = f"Column {self.table.name(column)!r}, {self.table.where(position)}"
-            self._faults.append((position, f"{place}: {cell} {remedy}"))
+            self._faults.append((position, f"{place}: {_complaint(cells[position], remedy)}"))
 
-    def require(self, missing: Array, column: str, caution: str = "") -> None:
+    def require(self, missing: Array, column: str, remedy: str = FILL_OR_DROP) -> None:
+        """Drops the rows without a value, if that was asked for, and else rejects them."""
         if self.drop_missing:
             self.dropped |= missing & self.considered
         else:
-            remedy = f"has no value{caution}. Fill it in, or leave such rows out with --drop-missing."
-            self.reject(missing & ~self._faulty if not caution else missing, column, remedy)
+            self.reject(missing, column, remedy)
+
+    def reject_errors(self, column: str) -> Array:
+        """Rejects a spreadsheet's errors in a column of words, where they would pass for one. Says where they are."""
+        codes, cells = self.table.distinct(column)
+        errors = np.array([is_error(cell) for cell in cells], dtype=bool)[codes]
+        self.reject(errors, column, "")
+        return errors
+
+    def marked_numbers(self, column: str, remedy: str = _NO_NUMBER) -> Numbers:
+        """Numbers that may be infinite, missing or marked as censored. Those rejected are `bad`."""
+        found = self.table.numbers(column)
+        self.reject(found.bad, column, remedy)
+        if found.units is None:
+            return found
+        return found._replace(bad=found.bad | self._reject_other_units(column, found.values, found.units))
+
+    def _reject_other_units(self, column: str, values: Array, units: Array) -> Array:
+        """A unit may be typed in the cells if it is the same in all. Zero needs none."""
+        sized = np.isfinite(values) & ((values != 0) | (units != "")) & self.considered
+        # "1 day" and "2 days"; but not "m" and "ms".
+        singular = np.array([unit.removesuffix("s") if len(unit) > 2 else unit for unit in units], dtype=object)
+        tally = Counter(singular[sized])
+        if len(tally) == 1 and "" not in tally:
+            unit = units[sized][0]
+            if len(unit) < 3 or meaning_of(unit) is None:
+                self.units[self.table.name(column)] = unit
+                return np.zeros(len(values), dtype=bool)
+        if len(tally) > 1 and "" not in tally:
+            usual = tally.most_common(1)[0][0]
+            other = sized & (singular != usual)
+            unit = units[sized & ~other][0]
+            self.reject(other, column, f"has another unit than the cells in {unit}. Convert them all to one unit.")
+            return other
+        other = sized & (units != "")
+        self.reject(other, column, "is not a number. Write it without a remark, and a unit in every cell or in none.")
+        return other
 
     def bounds(self, column: str) -> Array:
         """Numbers that may be infinite, or NaN where the cell is empty."""
-        values, bad, _ = self.table.numbers(column)
-        self.reject(bad, column, "is not a number. Write the number alone, without a unit or a remark.")
-        return np.where(bad, 1.0, values)
+        found = self.marked_numbers(column)
+        marked = (found.marks != 0) & ~found.bad
+        self.reject(marked, column, "has a censoring mark. Write the bound alone, and leave an open end empty.")
+        return np.where(found.bad | marked, 1.0, found.values)
 
     def numbers(self, column: str) -> Array:
-        values, bad, _ = self.table.numbers(column)
-        marked = self.table.numbers(column, marks=True)[2] != 0 if bad.any() else bad
-        self.reject(marked, column, "has a censoring mark. Such marks are read only with --load alone.")
-        self.reject(bad & ~marked, column, "is not a number. Write it alone, without a unit or a remark.")
-        self.reject(np.isinf(values), column, "is infinite. Give a finite number.")
-        self.require(np.isnan(values) & ~bad, column)
-        return values
+        found = self.marked_numbers(column)
+        self.reject((found.marks != 0) & ~found.bad, column, "has a censoring mark, which has no meaning here.")
+        return self.finite(column, found)
+
+    def finite(self, column: str, found: Numbers, if_missing: str = FILL_OR_DROP) -> Array:
+        """The values, of which each row needs a finite one."""
+        self.reject(np.isinf(found.values), column, "is infinite. Give a finite number.")
+        self._require_once(np.isnan(found.values) & ~found.bad, column, if_missing)
+        return found.values
 
     def counts(self, column: str) -> Array:
         values = self.numbers(column)
         known = np.where(np.isfinite(values), values, 0.0)
         wrong = (known < 0) | (known > 1e12) | (known != np.round(known))
         self.reject(wrong, column, "is not a count. Give a whole number, 0 or more.")
+        if (merged := self.table.merged.get(self.table.name(column))) is not None:
+            self.reject(merged, column, "is a merged cell, so it would count again. Give each row its own count.")
         return np.where(wrong, 0, known).astype(np.int64)
 
     def names(self, column: str) -> Array:
-        text = self.table.text(column)
         codes, cells = self.table.distinct(column)
         # "None" and "-" are often real categories, such as a test without a restraint.
         missing = [is_missing(cell) and text_of(cell).casefold() not in ("none", "-") for cell in cells]
-        self.require(np.array(missing, dtype=bool)[codes], column)
-        return text
+        self._require_once(np.array(missing, dtype=bool)[codes], column, FILL_OR_DROP)
+        if not self.table.was_saved:
+            self.reject_errors(column)
+        return self.table.text(column)
 
-    def outcomes(self, column: str, injured_value: str | None) -> Array:
-        """True where the specimen was injured."""
-        codes, cells = self.table.distinct(column)
-        words = [word_of(cell) for cell in cells]
-        # "None" is a common word for no injury, and as common for a missing value.
-        missing = np.array([is_missing(cell) and word_of(cell) != "none" for cell in cells], dtype=bool)
-        present = sorted({word for word, gone in zip(words, missing, strict=True) if not gone})
-        if injured_value is None:
-            if "2" in present and set(present) <= {"1", "2"}:
-                raise InputError(
-                    f"Column {self.table.name(column)!r} is coded 1/2, and either may mean injured. "
-                    "Say which does with --injured-value 1 or --injured-value 2."
-                )
-            meanings = [meaning_of(cell) for cell in cells]
-            if "f" in present and "t" not in present:  # alone, F may be "failed" as well as "false"
-                meanings = [None if word == "f" else m for word, m in zip(words, meanings, strict=True)]
-        else:
-            meanings = self._stated_meanings(column, words, present, injured_value)
-        unknown = np.array([meaning is None for meaning in meanings], dtype=bool) & ~missing
-        remedy = "is not an outcome that is known. Use 1/0 or yes/no, or name the injured one with --injured-value."
-        self.reject(unknown[codes], column, remedy)
-        self.require(missing[codes], column, ", which may mean uninjured or unknown")
-        return np.array([bool(meaning) for meaning in meanings], dtype=bool)[codes]
-
-    def _stated_meanings(
-        self, column: str, words: list[str], present: list[str], injured_value: str
-    ) -> list[bool | None]:
-        stated = {word_of(value) for value in str(injured_value).split(",")}
-        others = [word for word in present if word not in stated]
-        if not stated & set(present) and not all(meaning_of(word) is False for word in others):
-            raise InputError(
-                f"--injured-value {injured_value} does not occur in column {self.table.name(column)!r}, "
-                f"which holds {listed(present)}. Give one of these."
-            )
-        # One other value is the uninjured one. Among several, a slip of the pen could hide.
-        return [
-            True if word in stated else False if len(others) == 1 or meaning_of(word) is False else None
-            for word in words
-        ]
-
-    def flags(self, column: str) -> Array:
-        """True where a row is marked; an empty cell is no mark."""
-        codes, cells = self.table.distinct(column)
-        extra = {"exact": True, "x": True, "uncensored": True, "left": False, "right": False}
-        meanings = [False if is_missing(c) else extra.get(word_of(c), meaning_of(c)) for c in cells]
-        unknown = np.array([meaning is None for meaning in meanings], dtype=bool)
-        self.reject(unknown[codes], column, "is not a yes or a no. Use 1/0 or yes/no.")
-        return np.array([bool(meaning) for meaning in meanings], dtype=bool)[codes]
+    def _require_once(self, missing: Array, column: str, remedy: str) -> None:
+        self.require(missing if self.drop_missing else missing & ~self._faulty, column, remedy)
 
     @property
     def sound(self) -> Array:
@@ -136,3 +139,13 @@ class Checker:
         more = [f"… and {self._total - len(shown):,} more."] if self._total > len(shown) else []
         title = f"{counted(self._total, 'cell')} of {self.table.source} cannot be used."
         raise InputError("\n".join([title, *shown, *more]))
+
+
+def _complaint(cell: Any, remedy: str) -> str:
+    text = text_of(cell)[:60]
+    if not is_error(cell):
+        return f"{text!r} {remedy}" if text else f"the empty cell {remedy}"
+    reason = text.removeprefix(ERROR).strip()
+    if "formula" in reason:
+        return f"{ERROR!r} stands for {reason}. Open the workbook, calculate it anew (Ctrl+Alt+F9) and save it."
+    return f"{ERROR!r} stands for the spreadsheet's {reason or 'error'}. Mend the formula, or type the value."

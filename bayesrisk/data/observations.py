@@ -37,6 +37,8 @@ class Origin(NamedTuple):
     merged_into: Array | None = None
     # The arguments of `read`, to repeat it.
     arguments: Mapping[str, Any] = {}
+    # Those of the notices that say a column is unused, by column. They lapse if the fit uses it.
+    unused: Mapping[str, Notice] = {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +46,30 @@ class Observations:
     """Bounds on specimens' thresholds, as `bayesrisk.read` returns them.
 
     The threshold of each of `count` specimens lies in (`lower`, `upper`], or is `lower` where the two are
-    equal. `row` counts the table's data rows from 1.
+    equal. There is one entry for each row of the table; a group's row has one for its injured specimens and one
+    for the others. `len` gives the number of entries. Printing says how the rows were understood.
+
+    Attributes
+    ----------
+    lower : ndarray of float
+        The highest load known to be survived, or −∞.
+    upper : ndarray of float
+        The lowest load known to injure, or ∞.
+    count : ndarray of int
+        The number of specimens.
+    row : ndarray of int
+        The table's row, counted from 1 without the header and without empty lines.
+    label : ndarray of str, or None
+        The row's name, if `label` or `subject` was given.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import bayesrisk as br
+    >>> table = pd.DataFrame({"force": [3.0, 5.0], "fracture": ["no", "yes"]})
+    >>> data = br.read(table, load="force", outcome="fracture")
+    >>> data.lower.tolist(), data.upper.tolist()
+    ([3.0, -inf], [inf, 5.0])
     """
 
     lower: Array
@@ -63,16 +88,33 @@ class Observations:
 
     @property
     def specimens(self) -> int:
+        """The number of specimens, which is the sum of `count`."""
         return int(self.count.sum())
 
     @property
     def counts(self) -> dict[str, int]:
-        """The number of specimens, in all and of each kind."""
+        """The number of `specimens`, and of those `injured`, `uninjured`, `exact` and in an `interval`.
+
+        Injured and uninjured specimens are the left- and right-censored ones.
+        """
         totals = np.bincount(kinds_of(self.lower, self.upper), self.count, len(KINDS))
         return {"specimens": self.specimens, **{k: int(n) for k, n in zip(KINDS, totals, strict=True)}}
 
     def to_frame(self) -> pd.DataFrame:
-        """The observations as a table: row, label, kind, lower, upper, count."""
+        """The observations as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each entry, with the columns row, label, kind, lower, upper and count.
+
+        Examples
+        --------
+        >>> import bayesrisk as br
+        >>> data = br.read(br.datasets.simulated_femurs(), load="force_kN", outcome="fracture")
+        >>> list(data.to_frame().columns)
+        ['row', 'label', 'kind', 'lower', 'upper', 'count']
+        """
         kind = np.array(KINDS, dtype=object)[kinds_of(self.lower, self.upper)]
         bounds = {"lower": self.lower, "upper": self.upper, "count": self.count}
         return pd.DataFrame({"row": self.row, "label": self.label, "kind": kind, **bounds})
@@ -84,17 +126,33 @@ class Observations:
         return " ".join([said, *origin.table.notes])
 
 
+def origin_of(data: Observations) -> Origin:
+    """Where the observations came from. It is kept off the public class, as no part of its promise."""
+    return data._origin
+
+
+def with_origin(data: Observations, origin: Origin) -> Observations:
+    return replace(data, _origin=origin)
+
+
 def select(data: Observations, kept: Array, notice: Notice | None = None) -> Observations:
     """The entries where `kept` is true, with their row numbers as they were."""
     if not kept.any():
         raise InputError("No specimen is left to fit. Leave out fewer rows.")
     origin = data._origin._replace(notices=(*data._origin.notices, notice)) if notice else data._origin
     label = None if data.label is None else data.label[kept]
-    return Observations(data.lower[kept], data.upper[kept], data.count[kept], data.row[kept], label, _origin=origin)
+    return Observations(
+        lower=data.lower[kept],
+        upper=data.upper[kept],
+        count=data.count[kept],
+        row=data.row[kept],
+        label=label,
+        _origin=origin,
+    )
 
 
 def with_notice(data: Observations, notice: Notice) -> Observations:
-    return replace(data, _origin=data._origin._replace(notices=(*data._origin.notices, notice)))
+    return with_origin(data, data._origin._replace(notices=(*data._origin.notices, notice)))
 
 
 def entries_of(data: Observations, rows: int | str | Iterable[int | str]) -> Array:
@@ -121,7 +179,8 @@ def loads_of(lower: Array, upper: Array) -> Array:
 
 
 def describe_entry(data: Observations, entry: int) -> str:
-    lower, upper = number(data.lower[entry]), number(data.upper[entry])
+    lower = number(data.lower[entry])
+    upper = number(data.upper[entry])
     texts = (f"injured at {upper}", f"uninjured at {lower}", f"exactly {lower}", f"from {lower} to {upper}")
     return texts[kinds_of(data.lower[entry : entry + 1], data.upper[entry : entry + 1])[0]]
 

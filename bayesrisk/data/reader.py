@@ -1,22 +1,18 @@
 """`bayesrisk.read`: a table in, observations out."""
 
-import os
 from collections.abc import Sequence
-from dataclasses import asdict
 
-import numpy as np
 import pandas as pd
 
 from bayesrisk._errors import InputError
-from bayesrisk._words import rows_named
 from bayesrisk.data.cells import to_number
-from bayesrisk.data.faults import Checker
-from bayesrisk.data.observations import Observations, Origin, dropped_notice
-from bayesrisk.data.shapes import SHAPES, Bounds, Columns, read_bounds
-from bayesrisk.data.sources import Source, load_table
-from bayesrisk.data.subjects import merge_subjects
-from bayesrisk.data.suggest import describe_columns
-from bayesrisk.data.table import Table, check_row_count
+from bayesrisk.data.files.sources import Source, open_table, path_of
+from bayesrisk.data.observations import Observations
+from bayesrisk.data.shapes.assembly import Reading, observations_from
+from bayesrisk.data.shapes.columns import SHAPES, Columns
+from bayesrisk.data.shapes.where import Where, conditions_of
+from bayesrisk.data.suggestions.results import NoColumnsError
+from bayesrisk.data.suggestions.search import suggest
 
 # The key, in a bundled table's `attrs`, of the arguments that read it.
 USUAL_READING = "bayesrisk.read"
@@ -29,6 +25,8 @@ def read(
     outcome: str | None = None,
     exact: str | None = None,
     event: str | None = None,
+    censored: str | None = None,
+    kind: str | None = None,
     lower: str | None = None,
     upper: str | None = None,
     injured: str | None = None,
@@ -40,55 +38,143 @@ def read(
     label: str | None = None,
     subject: str | None = None,
     injured_value: str | float | None = None,
+    otherwise: str | None = None,
+    where: Where | None = None,
+    ignore: str | Sequence[str] | None = None,
     drop_missing: bool = False,
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Observations:
-    """Reads tests from a file's path, "-" for standard input, an open file or a DataFrame.
+    """Read a table of tests as bounds on each specimen's threshold.
 
-    Name the columns of one table shape:
+    Name the columns of one table shape; `suggest` proposes them:
 
-    - `load`, `outcome` and perhaps `exact`: 1 means that the threshold is at or below the load;
-    - `load`, `event`: 1 means failure exactly at the load, 0 survival;
-    - `lower`, `upper`: bounds, empty for an open end and equal for an exact threshold;
-    - `load`, `injured`, `total`: groups;
-    - `load`, `at_least`, and `severity` (a grade) or `grades` (a count column for each grade from 0);
-    - `load` alone: censoring typed in the cell, such as ">4.2".
+    - `load` with `outcome`, and perhaps `exact`: each specimen was tested at a set load;
+    - `load` with `event` or `censored`: each was loaded until it failed or the test ended;
+    - `load` with `kind`: each row says how it is censored;
+    - `lower` and `upper`, and perhaps `kind`: bounds;
+    - `load` with `injured` and `total`: groups;
+    - `load` and `at_least`, with `severity` or `grades`: graded injuries;
+    - `load` alone: censoring typed in the cell, such as ">4.2", "300+" or "<6".
 
-    `count` repeats a row, `label` names it, and `subject` merges the tests of one specimen. The other
-    arguments settle what a file leaves ambiguous. Raises `InputError` for a table that cannot be used.
+    A column is found without regard to case, punctuation or a unit: "force" finds "Force [kN]".
+
+    Parameters
+    ----------
+    source : path, file or DataFrame
+        A text file or a workbook, by its path or open; "-" for standard input; or a frame of pandas or polars.
+    load : str, optional
+        The column of each test's load, or of its lifetime.
+    outcome : str, optional
+        The column in which 1 means injured: the threshold is at or below the load.
+    exact : str, optional
+        With `outcome` or `severity`: the column that marks the rows whose load is the threshold.
+    event : str, optional
+        The column in which 1 means failure exactly at the load, and 0 survival.
+    censored : str, optional
+        As `event`, but 1 means survival.
+    kind : str, optional
+        The column that says left, right, interval or exact; also failure or censored.
+    lower, upper : str, optional
+        The columns of bounds on the threshold. An empty cell is an open end, and equal bounds are exact.
+    injured, total : str, optional
+        The columns of the number injured in a group, and of the number tested.
+    severity : str, optional
+        The column of each specimen's grade of injury.
+    grades : str or list of str, optional
+        A count column for each grade, from grade 0.
+    at_least : float, optional
+        The lowest grade that counts as injured.
+    count : str, optional
+        The column of the number of specimens in each row.
+    label : str, optional
+        The column that names each row.
+    subject : str, optional
+        The column that names the specimen. The tests of one specimen are merged into one interval.
+    injured_value : str or float, optional
+        The outcome that means injured, if it is no usual word; with commas between several.
+    otherwise : {"uninjured", "injured"}, optional
+        "uninjured" is what an empty outcome means, and any other value than `injured_value`. With `censored`,
+        "injured" is what an empty cell means.
+    where : mapping, str or list of str, optional
+        Use only the rows with these values: `{"sex": "m", "lab": ["A", "B"]}`, or `"sex=m"`. Rows keep their
+        numbers.
+    ignore : str or list of str, optional
+        Columns that look like counts or outcomes and are not, so that they cause no warning or refusal.
+    drop_missing : bool, default False
+        Leave out the rows with a missing value, and warn which. Otherwise they are an error.
+    sheet : str or int, optional
+        A workbook's sheet, by its name or its number from 1.
+    decimal : {".", ","}, optional
+        The decimal mark, where the file leaves it open.
+    encoding : str, optional
+        The text's encoding, such as "cp1250".
+
+    Returns
+    -------
+    Observations
+        What `fit` takes. Printing it says how the rows were understood.
+
+    Raises
+    ------
+    InputError
+        If the table cannot be used, with each bad cell and its remedy; or if no column is named, with suggestions.
+
+    Examples
+    --------
+    >>> import bayesrisk as br
+    >>> table = br.datasets.motorettes()
+    >>> data = br.read(table, load="hours", event="failed", count="units", where={"temp": 220})
+    >>> data.counts
+    {'specimens': 10, 'injured': 0, 'uninjured': 0, 'exact': 10, 'interval': 0}
     """
     if isinstance(grades, str):
         grades = [name.strip() for name in grades.split(",")]
+    columns = Columns(
+        load=load,
+        outcome=outcome,
+        exact=exact,
+        event=event,
+        censored=censored,
+        kind=kind,
+        lower=lower,
+        upper=upper,
+        injured=injured,
+        total=total,
+        severity=severity,
+        grades=None if grades is None else tuple(grades),
+        at_least=_one_grade(at_least),
+        injured_value=None if injured_value is None else str(injured_value),
+        otherwise=otherwise,
+        count=count,
+        label=label,
+        subject=subject,
+    )
+    if not columns.given:
+        suggestions = suggest(source, where=where, sheet=sheet, decimal=decimal, encoding=encoding)
+        error = NoColumnsError(f"Say which column holds what.\n{suggestions}\n\nAll shapes:\n{SHAPES}")
+        error.suggestions = suggestions
+        raise error
+    reading = Reading(
+        columns=columns,
+        where=conditions_of(where),
+        ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore or ()),
+        drop_missing=drop_missing,
+        file={"source": path_of(source), "sheet": sheet, "decimal": decimal, "encoding": encoding},
+    )
+    return observations_from(
+        open_table(source, columns.wanted, sheet=sheet, decimal=decimal, encoding=encoding), reading
+    )
+
+
+def _one_grade(at_least: float | None) -> float | None:
     grade = None if at_least is None else to_number(str(at_least), ".")
     if at_least is not None and (grade is None or "," in str(at_least)):
         raise InputError(
             f"--at-least is {at_least!r}. Give one grade here; `fit` and `bayesrisk.severities` take several."
         )
-    columns = Columns(
-        load,
-        outcome,
-        exact,
-        event,
-        lower,
-        upper,
-        injured,
-        total,
-        severity,
-        None if grades is None else tuple(grades),
-        grade,
-        None if injured_value is None else str(injured_value),
-        count,
-        label,
-        subject,
-    )
-    table = load_table(source, columns.wanted, sheet=sheet, decimal=decimal, encoding=encoding)
-    path = os.fspath(source) if isinstance(source, str | os.PathLike) else "FILE"
-    if not columns.given:
-        raise InputError(f"Say which column holds what.\n{describe_columns(table, path)}\nAll shapes:\n{SHAPES}")
-    settings = {"sheet": sheet, "decimal": decimal, "encoding": encoding, "drop_missing": drop_missing}
-    return observe(table, columns, {"source": path, **settings})
+    return grade
 
 
 def as_observations(data: Observations | pd.DataFrame) -> Observations:
@@ -98,62 +184,3 @@ def as_observations(data: Observations | pd.DataFrame) -> Observations:
     if isinstance(data, pd.DataFrame) and USUAL_READING in data.attrs:
         return read(data, **data.attrs[USUAL_READING])
     raise InputError("Say first which column holds what: data = bayesrisk.read(table, load=..., outcome=...)")
-
-
-def observe(table: Table, columns: Columns, settings: dict[str, object]) -> Observations:
-    check_row_count(len(table))
-    _check_roles(table, columns)
-    if not len(table):
-        raise InputError(f"{table.source} has a header but no rows. Add one row for each test.")
-    checker = Checker(table, bool(settings["drop_missing"]))
-    bounds = read_bounds(checker, columns)
-    repeats = checker.counts(columns.count) if columns.count else np.ones(len(table), dtype=np.int64)
-    subjects = checker.names(columns.subject) if columns.subject else None
-    checker.finish()
-
-    count = bounds.count * repeats[bounds.position]
-    kept = (count > 0) & ~checker.dropped[bounds.position]
-    if not kept.any():
-        raise InputError(f"No row of {table.source} holds a specimen. Check the counts and the empty cells.")
-    bounds = Bounds(bounds.lower[kept], bounds.upper[kept], count[kept], bounds.position[kept], *bounds[4:])
-    notices = [*bounds.notices, *table.notices]
-    if checker.dropped.any():
-        notices.append(dropped_notice(np.flatnonzero(checker.dropped) + 1))
-    meaning_of_zero = ""
-    if (empty := (np.bincount(bounds.position, minlength=len(table)) == 0) & ~checker.dropped).any():
-        meaning_of_zero = f"; there are no specimens in {rows_named(np.flatnonzero(empty) + 1)}"
-    merged_into = None
-    if subjects is not None:
-        bounds, merged_into = merge_subjects(bounds, subjects, table.name(str(columns.subject)))
-
-    label_column = columns.label or columns.subject
-    origin = Origin(
-        table,
-        _load_name(table, columns),
-        bounds.meaning + meaning_of_zero,
-        tuple(notices),
-        checker.drop_missing,
-        merged_into,
-        {name: value for name, value in (asdict(columns) | settings).items() if value is not None},
-    )
-    label = table.text(label_column)[bounds.position] if label_column else None
-    return Observations(bounds.lower, bounds.upper, bounds.count, bounds.position + 1, label, _origin=origin)
-
-
-def _check_roles(table: Table, columns: Columns) -> None:
-    """Every named column exists, and no column of numbers plays two parts."""
-    for name in columns.wanted:
-        table.name(name)
-    seen: dict[str, str] = {}
-    for role in ("load", "outcome", "event", "severity", "injured", "total", "count"):
-        if (name := getattr(columns, role)) is not None and seen.setdefault(table.name(name), role) != role:
-            raise InputError(
-                f"--{seen[table.name(name)]} and --{role} both name the column {name!r}. Give each its own."
-            )
-
-
-def _load_name(table: Table, columns: Columns) -> str:
-    if columns.load:
-        return table.name(columns.load)
-    lower, upper = table.name(str(columns.lower)), table.name(str(columns.upper))
-    return lower if lower == upper else f"load ({lower}, {upper})"

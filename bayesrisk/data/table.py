@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,24 @@ import pandas as pd
 from bayesrisk import _limits
 from bayesrisk._errors import InputError, Notice, unknown
 from bayesrisk._types import Array
-from bayesrisk.data.cells import decimal_evidence, is_missing, split_mark, text_of, to_number
+from bayesrisk.data.cells import bare_number, decimal_evidence, lacks_number, split_mark, split_unit, text_of, to_number
 
 _UNIT = re.compile(r"\s*(\(.*\)|\[.*\]|[,/] ?\S{1,5}| in \S{1,5})\s*$")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]")
+_LONGEST_NAME = 300
+
+
+class UnclearDecimalError(InputError):
+    """Nothing in the table shows whether its decimal mark is a point or a comma."""
+
+
+class Numbers(NamedTuple):
+    """A column read as numbers, with an entry for each row."""
+
+    values: Array  # NaN where there is none
+    bad: Array  # holds text that is no number
+    marks: Array  # 1 for ">", −1 for "<", else 0
+    units: Array | None = None  # None if no cell has one
 
 
 def check_row_count(rows: int) -> None:
@@ -23,6 +38,31 @@ def check_row_count(rows: int) -> None:
         raise InputError(
             f"The table has more than the limit of {_limits.ROWS:,} rows. Merge equal rows and give --count."
         )
+
+
+def check_column_count(name: str, columns: int, rows: int = 0) -> None:
+    if columns > _limits.COLUMNS:
+        raise InputError(
+            f"{name} has more than the limit of {_limits.COLUMNS:,} columns. "
+            "Give each test a row, and remove the columns that are not needed."
+        )
+    if columns * rows > _limits.CELLS:
+        raise InputError(
+            f"{name} spans {rows:,} rows by {columns:,} columns, more than the limit of {_limits.CELLS:,} cells. "
+            "Remove the columns that are not needed, and any stray cell far from the table."
+        )
+
+
+def long_cell_error(name: str) -> InputError:
+    return InputError(
+        f"{name} has a cell of more than the limit of {_limits.CELL_CHARACTERS:,} characters. "
+        "Shorten it, or close the quotation mark that makes one cell of many lines."
+    )
+
+
+def check_cell_sizes(name: str, cells: Iterable[object]) -> None:
+    if any(isinstance(cell, str) and len(cell) > _limits.CELL_CHARACTERS for cell in cells):
+        raise long_cell_error(name)
 
 
 def check_size(name: str, size: int) -> None:
@@ -40,10 +80,16 @@ def _plain(name: str) -> str:
 def matching(wanted: str, names: Sequence[str]) -> list[int]:
     """The names that are `wanted`: exactly, else but for case and punctuation, else but for a unit."""
     plain = _plain(wanted)
-    return [at for at, name in enumerate(names) if name == wanted] or (
-        [at for at, name in enumerate(names) if plain and _plain(name) == plain]
-        or [at for at, name in enumerate(names) if plain and _plain(_UNIT.sub("", name)) == plain]
-    )
+    found = [at for at, name in enumerate(names) if name == wanted]
+    if found or not plain:
+        return found
+    found = [at for at, name in enumerate(names) if _plain(name) == plain]
+    return found or [at for at, name in enumerate(names) if _plain(without_unit(name)) == plain]
+
+
+def without_unit(name: str) -> str:
+    """A column's name without a unit at its end, such as "(kN)" or ", mm"."""
+    return _UNIT.sub("", name) if len(name) <= _LONGEST_NAME else name
 
 
 @dataclass
@@ -59,13 +105,21 @@ class Table:
     notices: list[Notice] = field(default_factory=list)
     orders: dict[str, list[str]] = field(default_factory=dict)
     delimiter: str = ""
+    # Under a header of several lines: each column's name with the lines below it.
+    full_names: list[str] = field(default_factory=list)
+    # In a workbook: which rows are hidden, and by column, which cells only repeat a merged cell.
+    hidden: Array | None = None
+    merged: dict[str, Array] = field(default_factory=dict)
+    # A saved fit's categories stay as they were fitted, whatever later releases would merge or refuse.
+    was_saved: bool = False
 
     def __len__(self) -> int:
         return len(self.columns[0]) if self.columns else 0
 
     def name(self, wanted: str) -> str:
         """The header of the one column that `wanted` means."""
-        found = [self.names[at] for at in matching(str(wanted), self.names)]
+        places = matching(str(wanted), self.names) or matching(str(wanted), self.full_names)
+        found = [self.names[at] for at in places]
         if not found:
             hint = "If the names look garbled, give --encoding." if "--encoding" in str(self.notes) else ""
             raise unknown("column", wanted, self.names, hint)
@@ -91,20 +145,22 @@ class Table:
         codes, cells = self.distinct(wanted)
         return np.array([text_of(cell) for cell in cells], dtype=object)[codes]
 
-    def numbers(self, wanted: str, marks: bool = False) -> tuple[Array, Array, Array]:
-        """Values (NaN where there is none), which cells hold other text, and the cells' censoring marks."""
+    def numbers(self, wanted: str) -> Numbers:
         cells = self.cells(wanted)
         clean = np.zeros(len(cells), dtype=bool)
         if cells.dtype != object:
-            return cells, clean, clean.astype(int)
+            return Numbers(cells, clean, clean.astype(int))
         codes, distinct = self.distinct(wanted)
         decimal = self.decimal or self._decimal_mark(self.name(wanted), distinct)
         if decimal == "." and (plain := _plain_numbers(distinct)) is not None:
-            return plain[codes], clean, clean.astype(int)
-        split = [split_mark(cell) if marks else (0, cell) for cell in distinct]
-        values = np.array([to_number(rest, decimal) for _, rest in split], dtype=float)
-        bad = np.array([np.isnan(v) and not is_missing(c) for v, c in zip(values, distinct, strict=True)])
-        return values[codes], bad.astype(bool)[codes], np.array([mark for mark, _ in split], dtype=int)[codes]
+            return Numbers(plain[codes], clean, clean.astype(int))
+        marked = [split_mark(cell) for cell in distinct]
+        split = [split_unit(rest) for _, rest in marked]
+        values = np.array([to_number(number, decimal) for number, _ in split], dtype=float)
+        bad = np.array([np.isnan(v) and not lacks_number(c) for v, c in zip(values, distinct, strict=True)], dtype=bool)
+        marks = np.where(bad, 0, [mark for mark, _ in marked])
+        units = np.array([unit for _, unit in split], dtype=object)
+        return Numbers(values[codes], bad[codes], marks[codes], units[codes] if any(units) else None)
 
     def _decimal_mark(self, name: str, cells: Array) -> str:
         proven, doubtful = decimal_evidence(cells)
@@ -116,16 +172,16 @@ class Table:
         if proven or not doubtful:
             return next(iter(proven), ".")
         # Beside whole numbers such as 950, "1.200" may be 1200, whatever the other columns do.
-        beside_hundreds = any(re.fullmatch(r"[1-9]\d\d", text_of(split_mark(cell)[1])) for cell in cells)
+        beside_hundreds = any(re.fullmatch(r"[1-9]\d\d", text_of(bare_number(cell))) for cell in cells)
         others = self._marks_proven
         if len(others) == 1 and not (beside_hundreds and others <= set(doubtful)):
             return next(iter(others))
         if set(doubtful) == {"."} and self.delimiter != ";" and not beside_hundreds and not others:
             return "."
         mark, cell = next(iter(doubtful.items()))
-        raise InputError(
+        raise UnclearDecimalError(
             f"Column {name!r}, {self.where(list(self.cells(name)).index(cell))}: in {cell!r} the {mark!r} may "
-            "be a decimal mark or a thousands separator. State the decimal mark: --decimal ',' or --decimal '.'"
+            'be a decimal mark or a thousands separator. State the decimal mark: --decimal "," or --decimal "."'
         )
 
     @cached_property

@@ -13,9 +13,10 @@ from bayesrisk import _limits
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
+from bayesrisk.data.categories import category_key
 from bayesrisk.data.cells import looks_numeric, text_of, to_number
 from bayesrisk.data.table import Table, matching
-from bayesrisk.model.formula import TRANSFORMS, formula_errors, parse_formula
+from bayesrisk.model.formula import TRANSFORMS, check_powers, escaped, formula_errors, parse_formula, unescaped
 
 Point = Mapping[str, float | str]
 
@@ -29,6 +30,9 @@ class Covariates:
 
     @classmethod
     def learn(cls, formula: str, variables: Mapping[str, Array], table: Table) -> "Covariates":
+        """For a new fit. A saved one has its levels already, and keeps its formula as it was fitted."""
+        if formula:
+            check_powers(formula)
         levels: dict[str, list[str] | None] = {}
         for name, values in variables.items():
             levels[name] = None
@@ -44,10 +48,7 @@ class Covariates:
     def _parsed(self) -> Any:
         formula = parse_formula(self.formula)[0]
         sizes = {name: len(levels) - 1 for name, levels in self.levels.items() if levels}
-        columns = sum(
-            np.prod([sizes.get(re.sub(r"^C\(`?|`?\)$", "", factor.expr), 1) for factor in term.factors])
-            for term in formula
-        )
+        columns = sum(np.prod([sizes.get(_column_of(factor.expr), 1) for factor in term.factors]) for term in formula)
         if columns - 1 > _limits.MODEL_COLUMNS:
             raise InputError(
                 f"--covariates {self.formula!r} makes {columns - 1:,} model columns; the limit is "
@@ -59,15 +60,15 @@ class Covariates:
         """The model columns without the intercept, and their names. `rows` numbers the rows for messages."""
         if not self.levels:
             return np.empty((len(rows), 0)), ()
-        frame = pd.DataFrame(
-            {
-                name: variables[name] if levels is None else self._categories(name, variables[name])
-                for name, levels in self.levels.items()
-            }
-        )
+        columns = {
+            name: variables[name] if levels is None else self._categories(name, variables[name])
+            for name, levels in self.levels.items()
+        }
+        frame = pd.DataFrame(columns | {escaped(name): values for name, values in columns.items()})
         with formula_errors(self.formula), np.errstate(all="ignore"):
             matrix = self._parsed.get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
-        design, terms = np.asarray(matrix, dtype=float)[:, 1:], tuple(matrix.model_spec.column_names[1:])
+        design = np.asarray(matrix, dtype=float)[:, 1:]
+        terms = tuple(unescaped(term) for term in matrix.model_spec.column_names[1:])
         if not np.isfinite(design).all():
             position, column = np.argwhere(~np.isfinite(design))[0]
             place = f"in row {rows[position]}" if rows[position] else "at the --at values"
@@ -90,7 +91,8 @@ class Covariates:
 
     def point(self, base: Point, at: Point | None) -> dict[str, float | str]:
         """`base`, with the values in `at` checked and put in."""
-        point, names = dict(base), list(self.levels)
+        point = dict(base)
+        names = list(self.levels)
         for wanted, value in (at or {}).items():
             found = matching(wanted, names)
             if len(found) != 1:
@@ -105,8 +107,10 @@ class Covariates:
             if numeric is None or not np.isfinite(numeric):
                 raise InputError(f"--at {name}={value}: give a number, with a decimal point.")
             return numeric
+        if text_of(value) in levels:
+            return text_of(value)
         for level in levels:
-            if level.casefold() == text_of(value).casefold():
+            if category_key(level) == category_key(text_of(value)):
                 return level
         raise unknown(f"category of {name}", value, levels)
 
@@ -114,6 +118,11 @@ class Covariates:
         """The model columns at one point."""
         variables = {n: np.array([v], dtype=object if isinstance(v, str) else float) for n, v in point.items()}
         return self.design(variables, np.zeros(1, dtype=int))[0][0]
+
+
+def _column_of(factor: str) -> str:
+    """The name in "lab" or in "C(`lab`)"."""
+    return unescaped(re.sub(r"^C\(`?|`?\)$", "", factor))
 
 
 def _level_order(level: str) -> tuple[float, str]:

@@ -5,8 +5,10 @@ transforms listed here. None of them learns from the data, so a formula means th
 """
 
 import ast
+import keyword
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -19,11 +21,15 @@ TRANSFORMS = {name: getattr(np, name) for name in ("log", "log10", "log2", "exp"
 _CALLS = {*TRANSFORMS, "I", "C"}
 _ARITHMETIC = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
 _QUOTED = re.compile(r"`([^`]*)`")
+_ESCAPE = re.compile(r"_u([0-9a-f]{6})_")
 _MOST_PRODUCTS = 10
 
 
 def parse_formula(text: str) -> tuple[Any, list[str], set[str]]:
-    """The parsed formula, the columns that it names, and those among them that it marks with C()."""
+    """The parsed formula, the columns that it names, and those among them that it marks with C().
+
+    The formula knows each name between backticks by its `escaped` form.
+    """
     from formulaic import Formula
 
     bare = _QUOTED.sub("x", text)
@@ -33,20 +39,87 @@ def parse_formula(text: str) -> tuple[Any, list[str], set[str]]:
     if "~" in bare or "|" in bare:
         raise InputError(f"--covariates {text!r}: give only the right-hand side, such as 'age + sex'.")
     with formula_errors(text):
-        formula = Formula(re.sub(r"\bnp\.", "", text))
+        formula = Formula(_for_formulaic(text))
     if not any(str(term) == "1" for term in formula):
         raise InputError(f"--covariates {text!r} removes the intercept. Keep it, or use --fix intercept=0.")
     names: list[str] = []
     categorical: set[str] = set()
     for factor in (factor for term in formula for factor in term.factors):
         if factor.eval_method.value == "lookup":
-            names.append(factor.expr)
+            names.append(unescaped(factor.expr))
         elif factor.eval_method.value == "python":
-            found = _names_in(factor.expr)
+            found = [unescaped(name) for name in _names_in(factor.expr)]
             names += found
             if factor.expr.startswith("C("):
                 categorical.update(found)
     return formula, list(dict.fromkeys(names)), categorical
+
+
+def formula_of(terms: Iterable[str]) -> str:
+    """The sum of a list's items, each a column's name such as "age (y)" or a term such as "log(age)"."""
+    return " + ".join(term if term.isidentifier() or _is_term(term) else f"`{term}`" for term in terms)
+
+
+def _is_term(text: str) -> bool:
+    if "(" not in text:
+        return False
+    try:
+        parse_formula(text)
+    except InputError:
+        return any(text.startswith(f"{call}(") for call in _CALLS)  # a faulty term, whose fault is to be shown
+    return True
+
+
+def escaped(name: str) -> str:
+    """A name that formulaic can make into a Python identifier, which it cannot with "²", "µ" or "class"."""
+    if keyword.iskeyword(name):
+        return f"_u{ord(name[0]):06x}_{name[1:]}"
+    return "".join(letter if unicodedata.is_normalized("NFKC", letter) else f"_u{ord(letter):06x}_" for letter in name)
+
+
+def unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda found: chr(min(int(found[1], 16), 0x10FFFF)), text)
+
+
+def _for_formulaic(text: str) -> str:
+    """Outside the backticks, R's ^ becomes Python's **, so that I(age^2) works too."""
+    parts = _QUOTED.split(text)
+    parts[::2] = [re.sub(r"\bnp\.", "", part).replace("^", "**") for part in parts[::2]]
+    parts[1::2] = [f"`{escaped(name)}`" for name in parts[1::2]]
+    return "".join(parts)
+
+
+def check_powers(text: str) -> None:
+    """Refuses age^2 and age*age. In a formula they ask for the interaction of age with itself, which is age."""
+    from formulaic.parser import DefaultFormulaParser
+
+    with formula_errors(text):
+        waiting = [DefaultFormulaParser().get_ast(_for_formulaic(text))]
+    while waiting:
+        node = waiting.pop()
+        operands = getattr(node, "args", [])
+        waiting += operands
+        if len(operands) != 2 or node.operator.symbol not in ("**", "*", ":"):
+            continue
+        first, second = map(_factors_in, operands)
+        is_power = node.operator.symbol == "**" and str(operands[1]) != "1"
+        if len(first) == 1 and (is_power or first == second):
+            name = first.pop()
+            power = str(operands[1]) if is_power and not hasattr(operands[1], "args") else "2"
+            raise InputError(
+                f"In --covariates {text!r} the power of {name} would vanish, since ^, ** and * make interactions. "
+                f"Write I({name}**{power})."
+            )
+
+
+def _factors_in(node: Any) -> set[str]:
+    """The columns and calls in a part of a formula, as the user would type them."""
+    if hasattr(node, "args"):
+        return {factor for operand in node.args for factor in _factors_in(operand)}
+    text = unescaped(str(node))
+    if node.kind.value == "name":
+        return {text if text.isidentifier() else f"`{text}`"}
+    return {text} if node.kind.value == "python" else set()
 
 
 @contextmanager
@@ -57,7 +130,8 @@ def formula_errors(text: str) -> Iterator[None]:
         yield
     except (FormulaicError, SyntaxError, TypeError, RecursionError) as error:
         raise InputError(
-            f"--covariates {text!r} cannot be used: {str(error).splitlines()[0]} Write it like 'age + sex', "
+            f"--covariates {text!r} cannot be used: {unescaped(str(error).splitlines()[0])} "
+            "Write it like 'age + sex', "
             "with backticks around a name that has spaces."
         ) from None
 
@@ -67,7 +141,7 @@ def _names_in(expression: str) -> list[str]:
     aliases = {f"_quoted_{at}": name for at, name in enumerate(quoted)}
     numbers = iter(aliases)
     refusal = InputError(
-        f"The covariate {expression!r} is not allowed. A formula may use columns, numbers, arithmetic, and "
+        f"The covariate {unescaped(expression)!r} is not allowed. A formula may use columns, numbers, arithmetic, and "
         f"{', '.join(sorted(_CALLS))}, each of one argument."
     )
 

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
-import numpy as np
 import pandas as pd
 
 from bayesrisk import _limits
 from bayesrisk._errors import InputError
-from bayesrisk.data import layout
-from bayesrisk.data.table import Table, check_row_count, check_size
-from bayesrisk.data.workbooks import from_workbook, is_workbook
+from bayesrisk.data.files.frames import Frame, from_frame
+from bayesrisk.data.files.text import from_text
+from bayesrisk.data.files.workbooks import from_workbook, is_workbook
+from bayesrisk.data.table import Table, check_size
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | IO[Any]
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Frame | IO[Any]
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,7 +28,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman", "cp850")
 
 
-def load_table(
+def open_table(
     source: Source | Table,
     wanted: Sequence[str] = (),
     *,
@@ -41,31 +41,20 @@ def load_table(
         return source
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {decimal!r}. Give '.' or ','.")
-    if isinstance(source, pd.DataFrame):
-        return _from_frame(source, decimal)
+    if isinstance(source, pd.DataFrame | Frame):
+        return from_frame(source, decimal)
     name, content = _read_bytes(source)
     if is_workbook(content):
         return from_workbook(name, content, wanted, sheet, decimal)
     if sheet is not None:
         raise InputError(f"{name} is a text file and has no sheets. Leave out --sheet.")
     text, notes = _decode(name, content, encoding, wanted)
-    return layout.from_text(name, text, wanted, decimal, notes)
+    return from_text(name, text, wanted, decimal, notes)
 
 
-def _from_frame(frame: pd.DataFrame, decimal: str | None) -> Table:
-    check_row_count(len(frame))
-    columns = []
-    for _, series in frame.items():
-        if pd.api.types.is_numeric_dtype(series) and not pd.api.types.is_bool_dtype(series):
-            columns.append(series.to_numpy(dtype=float, na_value=np.nan, copy=True))
-        else:
-            columns.append(series.astype(object).where(series.notna(), "").to_numpy(dtype=object, copy=True))
-    orders = {
-        str(name): [str(level) for level in series.cat.categories]
-        for name, series in frame.items()
-        if isinstance(series.dtype, pd.CategoricalDtype)
-    }
-    return Table("the table", [str(name) for name in frame.columns], columns, decimal=decimal, orders=orders)
+def path_of(source: Source) -> str:
+    """What stands for the source in a command."""
+    return os.fspath(source) if isinstance(source, str | os.PathLike) else "FILE"
 
 
 def _read_bytes(source: Any) -> tuple[str, bytes]:
@@ -83,7 +72,10 @@ def _read_bytes(source: Any) -> tuple[str, bytes]:
         except OSError as error:
             raise InputError(f"Cannot read {path}: {error.strerror}. Check the file's path.") from None
     else:
-        raise InputError(f"Cannot read a {type(source).__name__}. Give a file's path or a pandas DataFrame.")
+        raise InputError(
+            f"Cannot read a {type(source).__name__}. "
+            "Give a file's path, or a DataFrame of pandas or polars (collect a lazy one first)."
+        )
     check_size(name, len(content))
     return name, content.encode() if isinstance(content, str) else content
 

@@ -1,5 +1,7 @@
 """Repeated tests of one specimen, merged into one interval."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from bayesrisk import _limits
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
-from bayesrisk.data.shapes import Bounds
+from bayesrisk.data.shapes.columns import Bounds
 
 
 def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds, Array]:
@@ -18,9 +20,12 @@ def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds
             f"{rows_named(bounds.position[bounds.count != 1] + 1)} "
             "counts several. Leave out either --subject or the counts."
         )
-    codes, names = pd.factorize(subjects[bounds.position])
+    composed = np.array([unicodedata.normalize("NFC", name) for name in subjects[bounds.position]], dtype=object)
+    codes, names = pd.factorize(composed)
     exact = bounds.lower == bounds.upper
-    survived, lower, upper = (np.full(len(names), start) for start in (-np.inf, -np.inf, np.inf))
+    survived = np.full(len(names), -np.inf)
+    lower = np.full(len(names), -np.inf)
+    upper = np.full(len(names), np.inf)
     np.maximum.at(survived, codes[~exact], bounds.lower[~exact])
     np.maximum.at(lower, codes, bounds.lower)
     np.minimum.at(upper, codes, bounds.upper)
@@ -35,4 +40,6 @@ def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds
     merged_into = np.zeros(len(subjects), dtype=int)
     merged_into[bounds.position] = first[codes] + 1
     meaning = f"{bounds.meaning}; the tests of one {column!r} are merged"
-    return Bounds(lower, upper, np.ones(len(names), dtype=np.int64), first, meaning, bounds.notices), merged_into
+    count = np.ones(len(names), dtype=np.int64)
+    merged = Bounds(lower=lower, upper=upper, count=count, position=first, meaning=meaning, notices=bounds.notices)
+    return merged, merged_into

@@ -1,0 +1,173 @@
+"""How well a column fits each role."""
+
+import re
+from enum import IntEnum
+
+import numpy as np
+
+from bayesrisk.data.outcomes import NO, TICKS, YES, Kind, kind_of, meanings_among, says_survived
+from bayesrisk.data.roles.names import Hint, words_in
+from bayesrisk.data.roles.profile import Profile
+
+OUTCOME_HINTS = (Hint.OUTCOME, Hint.INJURY, Hint.SURVIVED, Hint.CENSORING)
+MEASURE_HINTS = (Hint.LOAD, Hint.LIFE, Hint.STRENGTH)
+_DESCRIPTIVE_HINTS = (Hint.COVARIATE, Hint.SETTING, Hint.GROUP, Hint.LABEL)
+_SURVIVAL_IN_A_REMARK = re.compile("runout|durchläufer|durchlaeufer|suspended|(?<!un)censored|didnotfail|nofailure")
+_MOST_MODES = 12
+
+
+class Evidence(IntEnum):
+    NONE = 0
+    WEAK = 1  # the values fit, and the name does not object
+    STRONG = 2  # the name and the values agree, or the values leave no doubt
+
+
+def is_descriptive(column: Profile) -> bool:
+    """Whether its name makes it a covariate or a label, such as "sex" or "batch", whatever it holds."""
+    return column.hints_at(*_DESCRIPTIVE_HINTS) and not column.hints_at(*OUTCOME_HINTS, Hint.GRADE, Hint.MODE)
+
+
+def numbers_rows(column: Profile) -> bool:
+    """Whether it is a running number, or an identifier made of digits."""
+    if not column.is_whole or column.has_unit:
+        return False
+    if column.hints_at(Hint.LABEL):
+        return True
+    if column.hints_at(*MEASURE_HINTS, *OUTCOME_HINTS, Hint.COUNT, Hint.TOTAL, Hint.GRADE):
+        return False
+    numbers = column.numbers
+    is_running = len(numbers) > 2 and bool(np.all(np.diff(numbers) == 1))
+    is_shuffled = len(numbers) > 4 and np.array_equal(np.sort(numbers), np.arange(1, len(numbers) + 1))
+    is_numbered = column.hints_at(Hint.SPECIMEN) and "of" not in words_in(column.name)
+    if column.hints_at(Hint.NUMBER) and len(numbers) > 3 and words_in(column.name) != ["n"]:
+        is_numbered |= bool(np.all(np.diff(numbers) > 0))
+    return is_running or is_shuffled or is_numbered
+
+
+def counts_specimens(column: Profile) -> Evidence:
+    """Whether it says how many specimens each row stands for."""
+    if not column.is_whole or column.has_unit or numbers_rows(column):
+        return Evidence.NONE
+    if column.hints_at(*MEASURE_HINTS, Hint.GRADE, Hint.SHARE, Hint.EXACT):
+        return Evidence.NONE
+    numbers = column.numbers
+    if column.hints_at(Hint.INJURY, Hint.SURVIVED):
+        return Evidence.NONE
+    if column.hints_at(Hint.COUNT):
+        return Evidence.STRONG
+    if column.hints_at(Hint.NUMBER, Hint.TOTAL):  # N is also the usual sign for cycles
+        return Evidence.STRONG if numbers.min() < 1000 and np.median(numbers) < 10_000 else Evidence.NONE
+    if column.hints and words_in(column.name) != ["weight"]:
+        return Evidence.NONE
+    # Counts of a life table are 1 in many rows and large in a few. Codes of groups run 1, 2, 3 and are even.
+    values, times = np.unique(numbers, return_counts=True)
+    is_code = len(values) == values[-1] and times[0] < 2 * times[1:].max(initial=0)
+    is_skewed = values[0] == 1 and times[0] == times.max() and times[0] >= max(2, len(numbers) / 5)
+    return Evidence.WEAK if is_skewed and values[-1] > 2 and not is_code else Evidence.NONE
+
+
+def counts_survivors(column: Profile) -> bool:
+    is_named = column.hints_at(Hint.SURVIVED) and not column.hints_at(*MEASURE_HINTS, Hint.SHARE)
+    return is_named and column.is_whole and not column.has_unit and column.numbers.max() > 2
+
+
+def holds_kinds(column: Profile) -> bool:
+    """Whether it names kinds of censoring, beyond failed and survived. Left and right may be sides of a body."""
+    kinds = {word: kind_of(word) for word in column.words}
+    known = sum(column.words[word] for word, kind in kinds.items() if kind)
+    if not kinds or known < 0.8 * column.words.total():
+        return False
+    is_named = column.hints_at(Hint.CENSORING, Hint.KIND, Hint.OUTCOME) or "event" in words_in(column.name)
+    spelt_out = {word: kind for word, kind in kinds.items() if kind and len(word) > 2}
+    spelt_out = {word: kind for word, kind in spelt_out.items() if word not in ("injured", "uninjured")}
+    if any("censor" in word or "zensiert" in word for word in spelt_out if not says_survived(word)):
+        return True
+    sides = {word for word in spelt_out if word in ("left", "right", "links", "rechts")}
+    if Kind.INTERVAL in spelt_out.values() or {"exact", "exakt"} & set(spelt_out):
+        return len(kinds) > 1 or is_named
+    if column.hints_at(Hint.COVARIATE, Hint.MODE) or (column.hints_at(Hint.INJURY) and not is_named):
+        return False
+    if sides and Kind.FAILURE in spelt_out.values():
+        return True
+    has_letters = not {"l", "i", "lc", "ic"}.isdisjoint(kinds) and len(kinds) > 2
+    if column.hints_at(Hint.CENSORING) or "event" in words_in(column.name) or words_in(column.name) == ["kind"]:
+        return bool(sides) or not {"l", "i", "lc", "ic"}.isdisjoint(kinds)
+    return is_named and has_letters
+
+
+def survivor_words(column: Profile) -> set[str]:
+    """Its words that tell of a survivor by themselves, such as "runout", or S beside F."""
+    if is_descriptive(column):
+        return set()
+    words = {word for word in column.words if says_survived(word) or _SURVIVAL_IN_A_REMARK.search(word)}
+    meanings = meanings_among(column.words)
+    if meanings.get("f") and None not in meanings.values():
+        words |= {word for word, meaning in meanings.items() if meaning is False}
+    return words
+
+
+def is_ticked(column: Profile) -> bool:
+    """Whether some rows have a mark, and the others nothing."""
+    return len(column.words) == 1 and column.empty > 0 and set(column.words) <= TICKS | YES
+
+
+def is_yes_no(column: Profile) -> bool:
+    """Whether its words mean something only through its name."""
+    return set(column.words) <= YES | NO | TICKS and not meanings_among(column.words).get("f")
+
+
+def holds_outcomes(column: Profile) -> Evidence:
+    """Whether it says of each row's specimen that it was injured or not."""
+    if not column.words or is_descriptive(column) or column.has_marks:
+        return Evidence.NONE
+    is_named = column.hints_at(*OUTCOME_HINTS)
+    meanings = meanings_among(column.words)
+    known = sum(column.words[word] for word, meaning in meanings.items() if meaning is not None)
+    if column.values is not None:
+        if not set(column.numbers) <= {0, 1}:
+            is_coded = len(column.words) <= 3 and column.is_whole and column.numbers.max() <= 2
+            is_status = column.hints_at(Hint.OUTCOME, Hint.CENSORING) or set(column.numbers) == {1, 2}
+            return Evidence.STRONG if is_named and is_coded and is_status else Evidence.NONE
+        if not is_named and column.hints_at(Hint.COUNT, Hint.NUMBER, Hint.TOTAL, Hint.EXACT, Hint.SPECIMEN):
+            return Evidence.NONE
+        return Evidence.STRONG if is_named else Evidence.WEAK
+    if is_ticked(column) or is_yes_no(column):
+        if column.hints_at(Hint.EXACT):
+            return Evidence.NONE
+        return Evidence.STRONG if is_named else Evidence.WEAK
+    if survivor_words(column) or known > 0.8 * column.words.total():
+        return Evidence.STRONG
+    if len(column.words) <= _MOST_MODES and (is_named or column.hints_at(Hint.MODE)):
+        return Evidence.WEAK
+    return Evidence.NONE
+
+
+def holds_grades(column: Profile) -> Evidence:
+    """Whether it grades each specimen's injury, or counts its fractures."""
+    if not column.is_whole or is_descriptive(column) or numbers_rows(column) or len(set(column.numbers)) < 2:
+        return Evidence.NONE
+    if column.hints_at(Hint.GRADE) and column.numbers.max() <= 100:
+        return Evidence.STRONG
+    if column.hints_at(*MEASURE_HINTS, Hint.SHARE, Hint.SURVIVED) or column.has_unit or column.numbers.max() < 2:
+        return Evidence.NONE
+    if column.hints_at(Hint.INJURY, Hint.OUTCOME):
+        return Evidence.WEAK if column.numbers.max() <= 100 and column.numbers.min() == 0 else Evidence.NONE
+    is_small = column.numbers.max() <= 9 and len(set(column.numbers)) < len(column.numbers)
+    return Evidence.WEAK if is_small and not column.hints and not counts_specimens(column) else Evidence.NONE
+
+
+def may_hold_outcomes(column: Profile) -> bool:
+    """Whether to read every load as a failure beside this column would be rash."""
+    if holds_grades(column) or holds_outcomes(column) is Evidence.STRONG:
+        return True
+    if holds_outcomes(column) is Evidence.NONE:
+        return False
+    # Unknown words may all be modes of failure, unless there are just two in a column that is called an outcome.
+    if column.values is None and not is_yes_no(column):
+        is_pair = len(column.words) == 2 and not column.hints_at(Hint.MODE, Hint.KIND, Hint.INJURY)
+        return (
+            is_pair
+            or "none" in column.words
+            or any(meaning is False for meaning in meanings_among(column.words).values())
+        )
+    return not is_ticked(column) or not column.hints

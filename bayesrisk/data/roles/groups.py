@@ -1,0 +1,80 @@
+"""Columns that count the outcomes of a group of specimens."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+import numpy as np
+
+from bayesrisk.data.roles.evidence import MEASURE_HINTS, Evidence, counts_specimens, is_descriptive, numbers_rows
+from bayesrisk.data.roles.names import Hint, words_in
+from bayesrisk.data.roles.profile import Profile
+
+_MOST_PAIRED = 30
+_GRADE_WORDS = "none uninjured keine minor mild slight leicht moderate mittel serious severe schwer critical fatal"
+
+
+def _tallies(columns: Sequence[Profile]) -> list[Profile]:
+    """The columns that may count something."""
+    whole = [column for column in columns if column.is_whole and not column.has_unit]
+    whole = [column for column in whole if _is_size(column) or not column.hints_at(*MEASURE_HINTS, Hint.SHARE)]
+    return sorted(whole, key=lambda column: not column.hints)[:_MOST_PAIRED]
+
+
+def _is_size(column: Profile) -> bool:
+    return words_in(column.name) in (["size"], ["group", "size"], ["sample", "size"], ["batch", "size"])
+
+
+def _is_total(column: Profile) -> bool:
+    if column.hints_at(Hint.TOTAL) or _is_size(column) or words_in(column.name) == ["m"]:
+        return not column.hints_at(Hint.INJURY, Hint.SURVIVED) or words_in(column.name) == ["tot"]
+    return counts_specimens(column) is Evidence.STRONG or words_in(column.name) == ["tot"]
+
+
+def injured_and_total(columns: Sequence[Profile]) -> list[tuple[Profile, Profile, Evidence]]:
+    """Pairs of the number injured and the number tested, the likeliest first."""
+    pairs = [(injured, total, _as_group(injured, total)) for injured, total in permutations(_tallies(columns), 2)]
+    return sorted((pair for pair in pairs if pair[2]), key=lambda pair: (-pair[2], not pair[0].hints_at(Hint.INJURY)))
+
+
+def _as_group(injured: Profile, total: Profile) -> Evidence:
+    if injured.values is None or total.values is None or injured.hints_at(Hint.SURVIVED, Hint.GRADE):
+        return Evidence.NONE
+    # A column of 0 and 1 beside a count is each row's outcome, unless the count is called a total.
+    least = 1 if total.hints_at(Hint.TOTAL) else 2
+    if injured.numbers.max() < least or total.numbers.max() < 2 or total.numbers.min() < 1:
+        return Evidence.NONE
+    is_named = injured.hints_at(Hint.INJURY, Hint.OUTCOME) or words_in(injured.name) in (["r"], ["k"], ["x"])
+    exceeding = np.sum(injured.values > total.values)
+    if is_named and _is_total(total) and exceeding <= 1:  # one wrong row should show as an error
+        return Evidence.STRONG
+    if exceeding or any(is_descriptive(each) or numbers_rows(each) for each in (injured, total)):
+        return Evidence.NONE
+    may_be_total = _is_total(total) or (not total.hints and np.ptp(total.numbers) <= total.numbers.max() / 2)
+    return Evidence.WEAK if may_be_total and (is_named or not injured.hints) else Evidence.NONE
+
+
+def injured_and_uninjured(columns: Sequence[Profile]) -> list[tuple[Profile, Profile]]:
+    """Pairs such as "dead" and "alive"."""
+    return [
+        (injured, uninjured)
+        for injured, uninjured in permutations(_tallies(columns), 2)
+        if injured.hints_at(Hint.INJURY) and not injured.hints_at(Hint.SURVIVED) and uninjured.hints_at(Hint.SURVIVED)
+        if max(injured.numbers.max(), uninjured.numbers.max()) > 1
+    ]
+
+
+def grade_columns(columns: Sequence[Profile]) -> list[Profile]:
+    """A count column for each grade from 0, such as "AIS 0", "AIS 1", "AIS 2", or "none", "minor", "severe"."""
+    whole = [column for column in columns if column.is_whole]
+    series: dict[tuple[str, ...], dict[int, Profile]] = {}
+    for column in whole:
+        *stem, last = words_in(column.name) or [""]
+        if last.isdecimal():
+            series.setdefault(tuple(stem), {})[int(last)] = column
+    for stem_words, members in series.items():
+        is_named = not stem_words or members.get(0, whole[0]).hints_at(Hint.GRADE, Hint.INJURY, Hint.NUMBER)
+        if sorted(members) == list(range(len(members))) and len(members) > 1 and (is_named or stem_words == ("g",)):
+            return [members[grade] for grade in range(len(members))]
+    order = _GRADE_WORDS.split()
+    worded = sorted((c for c in whole if c.name.casefold() in order), key=lambda c: order.index(c.name.casefold()))
+    return worded if len(worded) > 2 and order.index(worded[0].name.casefold()) < 3 else []

@@ -1,0 +1,100 @@
+"""Which columns may hold the load, or bounds on it."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+import numpy as np
+
+from bayesrisk.data.roles.evidence import (
+    MEASURE_HINTS,
+    OUTCOME_HINTS,
+    Evidence,
+    counts_specimens,
+    holds_grades,
+    holds_outcomes,
+    numbers_rows,
+)
+from bayesrisk.data.roles.names import Hint, words_in
+from bayesrisk.data.roles.profile import Profile
+
+# A load's score from its name alone. Below NAMED, the name does not say that the column is one.
+NAMED = 3.0
+_MOST_PAIRED = 30
+
+
+def load_score(column: Profile) -> float:
+    """How likely the column is the load; 0 for a row number, a count or an outcome."""
+    if not len(column.numbers) or numbers_rows(column) or counts_specimens(column) is Evidence.STRONG:
+        return 0.0
+    if column.has_marks:
+        return NAMED + 3
+    is_measure = column.hints_at(*MEASURE_HINTS)
+    if holds_grades(column) is Evidence.STRONG or (holds_outcomes(column) and not is_measure):
+        return 0.0
+    if not is_measure and column.hints_at(*OUTCOME_HINTS, Hint.TOTAL, Hint.GROUP) and column.is_whole:
+        return 0.0
+    if not is_measure and (counts_specimens(column) or (holds_grades(column) and column.numbers.min() == 0)):
+        return 0.0
+    score = 2.0
+    if is_measure:
+        score = NAMED + 1
+        if column.hints_at(Hint.LOWER, Hint.SHARE) and not column.has_unit:
+            score -= 0.5
+        if {"mean", "rate", "ratio", "frequency"} & set(words_in(column.name)) or "mittel" in column.name.casefold():
+            score -= 1.5
+        if column.hints_at(Hint.LOWER, Hint.UPPER):
+            score -= 0.25
+        if column.hints_at(Hint.COVARIATE, Hint.SETTING) or {"size", "thickness"} & set(words_in(column.name)):
+            score -= 0.75
+    elif column.hints_at(Hint.COVARIATE, Hint.SHARE, Hint.GROUP):
+        score = 0.5
+    elif column.hints_at(Hint.SETTING):
+        score = 1.5
+    if column.has_unit:
+        score += 0.25
+    if len(set(column.numbers[:1000])) == 1:
+        return min(score, 0.25)
+    return score - 0.5 * column.empty / (column.empty + len(column.numbers))
+
+
+def bound_pairs(columns: Sequence[Profile]) -> list[tuple[Profile, Profile, Evidence]]:
+    """Pairs of a lower and an upper bound. The evidence is strong if they have open ends or equal values."""
+    numeric = [column for column in columns if column.values is not None and not numbers_rows(column)]
+    numeric = [column for column in numeric if counts_specimens(column) is not Evidence.STRONG]
+    numeric.sort(key=lambda column: not column.hints_at(Hint.LOWER, Hint.UPPER))
+    pairs = [(low, high, _as_bounds(low, high)) for low, high in permutations(numeric[:_MOST_PAIRED], 2)]
+    return sorted((pair for pair in pairs if pair[2]), key=lambda pair: -pair[2])
+
+
+def _as_bounds(low: Profile, high: Profile) -> Evidence:
+    if low.values is None or high.values is None:
+        return Evidence.NONE
+    has_lower = np.isfinite(low.values)
+    has_upper = np.isfinite(high.values) & (high.values != 0)
+    both = has_lower & has_upper
+    # One wrong row should show as an error of the bounds, not hide that they are bounds.
+    is_named = _are_named_as_bounds(low, high)
+    if np.sum(low.values[both] > high.values[both]) > (max(1, 0.2 * both.sum()) if is_named else 0):
+        return Evidence.NONE
+    if is_named:
+        is_censored = not both.all() or np.any(low.values == high.values) or np.any(low.values == 0)
+        return Evidence.STRONG if is_censored else Evidence.WEAK
+    if low.hints_at(Hint.COVARIATE, Hint.SETTING) or high.hints_at(Hint.COVARIATE, Hint.SETTING):
+        return Evidence.NONE
+    # Without the names: each has gaps, but no row lacks both, and rows with both show which is the lower.
+    is_interlocked = not has_lower.all() and not has_upper.all() and np.all(has_lower | has_upper)
+    is_ordered = np.any(low.values[both] < high.values[both])
+    return Evidence.WEAK if is_interlocked and is_ordered else Evidence.NONE
+
+
+def _are_named_as_bounds(low: Profile, high: Profile) -> bool:
+    low_words = words_in(low.name)
+    high_words = words_in(high.name)
+    if low_words[:-1] == high_words[:-1] and low_words[-1:] in ([], ["1"]) and high_words[-1:] == ["2"]:
+        return low.hints_at(Hint.LIFE) or low_words[:-1] == ["t"]  # time1 and time2
+    if high_words == [*low_words, "2"]:
+        return low.hints_at(Hint.LIFE)
+    if low.hints_at(Hint.SURVIVED) and high.hints_at(Hint.INJURY):  # the last load survived, the first that injured
+        are_loads = low.hints_at(*MEASURE_HINTS) or low.has_unit or not (low.is_whole and high.is_whole)
+        return are_loads or low.empty > 0 or high.empty > 0
+    return low.hints_at(Hint.LOWER) and high.hints_at(Hint.UPPER) and not high.hints_at(Hint.LOWER)

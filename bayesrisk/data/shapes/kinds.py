@@ -1,0 +1,48 @@
+"""Tables with a column that names each row's kind of censoring."""
+
+import numpy as np
+
+from bayesrisk._types import Array
+from bayesrisk.data.faults import Checker
+from bayesrisk.data.outcomes import Kind, kind_of, word_of
+from bayesrisk.data.shapes.injuries import lacks_outcome
+
+
+def read_kinds(checker: Checker, column: str) -> Array:
+    """A `Kind` for each row, or None in a row that is rejected or dropped."""
+    codes, cells = checker.table.distinct(column)
+    kinds = np.array([kind_of(word_of(cell)) for cell in cells], dtype=object)
+    missing = np.array([lacks_outcome(cell) for cell in cells], dtype=bool)
+    unknown = np.array([kind is None for kind in kinds], dtype=bool) & ~missing
+    remedy = "is not a kind of censoring. Write left, right, interval or exact; programs differ in their numbers."
+    checker.reject(unknown[codes], column, remedy)
+    checker.require(missing[codes], column)
+    return kinds[codes]
+
+
+def kinds_at_loads(checker: Checker, column: str, kinds: Array, load: Array) -> tuple[Array, Array]:
+    """The lower and upper bounds of rows with one load each."""
+    checker.reject(kinds == Kind.INTERVAL, column, "needs two bounds. Give --lower and --upper in place of --load.")
+    return np.where(kinds == Kind.LEFT, -np.inf, load), np.where(kinds == Kind.RIGHT, np.inf, load)
+
+
+def kinds_with_bounds(checker: Checker, column: str, kinds: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
+    """The bounds that the kinds give. An open end comes as −∞ or ∞.
+
+    A left, right or exact row has one load, which programs write in either column or in both. A failure between
+    two bounds is an interval, as inspection data have it.
+    """
+    one_load = (lower == upper) | np.isinf(lower) | np.isinf(upper)
+    load = np.where(np.isfinite(upper), upper, lower)
+    is_failure = kinds == Kind.FAILURE
+    is_interval = (kinds == Kind.INTERVAL) | (is_failure & ~one_load)
+    if np.isfinite(lower[checker.considered]).any():  # else the lower column is not in use
+        is_interval |= is_failure & np.isinf(lower)
+    remedy = "goes with one load, but the row has two different bounds. Mend the kind, or empty one of the bounds."
+    checker.reject(~is_interval & ~one_load & checker.sound, column, remedy)
+    remedy = "needs two different bounds, but the row's are equal. Mend the kind or the bounds."
+    checker.reject(is_interval & (lower == upper) & checker.sound, column, remedy)
+    return (
+        np.where(is_interval, lower, np.where(kinds == Kind.LEFT, -np.inf, load)),
+        np.where(is_interval, upper, np.where(kinds == Kind.RIGHT, np.inf, load)),
+    )

@@ -1,0 +1,1 @@
+"""Ways to read a table, for someone who has not yet said which column holds what."""

@@ -1,0 +1,144 @@
+"""The ways in which a column of outcomes may say who was injured."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bayesrisk._words import listed
+from bayesrisk.data.outcomes import TICKS, meanings_among
+from bayesrisk.data.roles.evidence import is_ticked, is_yes_no, survivor_words
+from bayesrisk.data.roles.names import Hint
+from bayesrisk.data.roles.profile import Profile
+
+_MOST_MODES = 12
+_MODES_OFFERED = 2
+_NO_MODE = frozenset(["none", "0", "keine", "kein"])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coding:
+    """The arguments that read the column as --event, and as --outcome where that can be said."""
+
+    for_event: dict[str, str]
+    for_outcome: dict[str, str] | None
+    condition: str = ""
+    score: float = 0.0
+
+
+def _coding(column: Profile, condition: str = "", score: float = 0.0, **arguments: str) -> Coding:
+    return Coding(
+        for_event={"event": column.name, **arguments},
+        for_outcome={"outcome": column.name, **arguments},
+        condition=condition,
+        score=score,
+    )
+
+
+def codings_of(column: Profile) -> Iterator[Coding]:
+    meanings = meanings_among(column.words)
+    if is_ticked(column):
+        yield _ticks(column)
+    elif is_yes_no(column):
+        yield from _yes_or_no(column)
+    elif None not in meanings.values():
+        yield from _known_words(column)
+    elif column.values is not None:
+        yield from _numeric_codes(column)
+    elif len(column.words) <= _MOST_MODES:
+        yield from _own_words(column)
+    else:  # to be tried, so that its fault is shown
+        yield _coding(column)
+
+
+def _ticks(column: Profile) -> Coding:
+    mark = next(iter(column.spellings.values()))
+    if column.hints_at(Hint.SURVIVED):
+        return Coding(
+            for_event={"censored": column.name, "otherwise": "injured"},
+            for_outcome=None,
+            condition=f"{mark} in {column.name!r} marks a survivor, and an empty cell a failure",
+            score=-1.0,
+        )
+    condition = f"{mark} in {column.name!r} marks an injury, and an empty cell none"
+    return _coding(column, condition, injured_value=mark, otherwise="uninjured")
+
+
+def _yes_or_no(column: Profile) -> Iterator[Coding]:
+    meanings = meanings_among(column.words)
+    yes = next((column.spellings[word] for word in meanings if meanings[word] or word in TICKS), None)
+    no = next((column.spellings[word] for word in meanings if meanings[word] is False), None)
+    as_written = f"{yes} in {column.name!r} means injured" if yes else f"{no} in {column.name!r} means uninjured"
+    if not column.hints_at(Hint.SURVIVED):
+        yield _coding(column, as_written, 0.0 if yes and no else -0.5)
+        return
+    yield Coding(
+        for_event={"censored": column.name},
+        for_outcome={"outcome": column.name, "injured_value": no} if no else None,
+        condition=f"{yes} in {column.name!r} means survived" if yes else f"{no} in {column.name!r} means injured",
+        score=-0.1,
+    )
+    if column.hints_at(Hint.CENSORING):
+        condition = f"{as_written}, against its name, as in some of R's data sets"
+        yield Coding(for_event={"event": column.name}, for_outcome=None, condition=condition, score=-0.9)
+
+
+def _known_words(column: Profile) -> Iterator[Coding]:
+    meanings = meanings_among(column.words)
+    if column.empty and all(meanings.values()):
+        yield _coding(column, f"an empty cell in {column.name!r} means uninjured", otherwise="uninjured")
+    elif column.empty and not any(meanings.values()):
+        condition = f"an empty cell in {column.name!r} means a failure"
+        yield Coding(for_event={"censored": column.name, "otherwise": "injured"}, for_outcome=None, condition=condition)
+    else:
+        yield _coding(column, score=0.2)
+
+
+def _numeric_codes(column: Profile) -> Iterator[Coding]:
+    """1/2, where R takes 2 for the failure; or 0 for a survivor and a number for each mode."""
+    codes = sorted((word for word in column.words if word != "0"), reverse=True)
+    if "0" not in column.words:
+        for place, code in enumerate(codes):
+            yield _coding(column, f"{code} in {column.name!r} means injured", -0.1 * place, injured_value=code)
+    elif column.hints_at(Hint.CENSORING):
+        condition = f"0 in {column.name!r} means a failure, and any other number a survivor"
+        yield _coding(column, condition, injured_value="0", otherwise="uninjured")
+    else:
+        yield from _modes(column, codes[::-1], score=-1.0)
+
+
+def _own_words(column: Profile) -> Iterator[Coding]:
+    meanings = meanings_among(column.words)
+    survivors = survivor_words(column) | (_NO_MODE & set(column.words))
+    survivors |= {word for word, meaning in meanings.items() if meaning is False}
+    rest = [word for word, _ in column.words.most_common() if word not in survivors]
+    has_known_injury = any(meanings.values())
+    if survivors and has_known_injury and not column.hints_at(Hint.MODE) and not (_NO_MODE & survivors):
+        yield _coding(column)  # a stray word among known ones: to be tried, so that its fault is shown
+    elif rest and (survivors or (column.empty and column.hints_at(Hint.MODE, Hint.INJURY))):
+        if column.hints_at(Hint.REMARK):
+            yield _coding(column)
+        else:
+            yield from _modes(column, rest, score=-0.3, others_are_known=_are_known(survivors) and not column.empty)
+    elif len(rest) == 2 and not column.hints_at(Hint.MODE):
+        for word in sorted(rest, key=lambda word: not meanings[word]):
+            spelling = column.spellings[word]
+            yield _coding(column, f"{spelling!r} in {column.name!r} means injured", injured_value=spelling)
+    elif survivors:
+        yield _coding(column)
+
+
+def _are_known(survivors: set[str]) -> bool:
+    return all(meaning is False for meaning in meanings_among(survivors).values())
+
+
+def _modes(column: Profile, words: list[str], score: float, others_are_known: bool = True) -> Iterator[Coding]:
+    """Any mode as a failure; then one mode, with a failure by another as a survivor of this one."""
+    modes = [column.spellings[word] for word in words]
+    otherwise = {} if others_are_known else {"otherwise": "uninjured"}
+    condition = f"{listed(map(repr, modes))} in {column.name!r} {'all mean' if len(modes) > 1 else 'means'} injured"
+    if column.empty:
+        condition += ", and an empty cell uninjured"
+    yield _coding(column, condition, score, injured_value=",".join(modes), **otherwise)
+    for mode in modes[:_MODES_OFFERED] if len(modes) > 1 else []:
+        condition = f"the curve is for {mode!r} alone, and any other mode ends a test without it"
+        arguments = {"event": column.name, "injured_value": mode, "otherwise": "uninjured"}
+        yield Coding(for_event=arguments, for_outcome=None, condition=condition, score=score - 0.8)
