@@ -4,6 +4,27 @@ theme: readthedocs
 validation:
   anchors: warn
   omitted_files: warn
+exclude_docs: |
+  *.py
+  __pycache__/
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            extensions: [docs/show_defaults.py]
+            filters: ["!^_"]
+            heading_level: 3
+            inherited_members: true
+            line_length: 88
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_source: false
 nav:
   - index.md
   - tutorial.md

@@ -7,37 +7,38 @@ first use, so that `import bayesrisk` is instant.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from bayesrisk._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from bayesrisk._errors import InputError, ReliabilityWarning
-    from bayesrisk.analysis.comparison import Comparison, compare
-    from bayesrisk.analysis.entry import build_model, fit, prior_curves
-    from bayesrisk.analysis.groupings import Severities, severities
-    from bayesrisk.analysis.result import Fit
-    from bayesrisk.analysis.scores import Simulation
-    from bayesrisk.analysis.simulation import simulate
+    from bayesrisk.api.comparison import Comparison, compare
+    from bayesrisk.api.fit_result import Fit
+    from bayesrisk.api.fitting import build_model, fit, open_fit, prior_curves
+    from bayesrisk.api.record import Record
+    from bayesrisk.api.severities import Severities, severities
+    from bayesrisk.api.simulation import simulate
+    from bayesrisk.api.simulation_result import Simulation
     from bayesrisk.data import datasets
     from bayesrisk.data.observations import Observations
     from bayesrisk.data.reader import read
-    from bayesrisk.output.saved import open_fit
 
 _HOMES = {
-    "Comparison": "analysis.comparison",
-    "Fit": "analysis.result",
+    "Comparison": "api.comparison",
+    "Fit": "api.fit_result",
     "InputError": "_errors",
     "Observations": "data.observations",
+    "Record": "api.record",
     "ReliabilityWarning": "_errors",
-    "Severities": "analysis.groupings",
-    "Simulation": "analysis.scores",
-    "build_model": "analysis.entry",
-    "compare": "analysis.comparison",
-    "fit": "analysis.entry",
-    "open_fit": "output.saved",
-    "prior_curves": "analysis.entry",
+    "Severities": "api.severities",
+    "Simulation": "api.simulation_result",
+    "build_model": "api.fitting",
+    "compare": "api.comparison",
+    "fit": "api.fitting",
+    "open_fit": "api.fitting",
+    "prior_curves": "api.fitting",
     "read": "data.reader",
-    "severities": "analysis.groupings",
-    "simulate": "analysis.simulation",
+    "severities": "api.severities",
+    "simulate": "api.simulation",
 }
 
 __all__ = [
@@ -45,6 +46,7 @@ __all__ = [
     "Fit",
     "InputError",
     "Observations",
+    "Record",
     "ReliabilityWarning",
     "Severities",
     "Simulation",

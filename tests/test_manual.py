@@ -54,9 +54,10 @@ def test_the_reference_pages_name_everything():
     assert [
         flag for flag in flags if flag.startswith("--") and not re.search(rf"{flag}[` ]", page("docs/command-line.md"))
     ] == []
-    classes = br.Fit, br.Comparison, br.Severities, br.Simulation, br.Observations
-    public = [*br.__all__, *(name for each in classes for name in dir(each) if not name.startswith("_"))]
-    assert [name for name in public if not re.search(rf"[`.]{name}\b", page("docs/api.md"))] == []
+    assert [name for name in br.__all__ if f"::: bayesrisk.{name}\n" not in page("docs/api.md")] == []
+    assert [
+        name for name in dir(br.Fit) if not name.startswith("_") and not re.search(rf"`{name}\b", page("docs/api.md"))
+    ] == []
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "bayesrisk").rglob("*.py"))
     assert [
         code for code in re.findall(r'Notice\(\s*"([\w-]+)"', source) if f"`{code}`" not in page("docs/warnings.md")

@@ -1,1 +1,1 @@
-"""The results that users hold: fits, comparisons, studies and simulations."""
+"""One fit: its computed parts, tables, warnings and answers."""

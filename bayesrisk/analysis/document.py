@@ -1,56 +1,43 @@
 """A fit's whole result, as strict JSON."""
 
 import json
-from importlib.metadata import version
-from platform import python_version
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 
-from bayesrisk import __version__, _limits
-from bayesrisk.analysis import parts
-from bayesrisk.analysis.notices import has_bootstrap, notices_of
-from bayesrisk.analysis.record import plain
+from bayesrisk._errors import Notice
+from bayesrisk.analysis.estimates import loo_summary, map_summary, mle_summary, posterior_summary, summary_table
+from bayesrisk.analysis.json_values import FORMAT, plain, versions
+from bayesrisk.analysis.notices import notices_of
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.posterior_checks import predictive_table, reported_sensitivity
 from bayesrisk.analysis.sentences import shape_meaning
-from bayesrisk.analysis.state import State
-from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.analysis.specimen_influence import listed_influence, parameter_influence, reported_masking
+from bayesrisk.analysis.tables import has_bootstrap, reported_loads
 from bayesrisk.bayes.checks import predictive_runs
 from bayesrisk.data.observations import checksum
-
-FORMAT = 1
 
 # Up to this many lines × parameters, each line of the influence table also has its effect on each parameter.
 _MOST_DETAIL = 5_000
 
 
-def versions(bayes: bool) -> dict[str, str]:
-    libraries = [
-        "numpy",
-        "scipy",
-        "pandas",
-        *(["pymc", "pytensor", "nutpie", "arviz-stats"] if bayes else []),
-    ]
-    return {
-        "bayesrisk": __version__,
-        "python": python_version(),
-        **{name: version(name) for name in libraries},
-    }
-
-
-def document_of(state: State, influence: bool = True) -> dict[str, Any]:
+def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
     """A new dictionary on each call. A reopened fit gives the one that was saved.
 
     Without `influence`, that list, which is as long as the table, may be left empty.
     """
-    if state.saved_result is not None:
-        return json.loads(state.saved_result)
-    setup, options, bayes = state.setup, state.options, state.priors is not None
+    if analysis.saved_result is not None:
+        return json.loads(analysis.saved_result)
+    setup = analysis.setup
+    options = analysis.options
+    bayes = analysis.has_posterior
     content = {
         "format": FORMAT,
-        "family": state.model.curve.name,
+        "family": analysis.family,
         "data": setup.data.counts,
         "reading": {
-            "load": setup.data._origin.load_name,
+            "load": analysis.load_name,
             "text": repr(setup.data),
             "checksum": checksum(setup.data, setup.variables),
         },
@@ -58,42 +45,72 @@ def document_of(state: State, influence: bool = True) -> dict[str, Any]:
         "group": setup.specification.group,
         "at": setup.at,
         "level": options.level,
-        "seed": options.seed if bayes or has_bootstrap(state) else None,
-        "mle": parts.mle_part(state),
-        "map": parts.map_part(state) if bayes else None,
-        "posterior": parts.posterior_part(state) if bayes else None,
-        "shape_meaning": shape_meaning(state),
-        "loads": reported_loads(state),
-        "bootstrap": {"resamples": options.resamples, "no_mle": state.bands.share_without_mle}
-        if has_bootstrap(state)
-        else None,
-        "sensitivity": parts.sensitivity_part(state) if bayes else None,
-        "predictive_check": parts.predictive_part(state) if bayes and predictive_runs(state.model.rows) else None,
-        "loo": state.loo.totals | {"refitted": len(state.loo.refitted)} if state.loo else None,
+        "seed": options.seed if bayes or has_bootstrap(analysis) else None,
+        "mle": mle_summary(analysis),
+        "map": map_summary(analysis) if bayes else None,
+        "posterior": posterior_summary(analysis) if bayes else None,
+        "shape_meaning": shape_meaning(analysis),
+        "loads": reported_loads(analysis),
+        "bootstrap": _bootstrap(analysis),
+        "sensitivity": reported_sensitivity(analysis) if bayes else None,
+        "predictive_check": predictive_table(analysis) if bayes and predictive_runs(analysis.model.rows) else None,
+        "loo": loo_summary(analysis),
         "influence_settings": {
             "risk": options.influence_risk,
-            "dfbetas_limit": state.dfbetas_limit,
-            "k_limit": state.loo.k_limit if state.loo else None,
+            "dfbetas_limit": analysis.dfbetas_limit,
+            "k_limit": analysis.loo.k_limit if analysis.loo else None,
         },
-        "c_max": {name: each.maximum for name, each in state.classical.curvatures.items()} if state.classical else None,
-        "masking": parts.masking_part(state),
-        "warnings": notices_of(state),
+        "c_max": _largest_curvatures(analysis),
+        "masking": reported_masking(analysis),
+        "warnings": notices_of(analysis),
         "versions": versions(bayes),
     }
-    return plain(content) | {"influence": _influence(state) if influence else []}
+    return plain(content) | {"influence": _influence(analysis) if influence else []}
 
 
-def listed_influence(state: State) -> pd.DataFrame:
-    table = parts.influence_part(state)
-    if len(table) <= _limits.INFLUENCE_ROWS_LISTED:
-        return table
-    return parts.most_influential(table, _limits.INFLUENCE_ROWS_LISTED).sort_index()
+def reported_mle(analysis: Analysis) -> dict[str, Any]:
+    """The document's "mle", without the cost of the rest. The next three do the same for their keys."""
+    return _entry(analysis, "mle", mle_summary)
 
 
-def _influence(state: State) -> list[dict[str, Any]]:
-    lines = plain(listed_influence(state))
-    if len(lines) * state.model.curve.size <= _MOST_DETAIL:
-        details = {name: plain(table) for name, table in parts.parameter_influence(state).items()}
+def reported_map(analysis: Analysis) -> dict[str, Any] | None:
+    return _entry(analysis, "map", map_summary) if analysis.has_posterior else None
+
+
+def reported_posterior(analysis: Analysis) -> dict[str, Any] | None:
+    return _entry(analysis, "posterior", posterior_summary) if analysis.has_posterior else None
+
+
+def reported_warnings(analysis: Analysis) -> list[Notice]:
+    return [Notice(each["code"], each["message"]) for each in _entry(analysis, "warnings", notices_of)]
+
+
+def parameter_table(analysis: Analysis) -> pd.DataFrame:
+    return summary_table(reported_mle(analysis), reported_map(analysis), reported_posterior(analysis))
+
+
+def _entry(analysis: Analysis, key: str, build: Callable[[Analysis], object]) -> Any:
+    if analysis.saved_result is not None:
+        return json.loads(analysis.saved_result)[key]
+    return plain(build(analysis))
+
+
+def _bootstrap(analysis: Analysis) -> dict[str, float] | None:
+    if not has_bootstrap(analysis):
+        return None
+    return {"resamples": analysis.options.resamples, "no_mle": analysis.bands.share_without_mle}
+
+
+def _largest_curvatures(analysis: Analysis) -> dict[str, float] | None:
+    if analysis.classical_influence is None:
+        return None
+    return {name: each.maximum for name, each in analysis.classical_influence.curvatures.items()}
+
+
+def _influence(analysis: Analysis) -> list[dict[str, Any]]:
+    lines = plain(listed_influence(analysis))
+    if len(lines) * analysis.model.curve.size <= _MOST_DETAIL:
+        details = {name: plain(table) for name, table in parameter_influence(analysis).items()}
         for at, line in enumerate(lines):
             line["parameters"] = {name: table[at] for name, table in details.items()}
     return lines

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._words import number, percent, rows_named
-from bayesrisk.analysis.parts import mle_part, posterior_part
-from bayesrisk.analysis.state import State
+from bayesrisk.analysis.estimates import mle_summary, posterior_summary
+from bayesrisk.analysis.one_fit import Analysis
 
 
 def change_sentence(rows: str, risk: float, before: float, after: float, what: str = "load") -> str:
@@ -17,37 +17,36 @@ def change_sentence(rows: str, risk: float, before: float, after: float, what: s
     )
 
 
-def influence_sentence(state: State, line: pd.Series) -> str:
+def influence_sentence(analysis: Analysis, line: pd.Series) -> str:
     """What happens without one specimen: to the MLE if it can be told, else to the posterior."""
-    axis, target = state.model.curve.axis, state.target()
-    name = rows_named([line["row"]]) + (
-        f" ({line['label']})" if isinstance(line["label"], str) and line["label"] else ""
-    )
-    if line["count"] > 1 or np.sum(state.setup.data.row == line["row"]) > 1:
+    axis = analysis.model.curve.axis
+    target = analysis.target()
+    name = rows_named([line["row"]])
+    if isinstance(line["label"], str) and line["label"]:
+        name += f" ({line['label']})"
+    if line["count"] > 1 or np.sum(analysis.data.row == line["row"]) > 1:
         name = f"one {line['kind']} specimen of {name}"
     if np.isinf(line["deletion"]):
         return f"Without {name}, no maximum-likelihood curve exists."
-    shift = line["empirical"] if np.isnan(line["deletion"]) else line["deletion"]
+    is_approximate = np.isnan(line["deletion"])
+    shift = line["empirical"] if is_approximate else line["deletion"]
     if np.isfinite(shift):
-        whole, what = float(target(state.estimate.theta)), "load"
-    elif state.priors:
-        whole, what, shift = (
-            float(target.of_draws(state.posterior.draws).mean()),
-            "posterior load",
-            line["loo_shift"],
-        )
-    else:
-        return f"The effect of {name} could not be approximated; raise --max-refits."
-    said = change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift), what)
-    return f"{said[:-1]}, to a first approximation." if what == "load" and np.isnan(line["deletion"]) else said
+        whole = float(target(analysis.estimate.theta))
+        said = change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift))
+        return f"{said.removesuffix('.')}, to a first approximation." if is_approximate else said
+    if analysis.has_posterior:
+        whole = float(target.of_draws(analysis.posterior.draws).mean())
+        without = whole - line["loo_shift"]
+        return change_sentence(name, target.risk, axis.load(whole), axis.load(without), "posterior load")
+    return f"The effect of {name} could not be approximated; raise --max-refits."
 
 
-def shape_meaning(state: State) -> str | None:
+def shape_meaning(analysis: Analysis) -> str | None:
     """The reading of the Weibull shape in the appendix of Ran, Koch and Mellander."""
-    if state.model.curve.name not in ("weibull", "weibull3") or not (state.estimate.exists or state.priors):
+    if analysis.family not in ("weibull", "weibull3") or not analysis.estimators:
         return None
-    part = mle_part(state) if state.estimate.exists else posterior_part(state)
-    shape = part["parameters"]["shape"]["estimate"]
+    summary = mle_summary(analysis) if analysis.has_mle else posterior_summary(analysis)
+    shape = summary["parameters"]["shape"]["estimate"]
     if shape < 0.95:
         meaning = "the hazard falls with load, as when some specimens are weak from the start"
     elif shape <= 1.05:

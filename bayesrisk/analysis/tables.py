@@ -1,77 +1,79 @@
-"""A fit's tables: parameters, loads at risks, and risks at loads."""
+"""A fit's tables: loads at risks, risks at loads, densities and hazards.
 
-from collections.abc import Iterator, Sequence
+A confidence band stands around the MLE. A credible band stands around the posterior median, and has equal tails; its
+simultaneous form is the pointwise band at the higher level at which the stated share of whole curves lies inside.
+A band is graded by its relative width, (upper − lower)/estimate.
+"""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from bayesrisk._errors import Notice
 from bayesrisk._types import Array
-from bayesrisk.analysis.options import CREDIBLE
-from bayesrisk.analysis.state import State, once
+from bayesrisk.analysis.methods import Band, Estimator
+from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.model.rows import tested_loads
 
+# Loads that are evaluated at once, which bounds the memory that draws × loads take.
 _BATCH = 500
 
 
-def methods_of(state: State, bands: Sequence[str] | None = None) -> list[str]:
-    """The bands that can be given, classical ones first. By default the posterior is among them."""
-    if bands is None:
-        bands = [*state.options.bands, *([CREDIBLE[0]] if state.priors else [])]
-    classical = [band for band in bands if band not in CREDIBLE and state.estimate.exists]
-    return classical + [band for band in CREDIBLE if band in bands]
+def available_bands(analysis: Analysis, asked: Sequence[Band] | None = None) -> list[Band]:
+    """The bands that can be given, classical ones first. By default the posterior's is among them."""
+    if asked is None:
+        asked = list(analysis.options.bands)
+        if analysis.has_posterior:
+            asked.append(Band.POSTERIOR)
+    classical = [band for band in asked if not band.is_credible and analysis.has_mle]
+    credible = [band for band in Band if band.is_credible and band in asked]
+    return classical + credible
 
 
-def tested_range(state: State) -> tuple[float, float]:
-    loads = tested_loads(state.model.rows)[0]
-    return float(loads.min()), float(loads.max())
+def has_bootstrap(analysis: Analysis) -> bool:
+    return Band.BOOTSTRAP in available_bands(analysis) and analysis.model.rows.group is None
 
 
-def is_extrapolated(state: State, loads: Array) -> Array:
-    low, high = tested_range(state)
-    return (loads < low) | (loads > high)
+def _pointwise_level(analysis: Analysis, band: Band, x: Array, level: float) -> float:
+    return level if band.is_pointwise else analysis.posterior.draws.simultaneous_level(x, level)
 
 
-def _pointwise_level(state: State, method: str, x: Array, level: float) -> float:
-    return level if method == "posterior" else state.posterior.draws.simultaneous_level(x, level)
-
-
-def load_limits(state: State, method: str, risks: Array, x: Array, level: float) -> Array:
+def load_limits(analysis: Analysis, band: Band, risks: Array, x: Array, level: float) -> Array:
     """The estimate, the lower and the upper limit, as three rows."""
-    if method in CREDIBLE:
-        draws = state.posterior.draws
-        return draws.summary(draws.load(x, risks), _pointwise_level(state, method, x, level))
-    curve, theta = state.model.curve, state.estimate.theta
-    return np.array(
-        [curve.load(theta, curve.shift(theta, x), risks), *state.bands.load_limits(method, risks, x, level)]
-    )
+    if band.is_credible:
+        draws = analysis.posterior.draws
+        return draws.summary(draws.load(x, risks), _pointwise_level(analysis, band, x, level))
+    lower, upper = analysis.bands.load_limits(band, risks, x, level)
+    return np.array([analysis.mle_load(risks, x), lower, upper])
 
 
-def risk_limits(state: State, method: str, loads: Array, x: Array, level: float) -> Array:
+def risk_limits(analysis: Analysis, band: Band, loads: Array, x: Array, level: float) -> Array:
     """As `load_limits`. `x` is one row of covariates, or one for each load."""
-    curve, parts = state.model.curve, []
-    if x.ndim == 2 and method not in ("wald", "wald-simultaneous", "bootstrap", "posterior"):
-        return np.hstack([risk_limits(state, method, loads[at : at + 1], x[at], level) for at in range(len(loads))])
-    if method in CREDIBLE:
-        level = _pointwise_level(state, method, x, level)
+    if x.ndim == 2 and not band.takes_many_points:
+        return np.hstack([risk_limits(analysis, band, loads[at : at + 1], x[at], level) for at in range(len(loads))])
+    if band.is_credible:
+        level = _pointwise_level(analysis, band, x, level)
+    batches = []
     for start in range(0, len(loads), _BATCH):
-        some, own = loads[start : start + _BATCH], x if x.ndim == 1 else x[start : start + _BATCH]
-        if method in CREDIBLE:
-            parts.append(state.posterior.draws.summary(state.posterior.draws.risk(own, some), level))
+        some_loads = loads[start : start + _BATCH]
+        some_x = x if x.ndim == 1 else x[start : start + _BATCH]
+        if band.is_credible:
+            draws = analysis.posterior.draws
+            batches.append(draws.summary(draws.risk(some_x, some_loads), level))
         else:
-            estimate = curve.risk(state.estimate.theta, curve.shift(state.estimate.theta, own), some)
-            parts.append(np.array([estimate, *state.bands.risk_limits(method, some, own, level)]))
-    return np.hstack(parts)
+            lower, upper = analysis.bands.risk_limits(band, some_loads, some_x, level)
+            batches.append(np.array([analysis.mle_risk(some_loads, some_x), lower, upper]))
+    return np.hstack(batches)
 
 
-def long_table(name: str, values: Array, by_method: dict[str, Array]) -> pd.DataFrame:
+def long_table(name: str, values: Array, by_method: Mapping[str, Array]) -> pd.DataFrame:
     """One line for each value and method, from each method's estimates and limits."""
     numbers = np.array(list(by_method.values())).reshape(len(by_method), 3, len(values))
+    methods = np.array([str(method) for method in by_method], dtype=object)
     return pd.DataFrame(
         {
-            name: np.repeat(values, len(by_method)),
-            "method": np.tile(np.array(list(by_method), dtype=object), len(values)),
+            name: np.repeat(values, len(methods)),
+            "method": np.tile(methods, len(values)),
             **{column: numbers[:, at].T.ravel() for at, column in enumerate(("estimate", "lower", "upper"))},
         }
     )
@@ -82,28 +84,32 @@ def relative_width(estimate: Array, lower: Array, upper: Array) -> Array:
         return np.where(estimate > 0, (upper - lower) / estimate, np.nan)
 
 
-def graded(state: State, table: pd.DataFrame) -> pd.DataFrame:
+def graded(analysis: Analysis, table: pd.DataFrame) -> pd.DataFrame:
     estimate = table["estimate"].to_numpy()
     width = relative_width(estimate, table["lower"].to_numpy(), table["upper"].to_numpy())
-    grades = pd.Series([state.options.grade(each) for each in width], dtype=object)
-    return table.assign(width=width, grade=grades, extrapolated=is_extrapolated(state, estimate))
+    grades = pd.Series([analysis.options.grade(each) for each in width], dtype=object)
+    return table.assign(width=width, grade=grades, extrapolated=analysis.is_extrapolated(estimate))
 
 
-def load_table(state: State, risks: Array, x: Array, level: float, methods: Sequence[str]) -> pd.DataFrame:
-    return graded(state, long_table("risk", risks, {m: load_limits(state, m, risks, x, level) for m in methods}))
+def loads_at_risks(analysis: Analysis, risks: Array, x: Array, level: float, bands: Sequence[Band]) -> pd.DataFrame:
+    return graded(
+        analysis, long_table("risk", risks, {band: load_limits(analysis, band, risks, x, level) for band in bands})
+    )
 
 
-def risk_table(state: State, loads: Array, x: Array, level: float, methods: Sequence[str]) -> pd.DataFrame:
-    table = long_table("load", loads, {method: risk_limits(state, method, loads, x, level) for method in methods})
-    return table.assign(extrapolated=is_extrapolated(state, table["load"].to_numpy()))
+def risks_at_loads(analysis: Analysis, loads: Array, x: Array, level: float, bands: Sequence[Band]) -> pd.DataFrame:
+    table = long_table("load", loads, {band: risk_limits(analysis, band, loads, x, level) for band in bands})
+    return table.assign(extrapolated=analysis.is_extrapolated(table["load"].to_numpy()))
 
 
 @once
-def reported_loads(state: State) -> pd.DataFrame:
-    return load_table(state, np.array(state.options.risks), state.setup.x_at(), state.options.level, methods_of(state))
+def reported_loads(analysis: Analysis) -> pd.DataFrame:
+    return loads_at_risks(
+        analysis, np.array(analysis.options.risks), analysis.x_at(), analysis.options.level, available_bands(analysis)
+    )
 
 
-def rate_table(state: State, loads: Array, x: Array, level: float, hazard: bool) -> pd.DataFrame:
+def rate_table(analysis: Analysis, loads: Array, x: Array, level: float, hazard: bool) -> pd.DataFrame:
     """The density, or the hazard, by the MLE (without limits) and by the posterior."""
 
     def rates(draws: Draws) -> Array:
@@ -115,16 +121,11 @@ def rate_table(state: State, loads: Array, x: Array, level: float, hazard: bool)
         density = draws.evaluate(curve.density, x, loads)
         return density / np.maximum(draws.evaluate(curve.survival, x, loads), 1e-300) if hazard else density
 
-    by_method = {}
-    if state.estimate.exists:
-        estimate = rates(Draws(state.model.curve, state.estimate.theta[None]))[0]
-        by_method["mle"] = np.array([estimate, estimate * np.nan, estimate * np.nan])
-    if state.priors:
-        by_method["posterior"] = state.posterior.draws.summary(rates(state.posterior.draws), level)
+    by_method: dict[str, Array] = {}
+    if analysis.has_mle:
+        estimate = rates(Draws(analysis.model.curve, analysis.estimate.theta[None]))[0]
+        no_limit = np.full_like(estimate, np.nan)
+        by_method[Estimator.MLE] = np.array([estimate, no_limit, no_limit])
+    if analysis.has_posterior:
+        by_method[Estimator.POSTERIOR] = analysis.posterior.draws.summary(rates(analysis.posterior.draws), level)
     return long_table("load", loads, by_method)
-
-
-def band_notices(state: State, methods: Sequence[str]) -> Iterator[Notice]:
-    for method in methods:
-        if method not in CREDIBLE and (why := state.bands.why_invalid(method)):
-            yield Notice("band-not-valid", f"There are no {method} limits: {why}.")

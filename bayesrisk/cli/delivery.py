@@ -7,11 +7,19 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from bayesrisk import _defaults
 from bayesrisk._errors import InputError, unknown
-from bayesrisk.output.atomic import writing
-from bayesrisk.output.outline import Section
-from bayesrisk.output.outlines import brief_outline
-from bayesrisk.output.terminal import console_for, print_outline, print_section, print_warnings
+from bayesrisk.api.bridge import (
+    Result,
+    Section,
+    console_for,
+    print_outline,
+    print_section,
+    print_warnings,
+    summary_of,
+    write_folder,
+    writing,
+)
 
 _FIGURE_FORMATS = ("png", "svg", "pdf")
 _TABLES = (
@@ -47,7 +55,7 @@ def print_json(document: Mapping[str, Any]) -> None:
 
 
 def deliver(
-    result: Any,
+    result: Result,
     flags: Mapping[str, Any],
     more: Mapping[str, Any] | None = None,
     sections: Sequence[Section] = (),
@@ -61,14 +69,15 @@ def deliver(
             errors.print(document["reading"]["text"], soft_wrap=True)
         print_warnings(errors, document["warnings"])
     else:
-        outline, console = brief_outline(result), console_for()
+        outline = summary_of(result)
+        console = console_for()
         print_outline(console, outline)
         for section in sections:
             print_section(console, section)
         errors.line(bool(outline.warnings))
         print_warnings(errors, outline.warnings)
     if flags["out"]:
-        from bayesrisk.output.folder import write_folder
-
-        report = write_folder(result, document, flags["out"], flags["figure_format"] or "png", sections)
+        report = write_folder(
+            result, document, flags["out"], flags["figure_format"] or _defaults.FIGURE_FORMAT, sections
+        )
         errors.print(f"\nOpen the report: {report}", soft_wrap=True)

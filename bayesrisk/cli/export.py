@@ -24,7 +24,7 @@ def export(
     **flags: Any,
 ) -> None:
     """Write a saved curve and its bands for a spreadsheet or LS-DYNA."""
-    from bayesrisk.analysis.options import mapping_of
+    from bayesrisk._arguments import mapping_of
 
     at = mapping_of(flags["at"], "--at")
     written = br.open_fit(saved).export(path, loads=flags["loads"], at=at, level=flags["level"])

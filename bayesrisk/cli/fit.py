@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 import bayesrisk as br
+from bayesrisk import _defaults
 from bayesrisk.cli import flags as f
 
 TableArgument = Annotated[str, typer.Argument(metavar="FILE", help="CSV, text or a workbook; - reads standard input.")]
@@ -13,10 +14,10 @@ QUESTIONS: f.Flags = {
     "loads": (str, "L,L,…", "Also report the risk, density and hazard at these loads."),
     "risk_limit": (float, "SHARE", "With --loads: the probability that the risk exceeds this."),
     "safe_risk": (float, "SHARE", "The highest load that keeps the risk under this."),
-    "credibility": (float, "SHARE", "How sure that load is to be (default 0.95)."),
+    "credibility": (float, "SHARE", f"How sure that load is to be ({f.default(_defaults.CREDIBILITY)})."),
     "next_load": (float, "SHARE", "The load to test next, to learn most about the load at this risk."),
     "trend_test": (bool, "", "A permutation test of 'no trend with load'."),
-    "permutations": (int, "N", "Its number of permutations (default 2000)."),
+    "permutations": (int, "N", f"Its number of permutations ({f.default(_defaults.PERMUTATIONS)})."),
     "nonparametric": (bool, "", "Also report Turnbull's curve."),
     "median_ranks": (bool, "", "Also report the older median-rank limits."),
 }
@@ -48,10 +49,8 @@ def fit(table: TableArgument, **flags: Any) -> None:
     from bayesrisk.cli.questions import answer, prepare_what_ifs
 
     check_output(flags, table, flags["versus"], flags["prior_from"])
-    reading, options = (
-        f.given(flags, f.COLUMNS, f.FILE),
-        f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.RUN),
-    )
+    reading = f.given(flags, f.COLUMNS, f.FILE)
+    options = f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.RUN)
     if "," in reading.get("at_least", "") or reading.get("at_least") == "all":
         if asked := f.given(flags, QUESTIONS, WHAT_IF):
             raise br.InputError(f"--{next(iter(asked)).replace('_', '-')} is about one curve. Give one --at-least.")

@@ -7,8 +7,17 @@ from typing import Annotated, Any
 
 import typer
 
+from bayesrisk import _defaults
+
 Flags = Mapping[str, tuple[Any, str, str]]  # name: type, what stands for the value, help
 Many = list[str]
+
+
+def default(value: float | str | tuple[float, ...]) -> str:
+    """The words for a default in a help text, with the value as it would be typed."""
+    typed = ",".join(f"{each:g}" for each in value) if isinstance(value, tuple) else value
+    return f"default {typed}"
+
 
 COLUMNS: Flags = {
     "load": (str, "COLUMN", "The load of each test."),
@@ -37,7 +46,7 @@ MODEL: Flags = {
     "family": (
         str,
         "NAME",
-        "weibull (default), weibull3, lognormal, loglogistic, frechet, normal, logistic, gumbel-min, "
+        f"{_defaults.FAMILY} (default), weibull3, lognormal, loglogistic, frechet, normal, logistic, gumbel-min, "
         "gumbel-max, exponential, gamma, or A+B for a mixture.",
     ),
     "covariates": (str, "FORMULA", "Such as 'age + sex'."),
@@ -59,28 +68,32 @@ POSTERIOR: Flags = {
         r"A 95% range for median, load@0.1, shape, sigma, threshold or coef\[age]. Repeatable.",
     ),
     "prior_from": (Path, "FIT", "Priors from an earlier study's saved fit."),
-    "discount": (float, "SHARE", "The share of that study's information to keep (default 0.5)."),
-    "draws": (int, "N", "Draws in each of 4 chains (default 1000)."),
+    "discount": (float, "SHARE", f"The share of that study's information to keep ({default(_defaults.DISCOUNT)})."),
+    "draws": (int, "N", f"Draws in each of 4 chains ({default(_defaults.DRAWS)})."),
     "no_bayes": (bool, "", "Classical results only."),
 }
 LIMITS: Flags = {
-    "level": (float, "SHARE", "The level of all limits (default 0.95)."),
-    "risks": (str, "P,P,…", "The risks whose loads are reported (default 0.05,0.25,0.5)."),
+    "level": (float, "SHARE", f"The level of all limits ({default(_defaults.LEVEL)})."),
+    "risks": (str, "P,P,…", f"The risks whose loads are reported ({default(_defaults.RISKS)})."),
     "bands": (
         str,
         "NAME,…",
-        "wald, profile (the defaults), wald-simultaneous, profile-simultaneous, cheng-iles, bootstrap, "
+        f"{', '.join(_defaults.BANDS)} (the defaults), wald-simultaneous, profile-simultaneous, cheng-iles, bootstrap, "
         "posterior-simultaneous.",
     ),
-    "resamples": (int, "N", "Bootstrap resamples (default 1000; 200 in simulate)."),
+    "resamples": (
+        int,
+        "N",
+        f"Bootstrap resamples ({default(_defaults.RESAMPLES)}; {_defaults.RESAMPLES_IN_SIMULATION} in simulate).",
+    ),
     "grade_limits": (
         str,
         "A,B,C",
-        "The widths up to which a band is good, fair, marginal (default 0.5,1,1.5).",
+        f"The widths up to which a band is good, fair, marginal ({default(_defaults.GRADE_LIMITS)}).",
     ),
 }
 INFLUENCE: Flags = {
-    "influence_risk": (float, "SHARE", "Influence is on the load at this risk (default 0.5)."),
+    "influence_risk": (float, "SHARE", f"Influence is on the load at this risk ({default(_defaults.INFLUENCE_RISK)})."),
     "dfbetas_limit": (float, "NUMBER", "Flags rows over this |dfbetas| (default 2/√n)."),
     "k_limit": (float, "NUMBER", "Refits rows over this Pareto k (default: ArviZ's limit)."),
     "max_refits": (int, "N", "The most rows to refit (default: by the table's size)."),
@@ -93,7 +106,7 @@ RUN: Flags = {
 OUTPUT: Flags = {
     "json": (bool, "", "Print the result as JSON."),
     "out": (Path, "DIR", "Write the report, tables and figures here. Without it, no file is written."),
-    "figure_format": (str, "FORMAT", "png (default), svg or pdf."),
+    "figure_format": (str, "FORMAT", f"{_defaults.FIGURE_FORMAT} (default), svg or pdf."),
 }
 
 
@@ -116,12 +129,11 @@ def with_flags(panels: Mapping[str, Flags]) -> Callable[[Callable[..., None]], C
                 option = typer.Option(
                     flag, metavar=metavar or None, help=text, rich_help_panel=title, show_default=False
                 )
-                default, annotation = (
-                    False if kind is bool else None,
-                    Annotated[kind if kind is bool else kind | None, option],
-                )
+                # A flag that is not given is left out of the call, so that the function's own default holds.
+                unset = False if kind is bool else None
+                annotation: Any = Annotated[kind if kind is bool else kind | None, option]
                 parameters.append(
-                    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+                    inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=unset, annotation=annotation)
                 )
         command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -132,8 +144,12 @@ def with_flags(panels: Mapping[str, Flags]) -> Callable[[Callable[..., None]], C
 
 def given(values: Mapping[str, Any], *groups: Flags) -> dict[str, Any]:
     """The keyword arguments for those flags of the groups that were given."""
-    names = [name for group in groups for name in group]
-    arguments = {
-        n: values[n] for n in names if values.get(n) is not None and values[n] is not False and values[n] != []
-    }
-    return arguments | {"bayes": False} if arguments.pop("no_bayes", False) else arguments
+    arguments = {}
+    for group in groups:
+        for name in group:
+            value = values.get(name)
+            if value is not None and value is not False and value != []:
+                arguments[name] = value
+    if arguments.pop("no_bayes", False):
+        arguments["bayes"] = False
+    return arguments

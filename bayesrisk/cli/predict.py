@@ -2,12 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import bayesrisk as br
 from bayesrisk.cli import flags as f
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SavedArgument = Annotated[Path, typer.Argument(metavar="SAVED", help="The fit.nc that `fit --out` wrote.")]
 
@@ -33,12 +36,18 @@ def predict(
     **flags: Any,
 ) -> None:
     """Apply a saved curve to new loads: each row's risk with limits, from its own covariates."""
-    from bayesrisk.analysis.document import FORMAT
-    from bayesrisk.analysis.record import plain
+    from bayesrisk.api.bridge import (
+        FORMAT,
+        Section,
+        console_for,
+        csv_text,
+        frame_grid,
+        plain,
+        print_section,
+        print_warnings,
+        write_table,
+    )
     from bayesrisk.cli.delivery import print_json
-    from bayesrisk.output.exports import csv_text, write_table
-    from bayesrisk.output.outline import Section, frame_grid
-    from bayesrisk.output.terminal import console_for, print_section, print_warnings
 
     out = flags["out"]
     if out and out.suffix.lower() not in (".csv", ".xlsx"):
@@ -70,15 +79,16 @@ _STILL_MATTER = (
 )
 
 
-def _predictions(fit: "br.Fit", table: str | None, flags: dict[str, Any]) -> Any:
+def _predictions(fit: "br.Fit", table: str | None, flags: dict[str, Any]) -> "pd.DataFrame":
     import pandas as pd
 
-    from bayesrisk.analysis.options import mapping_of, numbers_of
+    from bayesrisk._arguments import mapping_of, numbers_of
+    from bayesrisk.api.bridge import reported_point
 
     arguments: dict[str, Any] = f.given(flags, _CASES, f.FILE) | {"at": mapping_of(flags["at"], "--at")}
     if table and flags["load"] and not flags["loads"]:
         return fit.predict(table, **arguments)
     if flags["loads"] and not table and not flags["load"]:
-        arguments["at"] = fit._state.setup.covariates.point(fit._state.setup.at, arguments["at"])
+        arguments["at"] = reported_point(fit, arguments["at"])
         return fit.predict(pd.DataFrame({"load": numbers_of(flags["loads"], "--loads")}), load="load", **arguments)
     raise br.InputError("Give either a FILE with --load COLUMN, or loads as --loads 4,6.")

@@ -7,11 +7,9 @@ from typing import Any
 import pandas as pd
 
 import bayesrisk as br
+from bayesrisk import _defaults
 from bayesrisk._words import number, percent
-from bayesrisk.analysis.notices import fit_notices
-from bayesrisk.analysis.record import plain
-from bayesrisk.output.fit_outline import loads_grid
-from bayesrisk.output.outline import Block, Picture, Section, frame_grid
+from bayesrisk.api.bridge import Block, Section, frame_grid, loads_grid, main_warnings, plain, what_if_picture
 
 _NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test"}
 
@@ -42,9 +40,8 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
     found: dict[str, Any] = {key: table for key, (_, table) in tables.items()}
     sections = [Section(title, [frame_grid(table)]) for title, table in tables.values() if len(table)]
     if flags["next_load"] is not None:
-        advice = found["next_load"] = {
-            key: v for key, v in fit.next_load(flags["next_load"]).items() if key != "candidates"
-        }
+        advice = {key: value for key, value in fit.next_load(flags["next_load"]).items() if key != "candidates"}
+        found["next_load"] = advice
         said = (
             f"Test at {number(advice['load'], 3)}, where the chance of injury is "
             f"{advice['chance_of_injury']:.0%}. That should "
@@ -52,7 +49,8 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
         )
         sections.append(Section("Next test", [said]))
     if flags["trend_test"]:
-        test = found["trend_test"] = fit.trend_test(2000 if flags["permutations"] is None else flags["permutations"])
+        test = fit.trend_test(_defaults.PERMUTATIONS if flags["permutations"] is None else flags["permutations"])
+        found["trend_test"] = test
         said = (
             f"G = {test.g:.3f}, against {test.g_no_trend:.3f} with no trend; p = {test.p_value:.2g} in "
             f"{test.permutations:,} permutations."
@@ -61,20 +59,20 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
     for name, other in others.items():
         content, blocks = _what_if(fit, other, flags["over"])
         found.setdefault("what_if", []).append({"name": name, **content})
-        picture = Picture("what-if", "The curve with all data, and the what-if refits.", {"others": others})
-        sections.append(Section(f"What if: {name}", [*blocks, *[picture] * (name == list(others)[-1])]))
+        if name == list(others)[-1]:
+            blocks.append(what_if_picture(others))
+        sections.append(Section(f"What if: {name}", blocks))
     return plain(found), sections
 
 
 def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, tuple[str, pd.DataFrame]]:
     """By JSON key, each table with its title."""
     tables = {}
-    if loads := flags["loads"]:
+    loads = flags["loads"]
+    if loads:
         tables["risks"] = "Risks", fit.risk_at(loads)
-        tables["density"], tables["hazard"] = (
-            ("Density", fit.density_at(loads)),
-            ("Hazard", fit.hazard_at(loads)),
-        )
+        tables["density"] = "Density", fit.density_at(loads)
+        tables["hazard"] = "Hazard", fit.hazard_at(loads)
         if not flags["no_bayes"]:
             tables["predictive_risk"] = "Chance that a new specimen is injured", fit.predictive_risk(loads)
     if flags["risk_limit"] is not None:
@@ -83,7 +81,7 @@ def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, tuple[str, pd.Da
             fit.exceedance(loads, flags["risk_limit"]),
         )
     if flags["safe_risk"] is not None:
-        credibility = 0.95 if flags["credibility"] is None else flags["credibility"]
+        credibility = _defaults.CREDIBILITY if flags["credibility"] is None else flags["credibility"]
         tables["safe_load"] = (
             "Highest load that keeps the risk under the limit",
             fit.safe_load(flags["safe_risk"], credibility),
@@ -96,8 +94,9 @@ def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, tuple[str, pd.Da
 
 
 def _what_if(fit: br.Fit, other: br.Fit, over: str | None) -> tuple[dict[str, Any], list[Block]]:
-    loads, notices = other.load_at(), list(fit_notices(other._state))
-    has_curves = fit._state.priors or "none" not in (fit.mle.status, other.mle.status)
+    loads = other.load_at()
+    notices = main_warnings(other)
+    has_curves = "none" not in (fit.mle.status, other.mle.status) or fit.posterior is not None
     gap = fit.difference(other, over) if has_curves else None
     blocks: list[Block] = [notice.message for notice in notices]
     if gap:

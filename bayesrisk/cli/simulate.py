@@ -6,6 +6,7 @@ from typing import Any
 import typer
 
 import bayesrisk as br
+from bayesrisk import _defaults
 from bayesrisk.cli import flags as f
 
 _TRUTH: f.Flags = {
@@ -17,12 +18,12 @@ _TRUTH: f.Flags = {
 _DESIGN: f.Flags = {
     "loads": (str, "LO..HI|L,L,…", "A range to spread the tests over, or the loads themselves."),
     "specimens": (str, "N,…", "Specimens in a series; several sizes are compared."),
-    "design": (str, "NAME", "fixed (default), staircase, or next-load."),
+    "design": (str, "NAME", f"{_defaults.DESIGN} (default), staircase, or next-load."),
     "start": (float, "LOAD", "The staircase's first load (default: the middle of --loads)."),
     "step": (float, "LOAD", "Its step (default: a quarter of that range)."),
-    "aim_risk": (float, "SHARE", "The risk that the next-load design aims at (default 0.25)."),
+    "aim_risk": (float, "SHARE", f"The risk that the next-load design aims at ({f.default(_defaults.AIM_RISK)})."),
     "exact_share": (float, "SHARE", "The share of injuries that are measured exactly."),
-    "series": (int, "N", "Simulated series for each size (default 1000)."),
+    "series": (int, "N", f"Simulated series for each size ({f.default(_defaults.SERIES)})."),
 }
 _ANALYSIS = {
     **f.pick(f.MODEL, "family", "fix", "min_shape"),

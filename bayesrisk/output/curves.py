@@ -1,74 +1,91 @@
 """A fit's curves and bands on a grid of loads, for figures, exports and the report's read-out."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 from scipy.interpolate import PchipInterpolator
 
 from bayesrisk._types import Array
-from bayesrisk.analysis.state import State
-from bayesrisk.analysis.tables import load_limits, methods_of, risk_limits, tested_range
+from bayesrisk.analysis.methods import Band
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import available_bands, load_limits, risk_limits
 
 _LOG_AXIS_FROM = 200.0
 
 
-def shown_range(state: State, x: Array | None = None) -> tuple[float, float, bool]:
+class ShownRange(NamedTuple):
     """The loads worth showing, and whether they need a logarithmic axis."""
-    low, high = tested_range(state)
-    is_log, x = state.model.curve.axis.log, state.setup.x_at() if x is None else x
+
+    low: float
+    high: float
+    is_log: bool
+
+    def loads(self, count: int) -> Array:
+        if self.is_log:
+            return np.geomspace(self.low, self.high, count)
+        return np.linspace(self.low, self.high, count)
+
+
+def shown_range(analysis: Analysis, x: Array | None = None) -> ShownRange:
+    """The tested loads with a margin, widened within reason to where the curve rises."""
+    low, high = analysis.tested_range
+    if x is None:
+        x = analysis.x_at()
     width = high - low or abs(high) or 1.0
-    first, last = low - 0.15 * width, high + 0.15 * width
-    for method in methods_of(state, ["posterior"] if state.priors and not state.estimate.exists else ["wald"]):
-        risks = np.array([min(0.02, *state.options.risks), max(0.6, *state.options.risks), 0.98])
-        start, needed, stop = load_limits(state, method, risks, x, 0.5)[0]
-        first, last = (
-            min(first, max(start, low - width)),
-            max(last, min(stop, high + width), min(needed, high + 10 * width)),
-        )
-    if not is_log:
-        return first, last, False
-    lowest = state.model.rows.upper.min(initial=high)
+    first = low - 0.15 * width
+    last = high + 0.15 * width
+    wanted = Band.POSTERIOR if analysis.has_posterior and not analysis.has_mle else Band.WALD
+    for band in available_bands(analysis, [wanted]):
+        risks = np.array([min(0.02, *analysis.options.risks), max(0.6, *analysis.options.risks), 0.98])
+        start, needed, stop = load_limits(analysis, band, risks, x, 0.5)[0]
+        first = min(first, max(start, low - width))
+        last = max(last, min(stop, high + width), min(needed, high + 10 * width))
+    if not analysis.on_log_axis:
+        return ShownRange(first, last, is_log=False)
+    lowest = analysis.model.rows.upper.min(initial=high)
     if 0 < lowest < last / _LOG_AXIS_FROM:
-        return min(lowest, low or lowest) / 2, last, True
-    return (0.0 if first < 0.35 * last else first), last, False
+        return ShownRange(min(lowest, low or lowest) / 2, last, is_log=True)
+    return ShownRange(0.0 if first < 0.35 * last else first, last, is_log=False)
 
 
-def shown_loads(state: State, count: int = 201, x: Array | None = None) -> Array:
-    low, high, is_log = shown_range(state, x)
-    return np.geomspace(low, high, count) if is_log else np.linspace(low, high, count)
+def shown_loads(analysis: Analysis, count: int = 201, x: Array | None = None) -> Array:
+    return shown_range(analysis, x).loads(count)
 
 
-def drawn_methods(state: State) -> list[str]:
+def drawn_bands(analysis: Analysis) -> list[Band]:
     """Every band that has limits, the one to show by default first.
 
     Where no classical one has any, it is the profile band, or the bare curve.
     """
-    methods = methods_of(state)
-    valid = [m for m in methods if m.startswith("posterior") or not state.bands.why_invalid(m)]
-    if state.estimate.exists and all(method.startswith("posterior") for method in valid):
-        return ["wald" if state.bands.why_invalid("profile") else "profile", *valid]
+    valid = [band for band in available_bands(analysis) if band.is_credible or not analysis.bands.why_invalid(band)]
+    if analysis.has_mle and all(band.is_credible for band in valid):
+        return [Band.WALD if analysis.bands.why_invalid(Band.PROFILE) else Band.PROFILE, *valid]
     # Near a threshold, the Wald limits of the risk soar.
-    has_both = "wald" in valid and "profile" in valid
-    if has_both and (state.model.curve.has_threshold or state.bands.wald_bends_back(state.options.level)):
-        return ["profile", *(method for method in valid if method != "profile")]
+    has_both = Band.WALD in valid and Band.PROFILE in valid
+    if has_both and (analysis.model.curve.has_threshold or analysis.bands.wald_bends_back(analysis.options.level)):
+        return [Band.PROFILE, *(band for band in valid if band is not Band.PROFILE)]
     return valid
 
 
-def band_on_grid(state: State, method: str, loads: Array, x: Array, level: float) -> Array:
+def band_on_grid(analysis: Analysis, band: Band, loads: Array, x: Array, level: float) -> Array:
     """As `risk_limits`, for rising loads. Limits that are costly are interpolated where they are smooth.
 
     Points are added wherever the interpolation misses the true limit by more than 0.0002.
     """
-    is_costly = method.startswith("profile") or (method.startswith("posterior") and state.setup.groups)
+    is_costly = band.is_profile or (band.is_credible and analysis.setup.groups)
     if not is_costly or len(loads) < 30:
-        return risk_limits(state, method, loads, x, level)
+        return risk_limits(analysis, band, loads, x, level)
     found = np.full((3, len(loads)), np.nan)
-    known, wanted = np.zeros(len(loads), dtype=bool), np.unique(np.linspace(0, len(loads) - 1, 9).astype(int))
+    known = np.zeros(len(loads), dtype=bool)
+    wanted = np.unique(np.linspace(0, len(loads) - 1, 9).astype(int))
     while len(wanted):
-        exact = risk_limits(state, method, loads[wanted], x, level)
+        exact = risk_limits(analysis, band, loads[wanted], x, level)
         doubtful = ~(np.abs(exact - found[:, wanted]).max(axis=0) < 2e-4)
         if np.isnan(exact).any():
-            return risk_limits(state, method, loads, x, level)
-        found[:, wanted], known[wanted] = exact, True
+            return risk_limits(analysis, band, loads, x, level)
+        found[:, wanted] = exact
+        known[wanted] = True
         places = np.flatnonzero(known)
         probits = special.ndtri(np.clip(found[:, places], 1e-7, 1 - 1e-7))
         found[:, ~known] = special.ndtr(PchipInterpolator(loads[places], probits, axis=1)(loads[~known]))

@@ -2,8 +2,9 @@
 
 import io
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,44 +12,51 @@ import pandas as pd
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk._words import percent
-from bayesrisk.analysis.document import listed_influence
-from bayesrisk.analysis.result import Fit
-from bayesrisk.analysis.state import State
-from bayesrisk.analysis.tables import load_table, long_table, methods_of, risk_limits
+from bayesrisk.analysis.document import reported_warnings
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.specimen_influence import listed_influence
+from bayesrisk.analysis.tables import available_bands, loads_at_risks, long_table, risk_limits
 from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.output.atomic import write_whole
 from bayesrisk.output.curves import shown_loads
 from bayesrisk.output.formulas import point_parameters, spreadsheet_formula
 
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
+    from xlsxwriter.format import Format
+    from xlsxwriter.worksheet import Worksheet
+
 _KEYWORD_SUFFIXES = (".k", ".key", ".dyn")
 
 
-def export_curve(fit: Fit, path: str | os.PathLike[str], loads: Array | None, at: Point | None, level: float) -> Path:
-    state, suffix = fit._state, Path(path).suffix.lower()
+def export_curve(
+    analysis: Analysis, path: str | os.PathLike[str], loads: Array | None, at: Point | None, level: float
+) -> Path:
+    suffix = Path(path).suffix.lower()
     if suffix not in (".csv", ".xlsx", *_KEYWORD_SUFFIXES):
         raise InputError(f"Cannot export to {Path(path).name}. End the name with .csv, .xlsx, or .k for LS-DYNA.")
-    if not methods_of(state):
-        raise InputError(f"There is no curve to export. {state.estimate.reason or 'Ask for a band.'}")
-    point = state.setup.covariates.point(state.setup.at, at)
-    table = _curve_table(state, loads, point, level)
+    if not available_bands(analysis):
+        raise InputError(f"There is no curve to export. {analysis.estimate.reason or 'Ask for a band.'}")
+    point = analysis.point(at)
+    table = _curve_table(analysis, loads, point, level)
     if suffix == ".csv":
         return write_table(table, path)
     return write_whole(
         path,
-        _workbook(fit, table, point, level) if suffix == ".xlsx" else _keywords(state, table, point, level),
+        _workbook(analysis, table, point, level) if suffix == ".xlsx" else _keywords(analysis, table, point, level),
     )
 
 
-def _curve_table(state: State, loads: Array | None, point: Point, level: float) -> pd.DataFrame:
-    x = state.setup.x_at(point)
-    loads = shown_loads(state, 101, x) if loads is None else np.unique(loads)
+def _curve_table(analysis: Analysis, loads: Array | None, point: Point, level: float) -> pd.DataFrame:
+    x = analysis.x_at(point)
+    loads = shown_loads(analysis, 101, x) if loads is None else np.unique(loads)
     key = f"curve {hash(loads.tobytes())} {point} {level}"  # --out exports one curve in three forms
-    if key not in state.memo:
-        state.memo[key] = long_table(
-            "load", loads, {m: risk_limits(state, m, loads, x, level) for m in methods_of(state)}
+    if key not in analysis.memo:
+        analysis.memo[key] = long_table(
+            "load", loads, {band: risk_limits(analysis, band, loads, x, level) for band in available_bands(analysis)}
         )
-    return state.memo[key]
+    return analysis.memo[key]
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -67,7 +75,7 @@ def write_table(table: pd.DataFrame, path: str | os.PathLike[str]) -> Path:
     return write_whole(path, _workbook_of({"Table": table}) if is_workbook else csv_text(table))
 
 
-def _workbook_of(sheets: dict[str, pd.DataFrame], first: Any = None) -> bytes:
+def _workbook_of(sheets: dict[str, pd.DataFrame], first: Callable[["Workbook"], None] | None = None) -> bytes:
     """`first`, if given, is called with the workbook before the sheets are added."""
     import xlsxwriter
 
@@ -90,7 +98,7 @@ def _workbook_of(sheets: dict[str, pd.DataFrame], first: Any = None) -> bytes:
     return buffer.getvalue()
 
 
-def _write(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
+def _write(sheet: "Worksheet", row: int, column: int, cell: Any, style: "Format | None" = None) -> None:
     if isinstance(cell, tuple | list | str):  # `write` would still take "{=…}" for a formula
         sheet.write_string(row, column, cell if isinstance(cell, str) else " ".join(map(str, cell)), style)
     elif isinstance(cell, bool | np.bool_):
@@ -99,32 +107,35 @@ def _write(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> N
         sheet.write_number(row, column, cell)
 
 
-def _workbook(fit: Fit, table: pd.DataFrame, point: Point, level: float) -> bytes:
-    state = fit._state
+def _workbook(analysis: Analysis, table: pd.DataFrame, point: Point, level: float) -> bytes:
     sheets = {
         "Bands": table,
-        "Loads": load_table(state, np.array(state.options.risks), state.setup.x_at(point), level, methods_of(state)),
-        "Specimens": listed_influence(state),
-        "Warnings": pd.DataFrame([dict(each) for each in fit.warnings], columns=["code", "message"]),
+        "Loads": loads_at_risks(
+            analysis, np.array(analysis.options.risks), analysis.x_at(point), level, available_bands(analysis)
+        ),
+        "Specimens": listed_influence(analysis),
+        "Warnings": pd.DataFrame(reported_warnings(analysis), columns=["code", "message"]),
     }
-    return _workbook_of(sheets, lambda book: _live_sheet(book, state, table["load"].unique(), point, level))
+    return _workbook_of(sheets, lambda book: _live_sheet(book, analysis, table["load"].unique(), point, level))
 
 
-def _live_sheet(book: Any, state: State, loads: Array, point: Point, level: float) -> None:
+def _live_sheet(book: "Workbook", analysis: Analysis, loads: Array, point: Point, level: float) -> None:
     """Parameters and covariates in cells, and each risk as a formula of them."""
-    curve, sheet, bold = state.model.curve, book.add_worksheet("Curve"), book.add_format({"bold": True})
-    source, values = point_parameters(state) or ("", {})
+    curve = analysis.model.curve
+    sheet = book.add_worksheet("Curve")
+    bold = book.add_format({"bold": True})
+    source, values = point_parameters(analysis) or ("", {})
     values = {n: v for n, v in values.items() if not n.startswith(("scale", "group_sd"))}
     values = {
         n: v
         for n, v in values.items()
         if not n.startswith("shape") or curve.families[curve.places[n] // 2].standard is None
     }
-    design = state.setup.covariates.row(point)
-    inputs = values | {f"value of {term}": value for term, value in zip(curve.terms, design, strict=True)}
+    term_values = analysis.setup.covariates.row(point)
+    inputs = values | {f"value of {term}": value for term, value in zip(curve.terms, term_values, strict=True)}
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}
     sheet.set_column(0, 4, 22)
-    for column, title in enumerate([state.setup.data._origin.load_name, "risk", "", f"{curve.name}, {source}"]):
+    for column, title in enumerate([analysis.load_name, "risk", "", f"{curve.name}, {source}"]):
         _write(sheet, 0, column, title, bold)
     for row, (name, value) in enumerate(inputs.items(), 1):
         _write(sheet, row, 3, name)
@@ -136,20 +147,20 @@ def _live_sheet(book: Any, state: State, loads: Array, point: Point, level: floa
     _write(sheet, len(inputs) + 2, 3, note)
 
     theta = theta_of(curve, values)
-    risks = curve.risk(theta, curve.shift(theta, curve.standardise(design)), loads)
+    risks = curve.risk(theta, curve.shift(theta, curve.standardise(term_values)), loads)
     shift = "".join(f"+{cells[f'coef[{term}]']}*{cells[f'value of {term}']}" for term in curve.terms)
     for row, (load, risk) in enumerate(zip(loads, risks, strict=True), 1):
         sheet.write_number(row, 0, load)
         sheet.write_formula(row, 1, "=" + spreadsheet_formula(curve, cells, f"A{row + 1}", shift), None, float(risk))
 
 
-def _keywords(state: State, table: pd.DataFrame, point: Point, level: float) -> str:
+def _keywords(analysis: Analysis, table: pd.DataFrame, point: Point, level: float) -> str:
     """One *DEFINE_CURVE for each estimate and limit: 10-character header fields, 20-character pairs."""
 
     def comment(text: str) -> str:
         return ("$ " + " ".join(text.split())).encode("ascii", "replace").decode()[:80]
 
-    about = f"{state.model.curve.name} risk against {state.setup.data._origin.load_name}"
+    about = f"{analysis.family} risk against {analysis.load_name}"
     lines = ["*KEYWORD", comment(about), *([comment(f"at {describe_point(point)}")] if point else [])]
     columns = [
         (f"{method} {name}", part["load"], part[name])
@@ -164,6 +175,8 @@ def _keywords(state: State, table: pd.DataFrame, point: Point, level: float) -> 
         ]
         lines.append("$#    lcid      sidr       sfa       sfo      offa      offo    dattyp     lcint")
         lines.append("".join(f"{field:>10}" for field in (identifier, 0, 1.0, 1.0, 0.0, 0.0, 0, 0)))
-        # Single precision has no exponents below −38.
-        lines += [f"{a:20.11E}{o * (o > 1e-30):20.11E}" for a, o in zip(loads, risks, strict=True) if not np.isnan(o)]
+        for load, risk in zip(loads, risks, strict=True):
+            if not np.isnan(risk):
+                written = risk if risk > 1e-30 else 0.0  # single precision has no exponents below −38
+                lines.append(f"{load:20.11E}{written:20.11E}")
     return "\n".join([*lines, "*END", ""])

@@ -2,19 +2,31 @@
 
 import re
 from collections.abc import Mapping
+from typing import NamedTuple
 
 from bayesrisk._words import number
-from bayesrisk.analysis.parts import mle_part, posterior_part
-from bayesrisk.analysis.state import State
+from bayesrisk.analysis.estimates import mle_summary, posterior_summary
+from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.model.curve import Curve
 
 
-def point_parameters(state: State) -> tuple[str, dict[str, float]] | None:
+class PointParameters(NamedTuple):
     """The parameters that a formula is written with, and what they are."""
-    if not state.estimate.exists and not state.priors:
+
+    source: str
+    values: dict[str, float]
+
+
+def point_parameters(analysis: Analysis) -> PointParameters | None:
+    if analysis.has_mle:
+        source = "maximum likelihood"
+        parameters = mle_summary(analysis)["parameters"]
+    elif analysis.has_posterior:
+        source = "posterior medians"
+        parameters = posterior_summary(analysis)["parameters"]
+    else:
         return None
-    source, part = ("maximum likelihood", mle_part) if state.estimate.exists else ("posterior medians", posterior_part)
-    return source, {name: float(each["estimate"]) for name, each in part(state)["parameters"].items()}
+    return PointParameters(source, {name: float(each["estimate"]) for name, each in parameters.items()})
 
 
 def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str, shift: str = "") -> str:
@@ -33,18 +45,19 @@ def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str, shift
 
 def readable_formula(curve: Curve, values: Mapping[str, float]) -> list[str]:
     """The risk in terms of z, then z in terms of the load, for each component."""
-    terms = "".join(
-        f" {'−' if (value := values[f'coef[{term}]']) < 0 else '+'} {number(abs(value), 6)}·{term}"
-        for term in curve.terms
-    )
+    terms = ""
+    for term in curve.terms:
+        value = values[f"coef[{term}]"]
+        sign = "−" if value < 0 else "+"
+        terms += f" {sign} {number(abs(value), 6)}·{term}"
     lines = (
         [f"risk = {number(values['weight'], 6)}·F1 + {number(1 - values['weight'], 6)}·F2"] if curve.is_mixture else []
     )
     for k, (family, suffix) in enumerate(zip(curve.families, curve.suffixes, strict=True), 1):
         name, z = (f"F{k}", f"z{k}") if curve.is_mixture else ("risk", "z")
         excess = f"load − {number(values['threshold'], 6)}" if family.has_threshold else "load"
-        scaled = f"ln({excess})" if family.log_axis else excess
-        centred = f"{scaled} − ({number(values['intercept' + suffix], 6)}{terms})"
+        g_load = f"ln({excess})" if family.log_axis else excess
+        centred = f"{g_load} − ({number(values['intercept' + suffix], 6)}{terms})"
         risk = family.formula.format(z=z, shape=number(values.get("shape" + suffix), 6))
         risk = re.sub(r"GAMMADIST\((.*),(.*),1,TRUE\)", r"P(\2, \1), the regularised incomplete gamma function", risk)
         lines.append(

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from bayesrisk.analysis.record import plain
-from bayesrisk.analysis.state import State
-from bayesrisk.output.curves import band_on_grid, drawn_methods, shown_range
+from bayesrisk.analysis.json_values import plain
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.output.curves import band_on_grid, drawn_bands, shown_range
 from bayesrisk.output.figures.curve import plot_stage
 from bayesrisk.output.figures.files import data_address
 from bayesrisk.output.figures.style import band_name
@@ -15,35 +15,36 @@ _POINTS = 1001
 _OTHER_LEVELS = (0.5, 0.9, 0.95)
 
 
-def readout_of(state: State) -> dict[str, Any] | None:
+def readout_of(analysis: Analysis) -> dict[str, Any] | None:
     """The page interpolates linearly. Points crowd near 0, where a curve may rise steeply."""
-    methods, x = drawn_methods(state), state.setup.x_at()
-    if not methods:
+    drawn = drawn_bands(analysis)
+    x = analysis.x_at()
+    if not drawn:
         return None
-    low, high, is_log = shown_range(state)
-    loads = np.geomspace(low, high, _POINTS) if is_log else np.linspace(low, high, _POINTS)
-    if low == 0:
-        loads = np.union1d(loads, np.geomspace(high * 1e-6, high * 0.03, 150))
-    levels = sorted({*_OTHER_LEVELS, state.options.level})
+    shown = shown_range(analysis)
+    loads = shown.loads(_POINTS)
+    if shown.low == 0:
+        loads = np.union1d(loads, np.geomspace(shown.high * 1e-6, shown.high * 0.03, 150))
+    levels = sorted({*_OTHER_LEVELS, analysis.options.level})
     bands = [
         {
-            "method": method,
-            "name": band_name(method),
-            "levels": [np.round(band_on_grid(state, method, loads, x, level), 6) for level in levels],
+            "method": band,
+            "name": band_name(band),
+            "levels": [np.round(band_on_grid(analysis, band, loads, x, level), 6) for level in levels],
         }
-        for method in methods
+        for band in drawn
     ]
-    stage, frame = plot_stage(state)
+    stage, frame = plot_stage(analysis)
     numbers = {
         "loads": loads,
-        "log": is_log,
+        "log": shown.is_log,
         "levels": levels,
-        "level": state.options.level,
+        "level": analysis.options.level,
         "bands": bands,
         "frame": frame,
     }
     return {
         "numbers": plain(numbers),
         "image": data_address(stage),
-        "load_name": state.setup.data._origin.load_name,
+        "load_name": analysis.load_name,
     }

@@ -9,7 +9,7 @@ import json
 import os
 from dataclasses import asdict, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,9 +17,9 @@ import pandas as pd
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
+from bayesrisk.analysis.document import document_of
+from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
-from bayesrisk.analysis.result import Fit
-from bayesrisk.analysis.state import State
 from bayesrisk.bayes.inference_data import to_datatree
 from bayesrisk.bayes.posterior import Posterior
 from bayesrisk.bayes.priors import Prior, Priors
@@ -31,21 +31,25 @@ from bayesrisk.model.covariates import Covariates
 from bayesrisk.model.specification import Setup, Specification, set_up
 from bayesrisk.output.atomic import write_whole
 
+if TYPE_CHECKING:
+    from xarray import DataTree
+
 FORMAT = 1
 
 _GROUP = "bayesrisk"
 _FORMAT_KEY = "bayesrisk_format"
 
 
-def save_fit(fit: Fit, path: str | os.PathLike[str]) -> Path:
+def save_analysis(analysis: Analysis, path: str | os.PathLike[str]) -> Path:
     import xarray
 
-    state = fit._state
-    texts = {"result": fit.to_dict(), "settings": _settings(state)}
-    arrays = _arrays(state) | {name: np.frombuffer(json.dumps(text).encode(), np.uint8) for name, text in texts.items()}
+    texts = {"result": document_of(analysis), "settings": _settings(analysis)}
+    arrays = _arrays(analysis) | {
+        name: np.frombuffer(json.dumps(text).encode(), np.uint8) for name, text in texts.items()
+    }
     tree = xarray.DataTree()
-    if state.priors:
-        tree = to_datatree(state.posterior, state.setup.index, state.setup.data.count, state.setup.groups)
+    if analysis.has_posterior:
+        tree = to_datatree(analysis.posterior, analysis.setup.index, analysis.data.count, analysis.setup.groups)
     tree[_GROUP] = xarray.Dataset({name: ([f"{name}_{k}" for k in range(a.ndim)], a) for name, a in arrays.items()})
     tree.attrs = {_FORMAT_KEY: FORMAT, **{f"version_{n}": v for n, v in texts["result"]["versions"].items()}}
     encoding = {
@@ -68,11 +72,12 @@ def _encoding(shape: tuple[int, ...]) -> dict[str, Any]:
     return {"zlib": True, "complevel": 1, "shuffle": False, "fletcher32": True, "chunksizes": chunks}
 
 
-def _settings(state: State) -> dict[str, Any]:
-    setup, origin = state.setup, state.setup.data._origin
+def _settings(analysis: Analysis) -> dict[str, Any]:
+    setup = analysis.setup
+    origin = analysis.data._origin
     settings = {
         "specification": asdict(replace(setup.specification, at=setup.at)),
-        "options": asdict(state.options),
+        "options": asdict(analysis.options),
         "levels": setup.covariates.levels,
         "variables": {n: v.tolist() if v.dtype == object else None for n, v in setup.variables.items()},
         "labels": None if setup.data.label is None else setup.data.label.tolist(),
@@ -86,16 +91,16 @@ def _settings(state: State) -> dict[str, Any]:
         },
         "priors": None,
     }
-    if state.priors is None:
+    if analysis.priors is None:
         return settings
     names = [field.name for field in fields(Prior) if field.name != "distribution"]
-    each = [{name: getattr(prior, name) for name in names} for prior in state.priors.each]
-    posterior = state.posterior
+    each = [{name: getattr(prior, name) for name in names} for prior in analysis.priors.each]
+    posterior = analysis.posterior
     return settings | {
-        "priors": {"each": each, "order": state.priors.order, "cap": state.priors.cap},
+        "priors": {"each": each, "order": analysis.priors.order, "cap": analysis.priors.cap},
         "posterior": {"variables": list(posterior.variables), "target_accept": posterior.target_accept},
         "refits": [
-            {"omitted": _by_entry(setup, omitted), "passed": refit.passed} for omitted, refit in state.refits.items()
+            {"omitted": _by_entry(setup, omitted), "passed": refit.passed} for omitted, refit in analysis.refits.items()
         ],
     }
 
@@ -105,23 +110,22 @@ def _by_entry(setup: Setup, omitted: Omitted) -> list[tuple[int, float]]:
     return [(int(np.argmax(setup.index == row)), specimens) for row, specimens in omitted]
 
 
-def _arrays(state: State) -> dict[str, Array]:
-    data = state.setup.data
+def _arrays(analysis: Analysis) -> dict[str, Array]:
+    data = analysis.data
     arrays: dict[str, Any] = {"lower": data.lower, "upper": data.upper, "count": data.count, "row": data.row}
-    arrays |= {f"variable{k}": v for k, v in enumerate(state.setup.variables.values()) if v.dtype != object}
-    if state.priors:
+    arrays |= {f"variable{k}": v for k, v in enumerate(analysis.setup.variables.values()) if v.dtype != object}
+    if analysis.has_posterior:
         arrays |= {
-            "natural": state.posterior.natural,
-            "groups": state.posterior.groups,
-            "mode": state.posterior.mode,
+            "natural": analysis.posterior.natural,
+            "groups": analysis.posterior.groups,
+            "mode": analysis.posterior.mode,
         }
-        for k, refit in enumerate(state.refits.values()):
+        for k, refit in enumerate(analysis.refits.values()):
             arrays |= {f"refit{k}_natural": refit.natural, f"refit{k}_groups": refit.groups}
     return {name: values for name, values in arrays.items() if values is not None}
 
 
-def open_fit(path: str | os.PathLike[str]) -> Fit:
-    """Opens a fit that `Fit.save` or `--out` wrote. Nothing is sampled again, and no code in it is run."""
+def open_analysis(path: str | os.PathLike[str]) -> Analysis:
     import xarray
 
     path = Path(path)
@@ -131,12 +135,13 @@ def open_fit(path: str | os.PathLike[str]) -> Fit:
         with xarray.open_datatree(path.resolve(), engine="h5netcdf") as tree:
             if _FORMAT_KEY not in tree.attrs:
                 raise InputError(f"{path} is not a saved bayesrisk fit. Give the fit.nc that `--out` wrote.")
-            if (found := int(tree.attrs[_FORMAT_KEY])) > FORMAT:
+            found = int(tree.attrs[_FORMAT_KEY])
+            if found > FORMAT:
                 raise InputError(
                     f"{path} has format {found}, from a newer bayesrisk; this one reads up to format {FORMAT}. "
                     "Upgrade bayesrisk."
                 )
-            return Fit(_restore(tree))
+            return _restore(tree)
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError, IndexError, RuntimeError, AttributeError) as error:
@@ -146,15 +151,16 @@ def open_fit(path: str | os.PathLike[str]) -> Fit:
         ) from None
 
 
-def _restore(tree: Any) -> State:
+def _restore(tree: "DataTree") -> Analysis:
     arrays = {name: values.to_numpy() for name, values in tree[_GROUP].data_vars.items()}
-    settings, result = json.loads(arrays["settings"].tobytes()), arrays["result"].tobytes().decode()
+    settings = json.loads(arrays["settings"].tobytes())
+    result = arrays["result"].tobytes().decode()
     specification = Specification(**settings["specification"])
     covariates = Covariates(specification.covariates or "", settings["levels"])
     setup = set_up(_observations(arrays, settings), specification, covariates)
     options = Options.checked(**settings["options"])
     if settings["priors"] is None:
-        return State(setup, options, None, Runner(), saved_result=result)
+        return Analysis(setup, options, None, Runner(), saved_result=result)
 
     each = tuple(
         Prior(**prior | {"point": tuple(prior["point"]), "distribution": None}) for prior in settings["priors"]["each"]
@@ -175,12 +181,14 @@ def _restore(tree: Any) -> State:
         )
         for k, refit in enumerate(settings["refits"])
     }
-    return State(setup, options, Priors(**settings["priors"] | {"each": each}), Runner(), refits, posterior, result)
+    return Analysis(setup, options, Priors(**settings["priors"] | {"each": each}), Runner(), refits, posterior, result)
 
 
 def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observations:
     """With a table that holds the saved variables at their row numbers."""
-    row, saved, columns = arrays["row"], settings["origin"], []
+    row = arrays["row"]
+    saved = settings["origin"]
+    columns = []
     for k, words in enumerate(settings["variables"].values()):
         values = pd.Series(arrays[f"variable{k}"] if words is None else np.array(words, dtype=object), index=row)
         values = values[~values.index.duplicated()].reindex(np.arange(1, row.max() + 1))

@@ -2,15 +2,15 @@
 
 import io
 from collections.abc import Iterable, Mapping
-from typing import Any
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bayesrisk.output.outline import Code, Grid, Outline, Picture, Section
+from bayesrisk.output.blocks import Code, Grid, Outline, Picture, Section
 from bayesrisk.output.outlines import brief_outline
+from bayesrisk.output.subjects import Subject
 
 _WIDTH = 110
 
@@ -51,8 +51,9 @@ def print_warnings(console: Console, warnings: Iterable[Mapping[str, str]]) -> N
         console.print(Text.assemble(("Warning: ", "bold yellow"), each["message"]), soft_wrap=not console.is_terminal)
 
 
-def as_text(result: Any) -> str:
-    outline, text = brief_outline(result), io.StringIO()
+def as_text(subject: Subject) -> str:
+    outline = brief_outline(subject)
+    text = io.StringIO()
     console = Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False, highlight=False)
     print_outline(console, outline)
     console.line(bool(outline.warnings))

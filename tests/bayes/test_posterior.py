@@ -77,7 +77,7 @@ def assert_integrates_to(found, data, log_prior):
 def test_nuts_and_the_adaptive_grid_against_plain_integration(data, prior, log_prior):
     fit = br.fit(data, prior=prior, draws=4000, seed=1)
     assert_integrates_to(limits(fit.load_at(), "posterior"), data, log_prior)
-    grid = grid_posterior(fit._state.model, fit._state.priors)
+    grid = grid_posterior(fit._subject.model, fit._subject.priors)
     assert_integrates_to(grid.summary(grid.load(np.empty(0), RISKS), 0.95).T, data, log_prior)
 
 
@@ -107,7 +107,7 @@ def test_priors_on_two_loads():
 @pytest.mark.parametrize("covariates", [None, "age"])
 def test_simulation_based_calibration(covariates):
     """Truths drawn from the prior have uniform ranks in their posteriors."""
-    state, rng, ranks = br.fit(tiny(), covariates=covariates, prior=STATED)._state, np.random.default_rng(1), []
+    state, rng, ranks = br.fit(tiny(), covariates=covariates, prior=STATED)._subject, np.random.default_rng(1), []
     design = replace(Design.at_loads(np.linspace(3, 9, 12), 0.4), x=state.model.rows.x)
     for number, theta in enumerate(draw_prior(state.model, state.priors, 100, rng)):
         model = state.model.with_rows(design.draw(state.model.curve, theta, rng))
@@ -151,7 +151,7 @@ def test_default_priors_are_free_of_the_unit(family):
     data, draws = tiny(), []
     for factor in (1, 1000):
         ages = factor * data._origin.table.cells("age")
-        state = br.fit(bounds(factor * data.lower, factor * data.upper, age=ages), family, covariates="age")._state
+        state = br.fit(bounds(factor * data.lower, factor * data.upper, age=ages), family, covariates="age")._subject
         theta = draw_prior(state.model, state.priors, 50, np.random.default_rng(0))
         draws.append(Draws(state.model.curve, theta).load(state.setup.x_at({"age": 70 * factor}), RISKS) / factor)
     np.testing.assert_allclose(*draws, rtol=1e-6)
@@ -159,7 +159,7 @@ def test_default_priors_are_free_of_the_unit(family):
 
 @pytest.mark.parametrize("family", ["lognormal", "gamma", "weibull3", "logistic"])
 def test_a_stated_range_holds_95_percent_at_the_stated_point(family):
-    state = br.fit(tiny(), family, covariates="age", at={"age": 80}, prior={"load@0.1": "5..9"})._state
+    state = br.fit(tiny(), family, covariates="age", at={"age": 80}, prior={"load@0.1": "5..9"})._subject
     theta = draw_prior(state.model, state.priors, 20_000, np.random.default_rng(0))
     loads = Draws(state.model.curve, theta).load(state.setup.x_at(), np.array([0.1]))
     assert np.quantile(loads, [0.025, 0.975]) == pytest.approx([5, 9], rel=0.015)

@@ -61,7 +61,7 @@ def test_the_map_does_not_use_the_mle_or_the_numpy_likelihood(monkeypatch):
     from bayesrisk.bayes.flat_mode import find_flat_mode
     from bayesrisk.model import curve, ends
 
-    state = br.fit(tiny())._state
+    state = br.fit(tiny())._subject
     monkeypatch.delattr(ends.Ends, "terms")
     monkeypatch.delattr(curve.Component, "z")
     peak = find_flat_mode(state.model, state.priors, 0)

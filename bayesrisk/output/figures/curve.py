@@ -5,28 +5,31 @@ from itertools import cycle, pairwise
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from bayesrisk import _limits
+from bayesrisk._arguments import Names, Numbers, shares_of
 from bayesrisk._types import Array
-from bayesrisk.analysis.options import Names, Numbers, bands_of, shares_of
-from bayesrisk.analysis.state import State
-from bayesrisk.analysis.tables import methods_of, tested_range
+from bayesrisk.analysis.methods import Estimator, bands_of
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import available_bands
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of, loads_of
 from bayesrisk.model.covariates import Point, describe_point
-from bayesrisk.output.curves import band_on_grid, drawn_methods, shown_loads, shown_range
+from bayesrisk.output.curves import band_on_grid, drawn_bands, shown_loads, shown_range
 from bayesrisk.output.figures import style
-from bayesrisk.output.figures.style import Axes
 
-_TOP, _BOTTOM, _TALLY = 1.055, -0.055, -0.155
+_TOP = 1.055
+_BOTTOM = -0.055
+_TALLY = -0.155
 _MARKS = {INJURED: ("injured", "v"), UNINJURED: ("uninjured", "^"), EXACT: ("exact", "D")}
 _SLOTS = 400
 
 
 def plot_curve(
-    state: State,
+    analysis: Analysis,
     ax: Axes,
     *,
     at: Point | None = None,
@@ -34,32 +37,39 @@ def plot_curve(
     bands: Names | None = None,
 ) -> Axes:
     """By default the first classical band and the credible one. Several levels are drawn over each other."""
-    x, usual = state.setup.x_at(at), drawn_methods(state)
-    loads = _draw_stage(state, ax, x)
-    methods = list(dict.fromkeys([*usual[:1], *usual[-1:]] if state.priors else usual[:1]))
-    methods = methods if bands is None else methods_of(state, bands_of(bands))
-    dashes, estimates = cycle(style.DASHES[1:]), {}
-    for each in shares_of(state.options.level if level is None else level, "level"):
-        for method in methods:
-            band, is_credible = band_on_grid(state, method, loads, x, each), method.startswith("posterior")
-            estimates[is_credible] = band[0]
-            if not np.isnan(band[1]).all():
-                style.draw_band(ax, loads, band, method, each, None if is_credible else next(dashes))
-    if True in estimates:
-        ax.plot(loads, estimates[True], color=style.BLUE, linewidth=2.6, label="posterior median")
-    if False in estimates:
-        ax.plot(loads, estimates[False], color=style.RED, linewidth=1.3, label="MLE")
-    if state.setup.at:
-        point = describe_point(state.setup.covariates.point(state.setup.at, at))
+    x = analysis.x_at(at)
+    usual = drawn_bands(analysis)
+    loads = _draw_stage(analysis, ax, x)
+    if bands is not None:
+        drawn = available_bands(analysis, bands_of(bands))
+    elif analysis.has_posterior and len(usual) > 1:
+        drawn = [usual[0], usual[-1]]
+    else:
+        drawn = usual[:1]
+    dashes = cycle(style.DASHES[1:])
+    estimates = {}
+    for each in shares_of(analysis.options.level if level is None else level, "level"):
+        for band in drawn:
+            limits = band_on_grid(analysis, band, loads, x, each)
+            estimates[Estimator.POSTERIOR if band.is_credible else Estimator.MLE] = limits[0]
+            if not np.isnan(limits[1]).all():
+                style.draw_band(ax, loads, limits, band, each, None if band.is_credible else next(dashes))
+    if Estimator.POSTERIOR in estimates:
+        ax.plot(loads, estimates[Estimator.POSTERIOR], color=style.BLUE, linewidth=2.6, label="posterior median")
+    if Estimator.MLE in estimates:
+        ax.plot(loads, estimates[Estimator.MLE], color=style.RED, linewidth=1.3, label="MLE")
+    if analysis.setup.at:
+        point = describe_point(analysis.point(at))
         ax.set_title(style.literal(f"curve at {point}; all specimens shown"), fontsize=10)
     style.legend_below(ax, 4)
     return ax
 
 
-def plot_stage(state: State) -> tuple[Figure, dict[str, float]]:
+def plot_stage(analysis: Analysis) -> tuple[Figure, dict[str, float]]:
     """The figure without its curves, for the report to draw on; and where its axes lie, in points."""
     ax = style.axes_for(style.detached_axes())
-    loads, figure = _draw_stage(state, ax, state.setup.x_at()), ax.figure
+    loads = _draw_stage(analysis, ax, analysis.x_at())
+    figure = style.figure_around(ax)
     style.legend_below(ax, 6)
     figure.set_size_inches(7.0, 4.3)
     figure.draw_without_rendering()
@@ -76,25 +86,27 @@ def plot_stage(state: State) -> tuple[Figure, dict[str, float]]:
     }
 
 
-def _draw_stage(state: State, ax: Axes, x: Array) -> Array:
-    loads, is_log = shown_loads(state, x=x), shown_range(state, x)[2]
-    style.risk_axes(ax, state, loads, is_log)
+def _draw_stage(analysis: Analysis, ax: Axes, x: Array) -> Array:
+    loads = shown_loads(analysis, x=x)
+    is_log = shown_range(analysis, x).is_log
+    style.risk_axes(ax, analysis, loads, is_log)
     ax.set_ylim(-0.2, 1.15)
-    low, high = tested_range(state)
+    low, high = analysis.tested_range
     spans = [span for span in ((loads[0], low), (high, loads[-1])) if span[0] < span[1]]
-    for at, span in enumerate(spans):
-        ax.axvspan(*span, color="#f0f1f3", linewidth=0, zorder=0, label=None if at else "not tested")
-        ax.axvspan(*span, 0.2 / 1.35, 1.2 / 1.35, color="white", alpha=0.3, linewidth=0, zorder=2.4)
-    _draw_specimens(state, ax, loads, is_log)
-    _draw_tally(state, ax)
-    if not state.model.curve.terms:
-        draw_steps(state, ax)
+    for at, (start, stop) in enumerate(spans):
+        ax.axvspan(start, stop, color="#f0f1f3", linewidth=0, zorder=0, label=None if at else "not tested")
+        ax.axvspan(start, stop, 0.2 / 1.35, 1.2 / 1.35, color="white", alpha=0.3, linewidth=0, zorder=2.4)
+    _draw_specimens(analysis, ax, loads, is_log)
+    _draw_tally(analysis, ax)
+    if not analysis.has_covariates:
+        draw_steps(analysis, ax)
     return loads
 
 
-def draw_steps(state: State, ax: Axes, scale: Callable[[Array], Array] = np.asarray) -> None:
+def draw_steps(analysis: Analysis, ax: Axes, to_height: Callable[[Array], Array] = np.asarray) -> None:
     """Where the data cannot place a step, the line crosses that stretch at a slant."""
-    rows, (low, high) = state.model.rows, tested_range(state)
+    rows = analysis.model.rows
+    (low, high) = analysis.tested_range
     if not rows.is_binary and len(rows) > _limits.NONPARAMETRIC_STEPS:
         return
     steps = turnbull(rows)
@@ -102,19 +114,22 @@ def draw_steps(state: State, ax: Axes, scale: Callable[[Array], Array] = np.asar
     risks = np.concatenate([[0.0], np.repeat(steps.risk, 2)])
     ax.plot(
         [low, *loads, high],
-        scale(np.append(0.0, risks)),
+        to_height(np.append(0.0, risks)),
         color=style.GREY,
         linewidth=0.9,
         label="non-parametric",
     )
 
 
-def _draw_specimens(state: State, ax: Axes, loads: Array, is_log: bool) -> None:
+def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) -> None:
     """Specimens too near each other to be told apart share a mark, with their number beside it."""
-    rows = state.model.rows
-    kinds, places = kinds_of(rows.lower, rows.upper), loads_of(rows.lower, rows.upper)
-    scale = (lambda load: np.log(np.maximum(load, loads[0]))) if is_log else np.asarray
-    slots = np.round((scale(places) - scale(loads[0])) / (scale(loads[-1]) - scale(loads[0])) * _SLOTS).astype(int)
+    rows = analysis.model.rows
+    kinds = kinds_of(rows.lower, rows.upper)
+    places = loads_of(rows.lower, rows.upper)
+    position = (lambda load: np.log(np.maximum(load, loads[0]))) if is_log else np.asarray
+    slots = np.round(
+        (position(places) - position(loads[0])) / (position(loads[-1]) - position(loads[0])) * _SLOTS
+    ).astype(int)
     table = pd.DataFrame({"kind": kinds, "slot": slots, "load": places, "count": rows.weight})
     for kind, (label, marker) in _MARKS.items():
         marks = table[table["kind"] == kind].groupby("slot").agg(load=("load", "mean"), count=("count", "sum"))
@@ -161,11 +176,12 @@ def _draw_specimens(state: State, ax: Axes, loads: Array, is_log: bool) -> None:
             )
 
 
-def _draw_tally(state: State, ax: Axes) -> None:
+def _draw_tally(analysis: Analysis, ax: Axes) -> None:
     """The number of specimens in each load interval, in boxes under the curve, as in the 1984 paper."""
-    (low, high), rows = ax.get_xlim(), state.model.rows
+    (low, high) = ax.get_xlim()
+    rows = analysis.model.rows
     locator = LogLocator(numticks=8) if ax.get_xscale() == "log" else MaxNLocator(7, steps=[1, 2, 2.5, 5, 10])
-    ticks = locator.tick_values(low, high)
+    ticks = np.asarray(locator.tick_values(low, high))
     edges = np.array([low, *ticks[(ticks > low) & (ticks < high)], high])
     counts = np.bincount(np.searchsorted(edges[1:-1], loads_of(rows.lower, rows.upper)), rows.weight, len(edges) - 1)
     for (left, right), count in zip(pairwise(edges), counts, strict=True):

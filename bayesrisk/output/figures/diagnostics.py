@@ -1,15 +1,17 @@
 """Figures that check a fit: priors, likelihood, hazard, probability scale, predictions."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from scipy import special
 
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
-from bayesrisk.analysis import parts
-from bayesrisk.analysis.state import State
+from bayesrisk.analysis.estimates import map_summary
+from bayesrisk.analysis.methods import Band, Estimator
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.posterior_checks import predictive_table
 from bayesrisk.analysis.tables import rate_table, risk_limits
-from bayesrisk.analysis.whatif import central_risk, shared_methods
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.placement import draw_prior
 from bayesrisk.classical.nonparametric import turnbull
@@ -20,35 +22,37 @@ from bayesrisk.model.standard import Normal
 from bayesrisk.output.curves import shown_loads, shown_range
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import draw_steps
-from bayesrisk.output.figures.style import Axes
 
 
-def plot_prior(state: State, ax: Axes, *, parameter: str | None = None, at: Point | None = None) -> Axes:
+def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at: Point | None = None) -> Axes:
     """The prior's band against the posterior's; or the two distributions of one parameter."""
-    priors, curve, level = state.needed_priors, state.model.curve, state.options.level
+    priors = analysis.needed_priors
+    curve = analysis.model.curve
+    level = analysis.options.level
     # A saved fit keeps only the central range of a PyMC prior, so that one is drawn as a normal.
-    prior = Draws(curve, draw_prior(state.model, priors, 4000, np.random.default_rng(state.options.seed)))
+    prior = Draws(curve, draw_prior(analysis.model, priors, 4000, np.random.default_rng(analysis.options.seed)))
     if parameter is not None:
-        return _plot_parameter(state, ax, prior, parameter)
-    x = state.setup.x_at(at)
-    loads = shown_loads(state, 101, x)
-    style.risk_axes(ax, state, loads, shown_range(state, x)[2])
+        return _plot_parameter(analysis, ax, prior, parameter)
+    x = analysis.x_at(at)
+    loads = shown_loads(analysis, 101, x)
+    style.risk_axes(ax, analysis, loads, shown_range(analysis, x).is_log)
     risks = prior.risk(x, loads)
     ax.plot(loads, risks[:25].T, color="#c3c9d1", linewidth=0.5)[0].set_label("curves from the prior")
     lines = ax.plot(loads, prior.summary(risks, level)[1:].T, color=style.INK, linestyle="--", linewidth=1.1)
     lines[0].set_label(f"prior {percent(level)}")
-    band = risk_limits(state, "posterior", loads, x, level)
-    style.draw_band(ax, loads, band, "posterior", level)
-    ax.plot(loads, band[0], color=style.BLUE, linewidth=2.4, label="posterior median")
+    limits = risk_limits(analysis, Band.POSTERIOR, loads, x, level)
+    style.draw_band(ax, loads, limits, Band.POSTERIOR, level)
+    ax.plot(loads, limits[0], color=style.BLUE, linewidth=2.4, label="posterior median")
     style.legend_below(ax, 4)
     return ax
 
 
-def _plot_parameter(state: State, ax: Axes, prior: Draws, name: str) -> Axes:
-    free = [each for each in prior.curve.places if not state.posterior.is_fixed(each)]
+def _plot_parameter(analysis: Analysis, ax: Axes, prior: Draws, name: str) -> Axes:
+    free = [each for each in prior.curve.places if not analysis.posterior.is_fixed(each)]
     if name not in free:
         raise unknown("free parameter", name, free)
-    before, after = prior.curve.named(prior.theta)[name], state.posterior.named[name].ravel()
+    before = prior.curve.named(prior.theta)[name]
+    after = analysis.posterior.named[name].ravel()
     low, high = np.sort([*np.quantile(before, [0.05, 0.95]), *np.quantile(after, [0.002, 0.998])])[[0, -1]]
     is_log = name.startswith(("sigma", "shape", "scale"))
     edges = np.geomspace(low, high, 50) if is_log else np.linspace(low, high, 50)
@@ -67,22 +71,23 @@ def _plot_parameter(state: State, ax: Axes, prior: Draws, name: str) -> Axes:
     return ax
 
 
-def plot_likelihood(state: State, ax: Axes) -> Axes:
+def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     """Over the median and sigma, at the covariates' means; any other parameter is held at its estimate."""
-    model, curve = state.model, state.model.curve
-    if curve.is_mixture or not shared_methods(state):
+    model = analysis.model
+    curve = analysis.model.curve
+    if curve.is_mixture or not analysis.estimators:
         raise InputError("The likelihood figure needs a single family, with an MLE or a posterior.")
     x = np.zeros(len(curve.terms))
 
     def place(theta: Array) -> tuple[Array, Array]:
         return curve.g_load(theta, x, 0.5)[..., 0], theta[..., 1]
 
-    cloud = state.posterior.draws.theta if state.priors else np.empty((0, curve.size))
-    centre = state.estimate.theta if state.estimate.exists else np.median(cloud, axis=0)
+    cloud = analysis.posterior.draws.theta if analysis.has_posterior else np.empty((0, curve.size))
+    centre = analysis.estimate.theta if analysis.has_mle else np.median(cloud, axis=0)
     around = cloud
-    if state.estimate.exists:
+    if analysis.has_mle:
         rough = np.random.default_rng(0).multivariate_normal(
-            centre, 2 * state.estimate.covariance, 2000, check_valid="ignore"
+            centre, 2 * analysis.estimate.covariance, 2000, check_valid="ignore"
         )
         around = np.vstack([cloud, np.clip(rough, centre - 5, centre + 5)])
     spans = [np.nanquantile(values, [0.004, 0.996]) + np.array([-1e-3, 1e-3]) for values in place(around)]
@@ -107,7 +112,7 @@ def plot_likelihood(state: State, ax: Axes) -> Axes:
             label="posterior draws",
         )
     levels = {float(special.chdtri(2, 1 - share)): percent(share) for share in (0.5, 0.9, 0.95, 0.99)}
-    top = state.estimate.loglik if state.estimate.exists else np.nanmax(values)
+    top = analysis.estimate.loglik if analysis.has_mle else np.nanmax(values)
     lines = ax.contour(
         *shown(medians, sigmas),
         np.minimum(2 * (top - values), 30),
@@ -116,11 +121,11 @@ def plot_likelihood(state: State, ax: Axes) -> Axes:
         linewidths=0.9,
     )
     ax.clabel(lines, fmt=levels, fontsize=8)
-    if state.estimate.exists:
+    if analysis.has_mle:
         ax.plot(*shown(*place(centre)), "+", color=style.RED, markersize=13, markeredgewidth=2, label="MLE")
-    if state.priors and state.estimate.exists:
+    if analysis.has_posterior and analysis.has_mle:
         ax.plot(
-            *shown(*place(_map_theta(state))),
+            *shown(*place(_map_theta(analysis))),
             "o",
             color=style.INK,
             fillstyle="none",
@@ -134,92 +139,89 @@ def plot_likelihood(state: State, ax: Axes) -> Axes:
         xlim=(left, right),
         ylim=heights,
     )
-    ax.set(
-        xlabel=f"median {style.load_name(state)}" + " at the covariates' means" * bool(curve.terms),
-        ylabel="sigma",
-    )
+    where = " at the covariates' means" if analysis.has_covariates else ""
+    ax.set(xlabel=f"median {style.load_name(analysis)}{where}", ylabel="sigma")
     style.plain_log_labels(ax.xaxis)
     style.plain_log_labels(ax.yaxis)
     style.legend_below(ax)
     return ax
 
 
-def _map_theta(state: State) -> Array:
-    curve = state.model.curve
-    values = {name: each["estimate"] for name, each in parts.map_part(state)["parameters"].items()}
+def _map_theta(analysis: Analysis) -> Array:
+    curve = analysis.model.curve
+    values = {name: each["estimate"] for name, each in map_summary(analysis)["parameters"].items()}
     return theta_of(curve, values) if values else np.full(curve.size, np.nan)
 
 
-def plot_hazard(state: State, ax: Axes, *, at: Point | None = None) -> Axes:
-    return _plot_rate(state, ax, at, hazard=True)
+def plot_hazard(analysis: Analysis, ax: Axes, *, at: Point | None = None) -> Axes:
+    return _plot_rate(analysis, ax, at, hazard=True)
 
 
-def plot_density(state: State, ax: Axes, *, at: Point | None = None) -> Axes:
-    return _plot_rate(state, ax, at, hazard=False)
+def plot_density(analysis: Analysis, ax: Axes, *, at: Point | None = None) -> Axes:
+    return _plot_rate(analysis, ax, at, hazard=False)
 
 
-def _plot_rate(state: State, ax: Axes, at: Point | None, hazard: bool) -> Axes:
-    x, level = state.setup.x_at(at), state.options.level
-    loads = shown_loads(state, 121, x)[1:]
-    table = rate_table(state, loads, x, level, hazard)
+def _plot_rate(analysis: Analysis, ax: Axes, at: Point | None, hazard: bool) -> Axes:
+    x = analysis.x_at(at)
+    level = analysis.options.level
+    loads = shown_loads(analysis, 121, x)[1:]
+    table = rate_table(analysis, loads, x, level, hazard)
     for method, part in table.groupby("method"):
-        if method == "posterior":
-            style.draw_band(ax, loads, part[["estimate", "lower", "upper"]].to_numpy().T, method, level)
+        if method == Estimator.POSTERIOR:
+            style.draw_band(ax, loads, part[["estimate", "lower", "upper"]].to_numpy().T, Band.POSTERIOR, level)
             ax.plot(loads, part["estimate"], color=style.BLUE, linewidth=2.4, label="posterior median")
         else:
             ax.plot(loads, part["estimate"], color=style.RED, linewidth=1.3, linestyle="--", label="MLE")
     if len(table):  # beyond 95% risk the hazard soars, and concerns hardly any specimen
-        risks = np.column_stack([central_risk(state, method, loads, at) for method in shared_methods(state)])
+        risks = np.column_stack([analysis.central_risk(estimator, loads, at) for estimator in analysis.estimators])
         reached = risks.ravel() < 0.95
         ax.set_ylim(0, 1.6 * table["estimate"][reached | (not hazard)].max() if reached.any() else None)
-    name = style.load_name(state)
-    ax.set(xscale="log" if shown_range(state, x)[2] else "linear", xlim=loads[[0, -1]], xlabel=name)
+    name = style.load_name(analysis)
+    ax.set(xscale="log" if shown_range(analysis, x).is_log else "linear", xlim=loads[[0, -1]], xlabel=name)
     ax.set_ylabel(f"{'hazard' if hazard else 'density'}, per unit of {name}")
     style.legend_below(ax)
     return ax
 
 
-def plot_probability(state: State, ax: Axes) -> Axes:
+def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
     """On these scales a two-parameter curve is a straight line. The steps ignore covariates."""
-    curve, steps = state.model.curve, turnbull(state.model.rows)
-    standard, ticks = (
-        curve.families[0].standard or Normal(),
-        np.array([0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99]),
-    )
+    curve = analysis.model.curve
+    steps = turnbull(analysis.model.rows)
+    standard = curve.families[0].standard or Normal()
+    ticks = np.array([0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
 
     def paper(risks: Array) -> Array:
         return standard.quantile(np.clip(risks, 1e-9, 1 - 1e-9))
 
     inner = np.flatnonzero(steps.risk < 1 - 1e-9)[:: len(steps.risk) // 500 + 1]
-    draw_steps(state, ax, paper)
+    draw_steps(analysis, ax, paper)
     ax.plot(steps.upper[inner], paper(steps.risk[inner]), "o", color=style.INK, markersize=4)
-    loads = shown_loads(state, 401)
-    loads, risks = loads[loads > state.model.floor], []
-    for method in shared_methods(state):
-        risks.append(central_risk(state, method, loads))
-        look = (
-            {"color": style.RED, "linestyle": "--", "label": "MLE"}
-            if method == "mle"
-            else {"color": style.BLUE, "label": "posterior median"}
-        )
-        ax.plot(loads, paper(risks[-1]), **look)
+    loads = shown_loads(analysis, 401)
+    loads = loads[loads > analysis.model.floor]
+    risks = []
+    for estimator in analysis.estimators:
+        risks.append(analysis.central_risk(estimator, loads))
+        if estimator is Estimator.MLE:
+            ax.plot(loads, paper(risks[-1]), color=style.RED, linestyle="--", label="MLE")
+        else:
+            ax.plot(loads, paper(risks[-1]), color=style.BLUE, label="posterior median")
     seen = np.concatenate([*(loads[(each > 0.0007) & (each < 0.995)] for each in risks), steps.upper[inner]])
-    ax.set(xscale="log" if curve.axis.log else "linear", xlabel=style.load_name(state), ylabel="risk")
+    ax.set(xscale="log" if curve.axis.log else "linear", xlabel=style.load_name(analysis), ylabel="risk")
     if len(seen) and np.ptp(seen):
         ends = curve.axis.g(np.array([seen.min(), seen.max()]))
         ax.set_xlim(curve.axis.load(ends + 0.05 * np.ptp(ends) * np.array([-1, 1])))
     ax.set_yticks(paper(ticks), [percent(tick) for tick in ticks])
-    ax.set_ylim(paper(np.array([steps.risk.min(initial=0.0007), 0.995])))
+    ax.set_ylim(*paper(np.array([steps.risk.min(initial=0.0007), 0.995])))
     ax.grid(color="#e3e7ec", linewidth=0.7)
     style.plain_log_labels(ax.xaxis)
     style.legend_below(ax)
     return ax
 
 
-def plot_predictive(state: State, ax: Axes) -> Axes:
-    table = parts.predictive_part(state)
+def plot_predictive(analysis: Analysis, ax: Axes) -> Axes:
+    table = predictive_table(analysis)
     places = np.arange(len(table))
-    label = f"predicted {percent(state.options.level)}"
+    label = f"predicted {percent(analysis.options.level)}"
     ax.bar(
         places,
         table["upper"] - table["lower"],
@@ -241,10 +243,10 @@ def plot_predictive(state: State, ax: Axes) -> Axes:
     spans = zip(table["from"], table["to"], table["specimens"], strict=True)
     ax.set_xticks(places, [f"{number(a, 3)}–{number(b, 3)}\nn = {n:,}" for a, b, n in spans], fontsize=8)
     ax.set(
-        xlabel=style.load_name(state),
+        xlabel=style.load_name(analysis),
         ylabel="injured specimens",
         ylim=(0, 1.1 * max(table["upper"].max(), table["observed"].max(), 1)),
     )
-    ax.yaxis.get_major_locator().set_params(integer=True)
+    ax.locator_params(axis="y", integer=True)
     ax.legend(frameon=False, fontsize=8.5, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1.0))
     return ax

@@ -24,7 +24,9 @@ def image_of(figure: Figure, kind: str, dpi: int = 160) -> bytes:
 
 
 def data_address(figure: Figure) -> str:
-    media, content = "svg+xml", image_of(figure, "svg")
+    media = "svg+xml"
+    content = image_of(figure, "svg")
     if len(content) > _LARGEST_SVG:
-        media, content = "png", image_of(figure, "png", dpi=130)
+        media = "png"
+        content = image_of(figure, "png", dpi=130)
     return f"data:image/{media};base64,{base64.b64encode(content).decode()}"

@@ -1,55 +1,54 @@
 """Several curves in one figure: severities, what-if refits, covariate values, families."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from bayesrisk._errors import InputError
-from bayesrisk._types import Array
 from bayesrisk._words import percent
-from bayesrisk.analysis.state import State
-from bayesrisk.analysis.whatif import central_risk, shared_methods
+from bayesrisk.analysis.methods import Band, Estimator
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.classical.historical import NormalCurve
 from bayesrisk.model.covariates import Point, describe_point
-from bayesrisk.output.curves import band_on_grid, drawn_methods, shown_loads, shown_range
+from bayesrisk.output.curves import ShownRange, band_on_grid, drawn_bands, shown_loads, shown_range
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import draw_steps
-from bayesrisk.output.figures.style import Axes
-
-if TYPE_CHECKING:
-    from bayesrisk.analysis.comparison import Comparison
-    from bayesrisk.analysis.result import Fit
+from bayesrisk.studies.families import FamilyStudy
+from bayesrisk.studies.severities import SeverityStudy
 
 
-def _overlay(ax: Axes, curves: Mapping[str, tuple[State, Point | None]]) -> Axes:
+def _overlay(ax: Axes, curves: Mapping[str, tuple[Analysis, Point | None]]) -> Axes:
     """Each by its posterior if it has one, else by its MLE with its first band."""
-    ranges = np.array([shown_range(state, state.setup.x_at(at)) for state, at in curves.values()])
-    is_log, low, high = bool(ranges[:, 2].all()), ranges[:, 0].min(), ranges[:, 1].max()
-    loads: Array = np.geomspace(low, high, 201) if is_log else np.linspace(low, high, 201)
-    first, used = next(iter(curves.values()))[0], set()
+    ranges = [shown_range(analysis, analysis.x_at(at)) for analysis, at in curves.values()]
+    is_log = all(each.is_log for each in ranges)
+    loads = ShownRange(min(each.low for each in ranges), max(each.high for each in ranges), is_log).loads(201)
+    first = next(iter(curves.values()))[0]
+    used = set()
     style.risk_axes(ax, first, loads, is_log)
-    for number, (name, (state, at)) in enumerate(curves.items()):
-        for method in ["posterior"] if state.priors else drawn_methods(state)[:1]:
-            estimate, lower, upper = band_on_grid(state, method, loads, state.setup.x_at(at), state.options.level)
+    for number, (name, (analysis, at)) in enumerate(curves.items()):
+        for band in [Band.POSTERIOR] if analysis.has_posterior else drawn_bands(analysis)[:1]:
+            estimate, lower, upper = band_on_grid(analysis, band, loads, analysis.x_at(at), analysis.options.level)
             line = ax.plot(loads, estimate, linewidth=2, label=style.literal(name), **style.series_style(number))[0]
             ax.fill_between(loads, lower, upper, color=line.get_color(), alpha=0.13, linewidth=0)
-            used.add(f"{style.band_name(method)} {percent(state.options.level)}")
+            used.add(f"{style.band_name(band)} {percent(analysis.options.level)}")
     ax.set_title("; ".join(sorted(used)) or "no curve exists", fontsize=10)
     style.legend_below(ax, 3 if max(map(len, curves)) < 25 else 2)
     return ax
 
 
-def plot_fits(fits: Mapping[str, "Fit"], ax: Axes | None) -> Axes:
-    return _overlay(style.axes_for(ax), {name: (fit._state, None) for name, fit in fits.items()})
+def plot_severities(study: SeverityStudy, ax: Axes | None) -> Axes:
+    return _overlay(style.axes_for(ax), {name: (analysis, None) for name, analysis in study.by_name().items()})
 
 
-def plot_what_if(state: State, ax: Axes, *, others: Mapping[str, "Fit"], name: str = "all data") -> Axes:
-    return _overlay(ax, {name: (state, None), **{key: (fit._state, None) for key, fit in others.items()}})
+def plot_what_if(analysis: Analysis, ax: Axes, *, others: Mapping[str, Analysis], name: str = "all data") -> Axes:
+    return _overlay(ax, {name: (analysis, None), **{key: (other, None) for key, other in others.items()}})
 
 
-def plot_covariates(state: State, ax: Axes, *, at: Sequence[Point] | Mapping[str, Any] | None = None) -> Axes:
+def plot_covariates(analysis: Analysis, ax: Axes, *, at: Sequence[Point] | Mapping[str, Any] | None = None) -> Axes:
     """`at` is a list of points, or one name with a list of values; by default the first covariate is varied."""
-    setup = state.setup
+    setup = analysis.setup
     if not setup.at:
         raise InputError("This fit has no covariates to vary. Fit it with --covariates.")
     if at is None:
@@ -62,16 +61,17 @@ def plot_covariates(state: State, ax: Axes, *, at: Sequence[Point] | Mapping[str
     points = (
         [{n: v} for n, values in at.items() for v in np.atleast_1d(values).tolist()] if isinstance(at, Mapping) else at
     )
-    return _overlay(ax, {describe_point(point): (state, point) for point in points})
+    return _overlay(ax, {describe_point(point): (analysis, point) for point in points})
 
 
-def plot_families(comparison: "Comparison", ax: Axes | None) -> Axes:
-    ax, table = style.axes_for(ax), comparison.table
-    best = comparison.fits[table["family"].iloc[0]]._state
+def plot_families(study: FamilyStudy, ax: Axes | None) -> Axes:
+    ax = style.axes_for(ax)
+    best = study.analyses[study.best]
     loads = shown_loads(best)
-    style.risk_axes(ax, best, loads, shown_range(best)[2])
-    if table["weight"].notna().all():
-        average = comparison.risk_at(loads[loads >= 0] if comparison._first.model.curve.axis.log else loads)
+    style.risk_axes(ax, best, loads, shown_range(best).is_log)
+    if study.has_average:
+        possible = loads[loads >= 0] if study.first.on_log_axis else loads
+        average = study.averaged_risks(possible, None, best.options.level)
         label = f"average, credible {percent(best.options.level)}"
         ax.fill_between(
             average["load"],
@@ -82,21 +82,21 @@ def plot_families(comparison: "Comparison", ax: Axes | None) -> Axes:
             linewidth=0,
             label=label,
         )
-    for number, name in enumerate(table["family"]):
-        state = comparison.fits[name]._state
-        for method in shared_methods(state)[:1]:
-            label = name + " (posterior)" * (method != "mle")
+    for number, name in enumerate(study.ranking["family"]):
+        analysis = study.analyses[name]
+        for estimator in analysis.estimators[:1]:
+            label = name if estimator is Estimator.MLE else f"{name} (posterior)"
             ax.plot(
                 loads,
-                central_risk(state, method, loads),
+                analysis.central_risk(estimator, loads),
                 linewidth=1.3,
                 label=label,
                 **style.series_style(number),
             )
-    if not best.model.curve.terms:
+    if not best.has_covariates:
         draw_steps(best, ax)
-        for (name, curve), marker in zip(comparison._older_curves.items(), "x+", strict=True):
-            if not isinstance(curve, str):
+        for (name, curve), marker in zip(study.older_curves().items(), "x+", strict=True):
+            if isinstance(curve, NormalCurve):
                 ax.plot(
                     loads,
                     curve.risk(loads),

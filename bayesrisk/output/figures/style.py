@@ -3,20 +3,35 @@
 from collections.abc import Iterable
 from typing import Any
 
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
 
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
-from bayesrisk.analysis.state import State
+from bayesrisk.analysis.methods import Band
+from bayesrisk.analysis.one_fit import Analysis
 
-Axes = Any
-
-BLUE, RED, GREY, INK = "#0072b2", "#b34700", "#7a828c", "#1c2430"
+BLUE = "#0072b2"
+RED = "#b34700"
+GREY = "#7a828c"
+INK = "#1c2430"
 COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", INK)
 DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 MARKERS = ("o", "s", "^", "D", "v", "P")
 SIZE = (7.0, 4.6)
+
+_BAND_NAMES = {
+    Band.WALD: "MLE, Wald",
+    Band.WALD_SIMULTANEOUS: "MLE, Wald, simultaneous",
+    Band.CHENG_ILES: "MLE, Cheng–Iles",
+    Band.PROFILE: "MLE, profile",
+    Band.PROFILE_SIMULTANEOUS: "MLE, profile, simultaneous",
+    Band.BOOTSTRAP: "MLE, bootstrap",
+    Band.POSTERIOR: "posterior, credible",
+    Band.POSTERIOR_SIMULTANEOUS: "posterior, credible, simultaneous",
+}
 
 
 def axes_for(ax: Axes | None) -> Axes:
@@ -33,35 +48,39 @@ def detached_axes() -> Axes:
     return Figure(figsize=SIZE, layout="constrained").add_subplot()
 
 
+def figure_around(ax: Axes) -> Figure:
+    """The figure of axes that `detached_axes` made."""
+    assert isinstance(ax.figure, Figure)
+    return ax.figure
+
+
 def literal(text: object) -> str:
     """User text, kept from being read as mathematics."""
     return str(text).replace("$", r"\$")
 
 
-def load_name(state: State) -> str:
-    return literal(state.setup.data._origin.load_name)
+def load_name(analysis: Analysis) -> str:
+    return literal(analysis.load_name)
 
 
-def band_name(method: str) -> str:
-    if method.startswith("posterior"):
-        return "posterior, credible" + ", simultaneous" * method.endswith("simultaneous")
-    return "MLE, " + method.replace("wald", "Wald").replace("cheng-iles", "Cheng–Iles").replace("-s", ", s")
+def band_name(band: Band) -> str:
+    return _BAND_NAMES[band]
 
 
 def series_style(place: int) -> dict[str, Any]:
     return {"color": COLOURS[place % len(COLOURS)], "linestyle": DASHES[place % len(DASHES)]}
 
 
-def risk_axes(ax: Axes, state: State, loads: Array, is_log: bool) -> None:
+def risk_axes(ax: Axes, analysis: Analysis, loads: Array, is_log: bool) -> None:
     ax.set_xscale("log" if is_log else "linear")
-    ax.set(xlim=(loads[0], loads[-1]), ylim=(-0.02, 1.02), xlabel=load_name(state), ylabel="risk")
+    ax.set(xlim=(loads[0], loads[-1]), ylim=(-0.02, 1.02), xlabel=load_name(analysis), ylabel="risk")
     ax.set_yticks([0, 0.25, 0.5, 0.75, 1])
     ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     ax.grid(axis="y", color="#e3e7ec", linewidth=0.7)
     ax.set_axisbelow(True)
 
 
-def plain_log_labels(axis: Any) -> None:
+def plain_log_labels(axis: Axis) -> None:
     """Ordinary numbers on a logarithmic axis that spans few decades."""
     low, high = axis.get_view_interval()
     if axis.get_scale() == "log" and high < 1e4 * low:
@@ -71,15 +90,15 @@ def plain_log_labels(axis: Any) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def draw_band(ax: Axes, loads: Array, band: Array, method: str, level: float, dash: Any = "--") -> None:
+def draw_band(ax: Axes, loads: Array, limits: Array, band: Band, level: float, dash: Any = "--") -> None:
     """A credible band is filled, and a confidence band outlined."""
-    label = f"{band_name(method)} {percent(level)}"
-    if method.startswith("posterior"):
+    label = f"{band_name(band)} {percent(level)}"
+    if band.is_credible:
         ax.fill_between(
-            loads, band[1], band[2], color=BLUE, alpha=0.2 if level > 0.7 else 0.35, linewidth=0, label=label
+            loads, limits[1], limits[2], color=BLUE, alpha=0.2 if level > 0.7 else 0.35, linewidth=0, label=label
         )
     else:
-        ax.plot(loads, band[1], loads, band[2], color=RED, linestyle=dash, linewidth=1.1)[0].set_label(label)
+        ax.plot(loads, limits[1], loads, limits[2], color=RED, linestyle=dash, linewidth=1.1)[0].set_label(label)
 
 
 def legend_below(ax: Axes, columns: int = 3) -> None:
@@ -89,13 +108,15 @@ def legend_below(ax: Axes, columns: int = 3) -> None:
 
 def name_points(ax: Axes, points: Iterable[tuple[str, float, float]]) -> None:
     """A name that would cover an earlier one goes to another side of its point, or is left out."""
-    (left, right), (bottom, top), taken = ax.get_xlim(), ax.get_ylim(), list[tuple[float, float]]()
+    left, right = ax.get_xlim()
+    bottom, top = ax.get_ylim()
+    taken: list[tuple[float, float]] = []
     for name, x, y in points:
         for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
             place = (x - left) / (right - left) + 0.045 * across, (y - bottom) / (top - bottom) + 0.03 * up
             if all(abs(place[0] - other[0]) > 0.09 or abs(place[1] - other[1]) > 0.045 for other in taken):
                 taken.append(place)
-                sides = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
+                sides: dict[str, Any] = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
                 ax.annotate(
                     literal(name),
                     (x, y),

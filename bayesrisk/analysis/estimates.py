@@ -1,0 +1,185 @@
+"""A fit's parameters by each estimator, in the form in which they stand in its JSON.
+
+Koch's G = exp(lnL / n) is the geometric mean of the probability that the curve gives to each specimen's result (Ran,
+Koch and Mellander 1984). Its public key is "g"; in code it is `koch_g`, since g is the transform of the load.
+
+The MAP is PyMC's mode under flat priors. It must equal the MLE, so it checks one likelihood against the other.
+"""
+
+import json
+from collections.abc import Mapping
+from typing import Any, TypedDict
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.bayes.posterior import CHAINS
+from bayesrisk.bayes.priors import Prior
+from bayesrisk.classical.mle import information_criteria, no_trend_loglik, standard_errors
+from bayesrisk.model.covariates import describe_point
+
+
+class MleSummary(TypedDict):
+    status: str
+    reason: str | None
+    parameters: dict[str, dict[str, float]]
+    loglik: float
+    aic: float
+    aicc: float
+    g: float
+    g_no_trend: float
+
+
+class MapSummary(TypedDict):
+    parameters: dict[str, dict[str, float]]
+    loglik: float
+    difference_from_mle: float
+
+
+class PriorSummary(TypedDict):
+    source: str
+    distribution: str
+    lower: float
+    upper: float
+    at: str | None
+
+
+class PosteriorSummary(TypedDict):
+    priors: dict[str, PriorSummary]
+    parameters: dict[str, dict[str, float]]
+    divergences: int
+    passed: bool
+    chains: int
+    draws: int
+    target_accept: float
+
+
+@once
+def mle_summary(analysis: Analysis) -> MleSummary:
+    model = analysis.model
+    estimate = analysis.estimate
+    parameters = {}
+    if estimate.exists:
+        named = model.curve.named(estimate.theta)
+        errors = standard_errors(model, named, analysis.bands.covariance)
+        parameters = {name: {"estimate": float(value), "se": errors[name]} for name, value in named.items()}
+    aic, aicc = information_criteria(model, estimate.loglik)
+    return MleSummary(
+        status=estimate.status,
+        reason=estimate.reason,
+        parameters=parameters,
+        loglik=float(estimate.loglik),
+        aic=aic,
+        aicc=aicc,
+        g=koch_g(estimate.loglik, model.rows.specimens),
+        g_no_trend=koch_g(no_trend_loglik(model), model.rows.specimens),
+    )
+
+
+def koch_g(loglik: float, specimens: float) -> float:
+    with np.errstate(over="ignore"):
+        return float(np.exp(loglik / specimens))
+
+
+@once
+def map_summary(analysis: Analysis) -> MapSummary:
+    """The difference is the largest over the parameters, relative to each one's size.
+
+    A parameter that is 0 but for rounding has no relative error, so its size counts as at least a
+    thousandth of its unit in the data.
+    """
+    if analysis.saved_result is not None:
+        return json.loads(analysis.saved_result)["map"]
+    peak = analysis.flat_mode
+    curve = analysis.model.curve
+    if peak is None or not np.isfinite(peak.point).all():
+        return {"parameters": {}, "loglik": np.nan, "difference_from_mle": np.nan}
+    named = curve.named(peak.point)
+    reference = curve.named(analysis.estimate.theta)
+    differences = []
+    for name, value in named.items():
+        size = abs(reference[name])
+        if name.startswith(("intercept", "coef", "threshold")):
+            place = curve.places[name]
+            size = max(size, 1e-3 * curve.affine[0][place, place])
+        if np.isfinite(size) and size > 0:
+            differences.append(abs(value - reference[name]) / size)
+    return {
+        "parameters": {name: {"estimate": float(value)} for name, value in named.items()},
+        "loglik": float(peak.value),
+        "difference_from_mle": float(max(differences)),
+    }
+
+
+def prior_summary(analysis: Analysis, prior: Prior) -> PriorSummary:
+    curve = analysis.model.curve
+    setup = analysis.setup
+    where = None
+    if prior.risk and curve.terms:
+        is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
+        where = describe_point(setup.at if is_at else dict(zip(curve.terms, prior.point, strict=True)))
+    is_cut = (
+        (prior.place == 1 and bool(prior.risk))
+        or (prior.name == "threshold" and prior.kind != "uniform")
+        or (prior.name.startswith(("shape", "sigma")) and analysis.model.constraints.upper[prior.place] < np.inf)
+    )
+    lower, upper = prior.central_range
+    text = prior.text + (", cut off at its bounds" if is_cut else "")
+    return {"source": prior.source, "distribution": text, "lower": lower, "upper": upper, "at": where}
+
+
+@once
+def posterior_summary(analysis: Analysis) -> PosteriorSummary:
+    posterior = analysis.posterior
+    curve = analysis.model.curve
+    modes = curve.named(curve.theta(posterior.mode))
+    parameters = {}
+    for name, draws in posterior.named.items():
+        estimate, lower, upper = posterior.draws.summary(draws.reshape(-1, 1), analysis.options.level)[:, 0]
+        rhat, ess = posterior.checks.get(name, (np.nan, np.nan))
+        mode = float(modes.get(name, np.nan))
+        parameters[name] = {
+            "estimate": estimate,
+            "mode": mode,
+            "lower": lower,
+            "upper": upper,
+            "rhat": rhat,
+            "ess": ess,
+        }
+    return {
+        "priors": {prior.name: prior_summary(analysis, prior) for prior in analysis.needed_priors.each},
+        "parameters": parameters,
+        "divergences": posterior.divergences,
+        "passed": not posterior.trouble,
+        "chains": CHAINS,
+        "draws": analysis.options.draws,
+        "target_accept": posterior.target_accept,
+    }
+
+
+def summary_table(
+    mle: Mapping[str, Any], flat_mode: Mapping[str, Any] | None, posterior: Mapping[str, Any] | None
+) -> pd.DataFrame:
+    """The parameters of the three summaries side by side. Each one's estimates are headed by its name."""
+    columns = {}
+    for heading, summary, further_keys in (
+        ("mle", mle, ["se"]),
+        ("map", flat_mode, []),
+        ("posterior", posterior, ["lower", "upper", "mode", "rhat", "ess"]),
+    ):
+        if summary is None:
+            continue
+        parameters = summary["parameters"]
+        columns[heading] = {name: values["estimate"] for name, values in parameters.items()}
+        for key in further_keys:
+            columns[key] = {name: values[key] for name, values in parameters.items()}
+    names = list(dict.fromkeys(name for column in columns.values() for name in column))
+    return pd.DataFrame(columns, index=pd.Index(names, name="parameter"), dtype=float)
+
+
+def loo_summary(analysis: Analysis) -> dict[str, float] | None:
+    loo = analysis.loo
+    if loo is None:
+        return None
+    return {**loo.totals, "refitted": len(loo.refitted)}

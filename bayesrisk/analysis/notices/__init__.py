@@ -1,0 +1,38 @@
+"""A fit's warnings, the gravest first. docs/warnings.md lists the codes.
+
+Each file holds one topic, and each of its functions takes the analysis and yields notices. To add a warning, write such
+a function and give it its place in one of the two lists below.
+"""
+
+from collections.abc import Iterable
+
+from bayesrisk._errors import Notice
+from bayesrisk.analysis.notices.estimate import about_the_estimate
+from bayesrisk.analysis.notices.influence import classical_influence, leave_one_out
+from bayesrisk.analysis.notices.limits import doubtful_bands, extrapolation
+from bayesrisk.analysis.notices.posterior import failed_sampler, map_against_mle, poor_prediction, weight_of_the_prior
+from bayesrisk.analysis.one_fit import Analysis, once
+
+
+def fit_notices(analysis: Analysis) -> list[Notice]:
+    """Those that need no more than the MLE and the posterior. Studies repeat these for each of their fits."""
+    return [*failed_sampler(analysis), *analysis.data_notices, *about_the_estimate(analysis)]
+
+
+@once
+def notices_of(analysis: Analysis) -> list[Notice]:
+    return [
+        *fit_notices(analysis),
+        *doubtful_bands(analysis),
+        *map_against_mle(analysis),
+        *extrapolation(analysis),
+        *weight_of_the_prior(analysis),
+        *poor_prediction(analysis),
+        *classical_influence(analysis),
+        *leave_one_out(analysis),
+    ]
+
+
+def failed_samplers_first(notices: Iterable[Notice]) -> list[Notice]:
+    """The order for the notices of several fits."""
+    return sorted(notices, key=lambda notice: notice.code != "sampler-failed")

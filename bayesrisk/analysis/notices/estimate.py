@@ -1,0 +1,100 @@
+"""Warnings about the maximum-likelihood estimate: whether it exists, and whether it is plausible."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bayesrisk._errors import Notice
+from bayesrisk._words import counted, number, rows_named
+from bayesrisk.analysis.estimates import mle_summary
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.classical.search import is_unbounded
+
+_FEW_GROUPS = 10
+_FEW_SPECIMENS = 10
+# The likelihood-ratio statistic that a one-sided test of "no trend" needs at the 5% level: the 90% point of χ²(1).
+_CLEAR_TREND = 2.71
+
+
+def about_the_estimate(analysis: Analysis) -> Iterator[Notice]:
+    estimate = analysis.estimate
+    if not estimate.exists:
+        if analysis.has_posterior:
+            rest = "The posterior is shown; it leans on the prior."
+        else:
+            rest = "Without --no-bayes, a posterior is given."
+        yield Notice("no-mle", f"{estimate.reason} {rest}")
+        return
+    if estimate.status == "boundary":
+        yield Notice("boundary", f"{estimate.reason} Wald theory fails there; standard errors take it as known.")
+    yield from _threshold_parameter(analysis)
+    yield from _falling_hazard(analysis)
+    yield from _weak_trend(analysis)
+    yield from _small_component(analysis)
+    if 0 < len(analysis.setup.groups) < _FEW_GROUPS:
+        yield Notice("few-groups", f"With {len(analysis.setup.groups)} groups, cluster-robust errors are rough.")
+
+
+def _estimate_of(analysis: Analysis, parameter: str) -> float:
+    return mle_summary(analysis)["parameters"][parameter]["estimate"]
+
+
+def _falling_hazard(analysis: Analysis) -> Iterator[Notice]:
+    """Only for yes/no injuries: in life data, a falling hazard is common."""
+    if analysis.family not in ("weibull", "weibull3", "gamma") or not analysis.data.counts["injured"]:
+        return
+    shape = _estimate_of(analysis, "shape")
+    if shape < 1 - 1e-9:
+        message = f"The shape is {number(shape, 3)}, so the hazard falls with load, which is unusual for injuries."
+        yield Notice("falling-hazard", f"{message} If it cannot be so, give --min-shape 1.")
+
+
+def _weak_trend(analysis: Analysis) -> Iterator[Notice]:
+    mle = mle_summary(analysis)
+    likelihood_ratio = 2 * analysis.model.rows.specimens * np.log(mle["g"] / mle["g_no_trend"])
+    if likelihood_ratio < _CLEAR_TREND:
+        levels = f"G is {mle['g']:.3f}, against {mle['g_no_trend']:.3f} for one risk at all loads"
+        yield Notice("weak-trend", f"The data hardly show that risk depends on load: {levels}. See --trend-test.")
+
+
+def _small_component(analysis: Analysis) -> Iterator[Notice]:
+    if not analysis.model.curve.is_mixture:
+        return
+    share = _estimate_of(analysis, "weight")
+    fewest = analysis.model.rows.specimens * min(share, 1 - share)
+    if fewest < _FEW_SPECIMENS:
+        message = f"One component rests on about {fewest:.0f} specimens, and may be an accident of the sample."
+        yield Notice("small-component", f"{message} Compare it with a single family.")
+
+
+def _threshold_parameter(analysis: Analysis) -> Iterator[Notice]:
+    """About γ, the load below which the risk is 0. The usual theory needs a shape above 2 (Smith 1985)."""
+    if not analysis.model.curve.has_threshold:
+        return
+    onset = _estimate_of(analysis, "threshold")
+    shape = _estimate_of(analysis, "shape")
+    data = analysis.data
+    if is_unbounded(analysis.model):
+        message = (
+            "With exact rows, the likelihood is unbounded as the threshold nears the lowest of them with a shape "
+            "below 1. The estimate is the best local maximum away from there; --min-shape 1 removes the doubt."
+        )
+        yield Notice("unbounded-likelihood", message)
+    if (
+        analysis.estimate.status == "ok"
+        and shape <= 2
+        and data.counts["exact"]
+        and "threshold" not in analysis.setup.specification.fix
+    ):
+        yield Notice(
+            "irregular",
+            "With a threshold, exact rows and a shape up to 2, the classical limits are not reliable.",
+        )
+    spared = (data.upper == np.inf) & (data.lower <= onset * (1 + 1e-12)) & (data.lower > analysis.model.floor)
+    if spared.any():
+        message = (
+            f"The threshold, {number(onset)}, leaves {counted(data.count[spared].sum(), 'uninjured specimen')} at "
+            f"zero risk ({rows_named(data.row[spared])}). If physics does not support that, give "
+            f"--max-threshold {number(data.lower[spared].min())}."
+        )
+        yield Notice("zero-risk-specimens", message)

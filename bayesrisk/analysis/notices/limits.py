@@ -1,0 +1,78 @@
+"""Warnings about the reported loads and their limits."""
+
+from collections.abc import Iterator, Sequence
+
+from bayesrisk._errors import Notice
+from bayesrisk._words import listed, number, percent
+from bayesrisk.analysis.methods import Band
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import available_bands, has_bootstrap, reported_loads
+
+# A standard error of log sigma; 20 yes/no specimens across the curve give about 0.45.
+_ROUGH_STEEPNESS = 0.3
+
+
+def invalid_bands(analysis: Analysis, bands: Sequence[Band]) -> Iterator[Notice]:
+    for band in bands:
+        why = None if band.is_credible else analysis.bands.why_invalid(band)
+        if why:
+            yield Notice("band-not-valid", f"There are no {band} limits: {why}.")
+
+
+def doubtful_bands(analysis: Analysis) -> Iterator[Notice]:
+    yield from invalid_bands(analysis, available_bands(analysis))
+    yield from _unbounded_limits(analysis)
+    yield from _rough_wald(analysis)
+    yield from _failed_resamples(analysis)
+
+
+def _unbounded_limits(analysis: Analysis) -> Iterator[Notice]:
+    table = reported_loads(analysis)
+    level = analysis.options.level
+    for band in available_bands(analysis):
+        if band.is_credible:
+            continue
+        lines = table[table["method"] == band.value]
+        limits = (lines["lower"].to_numpy(), lines["upper"].to_numpy())
+        why = analysis.bands.why_unbounded(band, lines["risk"].to_numpy(), analysis.x_at(), level, limits)
+        if why:
+            yield Notice("limit-unbounded", f"The {percent(level)} {band} band is unbounded in {why}.")
+
+
+def _rough_wald(analysis: Analysis) -> Iterator[Notice]:
+    if Band.WALD not in available_bands(analysis) or analysis.bands.why_invalid(Band.WALD):
+        return
+    if analysis.bands.covariance[1, 1] > _ROUGH_STEEPNESS**2:
+        message = "The data say little about the curve's steepness, so the Wald limits of loads tend to be too narrow"
+        if analysis.bands.wald_bends_back(analysis.options.level):
+            message += ", and those of the risk even bend back"
+        yield Notice("wald-rough", f"{message}. Prefer the credible or the profile limits.")
+
+
+def _failed_resamples(analysis: Analysis) -> Iterator[Notice]:
+    """Past one half there is no band at all, which `invalid_bands` says."""
+    if not has_bootstrap(analysis):
+        return
+    share = analysis.bands.share_without_mle
+    if 0 < share <= 0.5:
+        message = f"{percent(share, 3)} of the bootstrap resamples have no MLE. The band rests on the others"
+        if share > 0.02:
+            message += ", and is likely too narrow"
+        yield Notice("bootstrap-no-mle", f"{message}.")
+
+
+def extrapolation(analysis: Analysis) -> Iterator[Notice]:
+    table = reported_loads(analysis)
+    (low, high) = analysis.tested_range
+    if table["extrapolated"].any():
+        risks = listed(percent(risk) for risk in table.loc[table["extrapolated"], "risk"].unique())
+        message = f"The load at {risks} risk lies outside the tested loads, {number(low)} to {number(high)}"
+        yield Notice("extrapolated", f"{message}, so it rests on the family's tail.")
+    for name, value in analysis.setup.at.items():
+        values = analysis.setup.variables[name]
+        if not isinstance(value, str) and not values.min() <= value <= values.max():
+            tested = f"{number(values.min())} to {number(values.max())}"
+            yield Notice(
+                "covariate-extrapolated",
+                f"{name} = {number(value)} lies outside the tested values, {tested}.",
+            )

@@ -1,0 +1,250 @@
+"""`Analysis`: everything that is computed for one fit, each part on first use.
+
+The MLE and the posterior share one likelihood. Neither is computed until something asks for it, so that a classical
+fit never imports PyMC. Tables, warnings and output put small questions to the analysis (has it an MLE, what is the
+risk at this load), so that they need not know which kind of curve it holds.
+"""
+
+import sys
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property, wraps
+from typing import Any, TypeVar
+
+import numpy as np
+
+from bayesrisk import _limits
+from bayesrisk._arguments import share_of
+from bayesrisk._errors import InputError, Notice, ReliabilityWarning
+from bayesrisk._parallel import Runner
+from bayesrisk._types import Array
+from bayesrisk._words import number
+from bayesrisk.analysis.methods import Estimator
+from bayesrisk.analysis.options import Options
+from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
+from bayesrisk.bayes.priors import Priors
+from bayesrisk.classical.bands import Bands
+from bayesrisk.classical.mle import Estimate, fit_mle
+from bayesrisk.classical.newton import Peak
+from bayesrisk.data.observations import Observations
+from bayesrisk.influence.classical import ClassicalInfluence, Omitted
+from bayesrisk.influence.loo import LeaveOneOut, Refit
+from bayesrisk.influence.target import Target
+from bayesrisk.model.covariates import Point
+from bayesrisk.model.rows import tested_loads
+from bayesrisk.model.specification import Model, Setup
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`priors` is None for a classical fit. A saved fit brings back `refits` and the two `saved_` fields."""
+
+    setup: Setup
+    options: Options
+    priors: Priors | None
+    runner: Runner
+    refits: dict[Omitted, Refit] = field(default_factory=dict)
+    saved_posterior: Posterior | None = None
+    saved_result: str | None = None
+    memo: dict[str, Any] = field(default_factory=dict, init=False)
+
+    @property
+    def model(self) -> Model:
+        return self.setup.model
+
+    @property
+    def data(self) -> Observations:
+        return self.setup.data
+
+    @property
+    def data_notices(self) -> tuple[Notice, ...]:
+        """What was said about the table when it was read, or changed for a what-if."""
+        return self.data._origin.notices
+
+    @property
+    def load_name(self) -> str:
+        return self.data._origin.load_name
+
+    @property
+    def family(self) -> str:
+        return self.model.curve.name
+
+    @property
+    def on_log_axis(self) -> bool:
+        """Whether g(load) is a logarithm, so that the curve starts at 0."""
+        return self.model.curve.axis.log
+
+    @property
+    def has_covariates(self) -> bool:
+        return bool(self.model.curve.terms)
+
+    @property
+    def has_mle(self) -> bool:
+        return self.estimate.exists
+
+    @property
+    def has_posterior(self) -> bool:
+        """Whether one was asked for. This does not sample it."""
+        return self.priors is not None
+
+    @property
+    def estimators(self) -> list[Estimator]:
+        """Those that give a curve, the MLE first."""
+        found = []
+        if self.has_mle:
+            found.append(Estimator.MLE)
+        if self.has_posterior:
+            found.append(Estimator.POSTERIOR)
+        return found
+
+    @property
+    def tested_range(self) -> tuple[float, float]:
+        loads = tested_loads(self.model.rows)[0]
+        return float(loads.min()), float(loads.max())
+
+    def is_extrapolated(self, loads: Array) -> Array:
+        low, high = self.tested_range
+        return (loads < low) | (loads > high)
+
+    def point(self, at: Point | None = None) -> Point:
+        """The covariate values at which the curve is reported, changed by `at`."""
+        return self.setup.covariates.point(self.setup.at, at)
+
+    def x_at(self, at: Point | None = None) -> Array:
+        """That point as a row of standardised covariates, which is called `x` everywhere."""
+        return self.setup.x_at(at)
+
+    def mle_risk(self, loads: Array, x: Array) -> Array:
+        curve = self.model.curve
+        theta = self.estimate.theta
+        return curve.risk(theta, curve.shift(theta, x), loads)
+
+    def mle_load(self, risks: Array, x: Array) -> Array:
+        curve = self.model.curve
+        theta = self.estimate.theta
+        return curve.load(theta, curve.shift(theta, x), risks)
+
+    def central_risk(self, estimator: Estimator, loads: Array, at: Point | None = None) -> Array:
+        """The curve without limits: the MLE's, or the posterior median."""
+        x = self.x_at(at)
+        if estimator is Estimator.POSTERIOR:
+            return np.median(self.posterior.draws.risk(x, loads), axis=0)
+        return self.mle_risk(loads, x)
+
+    @cached_property
+    def estimate(self) -> Estimate:
+        return fit_mle(self.model)
+
+    @cached_property
+    def bands(self) -> Bands:
+        return Bands(self.model, self.estimate, self.options.resamples, self.options.seed, self.runner)
+
+    @cached_property
+    def flat_mode(self) -> Peak | None:
+        """Where the likelihood has no maximum, a flat prior has no mode either."""
+        if not self.estimate.exists:
+            return None
+        self._compile()
+        from bayesrisk.bayes.flat_mode import find_flat_mode
+
+        return find_flat_mode(self.model, self.needed_priors, len(self.setup.groups))
+
+    def _compile(self) -> None:
+        with self.runner.waiting("Preparing the model; the first of its kind is compiled, which takes longer"):
+            from bayesrisk.bayes.compiled import Compiled
+
+            Compiled.of(self.model, self.needed_priors, len(self.setup.groups))
+
+    @property
+    def needed_priors(self) -> Priors:
+        if self.priors is None:
+            raise InputError("This needs the posterior. Fit again without --no-bayes (bayes=True).")
+        return self.priors
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        posterior = self.saved_posterior
+        priors = self.needed_priors
+        if posterior is None:
+            draws = self.options.draws
+            seed = self.options.seed
+            groups = len(self.setup.groups)
+            if self.runner.progress and _work(self.model, draws) > _limits.POSTERIOR_WORK / 5:
+                print("Sampling so many rows may take minutes; --no-bayes skips it.", file=sys.stderr)
+            self._compile()
+            from bayesrisk.bayes.sampler import sample
+
+            posterior = sample(self.model, priors, draws, seed, groups, self.runner.shows_progress)
+        if posterior.trouble:
+            warnings.warn(sampler_failure(posterior), ReliabilityWarning, stacklevel=2)
+        return posterior
+
+    @cached_property
+    def loo(self) -> LeaveOneOut | None:
+        options = self.options
+        if self.priors is None or len(self.model.rows) * CHAINS * options.draws > _limits.POINTWISE_CELLS:
+            return None
+        return LeaveOneOut(
+            self.posterior, self.priors, options.seed, options.k_limit, options.max_refits, self.runner, self.refits
+        )
+
+    @cached_property
+    def classical_influence(self) -> ClassicalInfluence | None:
+        if not self.estimate.exists:
+            return None
+        return ClassicalInfluence(self.setup, self.estimate, self.options.max_refits, self.runner)
+
+    @property
+    def dfbetas_limit(self) -> float:
+        """By default 2/√n, the cut-off of Belsley, Kuh and Welsch (1980)."""
+        stated = self.options.dfbetas_limit
+        return float(2 / np.sqrt(self.model.rows.specimens)) if stated is None else stated
+
+    def target(self, risk: float | None = None, at: Point | None = None) -> Target:
+        risk = self.options.influence_risk if risk is None else share_of(risk, "risk")
+        return Target(self.model.curve, self.setup.x_at(at), risk)
+
+
+def once(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
+    """Remembers what a function of the analysis returns."""
+
+    @wraps(build)
+    def remembered(analysis: Analysis) -> T:
+        if build.__name__ not in analysis.memo:
+            analysis.memo[build.__name__] = build(analysis)
+        return analysis.memo[build.__name__]
+
+    return remembered
+
+
+def sampler_failure(posterior: Posterior) -> str:
+    remedy = "Give --min-shape 1" if posterior.model.curve.has_threshold else "Raise --draws"
+    return (
+        f"Do not trust the posterior: even with a stricter step size, sampling gave {posterior.divergences} "
+        f"divergences, R-hat {posterior.worst_rhat:.3f} and ESS {number(round(posterior.least_ess))} (wanted: 0, "
+        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). {remedy}, narrow a --prior, or use a simpler family."
+    )
+
+
+def _work(model: Model, draws: int) -> float:
+    """The cost of sampling, in rows of a plain family at 1,000 draws."""
+    cost = sum(1 if family.standard else 15 for family in model.curve.families) + len(model.curve.terms) / 10
+    return len(model.rows) * cost * max(draws, 1000) / 1000
+
+
+def check_posterior_cost(model: Model, draws: int) -> None:
+    """Refuses, before anything starts, a posterior that would take very long or fill the memory."""
+    curve = model.curve
+    groups = 0 if model.rows.group is None else model.rows.group.max() + 1
+    is_slow = _work(model, draws) > _limits.POSTERIOR_WORK
+    if is_slow or CHAINS * draws * (curve.size + groups) > _limits.POINTWISE_CELLS / 2:
+        raise InputError(
+            f"The posterior of {len(model.rows):,} distinct rows with {draws:,} draws a chain would be too costly. "
+            "With so much data the classical bands serve as well: give --no-bayes. Or lower --draws, or round "
+            "the loads and covariates so that equal rows merge."
+        )
+    if not model.free:
+        raise InputError("Every parameter is fixed, so there is no posterior. Free one, or give --no-bayes.")

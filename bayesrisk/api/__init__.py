@@ -1,0 +1,1 @@
+"""What users import: the functions, the results, their argument checks and their docstrings. No statistics."""

@@ -1,0 +1,74 @@
+"""Checks of the arguments that several public functions take. None stands for the fit's own value."""
+
+import warnings
+from collections.abc import Iterable
+
+from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, number_of, numbers_of, share_of, shares_of
+from bayesrisk._errors import InputError, ReliabilityWarning
+from bayesrisk._types import Array
+from bayesrisk.analysis.methods import Band, bands_of
+from bayesrisk.analysis.notices.limits import invalid_bands
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import available_bands
+from bayesrisk.model.specification import Specification
+
+# Rows of the table, by number or by label.
+RowNames = int | str | Iterable[int | str]
+
+
+def checked_risks(analysis: Analysis, risks: Numbers | None) -> Array:
+    return shares_of(analysis.options.risks if risks is None else risks, "risks")
+
+
+def checked_level(analysis: Analysis, level: float | None) -> float:
+    return analysis.options.level if level is None else share_of(level, "level")
+
+
+def checked_loads(analysis: Analysis, loads: Numbers) -> Array:
+    values = numbers_of(loads, "loads")
+    if analysis.on_log_axis and values.min() < 0:
+        raise InputError(
+            f"The load {values.min():g} is negative, and a {analysis.family} curve starts at 0. Give its magnitude."
+        )
+    return values
+
+
+def checked_bands(analysis: Analysis, bands: Names | None) -> list[Band]:
+    """The bands to give. What is asked for and cannot be given is said in a Python warning, at the user's call."""
+    asked = None if bands is None else bands_of(bands)
+    given = available_bands(analysis, asked)
+    expected = len(asked) if asked else 1
+    if len(given) < expected:
+        warnings.warn(str(analysis.estimate.reason), ReliabilityWarning, stacklevel=3)
+    for notice in invalid_bands(analysis, given):
+        warnings.warn(notice.message, ReliabilityWarning, stacklevel=3)
+    return given
+
+
+def specification_of(
+    family: str,
+    covariates: Names | None = None,
+    at: Pairs = None,
+    fix: Pairs = None,
+    min_shape: float | None = None,
+    min_threshold: float | None = None,
+    max_threshold: float | None = None,
+    group: str | None = None,
+) -> Specification:
+    if covariates is not None and not isinstance(covariates, str):
+        covariates = " + ".join(name if name.isidentifier() or "(" in name else f"`{name}`" for name in covariates)
+    fixed = {name: number_of(value, f"--fix {name}") for name, value in mapping_of(fix, "--fix").items()}
+    return Specification(
+        family=family,
+        covariates=(covariates or "").strip() or None,
+        at=mapping_of(at, "--at"),
+        fix=fixed,
+        min_shape=_optional_number(min_shape, "--min-shape"),
+        min_threshold=_optional_number(min_threshold, "--min-threshold"),
+        max_threshold=_optional_number(max_threshold, "--max-threshold"),
+        group=group,
+    )
+
+
+def _optional_number(value: float | None, flag: str) -> float | None:
+    return None if value is None else number_of(value, flag)

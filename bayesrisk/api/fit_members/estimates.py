@@ -1,0 +1,127 @@
+"""What was fitted, and its parameters."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from bayesrisk.analysis.document import parameter_table, reported_map, reported_mle, reported_posterior
+from bayesrisk.analysis.estimates import loo_summary
+from bayesrisk.analysis.json_values import plain
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.api.record import Record
+from bayesrisk.api.result import Result
+from bayesrisk.bayes.inference_data import to_datatree
+from bayesrisk.data.observations import Observations
+
+if TYPE_CHECKING:
+    import pymc as pm
+    from xarray import DataTree
+
+
+class Estimates(Result[Analysis]):
+    @property
+    def data(self) -> Observations:
+        """The observations that were fitted."""
+        return self._subject.data
+
+    @property
+    def family(self) -> str:
+        """The family's name, such as "weibull"."""
+        return self._subject.family
+
+    @property
+    def mle(self) -> Record:
+        """The maximum-likelihood estimate, as under "mle" in the JSON.
+
+        Returns
+        -------
+        Record
+            `status` is "ok", "boundary" or "none", and `reason` explains the last two. `parameters` has each one's
+            `estimate` and `se`. Then come `loglik`, `aic`, `aicc`, Koch's `g` = exp(lnL/n), and `g_no_trend`, which
+            is G for one risk at all loads.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+        >>> fit.mle.status, round(fit.mle.parameters["shape"].estimate, 2)
+        @OUT
+        """
+        return Record(reported_mle(self._subject))
+
+    @property
+    def map(self) -> Record | None:
+        """The mode of the PyMC model under flat priors. It should equal the MLE, and so checks it.
+
+        Returns
+        -------
+        Record or None
+            `parameters`, `loglik`, and the largest relative `difference_from_mle`. None for a classical fit.
+        """
+        return _optional_record(reported_map(self._subject))
+
+    @property
+    def posterior(self) -> Record | None:
+        """The posterior in brief, as under "posterior" in the JSON.
+
+        Returns
+        -------
+        Record or None
+            `priors`; `parameters`, each with its median (`estimate`), `mode`, `lower`, `upper`, `rhat` and `ess`; and
+            the sampler's `divergences`, `passed`, `chains`, `draws` and `target_accept`. None for a classical fit.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), seed=1)
+        >>> shape = fit.posterior.parameters["shape"]
+        >>> shape.lower < shape.estimate < shape.upper
+        True
+        """
+        return _optional_record(reported_posterior(self._subject))
+
+    @property
+    def loo(self) -> Record | None:
+        """Leave-one-out cross-validation by importance sampling, with refits where that fails.
+
+        Returns
+        -------
+        Record or None
+            `elpd` with its `se`, the effective number of parameters `p`, and the number of rows `refitted`. None for
+            a classical fit, and for a table that is too large.
+        """
+        return _optional_record(plain(loo_summary(self._subject)))
+
+    @cached_property
+    def model(self) -> "pm.Model":
+        """The `pymc.Model` of the posterior. Extending it does not change this fit."""
+        from bayesrisk.bayes.pymc_model import public_model
+
+        return public_model(self._subject.setup, self._subject.needed_priors)
+
+    @cached_property
+    def idata(self) -> "DataTree":
+        """The draws as ArviZ's DataTree, with the log-likelihood of each specimen."""
+        setup = self._subject.setup
+        return to_datatree(self._subject.posterior, setup.index, setup.data.count, setup.groups).copy(deep=True)
+
+    def summary(self) -> pd.DataFrame:
+        """The parameters by each estimator, side by side.
+
+        Returns
+        -------
+        DataFrame
+            A line for each parameter, with `mle` and `se`. With a posterior also `map`, `posterior` (the median),
+            `lower`, `upper`, `mode`, `rhat` and `ess`.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+        >>> fit.summary().round(2)
+        @OUT
+        """
+        return parameter_table(self._subject)
+
+
+def _optional_record(items: Mapping[str, Any] | None) -> Record | None:
+    return None if items is None else Record(items)

@@ -1,0 +1,156 @@
+"""`Fit`: what an analyst holds after fitting. Its statistical members are in fit_members/, by topic."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from bayesrisk._arguments import Numbers
+from bayesrisk.analysis.document import document_of, reported_warnings
+from bayesrisk.api.arguments import checked_level, checked_loads
+from bayesrisk.api.fit_members.checks import Checks
+from bayesrisk.api.fit_members.curve import CurveReadings
+from bayesrisk.api.fit_members.decisions import Decisions
+from bayesrisk.api.fit_members.estimates import Estimates
+from bayesrisk.api.fit_members.influence import Influence
+from bayesrisk.api.fit_members.refits import Refits
+from bayesrisk.api.record import Record, as_records
+from bayesrisk.api.result import subject_of
+from bayesrisk.model.covariates import Point
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits):
+    """A fitted risk curve, made by `bayesrisk.fit` or `bayesrisk.open_fit`.
+
+    It never changes, and its costly parts are computed on first use. Print it for a summary. In its tables, a limit
+    is infinite if it is unbounded, and NaN if the method has none. A member that needs the posterior raises
+    `InputError` on a fit made with `bayes=False`.
+    """
+
+    @property
+    def warnings(self) -> tuple[Record, ...]:
+        """What a reader should know before trusting the result, the gravest first.
+
+        Returns
+        -------
+        tuple of Record
+            Each has a stable `code` and a `message` in plain words.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+        >>> "extrapolated" in [warning.code for warning in fit.warnings]
+        True
+        """
+        return as_records(reported_warnings(self._subject))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole result, as `bayesrisk fit --json` prints it.
+
+        Returns
+        -------
+        dict
+            A new dictionary in JSON's own types. What does not exist, or is unbounded, is None.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+        >>> fit.to_dict()["data"]
+        @OUT
+        """
+        return document_of(self._subject)
+
+    def plot(self, ax: "Axes | None" = None, kind: str = "curve", **options: Any) -> "Axes":
+        """Draws a figure of the fit.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default on a new figure.
+        kind : str
+            "curve", "covariates", "what-if", "influence", "pareto-k", "curvature", "loo-curves", "prior",
+            "likelihood", "hazard", "density", "probability" or "predictive".
+        **options
+            Those of the kind, such as `at`, `bands` and `level` for the curve. The manual's page on figures lists them.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes. Save them with `ax.figure.savefig("figure.pdf")`.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+        >>> fit.plot(bands="profile", level=[0.5, 0.95]).get_xlabel()
+        'force_kN'
+        >>> ax = fit.plot(kind="what-if", others={"without row 8": fit.without(8)})
+        """
+        from bayesrisk.output.figures.catalogue import plot_fit
+
+        if "others" in options:
+            options["others"] = {name: subject_of(other) for name, other in options["others"].items()}
+        return plot_fit(self._subject, ax, kind, options)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Writes the whole fit as one netCDF file, which `bayesrisk.open_fit` and ArviZ open.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. An earlier file is replaced only once the new one is complete.
+
+        Returns
+        -------
+        Path
+            The file.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+        >>> br.open_fit(fit.save("femurs.nc")).family
+        'weibull'
+        """
+        from bayesrisk.output.saved import save_analysis
+
+        return save_analysis(self._subject, path)
+
+    def export(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        loads: Numbers | None = None,
+        at: Point | None = None,
+        level: float | None = None,
+    ) -> Path:
+        """Writes the curve and its bands for another program.
+
+        Parameters
+        ----------
+        path : str or path
+            Its ending chooses the form: .csv; .xlsx, with the curve as live formulas; or .k, .key or .dyn for
+            LS-DYNA keywords.
+        loads : sequence of float, optional
+            The curve's loads. By default 101 across the figure's range.
+        at : mapping, optional
+            Covariate values that differ from the fit's own, such as `{"age": 65}`.
+        level : float, optional
+            The level of the limits, between 0 and 1. By default the fit's.
+
+        Returns
+        -------
+        Path
+            The file.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+        >>> list(pd.read_csv(fit.export("curve.csv", loads=[3, 4, 5])).columns)
+        ['load', 'method', 'estimate', 'lower', 'upper']
+        """
+        from bayesrisk.output.exports import export_curve
+
+        analysis = self._subject
+        values = None if loads is None else checked_loads(analysis, loads)
+        return export_curve(analysis, path, values, at, checked_level(analysis, level))

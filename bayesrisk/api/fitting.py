@@ -1,0 +1,330 @@
+"""`bayesrisk.fit`, and the other ways into a model: a saved fit, the PyMC model alone, and the prior alone."""
+
+import os
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk import _defaults
+from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, numbers_of, whole_number
+from bayesrisk._errors import InputError
+from bayesrisk._parallel import Runner
+from bayesrisk.analysis.methods import Band
+from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
+from bayesrisk.analysis.options import Options
+from bayesrisk.api.arguments import specification_of
+from bayesrisk.api.fit_result import Fit
+from bayesrisk.api.result import subject_of
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.earlier import with_earlier
+from bayesrisk.bayes.placement import draw_prior
+from bayesrisk.bayes.priors import Priors, default_priors, with_stated
+from bayesrisk.classical.bootstrap import check_repeats
+from bayesrisk.data.observations import Observations
+from bayesrisk.data.reader import as_observations
+from bayesrisk.model.specification import Setup, Specification, model_at_loads, set_up
+
+if TYPE_CHECKING:
+    import pymc as pm
+
+Saved = Fit | str | os.PathLike[str]
+
+
+def fit(
+    data: Observations | pd.DataFrame,
+    family: str = _defaults.FAMILY,
+    *,
+    covariates: Names | None = None,
+    at: Pairs = None,
+    fix: Pairs = None,
+    min_shape: float | None = None,
+    min_threshold: float | None = None,
+    max_threshold: float | None = None,
+    group: str | None = None,
+    bayes: bool = True,
+    prior: Pairs = None,
+    prior_from: Saved | None = None,
+    discount: float | None = None,
+    draws: int = _defaults.DRAWS,
+    seed: int | None = None,
+    level: float = _defaults.LEVEL,
+    risks: Numbers = _defaults.RISKS,
+    bands: Names = _defaults.BANDS,
+    resamples: int = _defaults.RESAMPLES,
+    grade_limits: Numbers = _defaults.GRADE_LIMITS,
+    influence_risk: float = _defaults.INFLUENCE_RISK,
+    dfbetas_limit: float | None = None,
+    k_limit: float | None = None,
+    max_refits: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = True,
+) -> Fit:
+    """Fits a risk curve, by maximum likelihood and by its posterior.
+
+    The call only checks and prepares. The MLE, the bands and the posterior are each computed on first use.
+
+    Parameters
+    ----------
+    data : Observations or DataFrame
+        What `bayesrisk.read` returned, or one of the tables in `bayesrisk.datasets`.
+    family : str
+        The distribution of the thresholds: "weibull", "weibull3", "lognormal", "loglogistic", "frechet", "normal",
+        "logistic", "gumbel-min", "gumbel-max", "exponential" or "gamma"; or "A+B" for a mixture of two.
+    covariates : str or sequence of str, optional
+        Columns that move the curve's location, as names or as a formula such as "age + sex".
+    at : mapping, optional
+        The covariate values at which the curve is reported, and to which priors on loads refer, such as
+        `{"age": 65}`. By default the means and the reference levels.
+    fix : mapping, optional
+        Parameters to hold at a value, such as `{"shape": 3.5}`.
+    min_shape : float, optional
+        A lower bound on the shape. 1 means that the hazard cannot fall with load.
+    min_threshold : float, optional
+        For "weibull3": a load that is always endured. By default 0.
+    max_threshold : float, optional
+        For "weibull3": an upper bound on the threshold parameter.
+    group : str, optional
+        A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
+    bayes : bool
+        False gives the classical results only, and never loads PyMC.
+    prior : mapping, optional
+        Priors that replace the default ones. A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
+        "threshold" or "coef[age]". A value is a central 95% range or a PyMC distribution, as in
+        `{"median": (3, 6), "shape": pm.Gamma.dist(4, 1)}`.
+    prior_from : Fit or path, optional
+        An earlier study, or its saved fit, whose posterior gives the priors.
+    discount : float, optional
+        The share of that study's information to keep. By default one half.
+    draws : int
+        Posterior draws in each of the four chains.
+    seed : int, optional
+        The same seed gives the same numbers. By default a new one is drawn, and reported with the result.
+    level : float
+        The level of all limits, between 0 and 1.
+    risks : float or sequence of float
+        The risks whose loads are reported.
+    bands : str or sequence of str
+        The methods for limits: "wald", "profile", "bootstrap", "wald-simultaneous", "profile-simultaneous",
+        "cheng-iles" or "posterior-simultaneous". The pointwise credible band comes with the posterior anyway.
+    resamples : int
+        The number of resamples for the bootstrap band.
+    grade_limits : sequence of three floats
+        The relative widths, (upper − lower)/estimate, up to which a band is graded good, fair and marginal.
+    influence_risk : float
+        Each specimen's influence is measured on the load at this risk.
+    dfbetas_limit : float, optional
+        Specimens whose |dfbetas| is larger are flagged. By default 2/√n.
+    k_limit : float, optional
+        The posterior is sampled again without each specimen whose Pareto k is larger. By default ArviZ's limit.
+    max_refits : int, optional
+        The most rows to refit for influence and leave-one-out. By default it depends on the table's size.
+    jobs : int, optional
+        The most local cores to use for repeated work. By default all. It never changes a result.
+    scheduler : str, optional
+        The address of a Dask scheduler that does this work instead.
+    progress : bool
+        Whether to show progress bars on a terminal.
+
+    Returns
+    -------
+    Fit
+        Print it for a summary, and read its `warnings`. Data without an MLE are no error: the fit says why.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the family cannot produce the data. The message gives the remedy.
+
+    Examples
+    --------
+    >>> tests = br.read(br.datasets.simulated_femurs(), load="force_kN", outcome="fracture")
+    >>> fit = br.fit(tests, "weibull", bayes=False)
+    >>> fit.load_at(0.25).round(2)
+    @OUT
+
+    With a covariate, reported at one of its values:
+
+    >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", at={"temp": 180}, bayes=False)
+    >>> round(fit.mle.parameters["coef[temp]"].estimate, 3)
+    @OUT
+    """
+    options = Options.checked(
+        level=level,
+        risks=risks,
+        bands=bands,
+        grade_limits=grade_limits,
+        bayes=bayes,
+        draws=draws,
+        seed=seed,
+        resamples=resamples,
+        influence_risk=influence_risk,
+        dfbetas_limit=dfbetas_limit,
+        k_limit=k_limit,
+        max_refits=max_refits,
+    )
+    specification = specification_of(family, covariates, at, fix, min_shape, min_threshold, max_threshold, group)
+    setup = set_up(as_observations(data), specification)
+    if Band.BOOTSTRAP in options.bands:
+        check_repeats(options.resamples, setup.model.rows.specimens, "--resamples")
+    priors = None
+    if bayes:
+        check_posterior_cost(setup.model, options.draws)
+        priors = _priors(setup, prior, prior_from, discount)
+    elif prior or prior_from is not None or discount is not None or any(band.is_credible for band in options.bands):
+        raise InputError("Priors and credible bands need the posterior. Leave out either them or --no-bayes.")
+    return Fit(Analysis(setup, options, priors, Runner(jobs, scheduler, progress)))
+
+
+def build_model(
+    data: Observations | pd.DataFrame,
+    family: str = _defaults.FAMILY,
+    *,
+    covariates: Names | None = None,
+    at: Pairs = None,
+    fix: Pairs = None,
+    min_shape: float | None = None,
+    min_threshold: float | None = None,
+    max_threshold: float | None = None,
+    group: str | None = None,
+    prior: Pairs = None,
+    prior_from: Saved | None = None,
+    discount: float | None = None,
+) -> "pm.Model":
+    """The PyMC model that `fit` would sample, to extend by hand and give to `pymc.sample`.
+
+    Parameters
+    ----------
+    data : Observations or DataFrame
+        What `bayesrisk.read` returned, or one of the tables in `bayesrisk.datasets`.
+    family : str
+        The distribution of the thresholds: "weibull", "weibull3", "lognormal", "loglogistic", "frechet", "normal",
+        "logistic", "gumbel-min", "gumbel-max", "exponential" or "gamma"; or "A+B" for a mixture of two.
+    covariates : str or sequence of str, optional
+        Columns that move the curve's location, as names or as a formula such as "age + sex".
+    at : mapping, optional
+        The covariate values at which the curve is reported, and to which priors on loads refer, such as
+        `{"age": 65}`. By default the means and the reference levels.
+    fix : mapping, optional
+        Parameters to hold at a value, such as `{"shape": 3.5}`.
+    min_shape : float, optional
+        A lower bound on the shape. 1 means that the hazard cannot fall with load.
+    min_threshold : float, optional
+        For "weibull3": a load that is always endured. By default 0.
+    max_threshold : float, optional
+        For "weibull3": an upper bound on the threshold parameter.
+    group : str, optional
+        A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
+    prior : mapping, optional
+        Priors that replace the default ones. A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
+        "threshold" or "coef[age]". A value is a central 95% range or a PyMC distribution, as in
+        `{"median": (3, 6), "shape": pm.Gamma.dist(4, 1)}`.
+    prior_from : Fit or path, optional
+        An earlier study, or its saved fit, whose posterior gives the priors.
+    discount : float, optional
+        The share of that study's information to keep. By default one half.
+
+    Returns
+    -------
+    pymc.Model
+        It has a Deterministic for each parameter, and one observed variable, `specimens`.
+
+    Examples
+    --------
+    >>> model = br.build_model(br.datasets.simulated_femurs(), prior={"median": (3, 6)})
+    >>> [variable.name for variable in model.observed_RVs]
+    ['specimens']
+    """
+    from bayesrisk.bayes.pymc_model import public_model
+
+    specification = specification_of(family, covariates, at, fix, min_shape, min_threshold, max_threshold, group)
+    setup = set_up(as_observations(data), specification)
+    return public_model(setup, _priors(setup, prior, prior_from, discount))
+
+
+def prior_curves(
+    loads: Numbers,
+    family: str = _defaults.FAMILY,
+    *,
+    prior: Pairs = None,
+    curves: int = _defaults.PRIOR_CURVES,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Risk curves drawn from the priors, to see what they claim before any test is run.
+
+    Parameters
+    ----------
+    loads : sequence of float
+        The planned loads. A default prior follows them as it would follow tested loads.
+    family : str
+        The distribution of the thresholds, named as in `fit`.
+    prior : mapping, optional
+        Priors that replace the default ones. A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
+        "threshold" or "coef[age]". A value is a central 95% range or a PyMC distribution, as in
+        `{"median": (3, 6), "shape": pm.Gamma.dist(4, 1)}`.
+    curves : int
+        How many curves to draw.
+    seed : int, optional
+        The same seed gives the same curves.
+
+    Returns
+    -------
+    DataFrame
+        Risks, with a row for each distinct load and a column for each curve.
+
+    Examples
+    --------
+    >>> br.prior_curves([3, 4, 5, 6], prior={"median": (3, 6)}, curves=50, seed=1).shape
+    (4, 50)
+    """
+    values = np.unique(numbers_of(loads, "loads"))
+    model = model_at_loads(Specification(family), values)
+    priors = with_stated(default_priors(model), model, mapping_of(prior, "--prior"), np.empty(0))
+    theta = draw_prior(model, priors, whole_number(curves, "curves", 1, 100_000), np.random.default_rng(seed))
+    return pd.DataFrame(Draws(model.curve, theta).risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
+
+
+def open_fit(path: str | os.PathLike[str]) -> Fit:
+    """Opens a saved fit. Nothing is sampled again, and no code in the file is run.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `Fit.save` or `--out` wrote, with this or an earlier version.
+
+    Returns
+    -------
+    Fit
+        The fit as it was saved. It answers new questions as the original would.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, or from a newer version.
+
+    Examples
+    --------
+    >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
+    >>> br.open_fit(fit.save("femurs.nc")).mle == fit.mle
+    True
+    """
+    from bayesrisk.output.saved import open_analysis
+
+    return Fit(open_analysis(path))
+
+
+def analysis_in(saved: Saved) -> Analysis:
+    return subject_of(saved if isinstance(saved, Fit) else open_fit(saved))
+
+
+def _priors(setup: Setup, stated: Pairs, earlier: Saved | None, discount: float | None) -> Priors:
+    priors = default_priors(setup.model)
+    if earlier is not None:
+        share = _defaults.DISCOUNT if discount is None else discount
+        priors = with_earlier(priors, setup.model, analysis_in(earlier).posterior, share)
+    elif discount is not None:
+        raise InputError("--discount applies to an earlier study. Give --prior-from too, or leave it out.")
+    if not stated:
+        return priors
+    return with_stated(priors, setup.model, mapping_of(stated, "--prior"), setup.covariates.row(setup.at))

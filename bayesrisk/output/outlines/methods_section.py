@@ -1,0 +1,135 @@
+"""A methods paragraph, and the command that repeats a fit."""
+
+import shlex
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from bayesrisk._words import counted, listed, percent
+from bayesrisk.analysis.methods import Band
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.options import Options
+from bayesrisk.model.curve import Curve
+from bayesrisk.output.blocks import Block, Code, Grid
+from bayesrisk.studies.what_if import WHAT_IF
+
+_BANDS = {
+    Band.WALD: "the Wald method on the observed information",
+    Band.WALD_SIMULTANEOUS: "a simultaneous Wald band",
+    Band.CHENG_ILES: "the simultaneous band of Cheng and Iles",
+    Band.PROFILE: "profile likelihood",
+    Band.PROFILE_SIMULTANEOUS: "a simultaneous profile-likelihood band",
+    Band.BOOTSTRAP: "a parametric percentile bootstrap of the test design",
+}
+_KINDS = {
+    "injured": "left-censored",
+    "uninjured": "right-censored",
+    "exact": "exact",
+    "interval": "interval-censored",
+}
+
+
+def title_of(curve: Curve) -> str:
+    titles = [family.title for family in curve.families]
+    return f"{titles[0]}–{titles[1]} mixture" if curve.is_mixture else titles[0]
+
+
+def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
+    specification = analysis.setup.specification
+    versions = result["versions"]
+    level = percent(result["level"])
+    kinds = listed(f"{result['data'][kind]:,} {word}" for kind, word in _KINDS.items() if result["data"][kind])
+    covariates = f", with its location depending on {specification.covariates}" if specification.covariates else ""
+    limits = [f"{name} fixed at {value:g}" for name, value in specification.fix.items()] + [
+        f"{words} {value:g}"
+        for words, value in (
+            ("a shape of at least", specification.min_shape),
+            ("a threshold of at least", specification.min_threshold),
+            ("a threshold of at most", specification.max_threshold),
+        )
+        if value is not None
+    ]
+    said = [
+        f"The thresholds of {counted(result['data']['specimens'], 'specimen')} ({kinds}) were modelled by the "
+        f"{title_of(analysis.model.curve)} distribution of {result['reading']['load']}{covariates}"
+        f"{', and with ' + listed(limits) if limits else ''}."
+    ]
+    if analysis.has_mle:
+        bands = listed(_BANDS[b] for b in analysis.options.bands if b in _BANDS and not analysis.bands.why_invalid(b))
+        robust = f", with errors clustered by {specification.group}" if specification.group else ""
+        said.append(
+            "Parameters were estimated by maximum likelihood"
+            + (f", and {level} confidence limits by {bands}{robust}." if bands else ".")
+        )
+    else:
+        said.append("The likelihood has no finite maximum for these data, so no classical estimate is given.")
+    posterior = result["posterior"]
+    if posterior:
+        priors = "; ".join(prior["distribution"] for prior in posterior["priors"].values())
+        said.append(
+            f"The same likelihood was sampled by NUTS (PyMC {versions['pymc']}, nutpie {versions['nutpie']}; "
+            f"{posterior['chains']} chains of {posterior['draws']:,} draws) under the priors {priors}."
+        )
+        if any(prior["source"] == "default" for prior in posterior["priors"].values()):
+            said.append("Default priors are scaled by the tested loads.")
+        if specification.group:
+            said.append(
+                f"A normal random intercept for each {specification.group} was integrated out of the reported curve."
+            )
+        said.append(f"Posterior medians are given with equal-tailed {level} credible limits.")
+    measures = []
+    if analysis.has_mle:
+        measures.append("case deletion and local influence")
+    if result["loo"]:
+        measures.append("Pareto-smoothed leave-one-out")
+    if measures:
+        said.append(f"The influence of each specimen was assessed by {', and by '.join(measures)}.")
+    return " ".join([*said, f"The analysis used bayesrisk {versions['bayesrisk']}."])
+
+
+def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> str:
+    """From the arguments that were given; `changed` replaces some of them."""
+    reading = dict(analysis.data._origin.arguments)
+    defaults = asdict(Options())
+    source = Path(reading.pop("source", "FILE")).name
+    options = {
+        name: value for name, value in asdict(analysis.options).items() if value != defaults[name] and name != "bayes"
+    }
+    stated = [p for p in analysis.priors.each if p.source == "stated" and p.kind != "pymc"] if analysis.priors else []
+    priors = {prior.name: "{:.10g}..{:.10g}".format(*prior.central_range) for prior in stated}
+    seed = analysis.options.seed if analysis.has_posterior or Band.BOOTSTRAP in analysis.options.bands else None
+    arguments = (
+        reading
+        | asdict(analysis.setup.specification)
+        | options
+        | {"prior": priors, "seed": seed, "no_bayes": not analysis.has_posterior}
+    )
+    words = ["bayesrisk", verb, source]
+    for name, value in (arguments | changed).items():
+        flag = "--" + name.replace("_", "-")
+        if isinstance(value, dict):
+            words += [word for key, item in value.items() for word in (flag, f"{key}={_word(item)}")]
+        elif value is not None and value is not False:
+            words += [flag] if value is True else [flag, _word(value)]
+    return shlex.join(words)
+
+
+def _word(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_word, value))
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
+
+
+def reproduction(analysis: Analysis, result: dict[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
+    blocks: list[Block] = [Code(command_of(analysis, verb, **changed))]
+    blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
+    if analysis.priors and any(
+        prior.kind == "pymc" or prior.source == "earlier study" for prior in analysis.priors.each
+    ):
+        blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")
+    facts = {"seed": result["seed"], "data SHA-256": result.get("reading", {}).get("checksum")}
+    facts["versions"] = ", ".join(f"{name} {version}" for name, version in result["versions"].items())
+    return [
+        *blocks,
+        Grid([], [[name, str(value)] for name, value in facts.items() if value is not None], labels=2),
+    ]

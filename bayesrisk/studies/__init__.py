@@ -1,0 +1,1 @@
+"""Several fits: families, severities and what-ifs."""

@@ -1,0 +1,162 @@
+"""Families side by side, with the older methods and a curve averaged over families.
+
+Families are ranked by AIC, and by leave-one-out where there is a posterior. Few specimens seldom tell them apart, so
+ties are said: an AIC within 2 of the best, or, where no family has an MLE, an elpd within 4 or two standard errors.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk._errors import InputError, Notice
+from bayesrisk._types import Array
+from bayesrisk._words import listed
+from bayesrisk.analysis.estimates import mle_summary
+from bayesrisk.analysis.json_values import FORMAT, plain, versions
+from bayesrisk.analysis.methods import Band
+from bayesrisk.analysis.notices import failed_samplers_first, fit_notices
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import available_bands, graded, load_limits, long_table
+from bayesrisk.classical.historical import NormalCurve, grouped_probit, mertz_weber
+from bayesrisk.classical.nonparametric import turnbull
+from bayesrisk.model.covariates import Point
+from bayesrisk.studies.family_weights import loo_table, pooled_limits
+
+# Closer than these, two families cannot be told apart.
+_AIC_GAP = 2.0
+_ELPD_GAP = 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class FamilyStudy:
+    """`analyses` share their data and options. `skipped` says which families the data ruled out."""
+
+    analyses: Mapping[str, Analysis]
+    skipped: Sequence[Notice]
+
+    @property
+    def first(self) -> Analysis:
+        """Stands for what all of them share."""
+        return next(iter(self.analyses.values()))
+
+    @property
+    def best(self) -> str:
+        return self.ranking["family"].iloc[0]
+
+    @cached_property
+    def ranking(self) -> pd.DataFrame:
+        lines = []
+        for name, analysis in self.analyses.items():
+            mle = mle_summary(analysis)
+            lines.append(
+                {
+                    "family": name,
+                    "parameters": analysis.model.free,
+                    "status": str(mle["status"]),
+                    "loglik": mle["loglik"],
+                    "g": mle["g"],
+                    "aic": mle["aic"],
+                    "aicc": mle["aicc"],
+                }
+            )
+        table = pd.DataFrame(lines)
+        table["aic_difference"] = table["aic"] - table["aic"].min()
+        table = table.join(loo_table(self.analyses), on="family")
+        return table.sort_values(["aic", "elpd_difference"], kind="stable", ignore_index=True)
+
+    @property
+    def has_average(self) -> bool:
+        return bool(self.ranking["weight"].notna().all())
+
+    def older_curves(self) -> dict[str, NormalCurve | str]:
+        """Each older method's curve, or the reason why it has none."""
+        rows = self.first.model.rows
+        return {"mertz-weber": mertz_weber(rows), "grouped-probit": grouped_probit(rows)}
+
+    def older_table(self) -> pd.DataFrame:
+        rows = self.first.model.rows
+        lines: list[dict[str, object]] = []
+        for name, curve in self.older_curves().items():
+            if isinstance(curve, NormalCurve):
+                lines.append({"method": name, "loglik": curve.loglik(rows), **curve._asdict()})
+            else:
+                lines.append({"method": name, "reason": curve})
+        if not np.any(rows.lower == rows.upper):  # a mass at a point cannot be compared with a density
+            lines.append({"method": "non-parametric", "loglik": turnbull(rows).loglik})
+        table = pd.DataFrame(lines, columns=["method", "loglik", "g", "mean", "sd", "reason"])
+        return table.assign(g=np.exp(table["loglik"].astype(float) / rows.specimens))
+
+    def loads_at_risks(self, risks: Array, at: Point | None, level: float) -> pd.DataFrame:
+        """By each posterior, and by their average; in a classical comparison, by the first band."""
+        by_family = {}
+        for name, analysis in self.analyses.items():
+            bands = [Band.POSTERIOR] if analysis.has_posterior else available_bands(analysis)
+            if bands:
+                by_family[name] = load_limits(analysis, bands[0], risks, analysis.x_at(at), level)
+        if self.has_average:
+            by_family["average"] = self._average(lambda each: each.posterior.draws.load(each.x_at(at), risks), level)
+        return graded(self.first, long_table("risk", risks, by_family)).rename(columns={"method": "family"})
+
+    def reported_loads(self) -> pd.DataFrame:
+        options = self.first.options
+        return self.loads_at_risks(np.array(options.risks), None, options.level)
+
+    def averaged_risks(self, loads: Array, at: Point | None, level: float) -> pd.DataFrame:
+        if not self.has_average:
+            raise InputError("The averaged curve needs leave-one-out. Compare again without --no-bayes.")
+        limits = self._average(lambda each: each.posterior.draws.risk(each.x_at(at), loads), level)
+        return long_table("load", loads, {"average": limits})
+
+    def notices(self) -> list[Notice]:
+        """Each is said once, with the families that it concerns unless that is all of them."""
+        concerned: dict[Notice, list[str]] = {}
+        for name, analysis in self.analyses.items():
+            for notice in fit_notices(analysis):
+                concerned.setdefault(notice, []).append(name)
+        notices = []
+        for notice, names in concerned.items():
+            if notice.code == "weak-trend" and names[0] != self.best:
+                continue
+            if len(names) == len(self.analyses):
+                notices.append(notice)
+            else:
+                notices.append(notice._replace(message=f"{listed(names, 12)}: {notice.message}"))
+        return [*failed_samplers_first(notices), *self._ties(), *self.skipped]
+
+    def document(self) -> dict[str, Any]:
+        first = self.first
+        return plain(
+            {
+                "format": FORMAT,
+                "data": first.data.counts,
+                "at": first.setup.at,
+                "level": first.options.level,
+                "seed": first.options.seed if first.has_posterior else None,
+                "families": self.ranking,
+                "older": self.older_table(),
+                "loads": self.reported_loads(),
+                "warnings": self.notices(),
+                "versions": versions(first.has_posterior),
+            }
+        )
+
+    def _average(self, quantity: Callable[[Analysis], Array], level: float) -> Array:
+        ranked = [self.analyses[name] for name in self.ranking["family"]]
+        return pooled_limits(ranked, self.ranking["weight"].to_numpy(), quantity, level)
+
+    def _ties(self) -> list[Notice]:
+        table = self.ranking
+        close = table["aic_difference"] < _AIC_GAP
+        if not close.any():
+            close = table["elpd_difference"] < np.maximum(_ELPD_GAP, 2 * table["difference_se"])
+        if close.sum() < 2:
+            return []
+        message = (
+            f"The data cannot tell these families apart: {listed(table.loc[close, 'family'], 12)}. Choose on physical "
+            "grounds, or use the average; their loads differ most at low risks."
+        )
+        return [Notice("families-tie", message)]

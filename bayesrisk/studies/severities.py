@@ -1,0 +1,77 @@
+"""A curve for each severity grouping "grade ≥ K", as in section 4.1 of Ran, Koch and Mellander (1984).
+
+Each grouping is fitted apart, so nothing keeps the curves in order. Where they cross, a warning says so.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk._errors import Notice
+from bayesrisk._words import number
+from bayesrisk.analysis.document import document_of, reported_warnings
+from bayesrisk.analysis.json_values import FORMAT, plain
+from bayesrisk.analysis.notices import failed_samplers_first
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.studies.what_if import shared_estimator
+
+# A smaller excess of risk does not count as a crossing.
+_SLIGHT = 1e-4
+
+
+def by_grade(tables: Mapping[float, pd.DataFrame]) -> pd.DataFrame:
+    """The groupings' tables under each other, with a first column `at_least`."""
+    return pd.concat(tables, names=["at_least", None]).reset_index(level=0).reset_index(drop=True)
+
+
+@dataclass(frozen=True, eq=False)
+class SeverityStudy:
+    """`analyses` are by K, rising. `column` is what the table calls the grade."""
+
+    analyses: Mapping[float, Analysis]
+    column: str
+
+    def name(self, grade: float) -> str:
+        return f"{self.column} ≥ {grade:g}"
+
+    def by_name(self) -> dict[str, Analysis]:
+        return {self.name(grade): analysis for grade, analysis in self.analyses.items()}
+
+    def reported_loads(self) -> pd.DataFrame:
+        return by_grade({grade: reported_loads(analysis) for grade, analysis in self.analyses.items()})
+
+    def notices(self) -> list[Notice]:
+        notices = list(self._crossings())
+        for name, analysis in self.by_name().items():
+            notices += [each._replace(message=f"{name}: {each.message}") for each in reported_warnings(analysis)]
+        return failed_samplers_first(notices)
+
+    def document(self) -> dict[str, Any]:
+        fits = [{"at_least": grade, **document_of(analysis)} for grade, analysis in self.analyses.items()]
+        return {"format": FORMAT, "severities": fits, "warnings": plain(self.notices())}
+
+    def _crossings(self) -> Iterator[Notice]:
+        """A graver injury cannot be likelier than a milder one, but curves fitted apart may say so."""
+        for (mild_name, mild), (grave_name, grave) in pairwise(self.by_name().items()):
+            estimator = shared_estimator(mild, grave)
+            if estimator is None:
+                continue
+            low, high = mild.tested_range
+            loads = np.linspace(0 if mild.on_log_axis else low, high + (high - low), 1001)
+            wrong = grave.central_risk(estimator, loads) > mild.central_risk(estimator, loads) + _SLIGHT
+            if not wrong.any():
+                continue
+            where = "outside" if mild.is_extrapolated(loads[wrong]).all() else "within"
+            start = number(loads[wrong][0], 3)
+            stop = number(loads[wrong][-1], 3)
+            span = f"above {start}" if wrong[-1] else f"from {start} to {stop}"
+            message = (
+                f"The curves cross, {where} the tested loads: {span}, {grave_name} is likelier than "
+                f"{mild_name}, which cannot be. Do not use them there, or --fix one shape for both."
+            )
+            yield Notice("curves-cross", message)

@@ -1,0 +1,107 @@
+"""Refits on changed data, and the difference that they make: the largest gap in risk between two curves.
+
+Leaving out named rows keeps the priors, so that the change is the rows' own effect. The other changes stand for
+another experiment, so there the default priors follow the new loads.
+"""
+
+from dataclasses import replace
+from typing import TypedDict
+
+import numpy as np
+
+from bayesrisk._errors import InputError, Notice
+from bayesrisk._types import Array
+from bayesrisk._words import counted, number, rows_named
+from bayesrisk.analysis.methods import Estimator
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.bayes.priors import renewed
+from bayesrisk.data.observations import Observations, loads_of, select, with_notice
+from bayesrisk.model.covariates import Point
+from bayesrisk.model.specification import set_up
+
+WHAT_IF = "what-if"
+
+
+def on_data(analysis: Analysis, data: Observations, keep_priors: bool = False) -> Analysis:
+    """The same analysis, at the same covariate values. Default priors follow the new loads unless kept."""
+    setup = set_up(data, replace(analysis.setup.specification, at=analysis.setup.at), analysis.setup.covariates)
+    priors = analysis.priors if keep_priors or analysis.priors is None else renewed(analysis.priors, setup.model)
+    return Analysis(setup, analysis.options, priors, analysis.runner)
+
+
+def without(analysis: Analysis, entries: Array) -> Analysis:
+    data = analysis.data
+    notice = Notice(WHAT_IF, f"Without {rows_named(data.row[entries])}.")
+    return on_data(analysis, select(data, ~entries, notice), keep_priors=True)
+
+
+def drop_above(analysis: Analysis, limit: float) -> Analysis:
+    data = analysis.data
+    above = loads_of(data.lower, data.upper) > limit
+    notice = Notice(
+        WHAT_IF, f"Without the {counted(data.count[above].sum(), 'specimen')} loaded above {number(limit)}."
+    )
+    return on_data(analysis, select(data, ~above, notice))
+
+
+def scale_injured(analysis: Analysis, factor: float) -> Analysis:
+    """The load that an interval's specimen survived stays as it is."""
+    data = analysis.data
+    if factor <= 0:
+        raise InputError(f"--scale-injured is {factor:g}. Give a factor above 0, such as 1.4.")
+    exact = data.lower == data.upper
+    upper = data.upper * factor
+    crossed = ~exact & (upper <= data.lower)
+    if crossed.any():
+        raise InputError(
+            f"With that factor, {rows_named(data.row[crossed])} would be injured below a load survived. "
+            "Use a larger one."
+        )
+    changed = replace(data, lower=np.where(exact, upper, data.lower), upper=upper)
+    return on_data(
+        analysis, with_notice(changed, Notice(WHAT_IF, f"With the injured specimens' loads times {factor:g}."))
+    )
+
+
+def shared_estimator(first: Analysis, second: Analysis) -> Estimator | None:
+    """The MLE if both have one; else the posterior if both have that."""
+    shared = [estimator for estimator in first.estimators if estimator in second.estimators]
+    return shared[0] if shared else None
+
+
+class Difference(TypedDict):
+    largest: float
+    signed: float
+    load: float
+    method: str
+    over: tuple[float, float]
+
+
+def difference(analysis: Analysis, other: Analysis, over: tuple[float, float] | None, at: Point | None) -> Difference:
+    """The largest difference in risk, `other` minus `analysis`, by the MLE if both have one."""
+    estimator = shared_estimator(analysis, other)
+    if estimator is None:
+        raise InputError("One of the two fits has no MLE, so there is no curve to compare. Fit with the posterior.")
+    low, high = over or _shared_range(analysis, other)
+    loads = np.linspace(low, high, 1001)
+    if low > 0:
+        loads = np.union1d(loads, np.geomspace(low, high, 501))
+    point = analysis.point(at)
+    shared = {name: value for name, value in point.items() if name in other.setup.at}
+    gaps = other.central_risk(estimator, loads, shared) - analysis.central_risk(estimator, loads, point)
+    worst = int(np.abs(gaps).argmax())
+    return Difference(
+        largest=float(abs(gaps[worst])),
+        signed=float(gaps[worst]),
+        load=float(loads[worst]),
+        method=estimator.value,
+        over=(float(low), float(high)),
+    )
+
+
+def _shared_range(first: Analysis, second: Analysis) -> tuple[float, float]:
+    """The loads that both tested; if there are none, all that either did."""
+    lows, highs = zip(first.tested_range, second.tested_range, strict=True)
+    if max(lows) <= min(highs):
+        return max(lows), min(highs)
+    return min(lows), max(highs)

@@ -1,0 +1,40 @@
+import arviz_stats
+import numpy as np
+import pytest
+from support import codes, message, tiny, yes_no
+
+import bayesrisk as br
+
+
+def test_families_are_ranked_and_ties_are_said():
+    comparison = br.compare(tiny(), bayes=False)
+    table = comparison.table.set_index("family")
+    assert len(table) == 11
+    assert table["aic"].is_monotonic_increasing
+    assert table.loc["weibull", "aicc"] == pytest.approx(4 + 2 * 9.96185661335 + 12 / 9)
+    assert "lognormal" in message(comparison, "families-tie")
+    assert "exponential" not in message(comparison, "families-tie")
+    assert "families-tie" not in codes(br.compare(tiny(), "weibull,exponential", bayes=False))
+
+
+def test_families_that_the_data_rule_out_are_named():
+    comparison = br.compare(yes_no([-2, -1, 0, 1], [0, 1, 0, 1]), bayes=False)
+    assert set(comparison.fits) == {"normal", "logistic", "gumbel-min", "gumbel-max"}
+    assert "gamma" in message(comparison, "family-skipped")
+
+
+def test_leave_one_out_comparison_and_the_averaged_curve():
+    comparison = br.compare(tiny(), "weibull,lognormal,exponential", seed=1, k_limit=9)
+    table = comparison.table.set_index("family")
+    direct = {
+        name: arviz_stats.loo(fit.idata, pointwise=True).elpd_i.to_numpy() for name, fit in comparison.fits.items()
+    }
+    gap = direct[table["elpd"].idxmax()] - direct["exponential"]
+    assert table.loc["exponential", "elpd_difference"] == pytest.approx(gap.sum(), abs=1e-6)
+    assert table.loc["exponential", "difference_se"] == pytest.approx(np.sqrt(12 * gap.var()), rel=1e-6)
+    np.testing.assert_allclose(table["weight"], np.exp(table["elpd"]) / np.exp(table["elpd"]).sum(), rtol=1e-6)
+    upper = comparison.risk_at(4)["upper"][0]
+    beyond = sum(
+        table["weight"][name] * fit.exceedance(4, upper)["probability"][0] for name, fit in comparison.fits.items()
+    )
+    assert beyond == pytest.approx(0.025, abs=0.001)
