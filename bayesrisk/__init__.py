@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from bayesrisk.data import datasets
     from bayesrisk.data.observations import Observations
     from bayesrisk.data.reader import read
+    from bayesrisk.data.suggestions.results import Suggestion, Suggestions
+    from bayesrisk.data.suggestions.search import suggest
 
 _HOMES = {
     "Comparison": "api.comparison",
@@ -31,6 +33,8 @@ _HOMES = {
     "ReliabilityWarning": "_errors",
     "Severities": "api.severities",
     "Simulation": "api.simulation_result",
+    "Suggestion": "data.suggestions.results",
+    "Suggestions": "data.suggestions.results",
     "build_model": "api.fitting",
     "compare": "api.comparison",
     "fit": "api.fitting",
@@ -39,6 +43,7 @@ _HOMES = {
     "read": "data.reader",
     "severities": "api.severities",
     "simulate": "api.simulation",
+    "suggest": "data.suggestions.search",
 }
 
 __all__ = [
@@ -50,6 +55,8 @@ __all__ = [
     "ReliabilityWarning",
     "Severities",
     "Simulation",
+    "Suggestion",
+    "Suggestions",
     "build_model",
     "compare",
     "datasets",
@@ -59,6 +66,7 @@ __all__ = [
     "read",
     "severities",
     "simulate",
+    "suggest",
 ]
 
 

@@ -27,7 +27,7 @@ from bayesrisk.bayes.priors import Priors
 from bayesrisk.classical.bands import Bands
 from bayesrisk.classical.mle import Estimate, fit_mle
 from bayesrisk.classical.newton import Peak
-from bayesrisk.data.observations import Observations
+from bayesrisk.data.observations import Observations, origin_of
 from bayesrisk.influence.classical import ClassicalInfluence, Omitted
 from bayesrisk.influence.loo import LeaveOneOut, Refit
 from bayesrisk.influence.target import Target
@@ -62,11 +62,11 @@ class Analysis:
     @property
     def data_notices(self) -> tuple[Notice, ...]:
         """What was said about the table when it was read, or changed for a what-if."""
-        return self.data._origin.notices
+        return origin_of(self.data).notices
 
     @property
     def load_name(self) -> str:
-        return self.data._origin.load_name
+        return origin_of(self.data).load_name
 
     @property
     def family(self) -> str:

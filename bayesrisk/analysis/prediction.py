@@ -13,9 +13,11 @@ from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_questions import predictive_risk
 from bayesrisk.analysis.tables import long_table, risk_limits
+from bayesrisk.data.categories import category_key
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.observations import dropped_notice
 from bayesrisk.data.table import Table
+from bayesrisk.data.units import check_same_unit
 from bayesrisk.model.covariates import Point
 
 # Distinct rows that a method may be asked for; the Wald bands have no limit.
@@ -53,6 +55,7 @@ def predict(
     stated = setup.covariates.point({}, at)
     variables = {name: _variable(analysis, checker, name, stated) for name in setup.covariates.levels}
     checker.finish()
+    check_same_unit(checker.units.get(table.name(load)), analysis.load_name)
     rows = np.flatnonzero(~checker.dropped) + 1
     if not len(rows):
         raise InputError(f"{table.source} has no row with a load. Add one row for each case.")
@@ -103,6 +106,6 @@ def _variable(analysis: Analysis, checker: Checker, name: str, stated: Point) ->
         raise InputError(f"{error} The fit needs it: add the column, or give --at {name}=VALUE.") from None
     if levels is None:
         return checker.numbers(name)
-    known = pd.Series(checker.names(name)).str.casefold().map({level.casefold(): level for level in levels})
+    known = pd.Series(checker.names(name)).map(category_key).map({category_key(level): level for level in levels})
     checker.reject(known.isna().to_numpy() & checker.sound, name, f"was not tested. Use one of: {', '.join(levels)}.")
     return known.to_numpy(dtype=object)

@@ -10,6 +10,7 @@ from bayesrisk.analysis.methods import Band, bands_of
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
+from bayesrisk.model.formula import formula_of
 from bayesrisk.model.specification import Specification
 
 # Rows of the table, by number or by label.
@@ -56,7 +57,7 @@ def specification_of(
     group: str | None = None,
 ) -> Specification:
     if covariates is not None and not isinstance(covariates, str):
-        covariates = " + ".join(name if name.isidentifier() or "(" in name else f"`{name}`" for name in covariates)
+        covariates = formula_of(covariates)
     fixed = {name: number_of(value, f"--fix {name}") for name, value in mapping_of(fix, "--fix").items()}
     return Specification(
         family=family,

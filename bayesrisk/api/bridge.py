@@ -13,7 +13,9 @@ from bayesrisk.analysis.notices import fit_notices
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import Result, subject_of
+from bayesrisk.data.suggestions.results import NoColumnsError
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.formula import parse_formula
 from bayesrisk.output.atomic import writing
 from bayesrisk.output.blocks import Block, Outline, Picture, Section, frame_grid
 from bayesrisk.output.exports import csv_text, write_table
@@ -24,8 +26,10 @@ from bayesrisk.output.terminal import console_for, print_outline, print_section,
 __all__ = [
     "FORMAT",
     "Block",
+    "NoColumnsError",
     "Result",
     "Section",
+    "columns_in_formula",
     "console_for",
     "csv_text",
     "frame_grid",
@@ -66,6 +70,10 @@ def main_warnings(fit: Fit) -> tuple[Record, ...]:
 def reported_point(fit: Fit, at: Point) -> Point:
     """The covariate values at which the fit is reported, changed by `at`."""
     return subject_of(fit).point(at)
+
+
+def columns_in_formula(formula: str) -> list[str]:
+    return parse_formula(formula)[1] if formula.strip() else []
 
 
 def what_if_picture(others: Mapping[str, Fit]) -> Picture:

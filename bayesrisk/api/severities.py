@@ -16,9 +16,9 @@ from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import Result, subject_of
-from bayesrisk.data.faults import Checker
-from bayesrisk.data.reader import read
 from bayesrisk.data.files.sources import Source
+from bayesrisk.data.observations import origin_of
+from bayesrisk.data.reader import grades_in, read, read_at_grade
 from bayesrisk.model.covariates import Point
 from bayesrisk.studies.severities import SeverityStudy, by_grade
 
@@ -57,24 +57,19 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
         raise InputError("Severity groupings need --severity (a grade column) or --grades (a count column for each).")
     if reading.get("exact"):
         raise InputError("An exact load belongs to one grade only. Leave out --exact, or fit one --at-least.")
-    first = read(source, at_least=1, **reading)._origin
+    first = read(source, at_least=1, **reading)
     if at_least is not None and not (isinstance(at_least, str) and at_least == "all"):
         grades = np.unique(numbers_of(at_least, "--at-least"))
-    elif reading.get("grades"):
-        grades = np.arange(1.0, len(first.arguments["grades"]))
     else:
-        values = Checker(first.table).numbers(reading["severity"])
-        grades = np.unique(values[np.isfinite(values)])[1:]
+        grades = grades_in(first)[1:]
     if not 1 <= len(grades) <= _MOST:
         raise InputError(f"There are {len(grades)} groupings; 1 to {_MOST} are fitted. Name them, as --at-least 1,2,3.")
     options["seed"] = Options.checked(seed=options.get("seed")).seed
     analyses = {}
     for grade in grades.tolist():
-        # The table is read from its source only once, since standard input cannot be read again.
-        data = read(first.table, at_least=grade, **reading)  # type: ignore[arg-type]
-        data._origin.arguments["source"] = first.arguments["source"]  # type: ignore[index]
+        data = read_at_grade(first, grade)
         analyses[int(grade) if grade.is_integer() else grade] = subject_of(fit(data, **options))
-    column = first.table.name(reading["severity"]) if reading.get("severity") else "grade"
+    column = origin_of(first).table.name(reading["severity"]) if reading.get("severity") else "grade"
     return Severities(SeverityStudy(analyses, column))
 
 

@@ -26,7 +26,8 @@ _POSTERIOR = {**f.omit(f.POSTERIOR, "prior_from", "discount"), **f.pick(f.INFLUE
 def compare(table: TableArgument, **flags: Any) -> None:
     """Rank families of curves, beside the older methods and a curve averaged over families."""
     from bayesrisk.cli.delivery import check_output, deliver
+    from bayesrisk.cli.reading import read_or_suggest
 
     check_output(flags, table)
-    data = br.read(table, **f.given(flags, f.COLUMNS, f.FILE))
+    data = read_or_suggest(table, flags)
     deliver(br.compare(data, **f.given(flags, _MODEL, _POSTERIOR, f.LIMITS, f.RUN)), flags)

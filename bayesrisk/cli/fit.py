@@ -47,15 +47,16 @@ def fit(table: TableArgument, **flags: Any) -> None:
     """Fit a risk curve to a table of tests. With no flags, show its columns and suggest a command."""
     from bayesrisk.cli.delivery import check_output, deliver
     from bayesrisk.cli.questions import answer, prepare_what_ifs
+    from bayesrisk.cli.reading import read_or_suggest, reading_of
 
     check_output(flags, table, flags["versus"], flags["prior_from"])
-    reading = f.given(flags, f.COLUMNS, f.FILE)
+    reading = reading_of(flags)
     options = f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.RUN)
     if "," in reading.get("at_least", "") or reading.get("at_least") == "all":
         if asked := f.given(flags, QUESTIONS, WHAT_IF):
             raise br.InputError(f"--{next(iter(asked)).replace('_', '-')} is about one curve. Give one --at-least.")
         deliver(br.severities(table, **reading, **options), flags)
         return
-    result = br.fit(br.read(table, **reading), **options)
+    result = br.fit(read_or_suggest(table, flags), **options)
     others = prepare_what_ifs(result, flags, reading)
     deliver(result, flags, *answer(result, others, flags))

@@ -24,6 +24,8 @@ COLUMNS: Flags = {
     "outcome": (str, "COLUMN", "1 = injured: the threshold is at or below the load."),
     "exact": (str, "COLUMN", "With --outcome: marks rows whose load is the threshold."),
     "event": (str, "COLUMN", "1 = failed exactly at the load, 0 = survived."),
+    "censored": (str, "COLUMN", "As --event, but 1 = survived."),
+    "kind": (str, "COLUMN", "With --load or bounds: left, right, interval or exact (also failure, censored)."),
     "lower": (str, "COLUMN", "The threshold's lower bound; empty = open."),
     "upper": (str, "COLUMN", "Its upper bound; equal to the lower = exact."),
     "injured": (str, "COLUMN", "The number injured in a group."),
@@ -34,7 +36,14 @@ COLUMNS: Flags = {
     "count": (str, "COLUMN", "The number of specimens in each row."),
     "label": (str, "COLUMN", "A name for each row."),
     "subject": (str, "COLUMN", "Merges the tests of one specimen into one interval."),
-    "injured_value": (str, "TEXT", "The outcome that means injured, if it is no usual word."),
+    "injured_value": (str, "TEXT", "The outcome that means injured, if it is no usual word; commas between several."),
+    "otherwise": (
+        str,
+        "uninjured",
+        "What an empty outcome means, and any other value than --injured-value. With --censored: injured.",
+    ),
+    "where": (Many, "COLUMN=VALUE", "Use only these rows. Repeatable."),
+    "ignore": (Many, "COLUMN", "A column that only looks like counts or outcomes. Repeatable."),
 }
 FILE: Flags = {
     "sheet": (str, "NAME", "The workbook's sheet, by name or number."),

@@ -12,6 +12,7 @@ from bayesrisk._words import counted
 from bayesrisk.data.cells import ERROR, is_error, is_missing, text_of
 from bayesrisk.data.outcomes import meaning_of
 from bayesrisk.data.table import Numbers, Table
+from bayesrisk.data.units import singular
 
 FILL_OR_DROP = "has no value. Fill it in, or leave such rows out with --drop-missing."
 _NO_NUMBER = "is not a number. Write the number alone, without a remark."
@@ -68,9 +69,8 @@ class Checker:
     def _reject_other_units(self, column: str, values: Array, units: Array) -> Array:
         """A unit may be typed in the cells if it is the same in all. Zero needs none."""
         sized = np.isfinite(values) & ((values != 0) | (units != "")) & self.considered
-        # "1 day" and "2 days"; but not "m" and "ms".
-        singular = np.array([unit.removesuffix("s") if len(unit) > 2 else unit for unit in units], dtype=object)
-        tally = Counter(singular[sized])
+        plain = np.array([singular(unit) for unit in units], dtype=object)
+        tally = Counter(plain[sized])
         if len(tally) == 1 and "" not in tally:
             unit = units[sized][0]
             if len(unit) < 3 or meaning_of(unit) is None:
@@ -78,7 +78,7 @@ class Checker:
                 return np.zeros(len(values), dtype=bool)
         if len(tally) > 1 and "" not in tally:
             usual = tally.most_common(1)[0][0]
-            other = sized & (singular != usual)
+            other = sized & (plain != usual)
             unit = units[sized & ~other][0]
             self.reject(other, column, f"has another unit than the cells in {unit}. Convert them all to one unit.")
             return other

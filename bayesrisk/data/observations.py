@@ -39,6 +39,8 @@ class Origin(NamedTuple):
     arguments: Mapping[str, Any] = {}
     # Those of the notices that say a column is unused, by column. They lapse if the fit uses it.
     unused: Mapping[str, Notice] = {}
+    # The load's unit, where that is typed in the cells.
+    unit: str | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -2,15 +2,17 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from bayesrisk._errors import InputError
+from bayesrisk._types import Array
 from bayesrisk.data.cells import to_number
 from bayesrisk.data.files.sources import Source, open_table, path_of
-from bayesrisk.data.observations import Observations
+from bayesrisk.data.observations import Observations, origin_of
 from bayesrisk.data.shapes.assembly import Reading, observations_from
 from bayesrisk.data.shapes.columns import SHAPES, Columns
-from bayesrisk.data.shapes.where import Where, conditions_of
+from bayesrisk.data.shapes.where import Where, conditions_of, select_rows
 from bayesrisk.data.suggestions.results import NoColumnsError
 from bayesrisk.data.suggestions.search import suggest
 
@@ -175,6 +177,22 @@ def _one_grade(at_least: float | None) -> float | None:
             f"--at-least is {at_least!r}. Give one grade here; `fit` and `bayesrisk.severities` take several."
         )
     return grade
+
+
+def read_at_grade(data: Observations, at_least: float) -> Observations:
+    """The same table with another grade as injured. The source is not opened again, as standard input cannot be."""
+    origin = origin_of(data)
+    return observations_from(origin.table, Reading.of({**origin.arguments, "at_least": at_least}))
+
+
+def grades_in(data: Observations) -> Array:
+    """The grades that occur in the chosen rows of a table of graded injuries."""
+    origin = origin_of(data)
+    if "grades" in origin.arguments:
+        return np.arange(float(len(origin.arguments["grades"])))
+    rows = select_rows(origin.table, conditions_of(origin.arguments.get("where"))).rows
+    grades = origin.table.numbers(origin.arguments["severity"]).values[rows]
+    return np.unique(grades[np.isfinite(grades)])
 
 
 def as_observations(data: Observations | pd.DataFrame) -> Observations:

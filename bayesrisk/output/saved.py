@@ -23,7 +23,7 @@ from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.inference_data import to_datatree
 from bayesrisk.bayes.posterior import Posterior
 from bayesrisk.bayes.priors import Prior, Priors
-from bayesrisk.data.observations import Observations, Origin
+from bayesrisk.data.observations import Observations, Origin, origin_of
 from bayesrisk.data.table import Table
 from bayesrisk.influence.classical import Omitted
 from bayesrisk.influence.loo import Refit
@@ -74,7 +74,7 @@ def _encoding(shape: tuple[int, ...]) -> dict[str, Any]:
 
 def _settings(analysis: Analysis) -> dict[str, Any]:
     setup = analysis.setup
-    origin = analysis.data._origin
+    origin = origin_of(analysis.data)
     settings = {
         "specification": asdict(replace(setup.specification, at=setup.at)),
         "options": asdict(analysis.options),
@@ -193,7 +193,7 @@ def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observa
         values = pd.Series(arrays[f"variable{k}"] if words is None else np.array(words, dtype=object), index=row)
         values = values[~values.index.duplicated()].reindex(np.arange(1, row.max() + 1))
         columns.append(values.to_numpy() if words is None else values.fillna("").to_numpy(dtype=object))
-    table = Table(saved["source"], list(settings["variables"]), columns, notes=saved["notes"])
+    table = Table(saved["source"], list(settings["variables"]), columns, notes=saved["notes"], was_saved=True)
     notices = tuple(Notice(*notice) for notice in saved["notices"])
     origin = Origin(table, saved["load_name"], saved["meaning"], notices, arguments=saved["arguments"])
     label = None if settings["labels"] is None else np.array(settings["labels"], dtype=object)

@@ -15,7 +15,8 @@ from bayesrisk._words import counted, number, rows_named
 from bayesrisk.analysis.methods import Estimator
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.priors import renewed
-from bayesrisk.data.observations import Observations, loads_of, select, with_notice
+from bayesrisk.data.observations import Observations, loads_of, origin_of, select, with_notice
+from bayesrisk.data.units import check_same_unit
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.specification import set_up
 
@@ -24,6 +25,7 @@ WHAT_IF = "what-if"
 
 def on_data(analysis: Analysis, data: Observations, keep_priors: bool = False) -> Analysis:
     """The same analysis, at the same covariate values. Default priors follow the new loads unless kept."""
+    check_same_unit(origin_of(data).unit, analysis.load_name)
     setup = set_up(data, replace(analysis.setup.specification, at=analysis.setup.at), analysis.setup.covariates)
     priors = analysis.priors if keep_priors or analysis.priors is None else renewed(analysis.priors, setup.model)
     return Analysis(setup, analysis.options, priors, analysis.runner)

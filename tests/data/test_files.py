@@ -224,3 +224,35 @@ def test_limits(tmp_path, monkeypatch):
         archive.writestr("xl/worksheets/sheet1.xml", " " * 100_000)
     with pytest.raises(br.InputError, match="unpacked"):
         br.read(tmp_path / "big.xlsx", load="force")
+
+
+@pytest.mark.parametrize("delimiter", [",", "\t", " "])
+def test_limits_on_columns_and_cells(tmp_path, delimiter):
+    def wide(columns):
+        lines = [["force", "fracture", *(f"c{n}" for n in range(columns - 2))], ["2.5", *["1"] * (columns - 1)]]
+        return "\n".join(map(delimiter.join, lines))
+
+    assert len(read(tmp_path, wide(300))) == 1
+    with pytest.raises(br.InputError, match="limit of 20,000 columns"):
+        read(tmp_path, wide(20_001))
+    long = f"force,fracture,note\n2.5,1,{'a' * 131_072}".replace(",", delimiter)
+    assert len(read(tmp_path, long)) == 1
+    with pytest.raises(br.InputError, match="limit of 131,072 characters"):
+        read(tmp_path, long + "a")
+
+
+def test_a_frame_has_the_same_limits():
+    with pytest.raises(br.InputError, match="characters"):
+        br.read(pd.DataFrame({"x": ["1" * 200_000]}), load="x")
+    with pytest.raises(br.InputError, match="columns"):
+        br.read(pd.DataFrame(np.ones((1, 20_001))), load="0")
+
+
+def test_a_test_with_a_remark_for_its_load_is_no_header_line(tmp_path):
+    with pytest.raises(br.InputError, match=r"row 1: 'lost'"):
+        read(tmp_path, "id,force,fracture\na,lost,unknown\nb,2,0\nc,3,1\nd,4,1\ne,5,1\n")
+
+
+def test_a_lower_header_line_tells_equal_names_apart(tmp_path):
+    content = "force,force,fracture\n[lbf],[N],\n1,4.4,0\n2,8.9,1\n"
+    assert read(tmp_path, content, load="force [N]").lower[0] == 4.4

@@ -68,7 +68,7 @@ def _likely_header(rows: Sequence[Row]) -> int:
         names = [name for name in names_in(row) if name]
         # R and pandas leave the name of their row numbers empty.
         is_full = len(names) >= usual or (len(names) == usual - 1 and not str(row[0]).strip())
-        is_above = at <= body[0] and not _is_units(row)
+        is_above = at <= body[0]
         return (
             is_above and is_full and width_of(row) >= width,
             is_above and not is_data[at],

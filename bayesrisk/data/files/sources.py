@@ -29,7 +29,7 @@ _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", 
 
 
 def open_table(
-    source: Source | Table,
+    source: Source,
     wanted: Sequence[str] = (),
     *,
     sheet: str | int | None = None,
@@ -37,8 +37,6 @@ def open_table(
     encoding: str | None = None,
 ) -> Table:
     """The table in `source`. The `wanted` column names help to find its header."""
-    if isinstance(source, Table):
-        return source
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {decimal!r}. Give '.' or ','.")
     if isinstance(source, pd.DataFrame | Frame):

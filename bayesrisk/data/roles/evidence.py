@@ -55,7 +55,7 @@ def counts_specimens(column: Profile) -> Evidence:
         return Evidence.NONE
     if column.hints_at(Hint.COUNT):
         return Evidence.STRONG
-    if column.hints_at(Hint.NUMBER, Hint.TOTAL):  # N is also the usual sign for cycles
+    if column.hints_at(Hint.NUMBER, Hint.TOTAL):
         return Evidence.STRONG if numbers.min() < 1000 and np.median(numbers) < 10_000 else Evidence.NONE
     if column.hints and words_in(column.name) != ["weight"]:
         return Evidence.NONE
@@ -64,6 +64,11 @@ def counts_specimens(column: Profile) -> Evidence:
     is_code = len(values) == values[-1] and times[0] < 2 * times[1:].max(initial=0)
     is_skewed = values[0] == 1 and times[0] == times.max() and times[0] >= max(2, len(numbers) / 5)
     return Evidence.WEAK if is_skewed and values[-1] > 2 and not is_code else Evidence.NONE
+
+
+def may_count(column: Profile) -> bool:
+    """Whether nothing speaks against its being a count, should the other columns look like a frequency table."""
+    return column.is_whole and not (column.hints or column.has_unit or column.empty or numbers_rows(column))
 
 
 def counts_survivors(column: Profile) -> bool:
@@ -124,7 +129,7 @@ def holds_outcomes(column: Profile) -> Evidence:
     meanings = meanings_among(column.words)
     known = sum(column.words[word] for word, meaning in meanings.items() if meaning is not None)
     if column.values is not None:
-        if not set(column.numbers) <= {0, 1}:
+        if not np.isin(column.numbers, (0, 1)).all():
             is_coded = len(column.words) <= 3 and column.is_whole and column.numbers.max() <= 2
             is_status = column.hints_at(Hint.OUTCOME, Hint.CENSORING) or set(column.numbers) == {1, 2}
             return Evidence.STRONG if is_named and is_coded and is_status else Evidence.NONE

@@ -57,6 +57,11 @@ def load_score(column: Profile) -> float:
     return score - 0.5 * column.empty / (column.empty + len(column.numbers))
 
 
+def is_set_in_steps(load: Profile) -> bool:
+    """As in a staircase or a fatigue test, where a few levels come again and again."""
+    return 1 < len(np.unique(load.numbers)) <= len(load.numbers) / 2
+
+
 def bound_pairs(columns: Sequence[Profile]) -> list[tuple[Profile, Profile, Evidence]]:
     """Pairs of a lower and an upper bound. The evidence is strong if they have open ends or equal values."""
     numeric = [column for column in columns if column.values is not None and not numbers_rows(column)]
@@ -76,7 +81,7 @@ def _as_bounds(low: Profile, high: Profile) -> Evidence:
     is_named = _are_named_as_bounds(low, high)
     if np.sum(low.values[both] > high.values[both]) > (max(1, 0.2 * both.sum()) if is_named else 0):
         return Evidence.NONE
-    if is_named:
+    if is_named and (has_lower.any() or has_upper.any()):
         is_censored = not both.all() or np.any(low.values == high.values) or np.any(low.values == 0)
         return Evidence.STRONG if is_censored else Evidence.WEAK
     if low.hints_at(Hint.COVARIATE, Hint.SETTING) or high.hints_at(Hint.COVARIATE, Hint.SETTING):

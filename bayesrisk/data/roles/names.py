@@ -93,7 +93,7 @@ def words_in(name: str) -> list[str]:
     name = unicodedata.normalize("NFKC", name[:_LONGEST])
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold()
     name = name.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue").replace("#", " number ")
-    name = re.sub(r"\brun[ _-]out", "runout", name)
+    name = re.sub(r"\b(run|delta)[ _-](out|v\b)", r"\1\2", name)
     name = re.sub(r"\b(n|num)(?=dead|fail|kill|resp|inj|surv|alive|susp|cens|test)", r"\1 ", name)
     return re.findall(r"[^\W\d_]+|\d+", name)
 
@@ -112,6 +112,8 @@ def hints_of(name: str) -> frozenset[Hint]:
     hints = {hint for hint, pattern in _PATTERNS.items() if any(pattern.fullmatch(word) for word in words)}
     if any(_PATTERNS[Hint.LIFE].fullmatch(word) or word == "h" for word in words_in(name)[1:]):
         hints.add(Hint.LIFE)  # from a unit, as in "t [h]"
+    if name in ("t", "T"):
+        hints.add(Hint.LIFE)
     if Hint.INJURY in hints and _negates(name, words):
         hints = (hints - {Hint.INJURY, Hint.NUMBER}) | {Hint.SURVIVED}
     elif Hint.CENSORING in hints and not _negates(name, words):

@@ -10,7 +10,7 @@ import pandas as pd
 from bayesrisk._types import Array
 from bayesrisk.data.cells import bare_number, is_error, lacks_number, split_mark, text_of, to_number
 from bayesrisk.data.outcomes import word_of
-from bayesrisk.data.roles.names import Hint, has_unit, hints_of
+from bayesrisk.data.roles.names import Hint, has_unit, hints_of, words_in
 from bayesrisk.data.table import Table
 
 # A column with more distinct cells is judged by the rows that hold the first of them.
@@ -24,7 +24,7 @@ class Profile:
     hints: frozenset[Hint]
     has_unit: bool
     has_marks: bool
-    # For a column of mostly numbers: one for each row, NaN where there is none.
+    # For a column of mostly numbers, or an empty one: one for each row, NaN where there is none.
     values: Array | None
     # How often each word occurs, as `word_of` gives it, and how it is spelt. Empty for many different numbers.
     words: Counter[str]
@@ -64,7 +64,7 @@ def _profile(name: str, full_name: str, cells: Array) -> Profile:
     numbers = np.array([_number_in(cell) for cell in known], dtype=float)
     is_number = ~np.isnan(numbers)
     values = None
-    if 2 * times[is_number].sum() > times[~is_empty].sum():
+    if 2 * times[is_number].sum() > times[~is_empty].sum() or is_empty.all():
         values = cells if cells.dtype != object else np.append(numbers, np.nan)[np.minimum(codes, len(known))]
     words: Counter[str] = Counter()
     spellings: dict[str, str] = {}
@@ -74,9 +74,12 @@ def _profile(name: str, full_name: str, cells: Array) -> Profile:
                 words[word_of(cell)] += int(count)
                 spellings.setdefault(word_of(cell), text_of(cell))
     typed_unit = any(bare_number(cell) != split_mark(cell)[1] for cell in known[is_number][:20])
+    hints = hints_of(full_name)
+    if words_in(name) in (["n"], ["nf"], ["n", "f"]) and is_number.any() and np.median(numbers[is_number]) >= 5000:
+        hints = frozenset([Hint.LIFE])  # N is the usual sign for cycles, as well as for a count
     return Profile(
         name=name,
-        hints=hints_of(full_name),
+        hints=hints,
         has_unit=has_unit(full_name) or typed_unit,
         has_marks=any(split_mark(cell)[0] for cell in known[is_number]),
         values=values,

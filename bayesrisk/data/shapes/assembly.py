@@ -1,7 +1,7 @@
 """Puts a table's observations together: the chosen rows, their bounds, their counts and their warnings."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from bayesrisk.data.shapes.bounds import read_bounds
 from bayesrisk.data.shapes.columns import SHAPING, Bounds, Columns
 from bayesrisk.data.shapes.subjects import merge_subjects
 from bayesrisk.data.shapes.unused import Finding, unused_columns
-from bayesrisk.data.shapes.where import Condition, select_rows
+from bayesrisk.data.shapes.where import Condition, conditions_of, select_rows
 from bayesrisk.data.table import Table, check_row_count
 
 
@@ -29,6 +29,18 @@ class Reading:
     drop_missing: bool = False
     # The source, sheet, decimal mark and encoding, which are kept to repeat the reading.
     file: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> "Reading":
+        """From checked arguments of `read`, as an `Origin` and a suggestion hold them."""
+        roles = {each.name for each in fields(Columns)}
+        return cls(
+            columns=Columns(**{name: value for name, value in arguments.items() if name in roles}),
+            where=conditions_of(arguments.get("where")),
+            ignore=tuple(arguments.get("ignore", ())),
+            drop_missing=arguments.get("drop_missing", False),
+            file={name: arguments.get(name) for name in ("source", "sheet", "decimal", "encoding")},
+        )
 
 
 def observations_from(table: Table, reading: Reading) -> Observations:
@@ -55,19 +67,18 @@ def observations_from(table: Table, reading: Reading) -> Observations:
     merged_into = None
     if subjects is not None:
         bounds, merged_into = merge_subjects(bounds, subjects, table.name(str(columns.subject)))
-    arguments = asdict(columns) | dict(reading.file)
-    arguments["where"] = [str(condition) for condition in reading.where] or None
-    arguments["ignore"] = [finding.column for finding in findings if finding.column in ignored] or None
-    arguments["drop_missing"] = reading.drop_missing
+    load_columns = [table.name(name) for name in columns.named("load", "lower", "upper")]
+    unit = next((checker.units[name] for name in load_columns if name in checker.units), None)
     origin = Origin(
         table=table,
-        load_name=_load_name(checker, columns),
+        load_name=_load_name(load_columns, unit),
         meaning="; ".join([bounds.meaning, *filter(None, remarks)]),
         notices=tuple(notices),
         drop_missing=reading.drop_missing,
         merged_into=merged_into,
-        arguments={name: value for name, value in arguments.items() if value is not None},
+        arguments=_arguments(reading, [finding.column for finding in findings if finding.column in ignored]),
         unused=cautions,
+        unit=unit,
     )
     label_column = columns.label or columns.subject
     return Observations(
@@ -167,9 +178,16 @@ def _remarks(checker: Checker, bounds: Bounds) -> list[str]:
     return remarks
 
 
-def _load_name(checker: Checker, columns: Columns) -> str:
-    """With the unit, where that is typed in the cells."""
-    names = list(dict.fromkeys(checker.table.name(name) for name in columns.named("load", "lower", "upper")))
+def _arguments(reading: Reading, ignored: list[str]) -> dict[str, Any]:
+    """Those of `read` that repeat this reading. Only the ignored columns that would have mattered are named."""
+    arguments = asdict(reading.columns) | dict(reading.file)
+    arguments["where"] = [str(condition) for condition in reading.where] or None
+    arguments["ignore"] = ignored or None
+    arguments["drop_missing"] = reading.drop_missing
+    return {name: value for name, value in arguments.items() if value is not None}
+
+
+def _load_name(load_columns: list[str], unit: str | None) -> str:
+    names = list(dict.fromkeys(load_columns))
     title = names[0] if len(names) == 1 else f"load ({names[0]}, {names[1]})"
-    unit = next((checker.units[name] for name in names if name in checker.units), None)
-    return title if unit is None or title.endswith(f"[{unit}]") else f"{title} [{unit}]"
+    return title if unit is None or title.endswith((f"[{unit}]", f"({unit})", f"_{unit}")) else f"{title} [{unit}]"

@@ -17,10 +17,10 @@ from bayesrisk.data.faults import Checker
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of
 from bayesrisk.data.outcomes import Kind, kind_of, word_of
 from bayesrisk.data.roles.evidence import (
-    Evidence,
     counts_specimens,
     counts_survivors,
     holds_kinds,
+    may_count,
     may_hold_outcomes,
     survivor_words,
 )
@@ -34,6 +34,7 @@ _CONTRADICTED_BY = {
     Kind.INTERVAL: (EXACT,),
     Kind.EXACT: (INJURED, INTERVAL),
 }
+_MOST_CLASSES = 1000
 
 
 class Finding(NamedTuple):
@@ -64,7 +65,7 @@ def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Col
             refusal = _against_survivors(checker, columns, profile, read_as)
         if refusal:
             yield Finding(profile.name, refusal=refusal)
-        elif caution := _unused_count(columns, profile, len(bounds.position)):
+        elif caution := _unused_count(columns, profile, bounds):
             yield Finding(profile.name, caution=caution)
 
 
@@ -120,7 +121,7 @@ def _or_ignore(column: str) -> str:
     return f"If the column means something else, add --ignore {quoted(column)}."
 
 
-def _unused_count(columns: Columns, profile: Profile, rows: int) -> Notice | None:
+def _unused_count(columns: Columns, profile: Profile, bounds: Bounds) -> Notice | None:
     if profile.values is None or columns.subject:
         return None
     total = counted(float(np.nansum(profile.values)), "specimen")
@@ -130,11 +131,24 @@ def _unused_count(columns: Columns, profile: Profile, rows: int) -> Notice | Non
             "If it does, the curve is wrong: give the survivors rows of their own."
         )
         return Notice("count-unused", message)
-    if columns.count or not counts_specimens(profile) or np.all(profile.numbers == 1):
+    if columns.count or np.all(profile.numbers == 1):
+        return None
+    if not counts_specimens(profile) and not (may_count(profile) and _is_frequency_table(bounds)):
         return None
     message = (
-        f"Column {profile.name!r} looks like a count, but each row was read as one specimen: {rows:,} in all. "
+        f"Column {profile.name!r} looks like a count, but each row was read as one specimen: {len(bounds.count):,} in all. "
         f"If the rows stand for {total}, the curve is wrong: add --count {quoted(profile.name)}. "
         f"{_or_ignore(profile.name)}"
     )
     return Notice("count-unused", message)
+
+
+def _is_frequency_table(bounds: Bounds) -> bool:
+    """Whether no two rows are alike, though most loads occur twice: as adjoining bins, or with each outcome."""
+    if not 3 <= len(bounds.lower) <= _MOST_CLASSES:
+        return False
+    if len(set(zip(bounds.lower, bounds.upper, strict=True))) < len(bounds.lower):
+        return False
+    loads = np.concatenate([bounds.lower, bounds.upper[bounds.upper != bounds.lower]])
+    times = np.unique(loads[np.isfinite(loads)], return_counts=True)[1]
+    return len(times) > 1 and np.mean(times > 1) >= 0.6

@@ -17,7 +17,7 @@ from bayesrisk.data.roles.evidence import (
     holds_outcomes,
 )
 from bayesrisk.data.roles.groups import grade_columns, injured_and_total, injured_and_uninjured
-from bayesrisk.data.roles.loads import NAMED, bound_pairs, load_score
+from bayesrisk.data.roles.loads import NAMED, bound_pairs, is_set_in_steps, load_score
 from bayesrisk.data.roles.names import Hint, words_in
 from bayesrisk.data.roles.profile import Profile
 from bayesrisk.data.shapes.bounds import stopped_tests
@@ -51,12 +51,21 @@ def candidates_of(columns: Sequence[Profile]) -> list[Candidate]:
         if load_score(load) < load_score(loads[0]) - 1.6:
             break
         has_rival = len(loads) > 1 and load_score(loads[1]) > min(load_score(loads[0]), NAMED + 0.5) - 1
-        start = Candidate({"load": load.name}, (f"{load.name!r} is the load",) if has_rival else (), load_score(load))
         others = [column for column in columns if column is not load]
+        conditions = (f"{load.name!r} is the load",) if has_rival else ()
+        start = Candidate({"load": load.name}, conditions, load_score(load) + _life_bonus(load, others))
         found += _from_groups(start, load, others)
         found += _from_rows(start, load, others)
     counted = [each for candidate in found for each in _with_count(candidate, columns)]
     return sorted(counted, key=lambda candidate: -candidate.score)
+
+
+def _life_bonus(load: Profile, others: Sequence[Profile]) -> float:
+    """A time leads beside a stress that was set in steps, and follows a force that was measured."""
+    levels = [other for other in others if load_score(other) >= NAMED and not other.hints_at(Hint.LIFE)]
+    if not levels or not load.hints_at(Hint.LIFE):
+        return 0.0
+    return 0.3 if any(map(is_set_in_steps, levels)) else -0.3
 
 
 def _from_bounds(columns: Sequence[Profile]) -> Iterator[Candidate]:
@@ -106,14 +115,27 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
     is_life_table = any(counts_survivors(column) for column in others)
     graded = [column for column in others if holds_grades(column) and not is_life_table]
     for column in sorted(graded, key=holds_grades, reverse=True)[:2]:
-        yield from _from_grade(start.with_(bonus=_SHAPE[holds_grades(column)] - 0.7), column)
+        doubt = 1.2 if load.hints_at(Hint.LIFE) else 0.7  # beside a time, "failures" rather counts specimens
+        yield from _from_grade(start.with_(bonus=_SHAPE[holds_grades(column)] - doubt), column)
     if is_life_table:
         return
     if load.has_marks:
         yield start.with_("a marked load is censored, and an unmarked one is where the specimen failed", 5.5)
-    else:
+    elif _may_be_exact(load, others):
         condition = "every specimen failed, at exactly its load." + stopped_tests(load.numbers)
         yield start.with_(condition.removesuffix("."), 1.0 if load.hints_at(Hint.STRENGTH, Hint.LIFE) else 0.0)
+
+
+def _may_be_exact(load: Profile, others: Sequence[Profile]) -> bool:
+    """Whether --load alone is worth offering: the load must be beyond doubt, and no grade be named."""
+    rivals = [other for other in others if load_score(other)]
+    if load.hints_at(Hint.LIFE):
+        return not any(holds_grades(other) is Evidence.STRONG for other in others)
+    if any(holds_grades(other) and other.hints for other in others):
+        return False
+    if is_set_in_steps(load) and any(other.hints_at(Hint.LIFE, Hint.STRENGTH) for other in rivals):
+        return False
+    return load_score(load) >= NAMED or all(load_score(other) < load_score(load) - 1 for other in rivals)
 
 
 def _tested_or_run(
@@ -124,9 +146,11 @@ def _tested_or_run(
     lifetime_words = not LIFETIME_WORDS.isdisjoint(column.words) or column.hints_at(Hint.CENSORING)
     lifetime_words |= meanings_among(column.words).get("f") is True and not {"s", "c"}.isdisjoint(column.words)
     is_life = load.hints_at(Hint.LIFE, Hint.STRENGTH)
-    leans_to_event = is_life or (lifetime_words and not has_life and not _is_set_in_steps(load))
-    run = start.with_("a failure's load is the very load at which it failed")
-    yield run.with_(bonus=0 if leans_to_event else -_SECOND_CHOICE, **coding.for_event)
+    all_failed = not column.empty and all(meanings_among(column.words).values())
+    leans_to_event = is_life or all_failed or (lifetime_words and not has_life and not is_set_in_steps(load))
+    if is_life or not (has_life and is_set_in_steps(load)):  # else the load was held until the failure came
+        run = start.with_("a failure's load is the very load at which it failed")
+        yield run.with_(bonus=0 if leans_to_event else -_SECOND_CHOICE, **coding.for_event)
     if coding.for_outcome is None or (load.hints_at(Hint.LIFE) and lifetime_words):
         return
     tested = start.with_(
@@ -142,11 +166,6 @@ def _tested_or_run(
             yield tested.with_(f"rows with the same {other.name!r} are tests of one specimen", 0.1, subject=other.name)
 
 
-def _is_set_in_steps(load: Profile) -> bool:
-    """As in a staircase, where a few levels come again and again."""
-    return len(set(load.numbers)) <= len(load.numbers) / 2
-
-
 def _names_retested_specimens(column: Profile) -> bool:
     words = set(words_in(column.name))
     is_named = bool(words & {"specimen", "subject", "pmhs", "cadaver", "probe", "pruefling"}) or words == {"id"}
@@ -157,6 +176,8 @@ def _names_retested_specimens(column: Profile) -> bool:
 def _from_grade(start: Candidate, column: Profile) -> Iterator[Candidate]:
     grades = [int(grade) for grade in np.unique(column.numbers)[1:]]
     is_ais = not {"ais", "mais"}.isdisjoint(words_in(column.name))
+    if len(grades) > 6:  # a number of fractures: any at all, or as many as half of the specimens have
+        grades = sorted({grades[0], next(grade for grade in grades if grade >= np.median(column.numbers))})
     for place, grade in enumerate(_usual_grades(grades, is_ais)):
         condition = f"injured means {column.name!r} of {grade} or more; that limit is yours to choose"
         yield start.with_(condition, -place * _SECOND_CHOICE, severity=column.name, at_least=grade)
@@ -169,7 +190,7 @@ def _with_count(candidate: Candidate, columns: Sequence[Profile]) -> Iterator[Ca
         return
     free = [column for column in columns if column.name not in candidate.arguments.values()]
     counts = [column for column in free if counts_specimens(column) and np.any(column.numbers != 1)]
-    if candidate.arguments.keys() == {"load"}:  # a table of failures alone, with their number at each load
+    if candidate.arguments.keys() == {"load"}:  # a table of failures alone, with their number at each time
         counts += [column for column in free if column.hints_at(Hint.INJURY) and _counts_failures(column)]
     if not counts:
         yield candidate

@@ -41,7 +41,7 @@ def codings_of(column: Profile) -> Iterator[Coding]:
         yield from _yes_or_no(column)
     elif None not in meanings.values():
         yield from _known_words(column)
-    elif column.values is not None:
+    elif all(word.isdecimal() for word in column.words):
         yield from _numeric_codes(column)
     elif len(column.words) <= _MOST_MODES:
         yield from _own_words(column)
@@ -111,7 +111,7 @@ def _own_words(column: Profile) -> Iterator[Coding]:
     survivors |= {word for word, meaning in meanings.items() if meaning is False}
     rest = [word for word, _ in column.words.most_common() if word not in survivors]
     has_known_injury = any(meanings.values())
-    if survivors and has_known_injury and not column.hints_at(Hint.MODE) and not (_NO_MODE & survivors):
+    if survivors and has_known_injury and not column.hints_at(Hint.MODE) and "none" not in survivors:
         yield _coding(column)  # a stray word among known ones: to be tried, so that its fault is shown
     elif rest and (survivors or (column.empty and column.hints_at(Hint.MODE, Hint.INJURY))):
         if column.hints_at(Hint.REMARK):
@@ -119,7 +119,7 @@ def _own_words(column: Profile) -> Iterator[Coding]:
         else:
             yield from _modes(column, rest, score=-0.3, others_are_known=_are_known(survivors) and not column.empty)
     elif len(rest) == 2 and not column.hints_at(Hint.MODE):
-        for word in sorted(rest, key=lambda word: not meanings[word]):
+        for word in sorted(rest, key=lambda word: not (meanings[word] or word in TICKS)):
             spelling = column.spellings[word]
             yield _coding(column, f"{spelling!r} in {column.name!r} means injured", injured_value=spelling)
     elif survivors:

@@ -67,7 +67,7 @@ def suggest(
         table = open_table(content, sheet=title, decimal=decimal, encoding=encoding)
         given = {"where": list(map(str, conditions)) or None, "sheet": title, "decimal": decimal, "encoding": encoding}
         given = {name: value for name, value in given.items() if value is not None}
-        return suggestions_for(table, path_of(source), conditions, given)
+        return suggestions_for(table, path_of(source), given)
 
     try:
         return on_sheet(source, sheet)

@@ -1,6 +1,8 @@
 """Tries each candidate reading on the table, and keeps those that work."""
 
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -9,18 +11,18 @@ import numpy as np
 from bayesrisk._errors import InputError
 from bayesrisk._shell import quoted
 from bayesrisk._words import listed
-from bayesrisk.data.observations import Observations, checksum, loads_of
+from bayesrisk.data.observations import Observations, checksum, loads_of, origin_of
 from bayesrisk.data.roles.evidence import Evidence, counts_survivors, holds_outcomes, may_hold_outcomes
 from bayesrisk.data.roles.loads import NAMED, load_score
 from bayesrisk.data.roles.names import Hint
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.roles.summary import roles_of
 from bayesrisk.data.shapes.assembly import Reading, observations_from
-from bayesrisk.data.shapes.columns import Columns
-from bayesrisk.data.shapes.where import Condition, select_rows
+from bayesrisk.data.shapes.columns import flags_of
+from bayesrisk.data.shapes.where import conditions_of, select_rows
 from bayesrisk.data.suggestions.candidates import Candidate, candidates_of
 from bayesrisk.data.suggestions.results import Suggestion, Suggestions
-from bayesrisk.data.table import Table, UnclearDecimalError
+from bayesrisk.data.table import Table, UnclearDecimalError, matching
 
 MOST_OFFERED = 5
 _MOST_TRIED = 16
@@ -28,9 +30,9 @@ _MOST_TRIED = 16
 _SCORE_RANGE = 2.05
 
 
-def suggestions_for(table: Table, source: str, where: Sequence[Condition], given: dict[str, Any]) -> Suggestions:
+def suggestions_for(table: Table, source: str, given: dict[str, Any]) -> Suggestions:
     """`given` holds the arguments that the user gave already, which every suggestion repeats."""
-    profiles = list(profiles_of(table, select_rows(table, where).rows))
+    profiles = list(profiles_of(table, select_rows(table, conditions_of(given.get("where"))).rows))
     candidates = candidates_of(profiles)
     candidates = [each for each in candidates[:_MOST_TRIED] if each.score >= candidates[0].score - _SCORE_RANGE]
     offered: dict[str, Suggestion] = {}
@@ -39,15 +41,16 @@ def suggestions_for(table: Table, source: str, where: Sequence[Condition], given
         if len(offered) >= MOST_OFFERED:
             break
         try:
-            tried = list(_tried(table, tuple(where), candidate.with_(**given), profiles))
+            tried = list(_tried(table, candidate.with_(**given), profiles))
         except InputError as error:
             if not offered and not faults and "subject" not in candidate.arguments:
                 words = " ".join(map(quoted, flags_of(candidate.arguments)))
                 faults.append(f"The likeliest reading, {words}, meets a fault:\n{error}")
             continue
         for settled, data in tried:
-            offered.setdefault(checksum(data, {}), _suggestion(settled, data))
-    suggestions = list(offered.values())
+            for reading, observations in _with_unused_counts(table, settled, data):
+                offered.setdefault(checksum(observations, {}), _suggestion(reading, observations))
+    suggestions = list(offered.values())[:MOST_OFFERED]
     roles = roles_of(profiles, (suggestions[0] if suggestions else candidates[0]).arguments if candidates else {})
     examples = {profile.name: profile.examples for profile in profiles}
     return Suggestions(
@@ -60,38 +63,15 @@ def suggestions_for(table: Table, source: str, where: Sequence[Condition], given
     )
 
 
-def flags_of(arguments: dict[str, Any]) -> list[str]:
-    """The command line's words for keyword arguments of `bayesrisk.read`."""
-    words = []
-    for name, value in arguments.items():
-        flag = "--" + name.replace("_", "-")
-        if name in ("where", "ignore"):
-            words += [word for each in value for word in (flag, each)]
-        elif value is True:
-            words.append(flag)
-        elif value is not None and value is not False:
-            words += [flag, ",".join(value) if isinstance(value, list | tuple) else str(value)]
-    return words
+def _read(table: Table, arguments: dict[str, Any]) -> Observations:
+    return observations_from(replace(table, decimal=arguments.get("decimal")), Reading.of(arguments))
 
 
-def _read(table: Table, where: tuple[Condition, ...], arguments: dict[str, Any]) -> Observations:
-    shape = {name: value for name, value in arguments.items() if name in Columns.__dataclass_fields__}
-    reading = Reading(
-        columns=Columns(**shape),
-        where=where,
-        ignore=tuple(arguments.get("ignore", ())),
-        drop_missing=arguments.get("drop_missing", False),
-    )
-    return observations_from(replace(table, decimal=arguments.get("decimal")), reading)
-
-
-def _tried(
-    table: Table, where: tuple[Condition, ...], candidate: Candidate, profiles: Sequence[Profile]
-) -> Iterator[tuple[Candidate, Observations]]:
+def _tried(table: Table, candidate: Candidate, profiles: Sequence[Profile]) -> Iterator[tuple[Candidate, Observations]]:
     """The candidate as it is, or else with the flags that settle what stopped it. Raises its first fault."""
     candidate = _ignoring_doubtful_outcomes(candidate, profiles)
     try:
-        yield candidate, _read(table, where, candidate.arguments)
+        yield candidate, _read(table, candidate.arguments)
         return
     except UnclearDecimalError as error:
         fault: InputError = error
@@ -103,12 +83,29 @@ def _tried(
     has_worked = False
     for variant in variants:
         try:
-            yield variant, _read(table, where, variant.arguments)
+            yield variant, _read(table, variant.arguments)
             has_worked = True
         except InputError:
             continue
     if not has_worked:
         raise fault
+
+
+def _with_unused_counts(
+    table: Table, candidate: Candidate, data: Observations
+) -> Iterator[tuple[Candidate, Observations]]:
+    """Some counts show only once the rows are read. The reading is then offered with the count, and without."""
+    unused = list(origin_of(data).unused)
+    if not unused or "count" in candidate.arguments:
+        yield candidate, data
+        return
+    ignore = [*candidate.arguments.get("ignore", ()), *unused]
+    for variant in (
+        candidate.with_(f"{unused[0]!r} is the number of specimens in each row", count=unused[0]),
+        candidate.with_("each row is one specimen", ignore=ignore),
+    ):
+        with suppress(InputError):
+            yield variant, _read(table, variant.arguments)
 
 
 def _ignoring_doubtful_outcomes(candidate: Candidate, profiles: Sequence[Profile]) -> Candidate:
@@ -181,7 +178,9 @@ def _notes(
         if profile.hints_at(Hint.LOAD, Hint.SETTING) and len(set(profile.numbers)) > 1
     ]
     if settings and "load" in first and named[first["load"]].hints_at(Hint.LIFE):
-        term = settings[0] if settings[0].isidentifier() else f"`{settings[0]}`"
+        term = re.sub(r"\W+", "_", settings[0]).strip("_")  # it finds the column, and needs no quotes in any shell
+        if not term.isidentifier() or len(matching(term, table.names)) != 1:
+            term = f"`{settings[0]}`"
         yield (
             f"The tests differ in {settings[0]!r}. One curve of {first['load']!r} would pool them: "
             f"add --covariates {quoted(term)}, or choose one value with --where."

@@ -1,14 +1,16 @@
 """A methods paragraph, and the command that repeats a fit."""
 
-import shlex
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from bayesrisk._shell import command_lines
 from bayesrisk._words import counted, listed, percent
 from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
+from bayesrisk.data.observations import origin_of
+from bayesrisk.data.shapes.columns import REPEATED_FLAGS
 from bayesrisk.model.curve import Curve
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.studies.what_if import WHAT_IF
@@ -87,9 +89,9 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     return " ".join([*said, f"The analysis used bayesrisk {versions['bayesrisk']}."])
 
 
-def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> str:
-    """From the arguments that were given; `changed` replaces some of them."""
-    reading = dict(analysis.data._origin.arguments)
+def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[str]:
+    """The words, from the arguments that were given; `changed` replaces some of them."""
+    reading = dict(origin_of(analysis.data).arguments)
     defaults = asdict(Options())
     source = Path(reading.pop("source", "FILE")).name
     options = {
@@ -109,9 +111,11 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> str:
         flag = "--" + name.replace("_", "-")
         if isinstance(value, dict):
             words += [word for key, item in value.items() for word in (flag, f"{key}={_word(item)}")]
+        elif name in REPEATED_FLAGS and isinstance(value, list):
+            words += [word for item in value for word in (flag, item)]
         elif value is not None and value is not False:
             words += [flag] if value is True else [flag, _word(value)]
-    return shlex.join(words)
+    return words
 
 
 def _word(value: Any) -> str:
@@ -121,7 +125,9 @@ def _word(value: Any) -> str:
 
 
 def reproduction(analysis: Analysis, result: dict[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
-    blocks: list[Block] = [Code(command_of(analysis, verb, **changed))]
+    blocks: list[Block] = []
+    for shell, line in command_lines(command_of(analysis, verb, **changed)).items():
+        blocks += [f"In {shell}:", Code(line)] if shell else [Code(line)]
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
     if analysis.priors and any(
         prior.kind == "pymc" or prior.source == "earlier study" for prior in analysis.priors.each

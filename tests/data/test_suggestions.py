@@ -1,0 +1,250 @@
+"""Made-up tables in the forms that programs and laboratories keep, and the command that each calls for."""
+
+import io
+import shlex
+
+import pandas as pd
+import pytest
+
+import bayesrisk as br
+
+# The table, with "/" between its lines; then the first suggestion, and perhaps the second.
+TABLES = {
+    "R write.csv": (
+        '"","time","status"/"1",12.5,1/"2",30,0/"3",41,1/"4",77,1',
+        "--load time --event status",
+        "--load time --outcome status",
+    ),
+    "R write.table": ('"dose" "dead" "n"/"1" 1 0 10/"2" 2 4 10/"3" 4 9 10', "--load dose --injured dead --total n"),
+    "R write.csv2": ('"";"Kraft";"Bruch"/"1";2,5;FALSE/"2";3,5;TRUE/"3";4,25;TRUE', "--load Kraft --outcome Bruch"),
+    "R printed": ("  force broken/1  2.5      0/2  3.5      1/3  4.5      1", "--load force --outcome broken"),
+    "R 1 and 2": (
+        "inst,time,status,age,sex/3,306,2,74,1/3,455,2,68,1/5,1010,1,56,2/1,210,2,57,1",
+        "--load time --event status --injured-value 2",
+        "--load time --event status --injured-value 1",
+    ),
+    "R cens": (
+        "pair,time,cens,treat/1,1,1,control/1,10,1,drug/2,22,1,control/2,7,0,drug",
+        "--load time --censored cens",
+        "--load time --event cens",
+    ),
+    "R interval2": ("left,right,arm/45,NA,1/6,10,1/0,7,0/46,Inf,0", "--lower left --upper right"),
+    "R time1 time2": ("time1,time2/NA,4/3,6/5,5/8,NA", "--lower time1 --upper time2"),
+    "R Surv printed": ("t/9/13/13+/18/28+", "--load t"),
+    "R dead and alive": ("conc,dead,alive/1,0,10/2,3,7/4,8,2", "--load conc --grades alive,dead --at-least 1"),
+    "R numdead": (
+        "ldose,numdead,sex,ntotal/0,1,M,20/1,4,M,20/2,9,M,20/3,13,M,20",
+        "--load ldose --injured numdead --total ntotal",
+    ),
+    "R r of n": ("dose,r,n/2.6,6,50/3.8,16,48/5.1,24,46", "--load dose --injured r --total n"),
+    "brms": ("y,censored/3.1,none/4.5,right/2,left/3.9,none", "--load y --kind censored"),
+    "pandas twice": (
+        "Unnamed: 0,index,HIC15,skull_fx/0,3,410,False/1,7,980,True/2,8,720,False/3,12,1500,True",
+        "--load HIC15 --outcome skull_fx",
+    ),
+    "pandas with gaps in its index": (",peak,y/0,2.5,0/4,3.5,1/9,4.5,1/11,3,0", "--load peak --outcome y"),
+    "lifelines": ("T,E,group/6,1,a/13,1,a/19,0,b/22,1,b", "--load T --event E"),
+    "lifelines observed": ("duration,observed/6,1/13,1/19,0/22,1", "--load duration --event observed"),
+    "SAS listing": (
+        "The SAS System//Obs  Days  Censor  Group/1  143  0  1/2  216  1  1/3  164  0  2/4  244  1  2",
+        "--load Days --censored Censor",
+    ),
+    "SAS bounds": ("lower,upper,f/.,6,6/6,12,2/24,48,2/48,.,839", "--lower lower --upper upper --count f"),
+    "SAS ADaM": ("USUBJID,AVAL,CNSR/A-1,15,0/A-2,168,1/A-3,120,2/A-4,28,0", "--load AVAL --event CNSR --injured-value 0 --otherwise uninjured"),
+    "SAS probit": ("Dose,N,Response/1,10,1/2,12,2/3,10,4/4,10,5", "--load Dose --injured Response --total N"),
+    "Minitab": (
+        "C1\tC2-T\tC3/Hours\tCensor\tFreq/50\tF\t1/60\tF\t2/80\tC\t7",
+        "--load Hours --event Censor --count Freq",
+    ),
+    "Minitab probit": ("Stress,Events,Trials/108,2,50/114,6,50/120,12,50", "--load Stress --injured Events --total Trials"),
+    "JMP": ("Time,Censor,Freq/450,0,1/460,1,1/1150,0,2/1560,1,4", "--load Time --censored Censor --count Freq"),
+    "JMP inspections": ("Start Time,End Time,Count/•,50,1/50,100,3/100,•,12", '--lower "Start Time" --upper "End Time" --count Count'),
+    "Weibull++ inspections": (
+        "Number in State,Last Inspected,State F or S,State End Time,Subset ID/2,0,F,100,A/3,100,F,200,A/9,200,S,200,A",
+        '--lower "Last Inspected" --upper "State End Time" --kind "State F or S" --count "Number in State"',
+    ),
+    "Weibull++ modes": (
+        "State F or S,Time to F or S,Subset ID/F,120,seal/S,300,/F,410,shaft",
+        '--load "Time to F or S" --event "State F or S"',
+    ),
+    "kinds spelt out": (
+        "Specimen,Force (N),Censoring/a,2100,left censored/b,2900,right censored/c,3300,uncensored",
+        '--load "Force (N)" --kind Censoring',
+    ),
+    "kinds as letters": ("x,type/2.5,L/3.5,R/4.5,E/3,R", "--load x --kind type"),
+    "sides of a body": (
+        "donor,side,force,fracture/1,left,2.1,0/1,right,3.4,1/2,left,2.9,1/2,right,2.2,0",
+        "--load force --outcome fracture",
+    ),
+    "sex as 0 and 1": ("male,age,force,injury/1,60,2.1,0/0,71,3.4,1/1,55,2.9,1", "--load force --outcome injury"),
+    "an exact mark": (
+        "force,fracture,exact/2.1,0,0/3.4,1,1/2.9,1,0/4,1,1",
+        "--load force --outcome fracture --exact exact",
+    ),
+    "AIS": (
+        "Test No.,Age,Peak force [kN],MAIS/101,61,2.1,0/104,55,3.4,2/105,70,4.4,3/110,48,2.9,1",
+        '--load "Peak force [kN]" --severity MAIS --at-least 2',
+        '--load "Peak force [kN]" --severity MAIS --at-least 3',
+    ),
+    "a column for each AIS": (
+        "delta v,AIS 0,AIS 1,AIS 2/10,40,3,0/20,31,9,2/30,12,11,7",
+        '--load "delta v" --grades "AIS 0,AIS 1,AIS 2" --at-least 2',
+    ),
+    "grades as bare numbers": ("speed,0,1,2/10,40,3,0/20,31,9,2/30,12,11,7", '--load speed --grades "0,1,2" --at-least 1'),
+    "retested specimens": (
+        "specimen,energy,fracture/A,10,no/A,20,no/A,30,yes/B,10,no/B,20,yes/C,30,no",
+        "--load energy --outcome fracture --subject specimen",
+        "--load energy --outcome fracture",
+    ),
+    "last survived, first failed": (
+        "id,highest survived (kN),fracture at (kN)/a,2,3/b,4,/c,,2.5",
+        '--lower "highest survived (kN)" --upper "fracture at (kN)"',
+    ),
+    "survived as yes": (
+        "drop height,survived/1.0,yes/1.5,yes/2.0,no/1.5,no",
+        '--load "drop height" --outcome survived --injured-value no',
+    ),
+    "pass and fail": ("Unit,Voltage,Result/1,500,P/2,700,F/3,600,P/4,800,F", "--load Voltage --outcome Result"),
+    "hit and miss": ("flaw,size_mm,found/1,0.5,miss/2,1.5,hit/3,0.9,hit/4,0.7,miss", "--load size_mm --outcome found"),
+    "crack length": ("crack length,detected/0.5,0/1.5,1/0.9,1/0.7,0", '--load "crack length" --outcome detected'),
+    "X and O": ("Trial,Height (cm),Result/1,30,O/2,35,X/3,30,X/4,25,O", '--load "Height (cm)" --outcome Result --injured-value X'),
+    "ones as ticks": ("load,fractured/2,/3,1/2.5,/4,1", "--load load --outcome fractured --injured-value 1 --otherwise uninjured"),
+    "a remark for run-outs": (
+        "cycles,remark/120000,/2000000,run-out/450000,/2000000,run-out",
+        "--load cycles --censored remark --otherwise injured",
+    ),
+    "modes, empty for survivors": (
+        "km,failure mode/1200,seal/5000,/3100,shaft/5000,",
+        '--load km --event "failure mode" --injured-value "seal,shaft" --otherwise uninjured',
+    ),
+    "failures alone": ("hours,failures/100,3/200,5/300,2", "--load hours --count failures"),
+    "a count without a telling name": (
+        "hours,state,fans/450,failed,1/460,running,1/1150,failed,2/1560,running,14/1600,failed,1",
+        "--load hours --event state --count fans",
+        "--load hours --event state --ignore fans",
+    ),
+    "body weight": ("weight,force,injury/71,2.1,0/80,3.4,1/64,2.9,1/71,2,0", "--load force --outcome injury"),
+    "strengths": ("No,batch,strength/1,1,137.4/2,1,139.5/3,2,150.9/4,2,141.4", "--load strength"),
+    "a cover sheet above": (
+        "Project:;Femur/Operator:;Lab 2/Speed:;5//force;fracture/2,1;0/3,4;1/2,9;1",
+        "--load force --outcome fracture",
+    ),
+    "a title above bounds": ("Femur tests/lower,upper/3,/,4/5,/,6/2,3", "--lower lower --upper upper"),
+    "a name over two columns": ("Specimen,Force,/,lower,upper/a,3,/b,,4/c,2,5", "--lower lower --upper upper"),
+    "name, unit and comment": (
+        "Time,Status/h,/since start,at the end/120,failed/300,suspended/410,failed",
+        "--load Time --event Status",
+    ),
+    "Wöhler": (
+        "Probe;Spannungsamplitude [MPa];Schwingspielzahl N;Ergebnis/1;300;210000;Bruch/2;260;5000000;Durchläufer"
+        "/3;300;150000;Bruch/4;260;900000;Bruch",
+        '--load "Schwingspielzahl N" --event Ergebnis',
+        '--load "Spannungsamplitude [MPa]" --outcome Ergebnis',
+    ),
+    "S and N": (
+        "S,N,runout/300,210000,0/260,5000000,1/300,150000,0/260,900000,0",
+        "--load N --censored runout",
+    ),
+    "Treppenstufe": (
+        "Versuch;Lasthorizont;Ergebnis/1;200;DL/2;220;B/3;200;DL/4;220;B",
+        "--load Lasthorizont --outcome Ergebnis",
+    ),
+    "Durchläufer angekreuzt": (
+        "Lfd. Nr.;Lastwechsel;Durchläufer/1;120000;/2;2000000;x/3;450000;",
+        "--load Lastwechsel --censored Durchläufer --otherwise injured",
+    ),
+    "Ausfälle": ("Laufleistung km;Status;Anzahl/12000;Ausfall;1/20000;intakt;30/31000;Ausfall;2", '--load "Laufleistung km" --event Status --count Anzahl'),
+    "Dosis": ("Dosis;Anzahl Tiere;davon tot/0,5;10;0/1,0;10;4/2,0;10;9", '--load Dosis --injured "davon tot" --total "Anzahl Tiere"'),
+    "i.O.": ("Teil;Fallhöhe [m];Befund/1;0,5;i.O./2;1,5;n.i.O./3;1,0;i.O.", '--load "Fallhöhe [m]" --outcome Befund'),
+    "von bis": ("von;bis;Häufigkeit/0;100;2/100;200;5/200;;9", "--lower von --upper bis --count Häufigkeit"),
+    "Bruchlast": ("Probennummer;Breite [mm];Bruchlast [N]/11;10,1;812/12;10,0;790/15;9,9;845", '--load "Bruchlast [N]"'),
+    "an unclear decimal mark": (
+        "Kraft;Bruch/1.200;nein/2.500;ja/1.900;ja",
+        '--load Kraft --outcome Bruch --decimal ","',
+        "--load Kraft --outcome Bruch --decimal .",
+    ),
+    "an unknown outcome": (
+        "force,fracture/2,0/3,1/2.5,NA/4,1",
+        "--load force --outcome fracture --drop-missing",
+    ),
+    "logarithms": ("log dose,n,deaths/-0.9,5,0/-0.3,5,1/0.7,5,5", '--load "log dose" --injured deaths --total n --family normal'),
+}  # fmt: skip
+
+
+def text_of(table):
+    return table.replace("/", "\n") + "\n"
+
+
+def suggest(table, **options):
+    return br.suggest(io.StringIO(text_of(table)), **options)
+
+
+@pytest.mark.parametrize("form", TABLES)
+def test_the_first_suggestions(form):
+    table, *commands = TABLES[form]
+    found = suggest(table)
+    assert [each.flags for each in found.suggestions[: len(commands)]] == list(map(shlex.split, commands)), found
+    for each in found.suggestions:  # and each reads in a run of its own as it said that it would
+        assert repr(br.read(io.StringIO(text_of(table)), **each.arguments)) == each.reading
+
+
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("a,b,c/2.5,7.1,30/3.5,6.2,41/1.5,9.9,35", "unclear"),
+        ("specimen,count,fracture/1,4,no/2,1,yes/3,9,yes/4,2,no", "unclear"),  # a row number or a count is no load
+        ("force,fracture/2,no/3,yes/4,lost/5,yes/6,no/7,yes", "'lost'"),
+        ("month,failed,suspended/1,2,10/2,5,8/3,4,30", "rows of their own"),
+        ("lower,upper/2,3/5,4/6,/,7", "row 2"),
+        ("dose,dead,total/1,2,10/2,12,10/4,9,10", "exceeds"),
+        ("force,fracture", "no rows"),
+    ],
+)
+def test_an_unclear_table_gets_no_guess(table, words):
+    found = suggest(table)
+    assert found.suggestions == []
+    assert words in " ".join(found.notes)
+
+
+def test_roles():
+    found = suggest("no.,donor,sex,force,status,qty/1,a,m,2.5,failed,1/2,b,f,3.5,suspended,4/3,a,m,3,failed,2")
+    roles = ["label", "covariate", "covariate", "load", "outcome", "count"]
+    assert found.roles == dict(zip(found.columns, roles, strict=True))
+
+
+def test_a_choice_says_what_decides():
+    tested, run = suggest("force,fracture/2,0/3,1/4,1").suggestions
+    assert "set beforehand" in tested.when
+    assert "very load at which it failed" in run.when
+    assert (tested.counts["injured"], run.counts["exact"]) == (2, 2)
+
+
+def test_pooled_stresses_are_pointed_out_with_advice_that_works():
+    table = pd.DataFrame({"Stress [MPa]": [300, 300, 260, 260, 280, 280], "cycles": [9, 12, 70, 95, 30, 22]})
+    found = br.suggest(table)
+    assert "--covariates Stress_MPa" in found.notes[0]
+    fit = br.fit(br.read(table, **found.suggestions[0].arguments), covariates="Stress_MPa", bayes=False)
+    assert fit.mle.parameters["coef[Stress_MPa]"].estimate < 0
+
+
+def test_where_is_heeded_and_repeated():
+    first = suggest("lab,force,fracture/A,2,0/A,3,1/B,4,lost", where="lab=A").suggestions[0]
+    assert first.flags == ["--load", "force", "--outcome", "fracture", "--where", "lab=A"]
+
+
+def test_the_sheet_with_the_tests_is_found(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.DataFrame({"About": ["Made up", "for a test"]}).to_excel(book, sheet_name="Notes", index=False)
+        pd.DataFrame({"force": [2, 3.5], "fracture": [0, 1]}).to_excel(book, sheet_name="Tests")
+    found = br.suggest(tmp_path / "a.xlsx")
+    assert found.suggestions[0].flags == ["--load", "force", "--outcome", "fracture", "--sheet", "Tests"]
+    assert "'Notes'" in found.notes[0]
+
+
+@pytest.mark.parametrize("verb", ["fit", "compare"])
+def test_the_command_gives_the_same_as_data(command, tmp_path, verb):
+    (tmp_path / "my tests.csv").write_text(text_of(TABLES["Weibull++ modes"][0]))
+    run = command(verb, "my tests.csv", "--json")
+    assert run.status == 2
+    assert run.json == {"format": 1, **br.suggest("my tests.csv").to_dict()}
+    assert '\n    bayesrisk fit "my tests.csv" --load "Time to F or S" --event "State F or S"\n' in run.err
