@@ -9,7 +9,7 @@ from bayesrisk import _limits
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
-from bayesrisk.data.observations import Observations
+from bayesrisk.data.observations import Observations, origin_of
 from bayesrisk.data.variables import variables_of
 from bayesrisk.model.constraints import Constraints, constraints_of
 from bayesrisk.model.covariates import Covariates, Point, check_independent
@@ -17,6 +17,11 @@ from bayesrisk.model.curve import THRESHOLD, Axis, Curve
 from bayesrisk.model.families import components_of
 from bayesrisk.model.formula import parse_formula
 from bayesrisk.model.rows import Rows
+
+_BACKGROUND = (
+    "check whether it is an unloaded control. Injuries without a load are a background rate, which is not modelled: "
+    "if you leave the controls out, the curve counts that background as the load's doing."
+)
 
 
 @dataclass(frozen=True)
@@ -122,7 +127,7 @@ def set_up(data: Observations, specification: Specification, covariates: Covaria
         data, variables = variables_of(data, [*names, *group], {*categorical, *group})
     _check_loads(data, specification)
     own = {name: variables[name] for name in names}
-    learnt = covariates or Covariates.learn(specification.covariates or "", own, data._origin.table)
+    learnt = covariates or Covariates.learn(specification.covariates or "", own, origin_of(data).table)
     design, terms = learnt.design(own, data.row)
     groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
     if group and not 2 <= len(groups) <= _limits.GROUPS:
@@ -138,7 +143,7 @@ def _check_loads(data: Observations, specification: Specification) -> None:
     """Refuses loads that the family cannot produce."""
     if not any(family.log_axis for family in components_of(specification.family)):
         return
-    column, family = data._origin.load_name, specification.family
+    column, family = origin_of(data).load_name, specification.family
     negative = ((data.lower < 0) & (data.lower > -np.inf)) | (data.upper < 0)
     if negative.any():
         raise InputError(
@@ -147,8 +152,8 @@ def _check_loads(data: Observations, specification: Specification) -> None:
         )
     impossible = data.upper <= specification.floor
     if impossible.any():
-        remedy = "lower the threshold's bound" if specification.floor else "use --family normal or logistic"
+        remedy = "lower the threshold's bound." if specification.floor else _BACKGROUND
         raise InputError(
             f"Column {column!r}, {rows_named(data.row[impossible])}: a specimen was injured at a load of "
-            f"{number(specification.floor)} or less, where this {family} curve has no risk. Mend the row, or {remedy}."
+            f"{number(specification.floor)} or less, where this {family} curve has no risk. Mend the row, or {remedy}"
         )

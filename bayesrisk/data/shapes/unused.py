@@ -133,7 +133,8 @@ def _unused_count(columns: Columns, profile: Profile, bounds: Bounds) -> Notice 
         return Notice("count-unused", message)
     if columns.count or np.all(profile.numbers == 1):
         return None
-    if not counts_specimens(profile) and not (may_count(profile) and _is_frequency_table(bounds)):
+    looks_counted = may_count(profile) and (_has_few_large(profile.numbers) or _is_frequency_table(bounds))
+    if not counts_specimens(profile) and not looks_counted:
         return None
     message = (
         f"Column {profile.name!r} looks like a count, but each row was read as one specimen: {len(bounds.count):,} in all. "
@@ -141,6 +142,11 @@ def _unused_count(columns: Columns, profile: Profile, bounds: Bounds) -> Notice 
         f"{_or_ignore(profile.name)}"
     )
     return Notice("count-unused", message)
+
+
+def _has_few_large(numbers: Array) -> bool:
+    """As where a few units fail at each inspection, and hundreds survive the last."""
+    return bool(1 <= np.median(numbers) <= 10 and numbers.max() >= 30 * np.median(numbers))
 
 
 def _is_frequency_table(bounds: Bounds) -> bool:
