@@ -15,9 +15,12 @@ import pandas as pd
 
 from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.bayes.posterior import CHAINS
-from bayesrisk.bayes.priors import Prior
-from bayesrisk.classical.mle import information_criteria, no_trend_loglik, standard_errors
+from bayesrisk.bayes.priors.prior import Prior
+from bayesrisk.bayes.priors.wording import prior_text
+from bayesrisk.classical.delta_method import standard_errors
+from bayesrisk.classical.mle import information_criteria, no_trend_loglik
 from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.parameters import Link
 
 
 class MleSummary(TypedDict):
@@ -66,7 +69,7 @@ def mle_summary(analysis: Analysis) -> MleSummary:
         parameters = {name: {"estimate": float(value), "se": errors[name]} for name, value in named.items()}
     aic, aicc = information_criteria(model, estimate.loglik)
     return MleSummary(
-        status=estimate.status,
+        status=estimate.status.value,
         reason=estimate.reason,
         parameters=parameters,
         loglik=float(estimate.loglik),
@@ -100,9 +103,9 @@ def map_summary(analysis: Analysis) -> MapSummary:
     differences = []
     for name, value in named.items():
         size = abs(reference[name])
-        if name.startswith(("intercept", "coef", "threshold")):
-            place = curve.places[name]
-            size = max(size, 1e-3 * curve.affine[0][place, place])
+        quantity = curve.parameters.quantities[name]
+        if quantity.link is Link.IDENTITY:
+            size = max(size, 1e-3 * curve.affine[0][quantity.parameter, quantity.parameter])
         if np.isfinite(size) and size > 0:
             differences.append(abs(value - reference[name]) / size)
     return {
@@ -116,17 +119,12 @@ def prior_summary(analysis: Analysis, prior: Prior) -> PriorSummary:
     curve = analysis.model.curve
     setup = analysis.setup
     where = None
-    if prior.risk and curve.terms:
+    if prior.point:
         is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
         where = describe_point(setup.at if is_at else dict(zip(curve.terms, prior.point, strict=True)))
-    is_cut = (
-        (prior.place == 1 and bool(prior.risk))
-        or (prior.name == "threshold" and prior.kind != "uniform")
-        or (prior.name.startswith(("shape", "sigma")) and analysis.model.constraints.upper[prior.place] < np.inf)
-    )
     lower, upper = prior.central_range
-    text = prior.text + (", cut off at its bounds" if is_cut else "")
-    return {"source": prior.source, "distribution": text, "lower": lower, "upper": upper, "at": where}
+    text = prior_text(prior, analysis.model)
+    return {"source": prior.source.value, "distribution": text, "lower": lower, "upper": upper, "at": where}
 
 
 @once

@@ -20,18 +20,20 @@ from bayesrisk._errors import InputError, Notice, ReliabilityWarning
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk._words import number
-from bayesrisk.analysis.methods import Estimator
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
-from bayesrisk.bayes.priors import Priors
+from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.classical.bands import Bands
-from bayesrisk.classical.mle import Estimate, fit_mle
+from bayesrisk.classical.estimate import Estimate
+from bayesrisk.classical.mle import fit_mle
 from bayesrisk.classical.newton import Peak
 from bayesrisk.data.observations import Observations
 from bayesrisk.influence.classical import ClassicalInfluence, Omitted
 from bayesrisk.influence.loo import LeaveOneOut, Refit
 from bayesrisk.influence.target import Target
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.curves import ShiftedCurve
+from bayesrisk.model.methods import Estimator
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model, Setup
 
@@ -148,13 +150,13 @@ class Analysis:
         if not self.estimate.exists:
             return None
         self._compile()
-        from bayesrisk.bayes.flat_mode import find_flat_mode
+        from bayesrisk.bayes.sampling.flat_mode import find_flat_mode
 
         return find_flat_mode(self.model, self.needed_priors, len(self.setup.groups))
 
     def _compile(self) -> None:
         with self.runner.waiting("Preparing the model; the first of its kind is compiled, which takes longer"):
-            from bayesrisk.bayes.compiled import Compiled
+            from bayesrisk.bayes.sampling.compiled import Compiled
 
             Compiled.of(self.model, self.needed_priors, len(self.setup.groups))
 
@@ -175,7 +177,7 @@ class Analysis:
             if self.runner.progress and _work(self.model, draws) > _limits.POSTERIOR_WORK / 5:
                 print("Sampling so many rows may take minutes; --no-bayes skips it.", file=sys.stderr)
             self._compile()
-            from bayesrisk.bayes.sampler import sample
+            from bayesrisk.bayes.sampling.sampler import sample
 
             posterior = sample(self.model, priors, draws, seed, groups, self.runner.shows_progress)
         if posterior.trouble:
@@ -221,7 +223,7 @@ def once(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
 
 
 def sampler_failure(posterior: Posterior) -> str:
-    remedy = "Give --min-shape 1" if posterior.model.curve.has_threshold else "Raise --draws"
+    remedy = "Give --min-shape 1" if isinstance(posterior.model.curve, ShiftedCurve) else "Raise --draws"
     return (
         f"Do not trust the posterior: even with a stricter step size, sampling gave {posterior.divergences} "
         f"divergences, R-hat {posterior.worst_rhat:.3f} and ESS {number(round(posterior.least_ess))} (wanted: 0, "
@@ -231,14 +233,14 @@ def sampler_failure(posterior: Posterior) -> str:
 
 def _work(model: Model, draws: int) -> float:
     """The cost of sampling, in rows of a plain family at 1,000 draws."""
-    cost = sum(1 if family.standard else 15 for family in model.curve.families) + len(model.curve.terms) / 10
+    cost = sum(family.cost for family in model.curve.families) + len(model.curve.terms) / 10
     return len(model.rows) * cost * max(draws, 1000) / 1000
 
 
 def check_posterior_cost(model: Model, draws: int) -> None:
     """Refuses, before anything starts, a posterior that would take very long or fill the memory."""
     curve = model.curve
-    groups = 0 if model.rows.group is None else model.rows.group.max() + 1
+    groups = model.rows.groups
     is_slow = _work(model, draws) > _limits.POSTERIOR_WORK
     if is_slow or CHAINS * draws * (curve.size + groups) > _limits.POINTWISE_CELLS / 2:
         raise InputError(

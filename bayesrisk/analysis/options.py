@@ -10,7 +10,7 @@ import numpy as np
 from bayesrisk import _defaults, _limits
 from bayesrisk._arguments import Numbers, number_of, numbers_of, share_of, shares_of, whole_number
 from bayesrisk._errors import InputError
-from bayesrisk.analysis.methods import Band, bands_of
+from bayesrisk.model.methods import Band, bands_of
 
 GRADES = ("good", "fair", "marginal", "unacceptable")
 

@@ -13,10 +13,10 @@ import pandas as pd
 
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
 from bayesrisk.bayes import checks
+from bayesrisk.model.methods import Band
 
 
 def predictive_risk(analysis: Analysis, loads: Array, x: Array) -> Array:

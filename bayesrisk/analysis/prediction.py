@@ -8,15 +8,16 @@ import pandas as pd
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_questions import predictive_risk
 from bayesrisk.analysis.tables import long_table, risk_limits
+from bayesrisk.classical.estimate import Status
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.observations import dropped_notice
 from bayesrisk.data.table import Table
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import Band
 
 # Distinct rows that a method may be asked for; the Wald bands have no limit.
 _MOST_ROWS = {Band.POSTERIOR: 200_000, Band.BOOTSTRAP: 200_000}
@@ -25,7 +26,7 @@ _MOST_SEARCHED = 5_000
 
 def usual_bands(analysis: Analysis) -> list[Band]:
     """The Wald band, or the profile where Wald theory fails; and the posterior's."""
-    bands = [Band.PROFILE if analysis.estimate.status == "boundary" else Band.WALD]
+    bands = [Band.PROFILE if analysis.estimate.status is Status.BOUNDARY else Band.WALD]
     if analysis.has_posterior:
         bands.append(Band.POSTERIOR)
     return bands

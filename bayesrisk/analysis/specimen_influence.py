@@ -32,7 +32,7 @@ def parameter_influence(analysis: Analysis) -> dict[str, pd.DataFrame]:
     """The measures that depend on the target, for each free parameter."""
     fixed = analysis.model.constraints.fixed
     target = analysis.target()
-    names = [name for name, place in analysis.model.curve.places.items() if place not in fixed]
+    names = [name for name, each in analysis.model.curve.parameters.quantities.items() if each.parameter not in fixed]
     columns = ["deletion", "one_step", "empirical", "dfbetas", "loo_shift"]
     return {name: influence_of(analysis, replace(target, parameter=name))[columns] for name in names}
 
@@ -68,9 +68,9 @@ def listed_influence(analysis: Analysis) -> pd.DataFrame:
 
 def parameter_target(analysis: Analysis, target: Target, parameter: str) -> Target:
     """The target turned to one parameter, by name."""
-    places = analysis.model.curve.places
-    if parameter not in places:
-        raise unknown("parameter", parameter, places)
+    names = analysis.model.curve.parameters.quantities
+    if parameter not in names:
+        raise unknown("parameter", parameter, names)
     return replace(target, parameter=parameter)
 
 

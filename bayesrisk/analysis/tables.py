@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._types import Array
-from bayesrisk.analysis.methods import Band, Estimator
 from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.bayes.draws import Draws
+from bayesrisk.model.methods import Band, Estimator
 
 # Loads that are evaluated at once, which bounds the memory that draws × loads take.
 _BATCH = 500
@@ -116,8 +116,8 @@ def rate_table(analysis: Analysis, loads: Array, x: Array, level: float, hazard:
         curve = draws.curve
         if hazard and draws.groups is None:  # in logarithms, as both parts underflow in the tail
             shift = curve.shift(draws.theta, x)
-            density = curve.mixed(draws.theta, shift, lambda part: part.log_pdf(loads))
-            return np.exp(np.minimum(density - curve.mixed(draws.theta, shift, lambda part: part.log_sf(loads)), 690))
+            density = curve.log_density(draws.theta, shift, loads)
+            return np.exp(np.minimum(density - curve.log_survival(draws.theta, shift, loads), 690))
         density = draws.evaluate(curve.density, x, loads)
         return density / np.maximum(draws.evaluate(curve.survival, x, loads), 1e-300) if hazard else density
 

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, number_of, numbers_of, share_of, shares_of
 from bayesrisk._errors import InputError, ReliabilityWarning
 from bayesrisk._types import Array
-from bayesrisk.analysis.methods import Band, bands_of
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
+from bayesrisk.model.methods import Band, bands_of
 from bayesrisk.model.specification import Specification
 
 # Rows of the table, by number or by label.

@@ -20,7 +20,7 @@ from bayesrisk.api.result import Result, subject_of
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.families import FAMILIES, components_of
+from bayesrisk.model.families import FAMILIES, ShiftedFamily, families_of
 from bayesrisk.studies.families import FamilyStudy
 
 if TYPE_CHECKING:
@@ -75,11 +75,11 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
 
 def _options_for(family: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Without the bounds on parameters that this family lacks."""
-    components = components_of(family)
+    components = families_of(family)
     own = dict(options)
     if not any(component.shape_power for component in components):
         own.pop("min_shape", None)
-    if not components[0].has_threshold:
+    if not isinstance(components[0], ShiftedFamily):
         own.pop("min_threshold", None)
         own.pop("max_threshold", None)
     return own

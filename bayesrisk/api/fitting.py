@@ -10,19 +10,20 @@ from bayesrisk import _defaults
 from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, numbers_of, whole_number
 from bayesrisk._errors import InputError
 from bayesrisk._parallel import Runner
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
 from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import specification_of
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.result import subject_of
-from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.earlier import with_earlier
-from bayesrisk.bayes.placement import draw_prior
-from bayesrisk.bayes.priors import Priors, default_priors, with_stated
+from bayesrisk.bayes.priors.defaults import default_priors
+from bayesrisk.bayes.priors.drawing import draw_prior
+from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.priors.stated import with_stated
 from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
+from bayesrisk.model.methods import Band
 from bayesrisk.model.specification import Setup, Specification, model_at_loads, set_up
 
 if TYPE_CHECKING:
@@ -281,8 +282,8 @@ def prior_curves(
     values = np.unique(numbers_of(loads, "loads"))
     model = model_at_loads(Specification(family), values)
     priors = with_stated(default_priors(model), model, mapping_of(prior, "--prior"), np.empty(0))
-    theta = draw_prior(model, priors, whole_number(curves, "curves", 1, 100_000), np.random.default_rng(seed))
-    return pd.DataFrame(Draws(model.curve, theta).risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
+    drawn = draw_prior(model, priors, whole_number(curves, "curves", 1, 100_000), np.random.default_rng(seed))
+    return pd.DataFrame(drawn.risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
 
 
 def open_fit(path: str | os.PathLike[str]) -> Fit:

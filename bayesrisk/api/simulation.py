@@ -18,14 +18,14 @@ from bayesrisk._arguments import (
 )
 from bayesrisk._errors import InputError, ReliabilityWarning, unknown
 from bayesrisk._parallel import Runner
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import specification_of
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import Saved, analysis_in
 from bayesrisk.api.simulation_result import Simulation
 from bayesrisk.classical.bootstrap import check_repeats
-from bayesrisk.designs import DesignKind, DesignRequest
+from bayesrisk.planning.designs import DesignKind, DesignRequest
+from bayesrisk.model.methods import Band
 from bayesrisk.performance import run_plan
 from bayesrisk.plan import plan_of
 from bayesrisk.truth import fitted_basis, stated_basis

@@ -78,7 +78,7 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
         if is_binary:  # counts are drawn whole, so that their size costs nothing
             shift = draws.curve.shift(theta, rows.x) + (0.0 if offset is None else offset)
             hurt = rng.binomial(design.count, draws.curve.risk(theta, shift, design.load))
-            runs.append(injuries(Rows(design.load, design.load, hurt, rows.x)))
+            runs.append(injuries(Rows(lower=design.load, upper=design.load, weight=hurt, x=rows.x)))
         else:
             runs.append(injuries(design.draw(draws.curve, theta, rng, offset)))
     loads, observed = loads_of(rows.lower, rows.upper), injuries(rows)

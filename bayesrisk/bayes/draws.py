@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
-from bayesrisk.model.curve import Curve, invert_risk
-from bayesrisk.model.likelihood import pointwise
+from bayesrisk.model.curves import Curve
+from bayesrisk.model.curves.likelihood import pointwise
+from bayesrisk.model.numerics import invert_risk
 from bayesrisk.model.rows import Rows
 
 _REACH = 5.5
@@ -44,7 +45,7 @@ class Draws:
             return function(self.theta, shift, loads)
         sd = self.groups[:, :1]
         # The trapezoid rule is accurate while its step is no wider than the curve within one group.
-        ratio = np.quantile(sd[:, 0] / np.exp(self.theta[:, 1]), 0.95)
+        ratio = np.quantile(sd[:, 0] / np.exp(self.theta[:, self.curve.components[0].log_sigma]), 0.95)
         nodes = np.linspace(-_REACH, _REACH, int(np.clip(2 * _REACH * ratio / 0.6, 21, 161)))
         weights = np.exp(-(nodes**2) / 2) / np.exp(-(nodes**2) / 2).sum()
         values = (w * function(self.theta, shift + sd * node, loads) for node, w in zip(nodes, weights, strict=True))

@@ -16,7 +16,7 @@ def posterior_variables(posterior: Posterior) -> dict[str, Array]:
     named = posterior.named
     variables = {n: v for n, v in named.items() if not n.startswith("coef[") and not posterior.is_fixed(n)}
     if posterior.model.curve.terms:
-        variables["coef"] = posterior.natural[..., posterior.model.curve.local :]
+        variables["coef"] = posterior.natural[..., posterior.model.curve.parameters.coefficient_part]
     if posterior.groups is not None:
         variables["group_effect"] = posterior.groups[..., 1:]
     return variables | dict(posterior.variables)

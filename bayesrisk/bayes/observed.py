@@ -1,9 +1,12 @@
-"""The likelihood as a PyMC variable: one observed distribution for all kinds of row."""
+"""The likelihood as a PyMC variable: one observed distribution for all kinds of row.
+
+It is the likelihood of model/curves/likelihood.py, written for PyTensor. `pm.Censored` has no intervals and its
+far tails give NaN gradients, while a `pm.Potential` would leave ArviZ without a pointwise log-likelihood.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import partial
-from typing import Any
+from functools import partial, reduce
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.posterior import OBSERVED
 from bayesrisk.bayes.stack import pm, pt
 from bayesrisk.data.observations import EXACT, INTERVAL, UNINJURED, kinds_of, loads_of
-from bayesrisk.model.curve import THRESHOLD, WEIGHT, Curve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.families import Family
 from bayesrisk.model.operations import SHARED, Operations
 from bayesrisk.model.rows import Rows
@@ -26,12 +29,15 @@ def _log_ndtr(z: Tensor) -> Tensor:
 
 
 TENSOR = Operations(
-    **{name: getattr(pt, name) for name in (*SHARED, "log1mexp", "softplus", "gammaln")}, log_ndtr=_log_ndtr
+    **{name: getattr(pt, name) for name in (*SHARED, "log1mexp", "softplus", "gammaln")},
+    log_ndtr=_log_ndtr,
+    logit=pm.math.logit,
+    expit=pt.sigmoid,
 )
 
 
 def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
-    """The rows as finite arrays: `load` is a row's only or upper bound, and `start` its lower one."""
+    """The rows as finite arrays: `load` is a row's only or upper bound, and `start` an interval's lower one."""
     load = loads_of(rows.lower, rows.upper)
     data = {
         "load": load,
@@ -46,70 +52,79 @@ def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
     return {name: np.array(values, order="C") for name, values in data.items()}
 
 
-def observe(curve: Curve, data: Mapping[str, Tensor], entries: Sequence[Tensor], shift: Tensor) -> Any:
+def add_specimens(curve: Curve, data: Mapping[str, Tensor], shift: Tensor, local: Sequence[Tensor]) -> None:
     """Adds the observed variable to the current model. Its random draws are new specimens' thresholds."""
-    parameters = []
-    for k in range(len(curve.families)):
-        parameters += [entries[2 * k] + shift, pt.exp(entries[2 * k + 1])]
-    parameters.append(entries[WEIGHT] if curve.is_mixture else entries[THRESHOLD] if curve.has_threshold else 0.0)
-    return pm.CustomDist(
+    pm.CustomDist(
         OBSERVED,
         data["start"],
         data["kind"],
         data["count"],
-        *parameters,
-        logp=partial(_logp, curve.families),
-        random=partial(_random, curve.families),
+        shift,
+        *local,
+        logp=partial(log_likelihood, curve),
+        random=partial(_random, curve),
         observed=data["load"],
         dims="specimen",
     )
 
 
-def _logp(
-    families: Sequence[Family], load: Tensor, start: Tensor, kind: Tensor, count: Tensor, *rest: Tensor
+def log_likelihood(
+    curve: Curve, load: Tensor, start: Tensor, kind: Tensor, count: Tensor, shift: Tensor, *local: Tensor
 ) -> Tensor:
-    *own, last = rest
-    if len(families) == 1:
-        return count * _component(families[0], load, start, kind, own[0], own[1], last)
-    first, second = (_component(families[k], load, start, kind, own[2 * k], own[2 * k + 1], 0.0) for k in range(2))
-    first, second = first - pt.softplus(-last), second - pt.softplus(last)
-    return count * (pt.maximum(first, second) + pt.log1p(pt.exp(pt.minimum(first, second) - pt.maximum(first, second))))
+    """Of each row. `local` holds the local entries of the natural vector."""
+    entry = dict(zip(curve.parameters.local, local, strict=True)).__getitem__
+    onset, terms = curve.onset_load(entry), []
+    for component, log_share in zip(curve.components, curve.log_shares(entry, TENSOR), strict=True):
+        location, sigma = entry(component.location) + shift, pt.exp(entry(component.log_sigma))
+        terms.append(log_share + _of_family(component.family, load, start, kind, location, sigma, onset))
+    return count * reduce(_log_of_sum, terms)
 
 
-def _component(
-    family: Family,
-    load: Tensor,
-    start: Tensor,
-    kind: Tensor,
-    location: Tensor,
-    sigma: Tensor,
-    threshold: Tensor,
+def _log_of_sum(first: Tensor, second: Tensor) -> Tensor:
+    larger = pt.maximum(first, second)
+    return larger + pt.log1p(pt.exp(pt.minimum(first, second) - larger))
+
+
+def _of_family(
+    family: Family, load: Tensor, start: Tensor, kind: Tensor, location: Tensor, sigma: Tensor, onset: Tensor
 ) -> Tensor:
     """Every branch is computed for every row, from finite stand-ins, so that no gradient is NaN."""
-    standard, scale = family.errors(sigma, TENSOR)
-    high, low, is_interval = load, start, pt.eq(kind, INTERVAL)
+    standard, factor = family.errors(sigma, TENSOR)
+    is_interval = pt.eq(kind, INTERVAL)
+    high, low = load, pt.where(is_interval, start, load)
     if family.log_axis:
-        high, low = (pt.log(pt.where(end > threshold, end - threshold, 1.0)) for end in (load, start))
-        is_interval = is_interval & (start > threshold)
-    z_high, z_low = (high - location) / scale, (low - location) / scale
+        is_interval = is_interval & (start > onset)  # else the specimen is simply injured
+        high, low = (pt.log(pt.where(end > onset, end - onset, 1.0)) for end in (high, low))
+    z_high, z_low = (high - location) / factor, (low - location) / factor
     below, above = standard.log_cdf(z_high, TENSOR), standard.log_sf(z_low, TENSOR)
     right = z_low > standard.middle
     gap = pt.where(right, standard.log_sf(z_high, TENSOR) - above, standard.log_cdf(z_low, TENSOR) - below)
     between = pt.where(right, above, below) + pt.log1mexp(pt.where(is_interval, pt.clip(gap, -700.0, -1e-300), -1.0))
-    density = standard.log_pdf(z_high, TENSOR) - pt.log(scale) - (high if family.log_axis else 0.0)
+    density = standard.log_pdf(z_high, TENSOR) - pt.log(factor) - (high if family.log_axis else 0.0)
     value = pt.where(pt.eq(kind, EXACT), density, pt.where(is_interval, between, below))
     value = pt.where(pt.eq(kind, UNINJURED), above, value)
     if not family.log_axis:
         return value
-    return pt.where(load > threshold, value, pt.where(pt.eq(kind, UNINJURED), 0.0, -np.inf))
+    return pt.where(load > onset, value, pt.where(pt.eq(kind, UNINJURED), 0.0, -np.inf))
 
 
-def _random(families: Sequence[Family], *parameters: Array, rng: np.random.Generator, size: Any) -> Array:
-    start, _, _, *own, last = parameters
+def _random(
+    curve: Curve,
+    start: Array,
+    kind: Array,
+    count: Array,
+    shift: Array,
+    *local: Array,
+    rng: np.random.Generator,
+    size: tuple[int, ...] | None,
+) -> Array:
+    entry = dict(zip(curve.parameters.local, local, strict=True)).__getitem__
     size = size or np.shape(start)
-    draws = []
-    for k, family in enumerate(families):
-        standard, scale = family.errors(own[2 * k + 1])
-        value = own[2 * k] + scale * standard.quantile(rng.random(size))
-        draws.append(np.exp(value) if family.log_axis else value)
-    return draws[0] + last if len(draws) == 1 else np.where(rng.logistic(size=size) < last, *draws)
+    thresholds, share_so_far = np.zeros(size), 0.0
+    for component, log_share in zip(curve.components, curve.log_shares(entry), strict=True):
+        standard, factor = component.family.errors(np.exp(entry(component.log_sigma)))
+        own = component.axis.load(entry(component.location) + shift + factor * standard.quantile(rng.random(size)))
+        # Each component takes over its share of the draws made so far.
+        share_so_far = share_so_far + np.exp(log_share)
+        thresholds = np.where(rng.random(size) * share_so_far <= np.exp(log_share), own, thresholds)
+    return thresholds + curve.onset_load(entry)

@@ -9,6 +9,8 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.priors.prior import GROUP_SD
+from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.specification import Model
 
 CHAINS = 4
@@ -59,19 +61,22 @@ class Posterior:
         named = self.model.curve.named(self.draws.theta.reshape(self.natural.shape))
         return named if self.groups is None else named | {"group_sd": self.groups[..., 0]}
 
+    def _parameter(self, name: str) -> Parameter:
+        return GROUP_SD if name == GROUP_SD.name else self.model.curve.parameters[name]
+
     def is_fixed(self, name: str) -> bool:
-        return self.model.curve.places.get(name) in self.model.constraints.fixed
+        return self.model.constraints.is_fixed(self._parameter(name))
 
     @cached_property
     def checks(self) -> dict[str, tuple[float, float]]:
         """R-hat and bulk ESS of each free parameter. Both use ranks, so names for one entry share them."""
-        stats, places = array_statistics(), self.model.curve.places
-        entries = {places[name]: self.natural[..., places[name]] for name in places if not self.is_fixed(name)}
+        stats, fixed = array_statistics(), self.model.constraints.fixed
+        entries = {each: self.natural[..., each] for each in self.model.curve.parameters if each not in fixed}
         if self.groups is not None:
-            entries[-1] = self.groups[..., 0]
+            entries[GROUP_SD] = self.groups[..., 0]
         with np.errstate(all="ignore"):
-            found = {place: (float(stats.rhat(draws)), float(stats.ess(draws))) for place, draws in entries.items()}
-        return {name: found[places.get(name, -1)] for name in self.named if not self.is_fixed(name)}
+            found = {each: (float(stats.rhat(draws)), float(stats.ess(draws))) for each, draws in entries.items()}
+        return {name: found[self._parameter(name)] for name in self.named if not self.is_fixed(name)}
 
     @property
     def divergences(self) -> int:

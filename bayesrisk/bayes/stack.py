@@ -50,13 +50,9 @@ with warnings.catch_warnings():
     import pytensor.tensor as pt
     from pytensor.graph.replace import graph_replace
     from pytensor.graph.traversal import ancestors
-    from pytensor.link.numba.cache import CACHED_SRC_FUNCTIONS
-    from pytensor.link.numba.cache import compile_numba_function_src as compile_source
 
 __all__ = [
-    "CACHED_SRC_FUNCTIONS",
     "ancestors",
-    "compile_source",
     "graph_replace",
     "nutpie",
     "pm",

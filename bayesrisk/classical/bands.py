@@ -1,4 +1,8 @@
-"""Confidence bands, for the load at a risk and for the risk at a load."""
+"""Confidence bands, for the load at a risk and for the risk at a load.
+
+Wald limits are the estimate ± √critical × its standard error by the delta method: on g for a load, and on
+the curve's own score for a risk. The other methods have modules of their own. docs/bands.md compares them.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,15 +15,16 @@ from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk._words import listed, percent
 from bayesrisk.classical.bootstrap import resample
-from bayesrisk.classical.mle import Estimate, delta_errors, robust_covariance
+from bayesrisk.classical.cheng_iles import ChengIles
+from bayesrisk.classical.clustered import robust_covariance
+from bayesrisk.classical.delta_method import delta_errors
+from bayesrisk.classical.estimate import Estimate, Status
 from bayesrisk.classical.profile import Profile
-from bayesrisk.classical.search import free_space
-from bayesrisk.model.curve import jacobian
-from bayesrisk.model.derivatives import derivatives
-from bayesrisk.model.design import Design
+from bayesrisk.classical.searches import search_of
+from bayesrisk.classical.searches.base import free_space
+from bayesrisk.model.curves import LocationScaleCurve
+from bayesrisk.model.methods import Band
 from bayesrisk.model.specification import Model
-
-BANDS = ("wald", "wald-simultaneous", "cheng-iles", "profile", "profile-simultaneous", "bootstrap")
 
 Limits = tuple[Array, Array]
 
@@ -30,9 +35,9 @@ class Bands:
 
     model: Model
     estimate: Estimate
-    resamples: int = 1000
-    seed: int = 0
-    runner: Runner = field(default_factory=Runner)
+    resamples: int
+    seed: int
+    runner: Runner
     _profiles: dict[bytes, Profile] = field(default_factory=dict)
 
     @cached_property
@@ -41,153 +46,134 @@ class Bands:
             return self.estimate.covariance
         return robust_covariance(self.model, self.estimate)
 
+    @property
+    def error_of_log_sigma(self) -> float:
+        """Of the first component, in a mixture."""
+        log_sigma = self.model.curve.components[0].log_sigma
+        return float(np.sqrt(self.covariance[log_sigma, log_sigma]))
+
     @cached_property
     def resampled(self) -> Array:
-        return resample(self.model, self.estimate.theta, self.resamples, self.seed, self.runner)
+        """The θ of the resamples that have an MLE."""
+        found = resample(self.model, self.estimate.theta, self.resamples, self.seed, self.runner)
+        return found[~np.isnan(found).any(axis=1)]
 
     @property
     def share_without_mle(self) -> float:
-        return float(np.isnan(self.resampled[:, 0]).mean())
+        return (self.resamples - len(self.resampled)) / self.resamples
 
-    def why_invalid(self, method: str) -> str | None:
+    def why_invalid(self, band: Band) -> str | None:
         """Why a method gives no limits for this model, if it gives none."""
-        curve, is_wald = self.model.curve, method.startswith("wald")
-        if self.model.rows.group is not None and not is_wald:
+        model = self.model
+        if model.rows.group is not None and not band.is_wald:
             return "it treats specimens as independent, and --group says that they are not. Use wald"
-        if self.estimate.status == "boundary" and (is_wald or method == "cheng-iles"):
+        if self.estimate.status is Status.BOUNDARY and (band.is_wald or band is Band.CHENG_ILES):
             return "Wald theory fails at a boundary. Use the profile or the credible limits"
-        if method == "cheng-iles" and not (curve.is_location_scale and not self.model.constraints.fixed):
+        if band is Band.CHENG_ILES and (model.constraints.fixed or not isinstance(model.curve, LocationScaleCurve)):
             return "it is derived for a location-scale family with nothing fixed. Use profile-simultaneous"
-        if method.startswith("profile") and curve.is_mixture:
-            return "a mixture's likelihood ratio does not follow χ². Use bootstrap or the credible limits"
-        if method == "bootstrap" and self.share_without_mle > 0.5:
+        if band.is_profile:
+            return search_of(model).why_no_profile
+        if band is Band.BOOTSTRAP and self.share_without_mle > 0.5:
             return f"{percent(self.share_without_mle, 3)} of the resamples have no MLE. Use the credible limits"
         return None
 
     def wald_bends_back(self, level: float) -> bool:
         """Whether the Wald limits of the steepness pass 0, so that those of the risk fall as the load rises."""
-        return bool(self.critical("wald", level) * self.covariance[1, 1] >= 1)
+        return self.critical(Band.WALD, level) * self.error_of_log_sigma**2 >= 1
 
-    def degrees(self, method: str) -> int:
+    def has_sound_wald_risks(self, level: float) -> bool:
+        """Whether a figure may show the Wald band before the profile's."""
+        return search_of(self.model).has_sound_wald_risks and not self.wald_bends_back(level)
+
+    def degrees(self, band: Band) -> int:
         """A simultaneous band covers every parameter that shapes the curve at one point of the covariates."""
-        if not method.endswith(("simultaneous", "iles")):
+        if band.is_pointwise or not self.model.free:
             return 1
         curve = self.model.curve
-        local = np.column_stack([np.eye(curve.local), np.outer(curve.moved_by_covariates, np.ones(len(curve.terms)))])
-        return max(1, int(np.linalg.matrix_rank(local @ free_space(self.model).basis))) if self.model.free else 1
+        by_coefficients = np.outer(curve.moved_by_covariates, np.ones(len(curve.terms)))
+        local = np.column_stack([np.eye(len(curve.parameters.local)), by_coefficients])
+        return max(1, int(np.linalg.matrix_rank(local @ free_space(self.model).basis)))
 
-    def critical(self, method: str, level: float) -> float:
-        degrees, group = self.degrees(method), self.model.rows.group
-        if group is None:
+    def critical(self, band: Band, level: float) -> float:
+        """A quantile of χ²; with groups, of Hotelling's approximation by F, which for one degree is t²."""
+        degrees, groups = self.degrees(band), self.model.rows.groups
+        if not groups:
             return float(special.chdtri(degrees, 1 - level))
-        return float(degrees * special.fdtri(degrees, group.max(), level))  # few clusters: t in place of z
+        return float(degrees * special.fdtri(degrees, groups - 1, level))
 
-    def load_limits(self, method: str, risks: Array, x: Array, level: float) -> Limits:
+    def load_limits(self, band: Band, risks: Array, x: Array, level: float) -> Limits:
         curve, theta = self.model.curve, self.estimate.theta
-        if self.why_invalid(method):
+        if self.why_invalid(band):
             return _missing(risks)
-        critical = self.critical(method, level)
-        if method == "bootstrap":
-            return self._percentiles(lambda many: curve.load(many, curve.shift(many, x), risks), level)
-        if method.startswith("profile"):
+        critical = self.critical(band, level)
+        if band is Band.BOOTSTRAP:
+            return _percentiles(curve.load(self.resampled, curve.shift(self.resampled, x), risks), level)
+        if band.is_profile:
             return _each(self._profile(x).load_limit, risks, critical)
+        if band is Band.CHENG_ILES:
+            return self._cheng_iles.load_limits(risks, x, critical)
         centre = curve.g_load(theta, x, risks)
-        if method == "cheng-iles":
-            (l11, l12), (_, l22) = self._relative_covariance(x)
-            z, room = curve.components(theta, 0.0)[0][1].standard.quantile(risks), 1 - critical * l22
-            if room <= 0:
-                return np.full(len(risks), -np.inf), np.full(len(risks), np.inf)
-            lean, sigma = critical * (l12 + z * l22), curve.named(theta)["sigma"]
-            half = sigma * np.sqrt(lean**2 + room * critical * (l11 + 2 * z * l12 + z**2 * l22)) / room
-            centre = centre + sigma * lean / room
-        else:
-            half = np.sqrt(critical) * delta_errors(lambda t: curve.g_load(t, x, risks), theta, self.covariance)
+        half = np.sqrt(critical) * delta_errors(lambda many: curve.g_load(many, x, risks), theta, self.covariance)
         return curve.axis.load(centre - half), curve.axis.load(centre + half)
 
-    def risk_limits(self, method: str, loads: Array, x: Array, level: float) -> Limits:
+    def risk_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
         """`x` is one row of covariates; for Wald and bootstrap bands it may also be one for each load."""
         curve, theta = self.model.curve, self.estimate.theta
-        if self.why_invalid(method):
+        if self.why_invalid(band):
             return _missing(loads)
-        critical = self.critical(method, level)
-        if method == "bootstrap":
-            return self._percentiles(lambda many: curve.risk(many, curve.shift(many, x), loads), level)
-        if method.startswith("profile"):
+        critical = self.critical(band, level)
+        if band is Band.BOOTSTRAP:
+            return _percentiles(curve.risk(self.resampled, curve.shift(self.resampled, x), loads), level)
+        if band.is_profile:
             return _each(self._profile(x).risk_limit, loads, critical)
-        link, risk_of = self._link(loads, x)
-        centre = link(theta)
-        if method == "cheng-iles":
-            (l11, l12), (_, l22) = self._relative_covariance(x)
-            with np.errstate(invalid="ignore"):
-                error = np.sqrt(l11 + 2 * centre * l12 + centre**2 * l22) if critical * l22 < 1 else np.inf
-        else:
-            error = delta_errors(link, theta, self.covariance)
-        half = np.where(np.isfinite(centre), np.sqrt(critical) * error, 0.0)
-        # Between the floor and the fitted threshold the estimate is 0, and has no slope to spread.
-        unknown = (centre == -np.inf) & (loads > self.model.floor)
-        return risk_of(centre - half), np.where(unknown, np.nan, risk_of(centre + half))
 
-    def why_unbounded(self, method: str, risks: Array, x: Array, level: float, limits: Limits) -> str | None:
+        def score(many: Array) -> Array:
+            return curve.risk_score(many, curve.shift(many, x), loads)
+
+        centre = score(theta)
+        if band is Band.CHENG_ILES:
+            error = self._cheng_iles.error_of_z(centre, x, critical)
+        else:
+            error = delta_errors(score, theta, self.covariance)
+        half = np.where(np.isfinite(centre), np.sqrt(critical) * error, 0.0)
+        # Between the floor and the fitted onset the estimate is 0, and has no slope to spread.
+        unknown = (centre == -np.inf) & (loads > self.model.floor)
+        return curve.risk_of_score(centre - half), np.where(unknown, np.nan, curve.risk_of_score(centre + half))
+
+    def why_unbounded(self, band: Band, risks: Array, x: Array, level: float, limits: Limits) -> str | None:
         """Names the unbounded limits of loads, with the highest level at which each exists."""
-        if method == "cheng-iles" and np.isinf(limits[1]).any():
-            highest = special.chdtr(2, 1 / self._relative_covariance(x)[1, 1])
+        if band is Band.CHENG_ILES and np.isinf(limits[1]).any():
+            highest = self._cheng_iles.highest_level(x)
             return f"both limits, at every risk (they exist up to a level of {_floored(highest)})"
         parts = []
         for side, name, values in zip((-1, 1), ("lower", "upper"), limits, strict=True):
             for risk in risks[np.isinf(values)]:
                 parts.append(f"the {name} limit at {percent(risk)} risk")
-                if method.startswith("profile"):
-                    highest = special.chdtr(self.degrees(method), max(self._profile(x).far_drop(risk, side), 0.0))
+                if band.is_profile:
+                    highest = special.chdtr(self.degrees(band), max(self._profile(x).far_deviance(risk, side), 0.0))
                     parts[-1] += f" (it exists up to a level of {_floored(min(highest, level))})"
         return listed(parts) or None
 
     def _profile(self, x: Array) -> Profile:
+        """Only that of the last point is kept."""
         if x.tobytes() not in self._profiles:
             self._profiles.clear()
-            self._profiles[x.tobytes()] = Profile(self.model, self.estimate, x)
+            self._profiles[x.tobytes()] = search_of(self.model).profile(self.estimate, x)
         return self._profiles[x.tobytes()]
 
-    def _link(self, loads: Array, x: Array) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:
-        """The scale on which risk limits are symmetric: the family's own z, or else the probit."""
-        curve = self.model.curve
-        standard = curve.families[0].standard
-        if standard is not None and not curve.is_mixture:
-            return (
-                lambda theta: curve.components(theta, curve.shift(theta, x))[0][1].z(loads),
-                lambda z: np.exp(standard.log_cdf(z)),
-            )
-
-        def probit(theta: Array) -> Array:
-            below = curve.mixed(theta, curve.shift(theta, x), lambda part: part.log_cdf(loads))
-            above = curve.mixed(theta, curve.shift(theta, x), lambda part: part.log_sf(loads))
-            return np.where(below < above, 1, -1) * special.ndtri_exp(np.minimum(below, above))
-
-        return probit, special.ndtr
-
-    def _percentiles(self, function: Callable[[Array], Array], level: float) -> Limits:
-        values = function(self.resampled[~np.isnan(self.resampled[:, 0])])
-        lower, upper = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
-        return lower, upper
-
     @cached_property
-    def _expected_covariance(self) -> Array:
-        curve, theta = self.model.curve, self.estimate.theta
-        design, information = Design.of(self.model.rows), np.zeros((curve.size, curve.size))
-        for start in range(0, len(design.count), 1_000):
-            rows = design.take(slice(start, start + 1_000)).possible_rows(curve, theta)
-            scores = derivatives(curve, theta, rows).scores
-            information += (scores.T * rows.weight) @ scores
-        return np.linalg.inv(information)
-
-    def _relative_covariance(self, x: Array) -> Array:
-        """Cheng and Iles's L: the covariance of location and sigma over sigma², by expected information."""
-        curve, theta = self.model.curve, self.estimate.theta
-        slopes = jacobian(lambda t: np.column_stack([t[:, 0] + curve.shift(t, x)[:, 0], np.exp(t[:, 1])]), theta)
-        return slopes @ self._expected_covariance @ slopes.T / np.exp(2 * theta[1])
+    def _cheng_iles(self) -> ChengIles:
+        assert isinstance(self.model.curve, LocationScaleCurve)
+        return ChengIles(self.model.curve, self.model.rows, self.estimate.theta)
 
 
 def _missing(values: Array) -> Limits:
     return np.full(len(values), np.nan), np.full(len(values), np.nan)
+
+
+def _percentiles(values: Array, level: float) -> Limits:
+    lower, upper = np.quantile(values, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
+    return lower, upper
 
 
 def _each(limit: Callable[[float, int, float], float], values: Array, critical: float) -> Limits:

@@ -8,6 +8,7 @@ from bayesrisk import _limits
 from bayesrisk._errors import InputError
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
+from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.mle import find_peak
 from bayesrisk.model.design import Design
 from bayesrisk.model.specification import Model
@@ -30,5 +31,8 @@ def resample(model: Model, theta: Array, resamples: int, seed: int, runner: Runn
 
 def _refit(model: Model, theta: Array, design: Design, seed: int, number: int) -> Array:
     rows = design.draw(model.curve, theta, np.random.default_rng([seed, number])).merged()[0]
-    peak = find_peak(model.with_rows(rows), theta) if rows.ceiling > model.floor else ""
-    return np.full(len(theta), np.nan) if isinstance(peak, str) else peak.point
+    if rows.ceiling > model.floor:  # else an injury has underflowed to a load without risk
+        peak = find_peak(model.with_rows(rows), theta)
+        if not isinstance(peak, NoMaximum):
+            return peak.point
+    return np.full(len(theta), np.nan)

@@ -4,91 +4,151 @@ With steepness τ = 1/sigma and b = (location, coefficients)/sigma, each bound's
 in u = (τ, b), so a log-concave family has a concave log-likelihood and Newton's method finds its one
 maximum. Fixed parameters, and a given risk at a given load, are linear constraints on u.
 
-The threshold of weibull3 and the shape of the gamma do not fit this form. Each is an outer parameter:
-with it held, the rest is concave.
+The onset of a shifted curve and the shape of the gamma do not fit this form. Each is an outer parameter:
+with it held, the rest is concave. Their subclasses stand beside their searches.
 """
 
 import math
+from typing import Self
 
 import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.classical.newton import Peak, Subspace, maximise
-from bayesrisk.model.curve import THRESHOLD, Curve
+from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.ends import Ends
+from bayesrisk.model.parameters import Role
+from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model
+from bayesrisk.model.standard import Standard
 
+# The parts of u.
+STEEPNESS = 0
+INTERCEPT = 1
+LINEAR = slice(1, None)
+COEFFICIENTS = slice(2, None)
+
+# A large table gets its start from a sample of about this many rows.
 _SAMPLE = 20_000
 
 
-def outer_place(curve: Curve) -> int | None:
-    """Where the outer parameter stands in θ, if the curve has one."""
-    return THRESHOLD if curve.has_threshold else 1 if curve.families[0].standard is None else None
-
-
 class Concave:
-    """One family's likelihood, with the outer parameter, if there is one, held at `outer`."""
+    """One family's likelihood as a function of u. `outer` is θ's entry of the outer parameter, if there is one."""
 
     def __init__(self, model: Model, outer: float = 0.0) -> None:
-        curve, rows = model.curve, model.rows
-        self.model, self.outer, axis = model, outer, curve.axis
-        self.threshold = curve.threshold_unit * outer if curve.has_threshold else 0.0
-        self.is_gamma = curve.families[0].standard is None
-        self.standard = curve.families[0].errors(axis.spread * math.exp(outer) if self.is_gamma else 1.0)[0]
-        self.ends = ends = Ends(rows, axis, self.threshold)
+        assert isinstance(model.curve, SingleCurve)
+        self.model, self.curve, self.outer = model, model.curve, outer
+        self.standard, self.onset = self._standard(), self._onset()
+        axis, rows = self.curve.axis, model.rows
+        self.ends = ends = Ends(rows, axis, self.onset)
         self.weight = rows.weight[ends.row]
+
         # One column for each end: z = u @ slopes.
-        self.slopes = np.empty((2 + len(curve.terms), len(ends.y)))
-        self.slopes[0], self.slopes[1] = ends.y, -1.0
-        if curve.terms:
-            self.slopes[2:] = -rows.x[ends.row].T
+        self.slopes = np.empty((2 + len(self.curve.terms), len(ends.y)))
+        self.slopes[STEEPNESS] = ends.y
+        self.slopes[INTERCEPT] = -1.0
+        if self.curve.terms:
+            self.slopes[COEFFICIENTS] = -rows.x[ends.row].T
+
+        # Each exact specimen's density carries the factor dz/dload = τ·dy/dload.
         exact = self.weight[ends.exact]
         self.exact = exact.sum()
         self.constant = -self.exact * math.log(axis.spread)
         if axis.log and self.exact:
             self.constant -= exact @ np.log(ends.excess[ends.exact])
-        self.lower, self.upper = np.full(len(self.slopes), -np.inf), np.full(len(self.slopes), np.inf)
-        self.lower[0] = 0.0 if self.is_gamma else axis.spread * math.exp(-model.constraints.upper[1])
+
+        self.lower = np.full(len(self.slopes), -np.inf)
+        self.upper = np.full(len(self.slopes), np.inf)
+        self.lower[STEEPNESS] = self._least_steepness()
         self.steepness_only = self.lower > -np.inf
         self.space = self._constrained()
 
+    # What an outer parameter changes.
+
+    def _standard(self) -> Standard:
+        return self.curve.family.errors(1.0)[0]
+
+    def _onset(self) -> float:
+        return 0.0
+
+    def _least_steepness(self) -> float:
+        return self._steepness_at(self.model.constraints.upper[self.curve.log_sigma])
+
+    def _held_steepness(self) -> float | None:
+        log_sigma = self.model.constraints.fixed.get(self.curve.log_sigma)
+        return None if log_sigma is None else self._steepness_at(log_sigma)
+
+    def theta(self, u: Array) -> Array:
+        """The θ of the same curve."""
+        curve = self.curve
+        theta = np.full(curve.size, self.outer, dtype=float)  # what is not set below is the outer parameter
+        with np.errstate(divide="ignore", invalid="ignore"):
+            theta[curve.location] = u[INTERCEPT] / u[STEEPNESS]
+            theta[curve.log_sigma] = -np.log(u[STEEPNESS])
+            theta[curve.parameters.coefficient_part] = u[COEFFICIENTS] / u[STEEPNESS]
+        return theta
+
+    def coordinates(self, theta: Array) -> Array:
+        """The inverse of `theta`."""
+        return math.exp(-theta[self.curve.log_sigma]) * self._at_unit_steepness(theta)
+
+    def start_from(self, theta: Array) -> Array | None:
+        """A start from the best θ at another value of the outer parameter, if that is of use."""
+        return self.coordinates(theta)
+
+    # The problem itself.
+
+    def _at_unit_steepness(self, theta: Array) -> Array:
+        return np.concatenate([[1.0, theta[self.curve.location]], theta[self.curve.parameters.coefficient_part]])
+
+    def _steepness_at(self, natural_log_sigma: float) -> float:
+        return self.curve.axis.spread * math.exp(-natural_log_sigma)
+
     def _constrained(self) -> Subspace:
-        curve = self.model.curve
-        space = Subspace.whole(len(self.slopes))
-        if self.is_gamma:
-            space = space.holding(0, curve.axis.spread)
-        for place, value in self.model.constraints.fixed.items():
-            matrix, offset = curve.affine
-            if place == 1 and not self.is_gamma:
-                space = space.holding(0, math.exp(offset[1] - value))
-            elif place == 0 or place >= curve.local:
-                row = np.concatenate([[offset[place] - value, matrix[place, 0]], matrix[place, curve.local :]])
-                space = space.restricted(row / np.abs(row[1:]).max(), 0.0, self.steepness_only)
+        """A fixed intercept or coefficient is linear in θ; multiplied by τ, it is linear in u."""
+        curve, space = self.curve, Subspace.whole(len(self.slopes))
+        if (steepness := self._held_steepness()) is not None:
+            space = space.holding(STEEPNESS, steepness)
+        for parameter, value in self.model.constraints.fixed.items():
+            if parameter.role in (Role.LOCATION, Role.COEFFICIENT):
+                matrix, offset = curve.affine
+                row = self._at_unit_steepness(matrix[parameter])
+                row[STEEPNESS] = offset[parameter] - value
+                space = space.restricted(row / np.abs(row[LINEAR]).max(), 0.0, self.steepness_only)
         return space
 
+    def with_rows(self, rows: Rows) -> Self:
+        return type(self)(self.model.with_rows(rows), self.outer)
+
     def __call__(self, u: Array) -> tuple[float, Array, Array]:
+        """The log-likelihood, with its gradient and Hessian."""
         slopes, weight, ends = self.slopes, self.weight, self.ends
         values, first, second, cross_low, cross_high = ends.terms(self.standard, u @ slopes)
         value = weight @ values + self.constant
-        gradient, hessian = slopes @ (weight * first), (slopes * (weight * second)) @ slopes.T
+        gradient = slopes @ (weight * first)
+        hessian = (slopes * (weight * second)) @ slopes.T
         if cross_low is not None and cross_high is not None:
             cross = slopes[:, ends.low] * cross_low - slopes[:, ends.high] * cross_high
             hessian -= (cross * weight[ends.low]) @ cross.T
         if self.exact:
-            value += self.exact * np.log(u[0])
-            gradient[0] += self.exact / u[0]
-            hessian[0, 0] -= self.exact / u[0] ** 2
+            steepness = u[STEEPNESS]
+            value += self.exact * np.log(steepness)
+            gradient[STEEPNESS] += self.exact / steepness
+            hessian[STEEPNESS, STEEPNESS] -= self.exact / steepness**2
         return value, gradient, hessian
 
     def solve(self, start: Array | None = None, space: Subspace | None = None) -> Peak:
-        """The maximum in `space`, which is by default all that the model allows."""
+        """The maximum in `space`, which is by default all that the model allows.
+
+        Where there is no maximum, its value is still the least upper bound of the log-likelihood.
+        """
         space = space or self.space
-        if 0 not in space.free and space.origin[0] < self.lower[0] * (1 - 1e-12):
+        if STEEPNESS not in space.free and space.origin[STEEPNESS] < self.lower[STEEPNESS] * (1 - 1e-12):
             return Peak(space.origin, -np.inf, True)
         objective, lower, upper = space.reduce(self), self.lower[space.free], self.upper[space.free]
         if start is None and len(self.weight) > 5 * _SAMPLE:
             sample = self.model.rows.take(slice(None, None, len(self.weight) // _SAMPLE))
-            start = Concave(self.model.with_rows(sample), self.outer).solve().point
+            start = self.with_rows(sample).solve().point
         if start is not None:
             peak = maximise(objective, start[space.free], lower, upper, steps=25)
         if start is None or not peak.converged:
@@ -98,28 +158,22 @@ class Concave:
     def _safe_start(self, space: Subspace) -> Array:
         """Free entries under which no z is extreme, as far as the constraints allow."""
         u = np.zeros(len(self.slopes))
-        u[0] = min(1.0, 5 / np.abs(self.ends.y).max(initial=1.0))
+        u[STEEPNESS] = min(1.0, 5 / np.abs(self.ends.y).max(initial=1.0))
         if len(space.free) == len(u):
-            u[0], u[1] = max(u[0], self.lower[0]), 0.3
+            u[STEEPNESS] = max(u[STEEPNESS], self.lower[STEEPNESS])
+            u[INTERCEPT] = 0.3
             return u
-        if 0 in space.free:
-            u[0] = max(self.lower[0], u[0] / max(1.0, np.abs(space.basis[1:, 0]).max()))
-        loose = space.free[space.free > 0]
-        if len(loose):
-            z = space.point(u[space.free]) @ self.slopes - self.standard.middle
-            u[loose] = np.linalg.lstsq(self.slopes.T @ space.basis[:, space.free > 0], -z)[0]
-            if 1 in loose:  # Newton's method needs one step for each unit by which exp(z) is too high
-                z = space.point(u[space.free]) @ self.slopes - self.standard.middle
-                u[1] += max(0.0, z[self.ends.injured.stop :].max(initial=0.0) - 2)
+        if STEEPNESS in space.free:
+            dragged_along = max(1.0, np.abs(space.basis[LINEAR, STEEPNESS]).max())
+            u[STEEPNESS] = max(self.lower[STEEPNESS], u[STEEPNESS] / dragged_along)
+
+        def distance_from_middle() -> Array:
+            return space.point(u[space.free]) @ self.slopes - self.standard.middle
+
+        is_linear = space.free != STEEPNESS
+        if is_linear.any():
+            columns = self.slopes.T @ space.basis[:, is_linear]
+            u[space.free[is_linear]] = np.linalg.lstsq(columns, -distance_from_middle())[0]
+        if INTERCEPT in space.free:  # Newton's method needs one step for each unit by which exp(z) is too high
+            u[INTERCEPT] += max(0.0, distance_from_middle()[self.ends.injured.stop :].max(initial=0.0) - 2)
         return u[space.free]
-
-    def theta(self, u: Array) -> Array:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            sigma = [self.outer if self.is_gamma else -np.log(u[0])]
-            threshold = [self.outer] if self.model.curve.has_threshold else []
-            return np.concatenate([[u[1] / u[0]], sigma, threshold, u[2:] / u[0]])
-
-    def coordinates(self, theta: Array) -> Array:
-        """The inverse of `theta`."""
-        steepness = self.model.curve.axis.spread if self.is_gamma else math.exp(-theta[1])
-        return steepness * np.concatenate([[1.0, theta[0]], theta[self.model.curve.local :]])

@@ -9,26 +9,22 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
-from bayesrisk.classical.concave import Concave
+from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
+from bayesrisk.classical.estimate import FALLING, NoMaximum
 from bayesrisk.classical.newton import Subspace
-
-NO_CURVE = "No maximum-likelihood curve exists: "
-FALLING = (
-    NO_CURVE + "the share of injured specimens does not rise with the load, so no rising curve fits better "
-    "than a flat line. Check that the outcome is not coded the wrong way round; else test a wider range of loads."
-)
 
 _BATCH = 2_000
 
 
-def why_no_maximum(problem: Concave) -> str | None:
+def why_no_maximum(problem: Concave) -> NoMaximum | None:
+    """None if there is a maximum."""
     model = problem.model
     rows, ends = model.rows, problem.ends
     is_plain = not model.curve.terms and len(problem.space.free) == 2
-    survived, injured = rows.lower[rows.lower > max(model.floor, problem.threshold or -np.inf)], rows.upper
-    highest, lowest = survived.max(initial=-np.inf), injured.min(initial=np.inf)
+    survived = rows.lower[rows.lower > max(model.floor, problem.onset or -np.inf)]
+    highest, lowest = survived.max(initial=-np.inf), rows.ceiling
     if is_plain and highest > lowest:
-        if problem.lower[0] > 0 or ends.uninjured.stop < len(ends.y):
+        if problem.lower[STEEPNESS] > 0 or ends.uninjured.stop < len(ends.y):
             return None
         weight, y = problem.weight, ends.y
         means = [weight[part] @ y[part] / weight[part].sum() for part in (ends.injured, ends.uninjured)]
@@ -37,18 +33,18 @@ def why_no_maximum(problem: Concave) -> str | None:
     if not is_plain and direction is None:
         return None
     if lowest == np.inf:
-        return NO_CURVE + (
+        return NoMaximum(
             f"no specimen was injured, so the data only show that thresholds tend to lie above the loads "
             f"tested, up to {number(rows.lower.max())}. Tests at higher loads would help most."
         )
     if highest == -np.inf:
-        return NO_CURVE + (
+        return NoMaximum(
             "every specimen was injured, so the data only show that thresholds tend to lie below the loads "
             f"tested, down to {number(lowest)}. Tests at lower loads would help most."
         )
-    if highest <= lowest and 0 in problem.space.free:
-        return NO_CURVE + _without_overlap(problem, highest, lowest)
-    return NO_CURVE + _with_covariates(problem, direction)
+    if highest <= lowest and STEEPNESS in problem.space.free:
+        return NoMaximum(_without_overlap(problem, highest, lowest))
+    return NoMaximum(_with_covariates(problem, direction))
 
 
 def _without_overlap(problem: Concave, highest: float, lowest: float) -> str:
@@ -77,8 +73,8 @@ def _without_overlap(problem: Concave, highest: float, lowest: float) -> str:
 
 def _with_covariates(problem: Concave, direction: Array | None) -> str:
     terms = problem.model.curve.terms
-    flat = _escape(problem, problem.space.holding(0, 1.0)) if 0 in problem.space.free else direction
-    if flat is not None and (named := [t for t, d in zip(terms, flat[2:], strict=True) if abs(d) > 1e-6]):
+    flat = _escape(problem, problem.space.holding(STEEPNESS, 1.0)) if STEEPNESS in problem.space.free else direction
+    if flat is not None and (named := [t for t, d in zip(terms, flat[COEFFICIENTS], strict=True) if abs(d) > 1e-6]):
         return (
             f"{listed(named)} alone can separate the outcomes, as when a category has only one outcome, so "
             "a coefficient has no finite best value. Merge categories, or leave the covariate out."
@@ -101,7 +97,7 @@ def _escape(problem: Concave, space: Subspace) -> Array | None:
         return None
     sign = np.ones(len(ends.y))
     sign[ends.uninjured] = sign[ends.low] = -1.0
-    rising = np.vstack([(problem.slopes * sign).T @ basis, -exact, basis[:1]])
+    rising = np.vstack([(problem.slopes * sign).T @ basis, -exact, basis[[STEEPNESS]]])
     if (ridge := _null_direction(rising[:-1])) is not None:
         return basis @ ridge
 

@@ -8,13 +8,20 @@ from scipy import special
 
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
+from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.mle import find_peak
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.likelihood import loglik
+from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification, model_of
 
 _MOST_RANKS = 100_000
+
+
+class NoCurve(NamedTuple):
+    """Why a method gives no curve."""
+
+    reason: str
 
 
 class NormalCurve(NamedTuple):
@@ -25,12 +32,8 @@ class NormalCurve(NamedTuple):
         return special.ndtr((loads - self.mean) / self.sd)
 
     def loglik(self, rows: Rows) -> float:
-        model = model_of(Specification("normal"), _plain(rows))[0]
+        model = model_of(Specification("normal"), rows.without_covariates())[0]
         return float(loglik(model.curve, model.curve.theta(np.array([self.mean, np.log(self.sd)])), model.rows))
-
-
-def _plain(rows: Rows) -> Rows:
-    return Rows(rows.lower, rows.upper, rows.weight, rows.x[:, :0])
 
 
 def _rank(order: Array | float, specimens: float, share: float = 0.5) -> Array:
@@ -43,29 +46,28 @@ def _in_overlap(rows: Rows) -> float:
     return float(rows.weight[(loads >= rows.ceiling) & (loads <= rows.lower.max())].sum())
 
 
-def mertz_weber(rows: Rows) -> NormalCurve | str:
+def mertz_weber(rows: Rows) -> NormalCurve | NoCurve:
     """A normal curve through the ends of the overlap range, at the first and last median rank; or why none."""
     lowest, highest = rows.ceiling, rows.lower.max()
     if not lowest < highest:
-        return "injured and uninjured loads do not overlap"
+        return NoCurve("injured and uninjured loads do not overlap")
     z = -special.ndtri(_rank(1.0, _in_overlap(rows)))
     return NormalCurve(float(lowest + highest) / 2, float((highest - lowest) / (2 * z)))
 
 
-def grouped_probit(rows: Rows) -> NormalCurve | str:
+def grouped_probit(rows: Rows) -> NormalCurve | NoCurve:
     """A normal curve fitted to about √n classes of equal size, each at its mean load; or why none."""
     if not rows.is_binary:
-        return "it takes only injured and uninjured rows"
+        return NoCurve("it takes only injured and uninjured rows")
     loads, classes = loads_of(rows.lower, rows.upper), int(np.clip(np.sqrt(rows.specimens), 3, 10))
     cuts = np.quantile(loads, np.arange(1, classes) / classes, weights=rows.weight, method="inverted_cdf")
     member = np.unique(np.searchsorted(cuts, loads), return_inverse=True)[1]
     mean = (np.bincount(member, rows.weight * loads) / np.bincount(member, rows.weight))[member]
-    hurt = np.isfinite(rows.upper)
-    grouped = Rows(np.where(hurt, -np.inf, mean), np.where(hurt, mean, np.inf), rows.weight, rows.x[:, :0])
+    grouped = Rows.yes_no(mean, np.isfinite(rows.upper), rows.weight)
     model = model_of(Specification("normal"), grouped)[0]
     peak = find_peak(model)
-    if isinstance(peak, str):
-        return "the classes' shares of injuries do not settle a curve"
+    if isinstance(peak, NoMaximum):
+        return NoCurve("the classes' shares of injuries do not settle a curve")
     centre, log_sd = model.curve.natural(peak.point)
     return NormalCurve(float(centre), float(np.exp(log_sd)))
 
@@ -80,12 +82,13 @@ def median_ranks(rows: Rows, level: float) -> pd.DataFrame:
         raise InputError(f"Median ranks list every specimen, up to {_MOST_RANKS:,}. Use the non-parametric curve.")
     exact = rows.lower == rows.upper
     if exact.any() and np.all(exact | (rows.upper == np.inf)):
-        each = np.repeat(order := np.lexsort([~exact, rows.lower]), rows.weight[order].astype(int))
+        order = np.lexsort([~exact, rows.lower])
+        each = np.repeat(order, rows.weight[order].astype(int))
         specimens, remaining = float(len(each)), np.arange(len(each), 0, -1)[exact[each]]
         ranks = (specimens + 1) * (1 - np.cumprod(remaining / (remaining + 1)))
         loads = rows.lower[each][exact[each]]
-    elif isinstance(curve := mertz_weber(rows), str):
-        raise InputError(f"There are no median ranks: {curve}. Use the posterior's limits.")
+    elif isinstance(curve := mertz_weber(rows), NoCurve):
+        raise InputError(f"There are no median ranks: {curve.reason}. Use the posterior's limits.")
     else:
         specimens = _in_overlap(rows)
         ranks = np.arange(1.0, specimens + 1)

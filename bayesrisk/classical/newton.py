@@ -14,6 +14,8 @@ Objective = Callable[[Array], tuple[float, Array, Array]]
 
 
 class Peak(NamedTuple):
+    """Where a climb ended, and the function's value there."""
+
     point: Array
     value: float
     converged: bool
@@ -47,8 +49,8 @@ class Subspace(NamedTuple):
         basis = (self.basis - column[:, None] * reduced)[:, others]
         return Subspace(self.origin + column * (value - row @ self.origin), basis, self.free[others])
 
-    def holding(self, place: int, value: float) -> "Subspace":
-        return self.restricted(np.eye(len(self.origin))[place], value)
+    def holding(self, entry: int, value: float) -> "Subspace":
+        return self.restricted(np.eye(len(self.origin))[entry], value)
 
     def reduce(self, objective: Objective) -> Objective:
         if len(self.free) == len(self.origin):
@@ -114,9 +116,9 @@ def _direction(gradient: Array, hessian: Array) -> Array:
     if not failed and all(root * root > -1e-14 * bend for root, bend in pivots) and math.isfinite(sum(step.tolist())):
         return step
     # Not concave here, or singular: treat every curvature as if it were downward.
-    scale = np.sqrt(np.maximum(np.abs(hessian.diagonal()), 1e-12))
-    values, vectors = np.linalg.eigh(hessian / np.outer(scale, scale))
-    return vectors @ (vectors.T @ (gradient / scale) / np.maximum(np.abs(values), 1e-9)) / scale
+    units = np.sqrt(np.maximum(np.abs(hessian.diagonal()), 1e-12))
+    values, vectors = np.linalg.eigh(hessian / np.outer(units, units))
+    return vectors @ (vectors.T @ (gradient / units) / np.maximum(np.abs(values), 1e-9)) / units
 
 
 def _within(point: Array, step: Array, gradient: Array, hessian: Array, lower: Array, upper: Array) -> Array:

@@ -12,6 +12,7 @@ from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.classical.concave import Concave
 from bayesrisk.classical.mle import no_trend_loglik
 from bayesrisk.data.observations import loads_of
+from bayesrisk.model.curves import Curve, LocationScaleCurve
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model, Specification, model_of
 
@@ -28,8 +29,7 @@ def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> di
             "The trend test shuffles outcomes among specimens that are alike but for their load. It needs "
             "injured and uninjured rows only; leave out --covariates and --group."
         )
-    name = curve.name if curve.is_location_scale and curve.name != "exponential" else "weibull"
-    plain = model_of(Specification(name if curve.axis.log or curve.is_location_scale else "normal"), rows)[0]
+    plain = model_of(Specification(_two_parameter_family(curve)), rows)[0]
     rows = plain.rows.take(loads_of(plain.rows.lower, plain.rows.upper) > plain.floor)
     loads, level = np.unique(loads_of(rows.lower, rows.upper), return_inverse=True)
     check_repeats(permutations, len(loads), "--permutations")
@@ -48,13 +48,18 @@ def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> di
     }
 
 
+def _two_parameter_family(curve: Curve) -> str:
+    if isinstance(curve, LocationScaleCurve) and not curve.family.fixed_sigma:
+        return curve.name
+    return "weibull" if curve.axis.log else "normal"
+
+
 def _shuffled(model: Model, loads: Array, tested: Array, injuries: int, seed: int, number: int) -> float:
     injured = np.random.default_rng([seed, number]).multivariate_hypergeometric(tested, injuries)
     return _highest_loglik(model, loads, tested, injured)
 
 
 def _highest_loglik(model: Model, loads: Array, tested: Array, injured: Array) -> float:
-    open_end = np.full(len(loads), np.inf)
     weight = np.concatenate([injured, tested - injured]).astype(float)
-    rows = Rows(np.append(-open_end, loads), np.append(loads, open_end), weight, np.empty((len(weight), 0)))
+    rows = Rows.yes_no(np.tile(loads, 2), np.repeat([True, False], len(loads)), weight)
     return Concave(model.with_rows(rows.take(weight > 0))).solve().value

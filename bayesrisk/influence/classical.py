@@ -1,19 +1,27 @@
-"""The classical measures of influence, for one specimen of each of the model's rows."""
+"""The classical measures of influence, for one specimen of each of the model's rows.
+
+They are those of Weissfeld and Schneider (1990). Deletion refits without the specimen. The likelihood
+displacement is twice the fall of the whole log-likelihood at that refit, and dfbetas is the deletion in
+standard errors.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
-from bayesrisk.classical.mle import Estimate, find_peak
+from bayesrisk.classical.estimate import Estimate, NoMaximum
+from bayesrisk.classical.mle import find_peak
 from bayesrisk.influence import glm, one_step
 from bayesrisk.influence.curvature import Curvature, curvatures
 from bayesrisk.influence.target import Target
-from bayesrisk.model.curve import jacobian
+from bayesrisk.model.curves import LocationScaleCurve
+from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.derivatives import Derivatives, derivatives
-from bayesrisk.model.likelihood import loglik
+from bayesrisk.model.numerics import jacobian
 from bayesrisk.model.specification import Model, Setup
 
 MEASURES = ("deletion", "one_step", "one_step_glm", "empirical", "dfbetas", "displacement")
@@ -30,12 +38,25 @@ def without(model: Model, omitted: Omitted) -> Model:
     return model.with_rows(model.rows.less(index.astype(int), specimens))
 
 
-def refit(model: Model, estimate: Estimate, omitted: Omitted) -> Array:
-    """θ without some specimens, then the likelihood displacement; NaN where the MLE vanishes."""
+class Deletion(NamedTuple):
+    """θ without some specimens, and the likelihood displacement; both are NaN where the MLE vanishes.
+
+    For several deletions, each has a further first axis.
+    """
+
+    theta: Array
+    displacement: Array
+
+    @property
+    def vanishes(self) -> Array:
+        return np.isnan(self.displacement)
+
+
+def refit(model: Model, estimate: Estimate, omitted: Omitted) -> Deletion:
     peak = find_peak(without(model, omitted), estimate.theta)
-    if isinstance(peak, str):
-        return np.full(len(estimate.theta) + 1, np.nan)
-    return np.append(peak.point, np.maximum(0.0, 2 * (estimate.loglik - loglik(model.curve, peak.point, model.rows))))
+    if isinstance(peak, NoMaximum):
+        return Deletion(np.full(len(estimate.theta), np.nan), np.array(np.nan))
+    return Deletion(peak.point, np.maximum(0.0, 2 * (estimate.loglik - loglik(model.curve, peak.point, model.rows))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +84,7 @@ class ClassicalInfluence:
         return curvatures(self.setup, self.estimate.theta, self._local, self.estimate.covariance)
 
     @cached_property
-    def _refits(self) -> dict[int, Array]:
+    def _refits(self) -> dict[int, Deletion]:
         return {}
 
     @property
@@ -71,18 +92,18 @@ class ClassicalInfluence:
         model = self.setup.model
         if self.max_refits is not None:
             return self.max_refits
-        if model.curve.is_location_scale:
+        if isinstance(model.curve, LocationScaleCurve):
             return int(np.clip(_REFIT_WORK / len(model.rows) / (1 + len(model.curve.terms) / 10), 10, 2000))
         return int(np.clip(_REFIT_WORK / 100 / len(model.rows), 5, 200))
 
-    def refitted(self, rows: Array) -> Array:
+    def refitted(self, rows: Array) -> Deletion:
         """`refit` for one specimen of each of the rows."""
-        model, new = self.setup.model, [int(row) for row in rows if row not in self._refits]
-        tasks = [((row, 1.0),) for row in new]
-        self._refits.update(
-            zip(new, self.runner.map(partial(refit, model, self.estimate), tasks, "Refits"), strict=True)
-        )
-        return np.array([self._refits[row] for row in rows]).reshape(len(rows), model.curve.size + 1)
+        model = self.setup.model
+        new = [int(row) for row in rows if row not in self._refits]
+        found = self.runner.map(partial(refit, model, self.estimate), [((row, 1.0),) for row in new], "Refits")
+        self._refits.update(zip(new, found, strict=True))
+        thetas = np.reshape([self._refits[row].theta for row in rows], (len(rows), model.curve.size))
+        return Deletion(thetas, np.array([self._refits[row].displacement for row in rows]))
 
     def error(self, target: Target) -> float:
         slope = jacobian(target, self.estimate.theta)
@@ -97,7 +118,8 @@ class ClassicalInfluence:
         slope = jacobian(target, theta)
         found = {name: np.full(len(model.rows), np.nan) for name in MEASURES}
         found["empirical"] = one_step.empirical(self._local, self.estimate.covariance) @ slope
-        found["one_step"], found["displacement"] = self._newton_steps @ slope, self._rough_displacement.copy()
+        found["one_step"] = self._newton_steps @ slope
+        found["displacement"] = self._rough_displacement.copy()
 
         # Half of the budget goes by the effect on the target, half by the effect on the whole fit.
         ranks = [
@@ -105,13 +127,12 @@ class ClassicalInfluence:
         ]
         chosen = np.sort(np.argsort(np.minimum(*ranks), kind="stable")[: self.refit_budget])
         refits = self.refitted(chosen)
-        vanishes = np.isnan(refits[:, 0])
-        found["deletion"][chosen[~vanishes]] = target(theta) - target(refits[~vanishes, :-1])
+        vanishes = refits.vanishes
+        found["deletion"][chosen[~vanishes]] = target(theta) - target(refits.theta[~vanishes])
         found["deletion"][chosen[vanishes]] = np.copysign(np.inf, found["empirical"][chosen[vanishes]])
-        found["displacement"][chosen] = np.where(vanishes, np.inf, refits[:, -1])
+        found["displacement"][chosen] = np.where(vanishes, np.inf, refits.displacement)
         if glm.is_defined(model):
             found["one_step_glm"][chosen] = glm.glm_step(model, theta, chosen) @ slope
-        found["dfbetas"] = np.where(np.isnan(found["deletion"]), found["one_step"], found["deletion"]) / self.error(
-            target
-        )
+        effect = np.where(np.isnan(found["deletion"]), found["one_step"], found["deletion"])
+        found["dfbetas"] = effect / self.error(target)
         return found

@@ -49,15 +49,15 @@ def _by_covariate(setup: Setup, name: str, theta: Array, local: Derivatives) -> 
         for step in (0.0, 1e-5, 2e-5)
     )
     slopes = np.empty_like(local.rows.x)
-    slopes[setup.index] = (4 * second - 3 * first - third) / 2e-5 / curve.x_scale
-    moved = curve.moved_by_covariates
-    delta = (slopes @ theta[curve.local :])[:, None] * local.spread(local.hessian @ moved)
-    delta[:, curve.local :] += (local.gradient @ moved)[:, None] * slopes
+    slopes[setup.index] = (4 * second - 3 * first - third) / 2e-5 / curve.x_sd
+    moved, coefficients = curve.moved_by_covariates, curve.parameters.coefficient_part
+    delta = (slopes @ theta[coefficients])[:, None] * local.expand(local.hessian @ moved)
+    delta[:, coefficients] += (local.gradient @ moved)[:, None] * slopes
     return delta
 
 
 def _by_load(theta: Array, local: Derivatives) -> Array:
-    """Differences are taken upward only, since a lower load may fall below the threshold parameter."""
+    """Differences are taken upward only, since a lower load may fall below a curve's onset."""
     rows, axis = local.rows, local.curve.axis
 
     def gradient(step: float) -> Array:
@@ -65,5 +65,5 @@ def _by_load(theta: Array, local: Derivatives) -> Array:
         moved = replace(rows, lower=rows.lower * factor + added, upper=rows.upper * factor + added)
         return derivatives(local.curve, theta, moved).gradient
 
-    step = 1e-5 * min(1.0, np.exp(theta[1]))
-    return local.spread(4 * gradient(step) - 3 * local.gradient - gradient(2 * step)) / (2 * step)
+    step = 1e-5 * min(1.0, np.exp(theta[local.curve.components[0].log_sigma]))
+    return local.expand(4 * gradient(step) - 3 * local.gradient - gradient(2 * step)) / (2 * step)

@@ -3,13 +3,17 @@
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.specification import Model
+
+# The regression's coefficients are θ without this entry.
+_LOG_SIGMA = SingleCurve.log_sigma
 
 
 def is_defined(model: Model) -> bool:
     """Only for a free Weibull with exact and right-censored rows."""
     rows = model.rows
-    is_free = not model.constraints.fixed and model.constraints.upper[1] == np.inf
+    is_free = not model.constraints.fixed and not model.constraints.is_bounded(_LOG_SIGMA)
     return (
         model.curve.name == "weibull" and is_free and bool(np.all((rows.lower == rows.upper) | (rows.upper == np.inf)))
     )
@@ -42,7 +46,7 @@ def aitkin_clayton(model: Model) -> Array:
         mean = np.exp(shape * y + x @ coef)
         change = np.log(weight @ failed / (weight @ ((mean - failed) * y)) / shape)
         if abs(change) < 1e-11:
-            return np.concatenate([[-coef[0] / shape, -np.log(shape)], -coef[1:] / shape])
+            return np.insert(-coef / shape, _LOG_SIGMA.index, -np.log(shape))
         if change * last < 0 and abs(change) > abs(last) / 2:
             damping /= 2
         shape, last = shape * np.exp(damping * np.clip(change, -2, 2)), change
@@ -55,8 +59,8 @@ def glm_step(model: Model, theta: Array, chosen: Array) -> Array:
     As in the paper, sigma's update uses the logarithm of the load itself, so it depends on the unit.
     """
     x, y, failed, weight = _parts(model)
-    axis, sigma = model.curve.axis, np.exp(theta[1])
-    z = (y - x @ np.delete(theta, 1)) / sigma
+    axis, sigma = model.curve.axis, np.exp(theta[_LOG_SIGMA])
+    z = (y - x @ np.delete(theta, _LOG_SIGMA.index)) / sigma
     mean, log_load = np.exp(z), axis.centre + axis.spread * y
     information = (x.T * (weight * mean)) @ x
     steps = np.full((len(chosen), len(theta)), np.nan)
@@ -68,5 +72,5 @@ def glm_step(model: Model, theta: Array, chosen: Array) -> Array:
             continue
         move = np.linalg.solve(remaining, x.T @ (others * (mean - failed)))
         new_sigma = others @ ((np.exp(z - x @ move) - failed) * log_load) / (others @ failed)
-        steps[at] = np.insert(-sigma * move, 1, 1 - new_sigma / (sigma * axis.spread))
+        steps[at] = np.insert(-sigma * move, _LOG_SIGMA.index, 1 - new_sigma / (sigma * axis.spread))
     return steps

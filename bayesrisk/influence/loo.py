@@ -13,7 +13,7 @@ from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.inference_data import posterior_variables
 from bayesrisk.bayes.posterior import Posterior, array_statistics, untied
-from bayesrisk.bayes.priors import Priors
+from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.influence.classical import Omitted, without
 from bayesrisk.model.specification import Model
 
@@ -29,7 +29,7 @@ class Refit(NamedTuple):
 
 
 def _resample(model: Model, priors: Priors, draws: int, seed: int, groups: int, omitted: Omitted) -> Refit:
-    from bayesrisk.bayes.sampler import sample
+    from bayesrisk.bayes.sampling.sampler import sample
 
     own_seed = int(np.random.SeedSequence([seed, *(row + 1 for row, _ in omitted)]).generate_state(1)[0])
     posterior = sample(without(model, omitted), priors, draws, own_seed, groups)
@@ -102,9 +102,8 @@ class LeaveOneOut:
         return [Draws.of(posterior.model.curve, *self.refits[omitted][:2]) for omitted in wanted]
 
     def _may_refit(self, omitted: Omitted) -> bool:
-        has_priors = all(prior.kind != "pymc" or prior.distribution is not None for prior in self.priors.each)
         is_left = self.posterior.model.rows.specimens > sum(specimens for _, specimens in omitted)
-        return omitted in self.refits or (has_priors and is_left and self.max_refits != 0)
+        return omitted in self.refits or (self.priors.can_be_sampled and is_left and self.max_refits != 0)
 
     @cached_property
     def refitted(self) -> dict[int, Draws]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.influence.classical import ClassicalInfluence, Omitted, refit
+from bayesrisk.influence.classical import ClassicalInfluence, Deletion, Omitted, refit
 from bayesrisk.influence.loo import LeaveOneOut
 from bayesrisk.influence.target import Target
 from bayesrisk.model.specification import Setup
@@ -50,7 +50,7 @@ def masked_groups(
     model = setup.model
     if len(model.rows) > 100_000 or not classical.refit_budget:
         return []
-    names = [name for name in model.curve.places if not name.startswith(("shape", "scale"))]
+    names = [name for name, quantity in model.curve.parameters.quantities.items() if not quantity.is_alias]
     targets = {"load": target} | {name: replace(target, parameter=name) for name in names}
     errors = {name: classical.error(each) for name, each in targets.items()}
     for source, curvature in classical.curvatures.items():
@@ -81,15 +81,15 @@ def _masked_on(
     classical: ClassicalInfluence,
     targets: dict[str, Target],
     errors: dict[str, float],
-    joint: Array,
-    singles: Array,
+    joint: Deletion,
+    singles: Deletion,
     limit: float,
 ) -> Sequence[str]:
-    if np.isnan(singles[:, 0]).any():
+    if singles.vanishes.any():
         return []
-    if np.isnan(joint[0]):
+    if joint.vanishes:
         return ["mle-vanishes"]
-    thetas = np.vstack([classical.estimate.theta, joint[:-1], singles[:, :-1]])
+    thetas = np.vstack([classical.estimate.theta, joint.theta, singles.theta])
     sizes = {name: np.abs(each(thetas)[1:] - each(thetas[0])) / errors[name] for name, each in targets.items()}
     return [name for name, size in sizes.items() if size[0] > limit >= size[1:].max()]
 
@@ -113,24 +113,21 @@ def group_effect(
         "specimens": int(setup.data.count[entries].sum()),
     }
     if classical:
-        whole, joint = (
-            float(target(classical.estimate.theta)),
-            refit(setup.model, classical.estimate, omitted),
-        )
+        whole = float(target(classical.estimate.theta))
+        joint = refit(setup.model, classical.estimate, omitted)
         effect |= {"load": float(axis.load(whole)), "displacement": np.inf}
-        if not np.isnan(joint[0]):
-            less = float(target(joint[:-1]))
+        if not joint.vanishes:
+            less = float(target(joint.theta))
             effect |= {
                 "load_without": float(axis.load(less)),
                 "deletion": whole - less,
-                "displacement": float(joint[-1]),
+                "displacement": float(joint.displacement),
             }
         rows, specimens = np.array(omitted).T
-        if (
-            len(rows) <= classical.refit_budget
-            and not np.isnan(singles := classical.refitted(rows.astype(int))[:, :-1]).any()
-        ):
-            effect["sum_of_singles"] = float(specimens @ (whole - target(singles)))
+        if len(rows) <= classical.refit_budget:
+            singles = classical.refitted(rows.astype(int))
+            if not singles.vanishes.any():
+                effect["sum_of_singles"] = float(specimens @ (whole - target(singles.theta)))
     if loo:
         draws, k, refitted = loo.group(omitted)
         shift = target.of_draws(loo.posterior.draws).mean() - draws.mean(target.of_draws(draws))

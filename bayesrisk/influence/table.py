@@ -41,11 +41,17 @@ def influence_table(
         best, worst = np.minimum(*ranks.values()), np.maximum(*ranks.values())
         flags["ranks-differ"] = (best <= _TOP) & (worst > max(2 * _TOP, len(missing) / 10))
 
-    codes = sum((marked.astype(int) << bit for bit, marked in enumerate(flags.values())), np.zeros(len(missing), int))
-    sets = (tuple(flag for bit, flag in enumerate(flags) if code >> bit & 1) for code in range(2 ** len(flags)))
-    names = np.fromiter(sets, dtype=object)
-    by_row = columns | ranks | {"flags": names[codes]}
+    by_row = columns | ranks | {"flags": _flag_names(flags, len(missing))}
     return setup.data.to_frame().assign(**{name: values[setup.index] for name, values in by_row.items()})
+
+
+def _flag_names(flags: dict[str, Array], rows: int) -> Array:
+    """For each row, the tuple of the flags that mark it. Each set of flags is a binary number, and is built once."""
+    codes = np.zeros(rows, dtype=int)
+    for bit, marked in enumerate(flags.values()):
+        codes += 2**bit * marked
+    sets = (tuple(flag for bit, flag in enumerate(flags) if code & 2**bit) for code in range(2 ** len(flags)))
+    return np.fromiter(sets, dtype=object)[codes]
 
 
 def _ranks(values: Array) -> Array:

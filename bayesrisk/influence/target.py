@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.model.curve import Curve
+from bayesrisk.model.curves import Curve
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,8 @@
-"""Test designs: how thresholds turn into the rows that an experiment records."""
+"""Test designs: how thresholds turn into the rows that an experiment records.
+
+The bootstrap, the expected information, the predictive check and simulations all repeat an experiment.
+docs/bands.md says how its design is read from the rows.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -6,7 +10,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.data.observations import EXACT, INTERVAL, UNINJURED, kinds_of, loads_of
-from bayesrisk.model.curve import Curve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.rows import Rows
 
 _GOLDEN = (5**0.5 - 1) / 2
@@ -43,10 +47,11 @@ class Design:
         load[known] = _planned_loads(load, rows.weight, known)
         lower, upper = rows.lower[known], rows.upper[known]
         geometric = bool(lower.min() > 0 and _variation(np.log(upper / lower)) < _variation(upper - lower))
-        lender = np.where(known, known.cumsum() - 1, np.arange(len(load)) % known.sum())
+        # For each row, the measured row whose inspections it gets: its own, or the others' in turn.
+        measured_like = np.where(known, known.cumsum() - 1, np.arange(len(load)) % known.sum())
         step = np.log(upper / lower) if geometric else upper - lower
         share = float(rows.weight[known].sum() / rows.weight[kinds != UNINJURED].sum())
-        return cls(load, rows.weight.astype(int), rows.x, lower[lender], step[lender], share, geometric)
+        return cls(load, rows.weight.astype(int), rows.x, lower[measured_like], step[measured_like], share, geometric)
 
     @classmethod
     def at_loads(cls, loads: Array, exact_share: float = 0.0) -> "Design":
@@ -67,25 +72,27 @@ class Design:
     def draw(self, curve: Curve, theta: Array, rng: np.random.Generator, offset: Array | None = None) -> Rows:
         """One simulated run of the experiment, with a row for each specimen. `offset` moves each location."""
         shift = curve.shift(theta, self.x) + (0.0 if offset is None else offset)
-        return self.observe(draw_thresholds(curve, theta, np.repeat(shift, self.count), rng), rng)
+        return self.record(curve.draw_thresholds(theta, np.repeat(shift, self.count), rng), rng)
 
-    def observe(self, threshold: Array, rng: np.random.Generator) -> Rows:
+    def record(self, threshold: Array, rng: np.random.Generator) -> Rows:
         """What the tests record of specimens with the given thresholds."""
         each = self.take(np.repeat(np.arange(len(self.count)), self.count))
         injured = threshold <= each.load
         bounds = np.where(injured, -np.inf, each.load), np.where(injured, each.load, np.inf)
         measured = injured & (rng.random(len(threshold)) < self.measured)
-        lower, upper = np.where(measured, each._measure(threshold), bounds)
-        return Rows(lower, upper, np.ones(len(threshold)), each.x)
+        lower, upper = np.where(measured, each.measure(threshold), bounds)
+        return Rows(lower=lower, upper=upper, weight=np.ones(len(threshold)), x=each.x)
 
-    def _measure(self, threshold: Array) -> tuple[Array, Array]:
+    def measure(self, threshold: Array) -> tuple[Array, Array]:
+        """The bounds that are recorded of injured specimens whose thresholds are measured."""
         if not self.step.any():
             return threshold, threshold
         with np.errstate(all="ignore"):
             distance = np.log(threshold / self.anchor) if self.geometric else threshold - self.anchor
             moves = (np.ceil(distance / self.step) - np.array([[1], [0]])) * self.step
             lower, upper = self.anchor * np.exp(moves) if self.geometric else self.anchor + moves
-        lower = np.where(np.abs(lower) < 1e-9 * self.step * (not self.geometric), 0.0, lower)
+        if not self.geometric:  # rounding must not put the first inspection below 0
+            lower = np.where(np.abs(lower) < 1e-9 * self.step, 0.0, lower)
         is_exact = (self.step == 0) | ~np.isfinite(distance)
         return np.where(is_exact, threshold, lower), np.where(is_exact, threshold, np.minimum(upper, self.load))
 
@@ -100,26 +107,17 @@ class Design:
             places = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
             weights = np.cosh(steps) * places * (1 - places)
             for place, weight in zip(places, weights / weights.sum(), strict=True):
-                bounds.append(self._measure(curve.load(theta, shift, np.clip(place * risk, 1e-100, 1 - 1e-15))))
+                bounds.append(self.measure(curve.load(theta, shift, np.clip(place * risk, 1e-100, 1 - 1e-15))))
                 chances.append(weight * risk * self.measured)
-        (lower, upper), expected = (
-            np.concatenate(bounds, axis=1),
-            np.concatenate([c * self.count for c in chances]),
-        )
-        return Rows(lower, upper, expected, np.tile(self.x, (len(chances), 1))).take(expected > 1e-14)
+        lower, upper = np.concatenate(bounds, axis=1)
+        expected = np.concatenate([chance * self.count for chance in chances])
+        rows = Rows(lower=lower, upper=upper, weight=expected, x=np.tile(self.x, (len(chances), 1)))
+        return rows.take(expected > 1e-14)
 
 
 def _variation(widths: Array) -> float:
     widths = widths[widths > 0]
     return float(widths.std() / widths.mean()) if len(widths) else 0.0
-
-
-def draw_thresholds(curve: Curve, theta: Array, shift: Array, rng: np.random.Generator) -> Array:
-    chance = rng.random(len(shift))
-    (share, first), *others = curve.components(theta, shift)
-    if not others:
-        return first.load(chance)
-    return np.where(rng.random(len(shift)) < np.exp(share), first.load(chance), others[0][1].load(chance))
 
 
 def _planned_loads(load: Array, weight: Array, exact: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.model.curve import Axis
+from bayesrisk.model.axis import Axis
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.standard import Standard
 
@@ -26,22 +26,23 @@ class EndTerms(NamedTuple):
 class Ends:
     """The finite bounds of rows, in the order injured, uninjured, exact, intervals' lower, intervals' upper.
 
-    A bound at or below the threshold parameter is no bound: such an uninjured row has no end at all.
+    A bound at or below the onset is no bound: such an uninjured row has no end at all.
     """
 
-    def __init__(self, rows: Rows, axis: Axis, threshold: float = 0.0) -> None:
-        low, high = rows.lower > (threshold if axis.log else -np.inf), rows.upper < np.inf
+    def __init__(self, rows: Rows, axis: Axis, onset: float = 0.0) -> None:
+        low, high = rows.lower > (onset if axis.log else -np.inf), rows.upper < np.inf
         exact = rows.lower == rows.upper
         injured, uninjured = (high & ~low).nonzero()[0], (low & ~high).nonzero()[0]
         measured, interval = (exact & low).nonzero()[0], (low & high & ~exact).nonzero()[0]
         self.row = np.concatenate([injured, uninjured, measured, interval, interval])
-        a = len(injured)
-        b = a + len(uninjured)
-        c = b + len(measured)
-        d = c + len(interval)
-        self.injured, self.uninjured, self.exact = slice(0, a), slice(a, b), slice(b, c)
-        self.low, self.high = slice(c, d), slice(d, len(self.row))
-        self.excess = np.concatenate([rows.upper[injured], rows.lower[self.row[a:d]], rows.upper[interval]]) - threshold
+        self.injured = slice(0, len(injured))
+        self.uninjured = _after(self.injured, len(uninjured))
+        self.exact = _after(self.uninjured, len(measured))
+        self.low = _after(self.exact, len(interval))
+        self.high = _after(self.low, len(interval))
+        lower_bounds = rows.lower[self.row[self.uninjured.start : self.low.stop]]
+        self.axis = axis
+        self.excess = np.concatenate([rows.upper[injured], lower_bounds, rows.upper[interval]]) - onset
         self.y = axis.standardise(self.excess)
 
     def terms(self, standard: Standard, z: Array) -> EndTerms:
@@ -53,18 +54,25 @@ class Ends:
         ):
             if part.stop > part.start:
                 value[part], first[part], second[part] = terms(z[part])
-        low = self.low
-        if low.stop == low.start:
+        count = self.low.stop - self.low.start
+        if not count:
             return EndTerms(value, first, second)
-        count = low.stop - low.start
-        both, right = z[low.start :], z[low] > standard.middle
-        tail, slope, bend = np.where(np.concatenate([right, right]), standard.sf_terms(both), standard.cdf_terms(both))
+
+        # An interval's probability is the difference of two tails, taken on the side where they are small.
+        both = slice(self.low.start, self.high.stop)
+        right = z[self.low] > standard.middle
+        tail, slope, bend = np.where(np.tile(right, 2), standard.sf_terms(z[both]), standard.cdf_terms(z[both]))
         gap = np.abs(tail[:count] - tail[count:])
         ratio = 1 / np.expm1(np.minimum(gap, 700.0))  # the smaller tail over the interval's probability
         ratio[gap >= 700] = 0.0
-        value[low] = np.maximum(tail[:count], tail[count:]) - np.log1p(ratio)
-        share = np.where(right, 1 + ratio, -ratio)
-        shares = np.concatenate([share, 1 - share])
-        first[low.start :], second[low.start :] = shares * slope, shares * bend
+        value[self.low] = np.maximum(tail[:count], tail[count:]) - np.log1p(ratio)
+        low_share = np.where(right, 1 + ratio, -ratio)
+        shares = np.concatenate([low_share, 1 - low_share])
+        first[both] = shares * slope
+        second[both] = shares * bend
         root = np.sqrt(ratio * (1 + ratio))
         return EndTerms(value, first, second, root * slope[:count], root * slope[count:])
+
+
+def _after(part: slice, length: int) -> slice:
+    return slice(part.stop, part.stop + length)

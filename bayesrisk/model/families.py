@@ -1,64 +1,193 @@
-"""The families of curves. A new location-scale family is one record here."""
+"""The families of curves. A new location-scale family is one record here.
 
+In each, g(threshold − onset) = intercept + x·coef + factor·ε. The factor is sigma, except in the gamma,
+where it is 1 and sigma settles the distribution of ε instead.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from bayesrisk._errors import InputError, unknown
-from bayesrisk._types import Tensor
-from bayesrisk.model.loggamma import LogGamma
+from bayesrisk._types import Array, Tensor
+from bayesrisk.model.loggamma import LogGamma, quantile_series, smooth_quantile
 from bayesrisk.model.operations import NUMPY, Operations
 from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestExtreme, Standard
 
 
-@dataclass(frozen=True)
-class Family:
-    """g(threshold − γ) = intercept + x·coef + sigma·ε, where ε follows `standard`."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Family(ABC):
+    """What all families have. The subclass decides which kind of curve a family makes."""
 
     name: str
     title: str
-    standard: Standard | None  # None for the gamma, whose ε depends on its shape
     # The risk as a spreadsheet formula of the standardised load {z}.
     formula: str
     log_axis: bool = False
     # Where the family has a shape, it is sigma ** -shape_power.
     shape_power: int = 0
-    has_threshold: bool = False
     fixed_sigma: float | None = None
+    # The time that one row's likelihood takes, relative to the Weibull's.
+    cost: int = 1
 
+    def __reduce__(self) -> tuple[Callable[[str], "Family"], tuple[str]]:
+        """A worker process uses its own record, so that families can be compared by identity."""
+        return _family_named, (self.name,)
+
+    @property
+    def paper(self) -> Standard:
+        """The distribution whose quantiles rule the family's probability paper."""
+        return Normal()
+
+    @property
+    def has_sigma_as_factor(self) -> bool:
+        """If not, a formula for the risk needs the shape, and z is not divided by sigma."""
+        return False
+
+    @abstractmethod
     def errors(self, sigma: Tensor, xp: Operations = NUMPY) -> tuple[Standard, Tensor]:
         """The distribution of ε, and the factor before it."""
-        return (LogGamma(sigma**-2.0, xp), 1.0) if self.standard is None else (self.standard, sigma)
+
+    @abstractmethod
+    def quantile_numbers(self, risk: float) -> Array:
+        """What `deviation` needs to know of a risk."""
+
+    @abstractmethod
+    def deviation(self, numbers: Tensor, sigma: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """The quantile of factor·ε at the risk that gave `numbers`. It is differentiable in sigma."""
+
+    @abstractmethod
+    def sd(self, sigma: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """The standard deviation of factor·ε, by which priors treat all families alike."""
+
+    @abstractmethod
+    def sigma_for(self, sd: float) -> float:
+        """The inverse of `sd`."""
 
 
-_SMALLEST = SmallestExtreme(), "1-EXP(-EXP({z}))"
-_LARGEST = LargestExtreme(), "EXP(-EXP(-{z}))"
-_NORMAL = Normal(), "NORMSDIST({z})"
-_LOGISTIC = Logistic(), "1/(1+EXP(-{z}))"
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LocationScaleFamily(Family):
+    """ε follows `standard`."""
 
-FAMILIES = {
-    family.name: family
-    for family in (
-        Family("weibull", "Weibull", *_SMALLEST, log_axis=True, shape_power=1),
-        Family("weibull3", "three-parameter Weibull", *_SMALLEST, True, shape_power=1, has_threshold=True),
-        Family("lognormal", "lognormal", *_NORMAL, log_axis=True),
-        Family("loglogistic", "log-logistic", *_LOGISTIC, log_axis=True, shape_power=1),
-        Family("frechet", "Fréchet", *_LARGEST, log_axis=True, shape_power=1),
-        Family("normal", "normal", *_NORMAL),
-        Family("logistic", "logistic", *_LOGISTIC),
-        Family("gumbel-min", "smallest-extreme-value", *_SMALLEST),
-        Family("gumbel-max", "largest-extreme-value", *_LARGEST),
-        Family("exponential", "exponential", *_SMALLEST, log_axis=True, shape_power=1, fixed_sigma=1.0),
-        Family("gamma", "gamma", None, "GAMMADIST(EXP({z}),{shape},1,TRUE)", log_axis=True, shape_power=2),
-    )
-}
+    standard: Standard
+
+    @property
+    def paper(self) -> Standard:
+        return self.standard
+
+    @property
+    def has_sigma_as_factor(self) -> bool:
+        return True
+
+    def errors(self, sigma: Tensor, xp: Operations = NUMPY) -> tuple[Standard, Tensor]:
+        return self.standard, sigma
+
+    def quantile_numbers(self, risk: float) -> Array:
+        return np.asarray(self.standard.quantile(risk))
+
+    def deviation(self, numbers: Tensor, sigma: Tensor, xp: Operations = NUMPY) -> Tensor:
+        return sigma * numbers
+
+    def sd(self, sigma: Tensor, xp: Operations = NUMPY) -> Tensor:
+        return sigma * self.standard.sd
+
+    def sigma_for(self, sd: float) -> float:
+        return sd / self.standard.sd
 
 
-def components_of(name: str) -> tuple[Family, ...]:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ShiftedFamily(LocationScaleFamily):
+    """A location-scale family of the load in excess of an onset, which is a further parameter."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GammaFamily(Family):
+    """ε is the logarithm of a gamma variable with the shape 1/sigma²."""
+
+    def errors(self, sigma: Tensor, xp: Operations = NUMPY) -> tuple[Standard, Tensor]:
+        return LogGamma(sigma**-2.0, xp), 1.0
+
+    def quantile_numbers(self, risk: float) -> Array:
+        return quantile_series(risk)
+
+    def deviation(self, numbers: Tensor, sigma: Tensor, xp: Operations = NUMPY) -> Tensor:
+        return smooth_quantile(numbers, sigma, xp)
+
+    def sd(self, sigma: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """The variance is trigamma(1/sigma²). This is right at both ends, and at most 11% high between."""
+        return sigma * xp.sqrt(1 + sigma * sigma)
+
+    def sigma_for(self, sd: float) -> float:
+        return sd * math.sqrt(2 / (1 + math.sqrt(1 + 4 * sd * sd)))
+
+
+_SMALLEST = "1-EXP(-EXP({z}))"
+_LARGEST = "EXP(-EXP(-{z}))"
+_NORMAL = "NORMSDIST({z})"
+_LOGISTIC = "1/(1+EXP(-{z}))"
+
+_RECORDS = (
+    LocationScaleFamily(
+        name="weibull", title="Weibull", standard=SmallestExtreme(), formula=_SMALLEST, log_axis=True, shape_power=1
+    ),
+    ShiftedFamily(
+        name="weibull3",
+        title="three-parameter Weibull",
+        standard=SmallestExtreme(),
+        formula=_SMALLEST,
+        log_axis=True,
+        shape_power=1,
+    ),
+    LocationScaleFamily(name="lognormal", title="lognormal", standard=Normal(), formula=_NORMAL, log_axis=True),
+    LocationScaleFamily(
+        name="loglogistic", title="log-logistic", standard=Logistic(), formula=_LOGISTIC, log_axis=True, shape_power=1
+    ),
+    LocationScaleFamily(
+        name="frechet", title="Fréchet", standard=LargestExtreme(), formula=_LARGEST, log_axis=True, shape_power=1
+    ),
+    LocationScaleFamily(name="normal", title="normal", standard=Normal(), formula=_NORMAL),
+    LocationScaleFamily(name="logistic", title="logistic", standard=Logistic(), formula=_LOGISTIC),
+    LocationScaleFamily(
+        name="gumbel-min", title="smallest-extreme-value", standard=SmallestExtreme(), formula=_SMALLEST
+    ),
+    LocationScaleFamily(name="gumbel-max", title="largest-extreme-value", standard=LargestExtreme(), formula=_LARGEST),
+    LocationScaleFamily(
+        name="exponential",
+        title="exponential",
+        standard=SmallestExtreme(),
+        formula=_SMALLEST,
+        log_axis=True,
+        shape_power=1,
+        fixed_sigma=1.0,
+    ),
+    GammaFamily(
+        name="gamma",
+        title="gamma",
+        formula="GAMMADIST(EXP({z}),{shape},1,TRUE)",
+        log_axis=True,
+        shape_power=2,
+        cost=15,
+    ),
+)
+
+FAMILIES: dict[str, Family] = {family.name: family for family in _RECORDS}
+
+
+def _family_named(name: str) -> Family:
+    return FAMILIES[name]
+
+
+def families_of(name: str) -> tuple[Family, ...]:
     """The family called `name`, or the two of a mixture "A+B"."""
     parts = [part.strip().lower() for part in str(name).split("+")]
     for part in parts:
         if part not in FAMILIES:
             raise unknown("family", part, FAMILIES, "A+B is a mixture of two.")
-    components = tuple(FAMILIES[part] for part in parts)
-    if len(parts) > 2 or (len(parts) == 2 and any(family.has_threshold for family in components)):
+    families = tuple(FAMILIES[part] for part in parts)
+    is_shifted = any(isinstance(family, ShiftedFamily) for family in families)
+    if len(parts) > 2 or (len(parts) == 2 and is_shifted):
         raise InputError(f"--family {name}: a mixture joins two families without a threshold, as weibull+weibull.")
-    return components
+    return families

@@ -29,10 +29,10 @@ class LogGamma(Standard):
         return self.shape * z - xp.exp(xp.minimum(z, 690.0)) - xp.gammaln(self.shape)
 
     def log_cdf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
-        return self._from_scipy(special.gammainc, 0, z) if xp is NUMPY else self._integrated(z, xp)[0]
+        return self._from_scipy(special.gammainc, 0, z) if xp is NUMPY else self.integrated(z, xp)[0]
 
     def log_sf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
-        return self._from_scipy(special.gammaincc, 1, z) if xp is NUMPY else self._integrated(z, xp)[1]
+        return self._from_scipy(special.gammaincc, 1, z) if xp is NUMPY else self.integrated(z, xp)[1]
 
     def pdf_terms(self, z: Array) -> Terms:
         load = np.exp(np.minimum(z, 690.0))
@@ -48,10 +48,11 @@ class LogGamma(Standard):
         with np.errstate(all="ignore"):
             value = np.array(np.log(tail(shape, np.exp(z))))
             if (far := ((value < -600) | (z < -600)) & np.isfinite(z)).any():
-                value[far] = LogGamma(shape[far])._integrated(z[far], NUMPY)[side]
+                value[far] = LogGamma(shape[far]).integrated(z[far], NUMPY)[side]
         return value
 
-    def _integrated(self, z: Tensor, xp: Operations) -> tuple[Tensor, Tensor]:
+    def integrated(self, z: Tensor, xp: Operations) -> tuple[Tensor, Tensor]:
+        """log F and log S, by quadrature of the smaller tail."""
         load, left = xp.exp(xp.minimum(z, 690.0)), z < self.middle
         k = self.shape + 0 * load
         width = 1 / xp.where(left, xp.maximum(k - load, 0.0) + k / xp.sqrt(1 + k), load - k + xp.sqrt(k))

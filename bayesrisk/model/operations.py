@@ -25,4 +25,6 @@ NUMPY = Operations(
     softplus=lambda x: np.logaddexp(0.0, x),
     log_ndtr=special.log_ndtr,
     gammaln=special.gammaln,
+    logit=special.logit,
+    expit=special.expit,
 )

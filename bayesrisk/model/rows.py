@@ -1,6 +1,7 @@
 """The distinct rows that the likelihood sums over."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -10,15 +11,28 @@ from bayesrisk._types import Array
 _PROBE = 20_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Rows:
-    """Bounds in the user's units, the number of specimens in each row, and standardised covariates."""
+    """Bounds in the user's units, the number of specimens in each row, standardised covariates, and group numbers.
+
+    Every field has one entry for each row, or is None. A new field is selected and merged like the others.
+    """
 
     lower: Array
     upper: Array
     weight: Array
     x: Array
     group: Array | None = None
+
+    @classmethod
+    def yes_no(cls, loads: Array, injured: Array, weight: Array, x: Array | None = None) -> Self:
+        """Specimens that were tested at `loads`, and examined afterwards."""
+        return cls(
+            lower=np.where(injured, -np.inf, loads),
+            upper=np.where(injured, loads, np.inf),
+            weight=weight,
+            x=np.empty((len(loads), 0)) if x is None else x,
+        )
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -29,7 +43,7 @@ class Rows:
 
     @property
     def ceiling(self) -> float:
-        """The lowest load known to injure, which a threshold parameter cannot pass."""
+        """The lowest load known to injure, which a curve's onset cannot pass."""
         return float(self.upper.min(initial=np.inf))
 
     @property
@@ -37,9 +51,24 @@ class Rows:
         """Whether every row is injured or uninjured, and none exact or an interval."""
         return not np.any(np.isfinite(self.lower) & np.isfinite(self.upper))
 
+    @property
+    def groups(self) -> int:
+        """The number of groups; 0 without --group."""
+        return 0 if self.group is None else int(self.group.max(initial=-1)) + 1
+
+    def _arrays(self) -> dict[str, Array]:
+        return {name: values for name in _FIELDS if (values := getattr(self, name)) is not None}
+
     def take(self, index: Array | slice) -> "Rows":
-        group = None if self.group is None else self.group[index]
-        return Rows(self.lower[index], self.upper[index], self.weight[index], self.x[index], group)
+        return Rows(**{name: values[index] for name, values in self._arrays().items()})
+
+    def joined(self, others: "Rows") -> "Rows":
+        """These rows, and then the others."""
+        return Rows(**{name: np.concatenate([own, getattr(others, name)]) for name, own in self._arrays().items()})
+
+    def without_covariates(self) -> "Rows":
+        """And without groups."""
+        return replace(self, x=self.x[:, :0], group=None)
 
     def less(self, index: Array | int, specimens: Array | float = 1.0) -> "Rows":
         """The rows without some specimens of the indexed ones."""
@@ -53,13 +82,12 @@ class Rows:
         The result is sorted, so that nothing computed from it depends on the order of the table. A large
         table whose rows hardly repeat is left as it is.
         """
-        keys = [self.lower, self.upper, *self.x.T, *([] if self.group is None else [self.group])]
-        if len(self) > 2 * _PROBE:
-            probe = pd.DataFrame({at: key[:: len(self) // _PROBE] for at, key in enumerate(keys)})
-            if probe.duplicated().mean() < 0.01:
-                repeats_next = np.logical_and.reduce([key[1:] == key[:-1] for key in keys])
-                if repeats_next.mean() < 0.2:
-                    return self, np.arange(len(self))
+        keys: list[Array] = []
+        for name, values in self._arrays().items():
+            if name != "weight":
+                keys += [values] if values.ndim == 1 else list(values.T)
+        if len(self) > 2 * _PROBE and _hardly_repeat(keys):
+            return self, np.arange(len(self))
         order = np.lexsort(keys)
         starts = np.zeros(len(self), dtype=bool)
         starts[0] = True
@@ -68,9 +96,19 @@ class Rows:
             starts[1:] |= ordered[1:] != ordered[:-1]
         index = np.empty(len(self), dtype=int)
         index[order] = starts.cumsum() - 1
-        first = order[starts]
-        group = None if self.group is None else self.group[first]
-        return Rows(self.lower[first], self.upper[first], np.bincount(index, self.weight), self.x[first], group), index
+        return replace(self.take(order[starts]), weight=np.bincount(index, self.weight)), index
+
+
+_FIELDS = tuple(field.name for field in fields(Rows))
+
+
+def _hardly_repeat(keys: list[Array]) -> bool:
+    """Judged by a sample of the rows, and by each row's neighbour."""
+    probe = pd.DataFrame({at: key[:: len(key) // _PROBE] for at, key in enumerate(keys)})
+    if probe.duplicated().mean() >= 0.01:
+        return False
+    repeats_next = np.logical_and.reduce([key[1:] == key[:-1] for key in keys])
+    return bool(repeats_next.mean() < 0.2)
 
 
 def tested_loads(rows: Rows, floor: float = -np.inf) -> tuple[Array, Array]:

@@ -1,7 +1,7 @@
 """What the user asks to be fitted, and the model that it makes with the data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,16 +11,19 @@ from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.variables import variables_of
+from bayesrisk.model.axis import Axis
 from bayesrisk.model.constraints import Constraints, constraints_of
 from bayesrisk.model.covariates import Covariates, Point, check_independent
-from bayesrisk.model.curve import THRESHOLD, Axis, Curve
-from bayesrisk.model.families import components_of
+from bayesrisk.model.curves import Curve, curve_of
+from bayesrisk.model.families import families_of
 from bayesrisk.model.formula import parse_formula
 from bayesrisk.model.rows import Rows
 
 
 @dataclass(frozen=True)
 class Specification:
+    """Each field is the flag of the same name."""
+
     family: str = "weibull"
     covariates: str | None = None
     at: Point = field(default_factory=dict)
@@ -32,7 +35,7 @@ class Specification:
 
     @property
     def floor(self) -> float:
-        """The lowest value that the threshold parameter may take."""
+        """The lowest value that a shifted curve's onset may take."""
         return self.fix.get("threshold", self.min_threshold or 0.0)
 
 
@@ -49,14 +52,13 @@ class Model:
 
     @property
     def free(self) -> int:
+        """The number of parameters that are not fixed."""
         return self.curve.size - len(self.constraints.fixed)
 
     @property
     def floor(self) -> float:
         """The load at and below which the risk is certainly 0."""
-        if not self.curve.has_threshold:
-            return 0.0 if self.curve.axis.log else -np.inf
-        return self.constraints.fixed.get(THRESHOLD, self.constraints.lower[THRESHOLD])
+        return self.constraints.floor
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,24 +81,24 @@ class Setup:
 
 def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = ()) -> tuple[Model, Array]:
     """The model for rows whose covariates are still in the user's units, and where each row went."""
-    families = components_of(specification.family)
+    families = families_of(specification.family)
     if terms and families[0].log_axis != families[-1].log_axis:
         raise InputError(
             f"In {specification.family}, a covariate would multiply one component's loads and add to the "
             "other's. Mix two families of the same kind, such as weibull+lognormal."
         )
-    centre = scale = np.empty(0)
+    centre = sd = np.empty(0)
     if terms:
         centre = rows.weight @ rows.x / rows.specimens
         x = rows.x - centre
         x[:, np.ptp(rows.x, axis=0) == 0] = 0.0
-        scale = np.sqrt(np.einsum("i,ij,ij->j", rows.weight, x, x) / rows.specimens)
-        scale[scale == 0] = 1.0
-        x /= scale
-        rows = Rows(rows.lower, rows.upper, rows.weight, x, rows.group)
+        sd = np.sqrt(np.einsum("i,ij,ij->j", rows.weight, x, x) / rows.specimens)
+        sd[sd == 0] = 1.0
+        x /= sd
+        rows = replace(rows, x=x)
     rows, index = rows.merged()
-    axes = tuple(Axis.of(rows, family.log_axis, specification.floor) for family in families)
-    curve = Curve(families, axes, terms, centre, scale)
+    axes = [Axis.of(rows, family.log_axis, specification.floor) for family in families]
+    curve = curve_of(families, axes, terms, centre, sd)
     bounds = specification.min_shape, specification.min_threshold, specification.max_threshold
     return Model(curve, rows, constraints_of(curve, specification.fix, *bounds)), index
 
@@ -104,7 +106,7 @@ def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = 
 def model_at_loads(specification: Specification, loads: Array) -> Model:
     """A model that knows only the planned loads, for the priors that follow them."""
     size = len(loads)
-    return model_of(specification, Rows(loads, np.full(size, np.inf), np.ones(size), np.empty((size, 0))))[0]
+    return model_of(specification, Rows.yes_no(loads, np.zeros(size, dtype=bool), np.ones(size)))[0]
 
 
 def set_up(data: Observations, specification: Specification, covariates: Covariates | None = None) -> Setup:
@@ -123,11 +125,12 @@ def set_up(data: Observations, specification: Specification, covariates: Covaria
     _check_loads(data, specification)
     own = {name: variables[name] for name in names}
     learnt = covariates or Covariates.learn(specification.covariates or "", own, data._origin.table)
-    design, terms = learnt.design(own, data.row)
+    columns, terms = learnt.design(own, data.row)
     groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
     if group and not 2 <= len(groups) <= _limits.GROUPS:
         raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
-    model, index = model_of(specification, Rows(data.lower, data.upper, data.count.astype(float), design, codes), terms)
+    rows = Rows(lower=data.lower, upper=data.upper, weight=data.count.astype(float), x=columns, group=codes)
+    model, index = model_of(specification, rows, terms)
     if terms and covariates is None:
         check_independent(model.rows.x, terms)
     at = learnt.point(learnt.usual(own, data.count), specification.at)
@@ -136,7 +139,7 @@ def set_up(data: Observations, specification: Specification, covariates: Covaria
 
 def _check_loads(data: Observations, specification: Specification) -> None:
     """Refuses loads that the family cannot produce."""
-    if not any(family.log_axis for family in components_of(specification.family)):
+    if not any(family.log_axis for family in families_of(specification.family)):
         return
     column, family = data._origin.load_name, specification.family
     negative = ((data.lower < 0) & (data.lower > -np.inf)) | (data.upper < 0)

@@ -1,4 +1,4 @@
-"""Standard distributions: the ε in g(threshold − γ) = location + sigma·ε.
+"""Standard distributions: the ε in g(threshold − onset) = location + sigma·ε.
 
 Every density here is log-concave, which the fitter and the existence check rely on. The logarithms stay
 finite, with finite gradients, far into both tails.

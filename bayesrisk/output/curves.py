@@ -7,9 +7,9 @@ from scipy import special
 from scipy.interpolate import PchipInterpolator
 
 from bayesrisk._types import Array
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, load_limits, risk_limits
+from bayesrisk.model.methods import Band
 
 _LOG_AXIS_FROM = 200.0
 
@@ -63,7 +63,7 @@ def drawn_bands(analysis: Analysis) -> list[Band]:
         return [Band.WALD if analysis.bands.why_invalid(Band.PROFILE) else Band.PROFILE, *valid]
     # Near a threshold, the Wald limits of the risk soar.
     has_both = Band.WALD in valid and Band.PROFILE in valid
-    if has_both and (analysis.model.curve.has_threshold or analysis.bands.wald_bends_back(analysis.options.level)):
+    if has_both and not analysis.bands.has_sound_wald_risks(analysis.options.level):
         return [Band.PROFILE, *(band for band in valid if band is not Band.PROFILE)]
     return valid
 

@@ -20,7 +20,7 @@ from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.output.atomic import write_whole
 from bayesrisk.output.curves import shown_loads
-from bayesrisk.output.formulas import point_parameters, spreadsheet_formula
+from bayesrisk.output.formulas import formula_parameters, point_parameters, spreadsheet_formula
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -125,12 +125,7 @@ def _live_sheet(book: "Workbook", analysis: Analysis, loads: Array, point: Point
     sheet = book.add_worksheet("Curve")
     bold = book.add_format({"bold": True})
     source, values = point_parameters(analysis) or ("", {})
-    values = {n: v for n, v in values.items() if not n.startswith(("scale", "group_sd"))}
-    values = {
-        n: v
-        for n, v in values.items()
-        if not n.startswith("shape") or curve.families[curve.places[n] // 2].standard is None
-    }
+    values = {name: values[name] for name in formula_parameters(curve)}
     term_values = analysis.setup.covariates.row(point)
     inputs = values | {f"value of {term}": value for term, value in zip(curve.terms, term_values, strict=True)}
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from bayesrisk._words import number
 from bayesrisk.analysis.estimates import mle_summary, posterior_summary
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.model.curve import Curve
+from bayesrisk.model.curves import Curve
 
 
 class PointParameters(NamedTuple):
@@ -29,18 +29,28 @@ def point_parameters(analysis: Analysis) -> PointParameters | None:
     return PointParameters(source, {name: float(each["estimate"]) for name, each in parameters.items()})
 
 
+def formula_parameters(curve: Curve) -> list[str]:
+    """The names that the formulas need: each parameter's own, and the shape where sigma will not do."""
+    shapes = {f"shape{each.suffix}" for each in curve.components if not each.family.has_sigma_as_factor}
+    return [name for name, quantity in curve.parameters.quantities.items() if not quantity.is_alias or name in shapes]
+
+
 def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str, shift: str = "") -> str:
     """`cells` gives the text for each parameter, and `shift` the covariates' terms, each with its plus sign."""
-    parts = []
-    for family, suffix in zip(curve.families, curve.suffixes, strict=True):
-        excess = f"{load}-{cells['threshold']}" if family.has_threshold else load
-        centred = f"({f'LN({excess})' if family.log_axis else load}-({cells['intercept' + suffix]}{shift}))"
-        z = f"({centred}/{cells['sigma' + suffix]})" if family.standard else centred
-        if "EXP" in family.formula and family.standard:  # spreadsheets overflow rather than give 0 or 1
+    excess = f"{load}-{cells['threshold']}" if "threshold" in cells else load
+    risks = []
+    for family, _, location, log_sigma, suffix in curve.components:
+        g_load = f"LN({excess})" if family.log_axis else excess
+        z = f"({g_load}-({cells[location.name]}{shift}))"
+        if family.has_sigma_as_factor:
+            z = f"({z}/{cells[log_sigma.name]})"
+        if "EXP" in family.formula:  # spreadsheets overflow rather than give 0 or 1
             z = f"MAX(MIN({z},700),-700)"
-        risk = family.formula.format(z=z, shape=cells.get("shape" + suffix))
-        parts.append(f"IF({excess}>0,{risk},0)" if family.log_axis else risk)
-    return f"{cells['weight']}*({parts[0]})+(1-{cells['weight']})*({parts[1]})" if curve.is_mixture else parts[0]
+        risk = family.formula.format(z=z, shape=cells.get(f"shape{suffix}"))
+        risks.append(f"IF({excess}>0,{risk},0)" if family.log_axis else risk)
+    if len(risks) == 1:
+        return risks[0]
+    return f"{cells['weight']}*({risks[0]})+(1-{cells['weight']})*({risks[1]})"
 
 
 def readable_formula(curve: Curve, values: Mapping[str, float]) -> list[str]:
@@ -50,21 +60,19 @@ def readable_formula(curve: Curve, values: Mapping[str, float]) -> list[str]:
         value = values[f"coef[{term}]"]
         sign = "−" if value < 0 else "+"
         terms += f" {sign} {number(abs(value), 6)}·{term}"
-    lines = (
-        [f"risk = {number(values['weight'], 6)}·F1 + {number(1 - values['weight'], 6)}·F2"] if curve.is_mixture else []
-    )
-    for k, (family, suffix) in enumerate(zip(curve.families, curve.suffixes, strict=True), 1):
-        name, z = (f"F{k}", f"z{k}") if curve.is_mixture else ("risk", "z")
-        excess = f"load − {number(values['threshold'], 6)}" if family.has_threshold else "load"
-        g_load = f"ln({excess})" if family.log_axis else excess
-        centred = f"{g_load} − ({number(values['intercept' + suffix], 6)}{terms})"
-        risk = family.formula.format(z=z, shape=number(values.get("shape" + suffix), 6))
+    excess = f"load − {number(values['threshold'], 6)}" if "threshold" in values else "load"
+    lines, names = [], [("risk", "z")]
+    if "weight" in values:
+        lines.append(f"risk = {number(values['weight'], 6)}·F1 + {number(1 - values['weight'], 6)}·F2")
+        names = [("F1", "z1"), ("F2", "z2")]
+    for (name, z), (family, _, location, log_sigma, suffix) in zip(names, curve.components, strict=True):
+        risk = family.formula.format(z=z, shape=number(values.get(f"shape{suffix}"), 6))
         risk = re.sub(r"GAMMADIST\((.*),(.*),1,TRUE\)", r"P(\2, \1), the regularised incomplete gamma function", risk)
-        lines.append(
-            f"{name} = "
-            + risk.replace("EXP", "exp").replace("NORMSDIST", "Φ").replace("1-", "1 − ").replace("(-", "(−")
-        )
-        lines.append(
-            f"{z} = " + (f"({centred}) / {number(values['sigma' + suffix], 6)}" if family.standard else centred)
-        )
+        for typed, printed in (("EXP", "exp"), ("NORMSDIST", "Φ"), ("1-", "1 − "), ("(-", "(−")):
+            risk = risk.replace(typed, printed)
+        g_load = f"ln({excess})" if family.log_axis else excess
+        standardised = f"{g_load} − ({number(values[location.name], 6)}{terms})"
+        if family.has_sigma_as_factor:
+            standardised = f"({standardised}) / {number(values[log_sigma.name], 6)}"
+        lines += [f"{name} = {risk}", f"{z} = {standardised}"]
     return lines

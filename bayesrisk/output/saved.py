@@ -7,7 +7,7 @@ open: to change the layout, raise FORMAT, and migrate older files in `_restore`.
 import io
 import json
 import os
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -22,7 +22,6 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.inference_data import to_datatree
 from bayesrisk.bayes.posterior import Posterior
-from bayesrisk.bayes.priors import Prior, Priors
 from bayesrisk.data.observations import Observations, Origin
 from bayesrisk.data.table import Table
 from bayesrisk.influence.classical import Omitted
@@ -30,11 +29,12 @@ from bayesrisk.influence.loo import Refit
 from bayesrisk.model.covariates import Covariates
 from bayesrisk.model.specification import Setup, Specification, set_up
 from bayesrisk.output.atomic import write_whole
+from bayesrisk.output.saved_priors import restored_priors, stored_priors
 
 if TYPE_CHECKING:
     from xarray import DataTree
 
-FORMAT = 1
+FORMAT = 2
 
 _GROUP = "bayesrisk"
 _FORMAT_KEY = "bayesrisk_format"
@@ -93,11 +93,9 @@ def _settings(analysis: Analysis) -> dict[str, Any]:
     }
     if analysis.priors is None:
         return settings
-    names = [field.name for field in fields(Prior) if field.name != "distribution"]
-    each = [{name: getattr(prior, name) for name in names} for prior in analysis.priors.each]
     posterior = analysis.posterior
     return settings | {
-        "priors": {"each": each, "order": analysis.priors.order, "cap": analysis.priors.cap},
+        "priors": stored_priors(analysis.priors),
         "posterior": {"variables": list(posterior.variables), "target_accept": posterior.target_accept},
         "refits": [
             {"omitted": _by_entry(setup, omitted), "passed": refit.passed} for omitted, refit in analysis.refits.items()
@@ -162,9 +160,7 @@ def _restore(tree: "DataTree") -> Analysis:
     if settings["priors"] is None:
         return Analysis(setup, options, None, Runner(), saved_result=result)
 
-    each = tuple(
-        Prior(**prior | {"point": tuple(prior["point"]), "distribution": None}) for prior in settings["priors"]["each"]
-    )
+    priors = restored_priors(settings["priors"], setup.model.curve, int(tree.attrs[_FORMAT_KEY]))
     posterior = Posterior(
         setup.model,
         arrays["natural"],
@@ -181,7 +177,7 @@ def _restore(tree: "DataTree") -> Analysis:
         )
         for k, refit in enumerate(settings["refits"])
     }
-    return Analysis(setup, options, Priors(**settings["priors"] | {"each": each}), Runner(), refits, posterior, result)
+    return Analysis(setup, options, priors, Runner(), refits, posterior, result)
 
 
 def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observations:

@@ -12,9 +12,9 @@ import numpy as np
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.bayes.checks import expected_narrowing
-from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.placement import draw_prior
-from bayesrisk.bayes.priors import Priors, renewed
+from bayesrisk.bayes.priors.defaults import renewed
+from bayesrisk.bayes.priors.drawing import draw_prior
+from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.model.design import Design
 from bayesrisk.model.specification import Model
 
@@ -57,7 +57,7 @@ class Steered:
     risk: float
 
     def loads(self, thresholds: Array, rng: np.random.Generator) -> Array:
-        draws = Draws(self.model.curve, draw_prior(self.model, self.priors, _STEERING_DRAWS, rng))
+        draws = draw_prior(self.model, self.priors, _STEERING_DRAWS, rng)
         x = np.empty(0)
         risks = draws.risk(x, self.candidates)
         target = draws.g_load(x, np.array([self.risk]))[:, 0]

@@ -12,13 +12,14 @@ import numpy as np
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk.analysis.estimates import koch_g
-from bayesrisk.analysis.methods import Band
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.grid import grid_posterior, suits_grid
-from bayesrisk.bayes.priors import Priors, renewed
+from bayesrisk.bayes.priors.defaults import renewed
+from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.sampling.grid import grid_posterior, suits_grid
 from bayesrisk.classical.bands import Bands
 from bayesrisk.classical.mle import fit_mle
-from bayesrisk.model.design import Design, draw_thresholds
+from bayesrisk.model.design import Design
+from bayesrisk.model.methods import Band
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model
 from bayesrisk.planning.plan import Plan, analysed_model
@@ -73,16 +74,16 @@ def _experiment(plan: Plan, size: int, theta: Array, rng: np.random.Generator) -
     curve = plan.truth.curve
     if isinstance(design, Design):
         return design.draw(curve, theta, rng)
-    thresholds = draw_thresholds(curve, theta, np.zeros(size), rng)
+    thresholds = curve.draw_thresholds(theta, np.zeros(size), rng)
     loads = design.loads(thresholds, rng)
-    return Design.at_loads(loads, plan.exact_share).observe(thresholds, rng)
+    return Design.at_loads(loads, plan.exact_share).record(thresholds, rng)
 
 
 def _posterior(model: Model, priors: Priors, draws: int, seed: int) -> tuple[Draws, bool]:
     """With whether the sampler, if one was needed, passed its checks."""
     if suits_grid(model, priors):
         return grid_posterior(model, priors), True
-    from bayesrisk.bayes.sampler import sample
+    from bayesrisk.bayes.sampling.sampler import sample
 
     posterior = sample(model, priors, draws, seed)
     return posterior.draws, not posterior.trouble

@@ -10,13 +10,15 @@ from bayesrisk import _limits
 from bayesrisk._arguments import Numbers, numbers_of, whole_number
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.priors import Priors, default_priors, with_stated
+from bayesrisk.bayes.priors.defaults import default_priors
+from bayesrisk.bayes.priors.prior import Priors, Source
+from bayesrisk.bayes.priors.stated import with_stated
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.curve import Curve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.design import Design
+from bayesrisk.model.methods import Band
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model, Specification, model_at_loads, model_of
 from bayesrisk.planning.designs import DesignKind, DesignRequest, Staircase, Steered, design_of
@@ -70,7 +72,7 @@ def plan_of(
     priors = basis.priors
     curve = basis.truth.curve
     for stated in with_stated(default_priors(model), model, prior or {}, curve.unstandardise(basis.x)).each:
-        if stated.source != "default":
+        if stated.source is not Source.DEFAULT:
             priors = Priors((*priors.each, stated))
     designs = {
         size: as_tested.resized(size) if as_tested else design_of(request, size, model, priors) for size in sizes

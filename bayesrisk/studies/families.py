@@ -17,13 +17,13 @@ from bayesrisk._types import Array
 from bayesrisk._words import listed
 from bayesrisk.analysis.estimates import mle_summary
 from bayesrisk.analysis.json_values import FORMAT, plain, versions
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.notices import failed_samplers_first, fit_notices
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, graded, load_limits, long_table
-from bayesrisk.classical.historical import NormalCurve, grouped_probit, mertz_weber
+from bayesrisk.classical.historical import NoCurve, NormalCurve, grouped_probit, mertz_weber
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import Band
 from bayesrisk.studies.family_weights import loo_table, pooled_limits
 
 # Closer than these, two families cannot be told apart.
@@ -72,7 +72,7 @@ class FamilyStudy:
     def has_average(self) -> bool:
         return bool(self.ranking["weight"].notna().all())
 
-    def older_curves(self) -> dict[str, NormalCurve | str]:
+    def older_curves(self) -> dict[str, NormalCurve | NoCurve]:
         """Each older method's curve, or the reason why it has none."""
         rows = self.first.model.rows
         return {"mertz-weber": mertz_weber(rows), "grouped-probit": grouped_probit(rows)}
@@ -84,7 +84,7 @@ class FamilyStudy:
             if isinstance(curve, NormalCurve):
                 lines.append({"method": name, "loglik": curve.loglik(rows), **curve._asdict()})
             else:
-                lines.append({"method": name, "reason": curve})
+                lines.append({"method": name, "reason": curve.reason})
         if not np.any(rows.lower == rows.upper):  # a mass at a point cannot be compared with a density
             lines.append({"method": "non-parametric", "loglik": turnbull(rows).loglik})
         table = pd.DataFrame(lines, columns=["method", "loglik", "g", "mean", "sd", "reason"])

@@ -12,11 +12,11 @@ import numpy as np
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
 from bayesrisk._words import counted, number, rows_named
-from bayesrisk.analysis.methods import Estimator
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.bayes.priors import renewed
+from bayesrisk.bayes.priors.defaults import renewed
 from bayesrisk.data.observations import Observations, loads_of, select, with_notice
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import Estimator
 from bayesrisk.model.specification import set_up
 
 WHAT_IF = "what-if"

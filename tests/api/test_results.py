@@ -9,8 +9,8 @@ import pytest
 from support import classical, tiny
 
 import bayesrisk as br
-from bayesrisk.analysis.methods import Band
 from bayesrisk.classical.bands import BANDS
+from bayesrisk.model.methods import Band
 
 RESULTS = {
     "fit": lambda: classical(tiny()),

@@ -22,10 +22,9 @@ from support import (
 )
 
 import bayesrisk as br
-from bayesrisk.bayes import sampler
-from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.grid import grid_posterior
-from bayesrisk.bayes.placement import draw_prior
+from bayesrisk.bayes.priors.drawing import draw_prior
+from bayesrisk.bayes.sampling import sampler
+from bayesrisk.bayes.sampling.grid import grid_posterior
 from bayesrisk.model.design import Design
 
 RISKS = np.array([0.05, 0.25, 0.5])
@@ -109,7 +108,7 @@ def test_simulation_based_calibration(covariates):
     """Truths drawn from the prior have uniform ranks in their posteriors."""
     state, rng, ranks = br.fit(tiny(), covariates=covariates, prior=STATED)._subject, np.random.default_rng(1), []
     design = replace(Design.at_loads(np.linspace(3, 9, 12), 0.4), x=state.model.rows.x)
-    for number, theta in enumerate(draw_prior(state.model, state.priors, 100, rng)):
+    for number, theta in enumerate(draw_prior(state.model, state.priors, 100, rng).theta):
         model = state.model.with_rows(design.draw(state.model.curve, theta, rng))
         ranks.append(np.mean(sampler.sample(model, state.priors, 400, number).draws.theta < theta, axis=0))
     for column in np.transpose(ranks):
@@ -152,16 +151,16 @@ def test_default_priors_are_free_of_the_unit(family):
     for factor in (1, 1000):
         ages = factor * data._origin.table.cells("age")
         state = br.fit(bounds(factor * data.lower, factor * data.upper, age=ages), family, covariates="age")._subject
-        theta = draw_prior(state.model, state.priors, 50, np.random.default_rng(0))
-        draws.append(Draws(state.model.curve, theta).load(state.setup.x_at({"age": 70 * factor}), RISKS) / factor)
+        drawn = draw_prior(state.model, state.priors, 50, np.random.default_rng(0))
+        draws.append(drawn.load(state.setup.x_at({"age": 70 * factor}), RISKS) / factor)
     np.testing.assert_allclose(*draws, rtol=1e-6)
 
 
 @pytest.mark.parametrize("family", ["lognormal", "gamma", "weibull3", "logistic"])
 def test_a_stated_range_holds_95_percent_at_the_stated_point(family):
     state = br.fit(tiny(), family, covariates="age", at={"age": 80}, prior={"load@0.1": "5..9"})._subject
-    theta = draw_prior(state.model, state.priors, 20_000, np.random.default_rng(0))
-    loads = Draws(state.model.curve, theta).load(state.setup.x_at(), np.array([0.1]))
+    drawn = draw_prior(state.model, state.priors, 20_000, np.random.default_rng(0))
+    loads = drawn.load(state.setup.x_at(), np.array([0.1]))
     assert np.quantile(loads, [0.025, 0.975]) == pytest.approx([5, 9], rel=0.015)
 
 

@@ -3,9 +3,9 @@ import pytest
 from support import INF, SINGLE_FAMILIES, bounds, estimates, legs, tiny, two_groups
 
 import bayesrisk as br
-from bayesrisk.bayes.observed import _logp, row_data
+from bayesrisk.bayes.observed import log_likelihood, row_data
 from bayesrisk.bayes.stack import pm, pt, pytensor, without_c
-from bayesrisk.model.likelihood import pointwise
+from bayesrisk.model.curves.likelihood import pointwise
 from bayesrisk.model.specification import Specification, set_up
 
 # Every kind of row: in the body, far in each tail, at load 0, and around a threshold of 0.5.
@@ -19,13 +19,13 @@ def test_pointwise_equals_numpy_with_finite_gradients(family, sigma):
     model = set_up(bounds(LOWER, UPPER), Specification(family)).model
     curve, vector = model.curve, pt.dvector()
     natural = [
-        [1.6 + 2 * np.log(sigma) * (f.standard is None), np.log(sigma)] if f.log_axis else [5, np.log(60 * sigma)]
+        [1.6 + 2 * np.log(sigma) * (f.name == "gamma"), np.log(sigma)] if f.log_axis else [5, np.log(60 * sigma)]
         for f in curve.families
     ]
-    natural = np.array([*np.ravel(natural), *[0.5] * (curve.local % 2)])
-    parameters = [pt.exp(vector[k]) if k % 2 else vector[k] for k in range(curve.local)] + [0.0] * (curve.local == 2)
+    natural = np.array([*np.ravel(natural), *[0.5] * (curve.size % 2)])
+    local = [vector[k] for k in range(curve.size)]
     data = {name: pt.as_tensor(values) for name, values in row_data(curve, model.rows).items()}
-    values = _logp(curve.families, data["load"], data["start"], data["kind"], data["count"], *parameters)
+    values = log_likelihood(curve, data["load"], data["start"], data["kind"], data["count"], 0.0, *local)
     with without_c(), np.errstate(all="ignore"):
         found, gradient = pytensor.function(
             [vector], [values, pytensor.grad(values.sum(), vector)], mode="FAST_COMPILE"
@@ -58,12 +58,12 @@ def test_each_model_has_a_matching_map_and_a_posterior(data, options):
 
 
 def test_the_map_does_not_use_the_mle_or_the_numpy_likelihood(monkeypatch):
-    from bayesrisk.bayes.flat_mode import find_flat_mode
-    from bayesrisk.model import curve, ends
+    from bayesrisk.bayes.sampling.flat_mode import find_flat_mode
+    from bayesrisk.model import distribution, ends
 
     state = br.fit(tiny())._subject
     monkeypatch.delattr(ends.Ends, "terms")
-    monkeypatch.delattr(curve.Component, "z")
+    monkeypatch.delattr(distribution.Distribution, "z")
     peak = find_flat_mode(state.model, state.priors, 0)
     assert state.model.curve.named(peak.point)["sigma"] == pytest.approx(0.17036107764, rel=1e-8)  # R's survreg
 

@@ -159,10 +159,10 @@ def test_the_bootstrap_repeats_the_design_and_counts_its_failures():
 
 def test_a_design_keeps_its_inspections_and_its_censoring():
     rng = np.random.default_rng(0)
-    inspected = Design.of(classical(two_groups())._subject.model.rows).observe(np.full(120, 4.2), rng)
+    inspected = Design.of(classical(two_groups())._subject.model.rows).record(np.full(120, 4.2), rng)
     assert np.mean((inspected.lower == 4.0) & (inspected.upper == 4.5)) > 0.95
     stopped = Design.of(classical(bounds([1, 2, 3, 5, 5], [1, 2, 3, INF, INF]))._subject.model.rows)
-    rows = stopped.observe(np.array([4.0, 9, 9, 9, 0.5]), rng)
+    rows = stopped.record(np.array([4.0, 9, 9, 9, 0.5]), rng)
     assert (rows.lower.tolist(), rows.upper.tolist()) == ([4, 5, 5, 5, 0.5], [4, INF, INF, INF, 0.5])
 
 

@@ -19,7 +19,7 @@ from support import (
 )
 
 import bayesrisk as br
-from bayesrisk.bayes import compiled
+from bayesrisk.bayes.sampling import compiled
 
 # Weissfeld and Schneider's Table 1. They print the last column with the other sign.
 COLUMNS = ["one_step_glm", "empirical", "one_step", "deletion", "curvature_case", "curvature[temp]"]
@@ -176,8 +176,8 @@ def test_leave_one_out_against_integration(k_limit):
 
     fit = br.fit(tiny(), prior={"median": (3, 12), "shape": (1.5, 12)}, draws=3000, seed=1, k_limit=k_limit)
     assert fit.posterior.passed
-    compilations, table = len(compiled._CODE), fit.influence()
-    assert len(compiled._CODE) == compilations
+    compilations, table = len(compiled._PROGRAMS), fit.influence()
+    assert len(compiled._PROGRAMS) == compilations
     assert table["flags"].map(lambda flags: "refitted" in flags).all() == (k_limit is not None)
     median, sigma, weights, _ = integrate_weibull(tiny(), log_prior)
     for entry in (4, 5, 10, 11):

@@ -3,8 +3,8 @@ import pytest
 from scipy import integrate, special
 from support import AGES, INF, SINGLE_FAMILIES, bounds, scipy_curve, scipy_pointwise, tiny
 
+from bayesrisk.model.curves.likelihood import loglik, pointwise
 from bayesrisk.model.derivatives import derivatives
-from bayesrisk.model.likelihood import loglik, pointwise
 from bayesrisk.model.loggamma import LogGamma, quantile_series, smooth_quantile
 from bayesrisk.model.operations import NUMPY
 from bayesrisk.model.specification import Specification, set_up
@@ -16,14 +16,14 @@ def parameters_for(curve):
     """A natural vector under which the tiny table is plausible."""
     own = [
         [
-            -0.7 if family.standard is None else 1.8 if family.log_axis else 6.0,
+            -0.7 if family.name == "gamma" else 1.8 if family.log_axis else 6.0,
             0.0 if family.fixed_sigma or not family.log_axis else -1.2,
         ]
         for family in curve.families
     ]
-    if curve.is_mixture:
+    if len(own) == 2:
         return np.array([*own[0], own[1][0] + 0.3, own[1][1] - 0.2, 0.4, -0.003])
-    return np.array([*own[0], *[3.5] * curve.has_threshold, -0.003])
+    return np.array([*own[0], *([3.5] if curve.name == "weibull3" else []), -0.003])
 
 
 @pytest.mark.parametrize("family", SINGLE_FAMILIES + MIXTURES)
@@ -40,7 +40,7 @@ def test_pointwise_equals_scipy(family):
         for k, name in enumerate(family.split("+"))
     ]
     weight = special.expit(0.4)
-    expected = np.log(weight * np.exp(parts[0]) + (1 - weight) * np.exp(parts[1])) if curve.is_mixture else parts[0]
+    expected = np.log(weight * np.exp(parts[0]) + (1 - weight) * np.exp(parts[1])) if "+" in family else parts[0]
     found = pointwise(curve, curve.theta(natural), setup.model.rows)[setup.index]
     np.testing.assert_allclose(found, expected, rtol=1e-9, atol=1e-12)
 
@@ -79,7 +79,7 @@ def test_far_tails_in_closed_form():
 def test_gamma_quadrature_equals_scipy(shape):
     standard = LogGamma(shape)
     z = standard.quantile(np.array([1e-12, 1e-4, 0.2, 0.5, 0.8, 0.999, 1 - 1e-12]))
-    below, above = standard._integrated(z, NUMPY)
+    below, above = standard.integrated(z, NUMPY)
     np.testing.assert_allclose(below, np.log(special.gammainc(shape, np.exp(z))), rtol=1e-8, atol=1e-9)
     np.testing.assert_allclose(above, np.log(special.gammaincc(shape, np.exp(z))), rtol=1e-8, atol=1e-8)
     assert smooth_quantile(quantile_series(0.5), np.array(shape**-0.5), NUMPY) == pytest.approx(z[3], abs=1e-4)

@@ -11,7 +11,7 @@ import xarray
 from support import TINY_LOWER, TINY_UPPER, bounds, classical, tiny, yes_no
 
 import bayesrisk as br
-from bayesrisk.bayes import sampler
+from bayesrisk.bayes.sampling import sampler
 
 FORMATS = Path(__file__).parent / "formats"
 
@@ -69,8 +69,8 @@ def test_damaged_foreign_and_newer_files(tmp_path):
         (tmp_path / "broken.nc").write_bytes(broken)
         with pytest.raises(br.InputError, match="truncated, damaged"):
             br.open_fit(tmp_path / "broken.nc")
-    rewrite(path, lambda tree: tree.attrs.update(bayesrisk_format=2))
-    with pytest.raises(br.InputError, match=r"format 2.*Upgrade"):
+    rewrite(path, lambda tree: tree.attrs.update(bayesrisk_format=99))
+    with pytest.raises(br.InputError, match=r"format 99.*Upgrade"):
         br.open_fit(path)
     rewrite(path, lambda tree: tree.attrs.clear())
     with pytest.raises(br.InputError, match="not a saved bayesrisk fit"):

@@ -8,7 +8,9 @@ from bayesrisk._errors import Notice
 from bayesrisk._words import counted, number, rows_named
 from bayesrisk.analysis.estimates import mle_summary
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.classical.search import is_unbounded
+from bayesrisk.classical.estimate import Status
+from bayesrisk.classical.searches import search_of
+from bayesrisk.model.curves import MixtureCurve, ShiftedCurve
 
 _FEW_GROUPS = 10
 _FEW_SPECIMENS = 10
@@ -25,9 +27,9 @@ def about_the_estimate(analysis: Analysis) -> Iterator[Notice]:
             rest = "Without --no-bayes, a posterior is given."
         yield Notice("no-mle", f"{estimate.reason} {rest}")
         return
-    if estimate.status == "boundary":
+    if estimate.status is Status.BOUNDARY:
         yield Notice("boundary", f"{estimate.reason} Wald theory fails there; standard errors take it as known.")
-    yield from _threshold_parameter(analysis)
+    yield from _onset(analysis)
     yield from _falling_hazard(analysis)
     yield from _weak_trend(analysis)
     yield from _small_component(analysis)
@@ -58,7 +60,7 @@ def _weak_trend(analysis: Analysis) -> Iterator[Notice]:
 
 
 def _small_component(analysis: Analysis) -> Iterator[Notice]:
-    if not analysis.model.curve.is_mixture:
+    if not isinstance(analysis.model.curve, MixtureCurve):
         return
     share = _estimate_of(analysis, "weight")
     fewest = analysis.model.rows.specimens * min(share, 1 - share)
@@ -67,21 +69,21 @@ def _small_component(analysis: Analysis) -> Iterator[Notice]:
         yield Notice("small-component", f"{message} Compare it with a single family.")
 
 
-def _threshold_parameter(analysis: Analysis) -> Iterator[Notice]:
+def _onset(analysis: Analysis) -> Iterator[Notice]:
     """About γ, the load below which the risk is 0. The usual theory needs a shape above 2 (Smith 1985)."""
-    if not analysis.model.curve.has_threshold:
+    if not isinstance(analysis.model.curve, ShiftedCurve):
         return
     onset = _estimate_of(analysis, "threshold")
     shape = _estimate_of(analysis, "shape")
     data = analysis.data
-    if is_unbounded(analysis.model):
+    if search_of(analysis.model).is_unbounded:
         message = (
             "With exact rows, the likelihood is unbounded as the threshold nears the lowest of them with a shape "
             "below 1. The estimate is the best local maximum away from there; --min-shape 1 removes the doubt."
         )
         yield Notice("unbounded-likelihood", message)
     if (
-        analysis.estimate.status == "ok"
+        analysis.estimate.status is Status.OK
         and shape <= 2
         and data.counts["exact"]
         and "threshold" not in analysis.setup.specification.fix

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from bayesrisk._errors import Notice
 from bayesrisk._words import listed, number, percent
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, has_bootstrap, reported_loads
+from bayesrisk.model.methods import Band
 
 # A standard error of log sigma; 20 yes/no specimens across the curve give about 0.45.
 _ROUGH_STEEPNESS = 0.3
@@ -42,7 +42,7 @@ def _unbounded_limits(analysis: Analysis) -> Iterator[Notice]:
 def _rough_wald(analysis: Analysis) -> Iterator[Notice]:
     if Band.WALD not in available_bands(analysis) or analysis.bands.why_invalid(Band.WALD):
         return
-    if analysis.bands.covariance[1, 1] > _ROUGH_STEEPNESS**2:
+    if analysis.bands.error_of_log_sigma > _ROUGH_STEEPNESS:
         message = "The data say little about the curve's steepness, so the Wald limits of loads tend to be too narrow"
         if analysis.bands.wald_bends_back(analysis.options.level):
             message += ", and those of the risk even bend back"

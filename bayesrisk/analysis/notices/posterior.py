@@ -8,6 +8,7 @@ from bayesrisk.analysis.estimates import map_summary
 from bayesrisk.analysis.one_fit import Analysis, sampler_failure
 from bayesrisk.analysis.posterior_checks import predictive_table, reported_sensitivity
 from bayesrisk.bayes.checks import predictive_runs
+from bayesrisk.classical.estimate import Status
 
 # The relative difference allowed between the MAP and the MLE. At a bound, neither optimiser gets as close.
 _MAP_TOLERANCE = 1e-6
@@ -23,7 +24,7 @@ def map_against_mle(analysis: Analysis) -> Iterator[Notice]:
     if not analysis.has_posterior or not analysis.has_mle:
         return
     gap = map_summary(analysis)["difference_from_mle"]
-    tolerance = _MAP_TOLERANCE if analysis.estimate.status == "ok" else _MAP_TOLERANCE_AT_A_BOUND
+    tolerance = _MAP_TOLERANCE if analysis.estimate.status is Status.OK else _MAP_TOLERANCE_AT_A_BOUND
     if not gap < tolerance:  # also if the gap is NaN
         message = f"PyMC's mode under flat priors differs from the MLE by {number(gap, 2)}, relatively."
         yield Notice("map-differs", f"{message} The likelihood is very flat, or has several maxima.")

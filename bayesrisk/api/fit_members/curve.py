@@ -5,12 +5,12 @@ import pandas as pd
 from bayesrisk._arguments import Names, Numbers
 from bayesrisk.analysis import prediction, tables
 from bayesrisk.analysis.json_values import plain
-from bayesrisk.analysis.methods import bands_of
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.api.arguments import checked_bands, checked_level, checked_loads, checked_risks
 from bayesrisk.api.result import Result
 from bayesrisk.data.sources import Source, load_table
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import bands_of
 
 
 class CurveReadings(Result[Analysis]):

@@ -12,12 +12,12 @@ from matplotlib.ticker import LogLocator, MaxNLocator
 from bayesrisk import _limits
 from bayesrisk._arguments import Names, Numbers, shares_of
 from bayesrisk._types import Array
-from bayesrisk.analysis.methods import Estimator, bands_of
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of, loads_of
 from bayesrisk.model.covariates import Point, describe_point
+from bayesrisk.model.methods import Estimator, bands_of
 from bayesrisk.output.curves import band_on_grid, drawn_bands, shown_loads, shown_range
 from bayesrisk.output.figures import style
 

@@ -8,17 +8,17 @@ from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
 from bayesrisk.analysis.estimates import map_summary
-from bayesrisk.analysis.methods import Band, Estimator
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import predictive_table
 from bayesrisk.analysis.tables import rate_table, risk_limits
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.placement import draw_prior
+from bayesrisk.bayes.priors.drawing import draw_prior
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.likelihood import loglik
-from bayesrisk.model.standard import Normal
+from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.curves.likelihood import loglik
+from bayesrisk.model.methods import Band, Estimator
 from bayesrisk.output.curves import shown_loads, shown_range
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import draw_steps
@@ -27,10 +27,9 @@ from bayesrisk.output.figures.curve import draw_steps
 def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at: Point | None = None) -> Axes:
     """The prior's band against the posterior's; or the two distributions of one parameter."""
     priors = analysis.needed_priors
-    curve = analysis.model.curve
     level = analysis.options.level
     # A saved fit keeps only the central range of a PyMC prior, so that one is drawn as a normal.
-    prior = Draws(curve, draw_prior(analysis.model, priors, 4000, np.random.default_rng(analysis.options.seed)))
+    prior = draw_prior(analysis.model, priors, 4000, np.random.default_rng(analysis.options.seed))
     if parameter is not None:
         return _plot_parameter(analysis, ax, prior, parameter)
     x = analysis.x_at(at)
@@ -48,7 +47,7 @@ def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at
 
 
 def _plot_parameter(analysis: Analysis, ax: Axes, prior: Draws, name: str) -> Axes:
-    free = [each for each in prior.curve.places if not analysis.posterior.is_fixed(each)]
+    free = [each for each in prior.curve.parameters.quantities if not analysis.posterior.is_fixed(each)]
     if name not in free:
         raise unknown("free parameter", name, free)
     before = prior.curve.named(prior.theta)[name]
@@ -75,12 +74,12 @@ def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     """Over the median and sigma, at the covariates' means; any other parameter is held at its estimate."""
     model = analysis.model
     curve = analysis.model.curve
-    if curve.is_mixture or not analysis.estimators:
+    if not isinstance(curve, SingleCurve) or not analysis.estimators:
         raise InputError("The likelihood figure needs a single family, with an MLE or a posterior.")
     x = np.zeros(len(curve.terms))
 
     def place(theta: Array) -> tuple[Array, Array]:
-        return curve.g_load(theta, x, 0.5)[..., 0], theta[..., 1]
+        return curve.g_load(theta, x, 0.5)[..., 0], theta[..., SingleCurve.log_sigma]
 
     cloud = analysis.posterior.draws.theta if analysis.has_posterior else np.empty((0, curve.size))
     centre = analysis.estimate.theta if analysis.has_mle else np.median(cloud, axis=0)
@@ -94,8 +93,8 @@ def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     points = 70 if len(model.rows) < 5000 else 21
     medians, sigmas = np.meshgrid(*(np.linspace(low, high, points) for low, high in spans))
     theta = np.tile(centre, (points, points, 1))
-    theta[..., 1] = sigmas
-    theta[..., 0] += (medians - place(theta)[0]) / curve.axis.spread
+    theta[..., SingleCurve.log_sigma] = sigmas
+    theta[..., SingleCurve.location] += (medians - place(theta)[0]) / curve.axis.spread
     chunks = np.array_split(theta.reshape(-1, curve.size), points if len(model.rows) < 5000 else points**2)
     values = np.concatenate([loglik(curve, chunk, model.rows) for chunk in chunks]).reshape(points, points)
 
@@ -187,7 +186,7 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
     """On these scales a two-parameter curve is a straight line. The steps ignore covariates."""
     curve = analysis.model.curve
     steps = turnbull(analysis.model.rows)
-    standard = curve.families[0].standard or Normal()
+    standard = curve.families[0].paper
     ticks = np.array([0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
 
     def paper(risks: Array) -> Array:

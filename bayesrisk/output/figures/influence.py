@@ -7,11 +7,11 @@ from matplotlib.ticker import MaxNLocator
 
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._words import percent
-from bayesrisk.analysis.methods import Estimator
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_questions import loo_curves
 from bayesrisk.analysis.specimen_influence import influence_of, most_influential, reported_influence
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import Estimator
 from bayesrisk.output.curves import shown_loads, shown_range
 from bayesrisk.output.figures import style
 

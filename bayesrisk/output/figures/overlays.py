@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 
 from bayesrisk._errors import InputError
 from bayesrisk._words import percent
-from bayesrisk.analysis.methods import Band, Estimator
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.historical import NormalCurve
 from bayesrisk.model.covariates import Point, describe_point
+from bayesrisk.model.methods import Band, Estimator
 from bayesrisk.output.curves import ShownRange, band_on_grid, drawn_bands, shown_loads, shown_range
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import draw_steps

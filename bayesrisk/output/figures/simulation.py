@@ -6,8 +6,8 @@ from matplotlib.ticker import PercentFormatter
 
 from bayesrisk._errors import unknown
 from bayesrisk._words import percent
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.options import GRADES
+from bayesrisk.model.methods import Band
 from bayesrisk.output.figures import style
 from bayesrisk.planning.performance import Performance
 

@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.model.methods import Band
 
 BLUE = "#0072b2"
 RED = "#b34700"

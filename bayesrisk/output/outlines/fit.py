@@ -12,9 +12,10 @@ from bayesrisk.analysis.specimen_influence import most_influential, reported_inf
 from bayesrisk.analysis.tables import reported_loads
 from bayesrisk.data.observations import describe_entry
 from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.curves import LocationScaleCurve
 from bayesrisk.output.blocks import Block, Code, Grid, Outline, Picture, Section, grid_of
 from bayesrisk.output.formulas import point_parameters, readable_formula
-from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction, title_of
+from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction
 
 _SHOWN_SPECIMENS = 5
 _LISTED_ROWS = 300
@@ -36,7 +37,7 @@ def fit_outline(analysis: Analysis) -> Outline:
         Section("To reproduce it", reproduction(analysis, result), in_brief=False),
         Section("The specimens", _specimens(analysis), in_brief=False),
     ]
-    title = f"{title_of(analysis.model.curve)} risk curve of {result['reading']['load']}"
+    title = f"{analysis.model.curve.title} risk curve of {result['reading']['load']}"
     return Outline(
         title[0].upper() + title[1:],
         subtitle_of(analysis),
@@ -113,7 +114,7 @@ def _parameters(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
     if result["group"]:
         said += " The standard errors are cluster-robust; the posterior's sigma is that within a group."
     blocks.append(said)
-    if analysis.model.free >= 2 and analysis.model.curve.is_location_scale:
+    if analysis.model.free >= 2 and isinstance(analysis.model.curve, LocationScaleCurve):
         blocks.append(Picture("likelihood", "The likelihood's confidence regions, with the modes and posterior draws."))
     return blocks
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from bayesrisk._words import counted, listed, percent
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
-from bayesrisk.model.curve import Curve
+from bayesrisk.bayes.priors.prior import Form, Source
+from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.studies.what_if import WHAT_IF
 
@@ -29,11 +29,6 @@ _KINDS = {
 }
 
 
-def title_of(curve: Curve) -> str:
-    titles = [family.title for family in curve.families]
-    return f"{titles[0]}–{titles[1]} mixture" if curve.is_mixture else titles[0]
-
-
 def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     specification = analysis.setup.specification
     versions = result["versions"]
@@ -51,7 +46,7 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     ]
     said = [
         f"The thresholds of {counted(result['data']['specimens'], 'specimen')} ({kinds}) were modelled by the "
-        f"{title_of(analysis.model.curve)} distribution of {result['reading']['load']}{covariates}"
+        f"{analysis.model.curve.title} distribution of {result['reading']['load']}{covariates}"
         f"{', and with ' + listed(limits) if limits else ''}."
     ]
     if analysis.has_mle:
@@ -95,7 +90,11 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> str:
     options = {
         name: value for name, value in asdict(analysis.options).items() if value != defaults[name] and name != "bayes"
     }
-    stated = [p for p in analysis.priors.each if p.source == "stated" and p.kind != "pymc"] if analysis.priors else []
+    stated = (
+        [p for p in analysis.priors.each if p.source is Source.STATED and p.form is not Form.PYMC]
+        if analysis.priors
+        else []
+    )
     priors = {prior.name: "{:.10g}..{:.10g}".format(*prior.central_range) for prior in stated}
     seed = analysis.options.seed if analysis.has_posterior or Band.BOOTSTRAP in analysis.options.bands else None
     arguments = (
@@ -124,7 +123,7 @@ def reproduction(analysis: Analysis, result: dict[str, Any], verb: str = "fit", 
     blocks: list[Block] = [Code(command_of(analysis, verb, **changed))]
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
     if analysis.priors and any(
-        prior.kind == "pymc" or prior.source == "earlier study" for prior in analysis.priors.each
+        prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in analysis.priors.each
     ):
         blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")
     facts = {"seed": result["seed"], "data SHA-256": result.get("reading", {}).get("checksum")}

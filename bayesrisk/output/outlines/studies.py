@@ -6,7 +6,7 @@ from bayesrisk.analysis.json_values import plain
 from bayesrisk.output.blocks import Block, Code, Outline, Section, grid_of
 from bayesrisk.output.formulas import point_parameters, readable_formula
 from bayesrisk.output.outlines.fit import loads_grid, subtitle_of
-from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction, title_of
+from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction
 from bayesrisk.studies.families import FamilyStudy
 from bayesrisk.studies.severities import SeverityStudy
 
@@ -87,7 +87,7 @@ def severities_outline(study: SeverityStudy) -> Outline:
         "name": "",
         "status": "MLE",
         "injured": "injured",
-        **{n: n for n in first.model.curve.places},
+        **{n: n for n in first.model.curve.parameters.quantities},
         "loglik": "lnL",
         "g": "G",
     }
@@ -115,5 +115,5 @@ def severities_outline(study: SeverityStudy) -> Outline:
         Section("To reproduce it", reproduction(first, result, at_least=list(study.analyses)), in_brief=False),
     ]
     title = f"Risk curves of {result['reading']['load']}, by severity"
-    subtitle = f"{title_of(first.model.curve)}; {subtitle_of(first)}"
+    subtitle = f"{first.model.curve.title}; {subtitle_of(first)}"
     return Outline(title, subtitle, [section for section in sections if section.blocks], plain(study.notices()))

@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
-from pyarrow import record_batch
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.compiled import Compiled
-from bayesrisk.bayes.native import Density
 from bayesrisk.bayes.posterior import CHAINS, Posterior
-from bayesrisk.bayes.priors import Priors
-from bayesrisk.bayes.stack import nutpie
+from bayesrisk.bayes.priors.kinds import prior_kind
+from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.sampling.compiled import Compiled
+from bayesrisk.bayes.sampling.density import Chains, Density
 from bayesrisk.classical.newton import Peak, by_differences, maximise
 from bayesrisk.model.specification import Model
 
@@ -18,7 +17,6 @@ from bayesrisk.model.specification import Model
 _ATTEMPTS = ((0.95, 500), (0.985, 800), (0.995, 1000), (0.999, 1500))
 # Whitened coordinates need a depth of 2 to 4. The limit bounds the time that a hopeless posterior takes.
 _DEEPEST = 7
-_STATISTICS = {"diverging": "diverging", "energy": "energy", "step_size": "step_size", "depth": "tree_depth"}
 
 
 def sample(model: Model, priors: Priors, draws: int, seed: int, groups: int = 0, progress: bool = False) -> Posterior:
@@ -28,16 +26,19 @@ def sample(model: Model, priors: Priors, draws: int, seed: int, groups: int = 0,
     if not groups:  # with groups, the joint mode says little about the posterior
         without_jacobians = compiled.posterior(jacobians=False)
         if (peak := _climb(without_jacobians, centre)).converged:
-            _, mode, _, variables = compiled.split(without_jacobians.at(peak.point[None])[2][0])
-            compiled = replace(compiled, mode=variables)
-        centre, root = _whitening(compiled.posterior(), model.curve.is_mixture)
+            at_mode = compiled.split(without_jacobians.at(peak.point[None]).records[0])
+            mode = at_mode.natural
+            compiled = replace(compiled, warp=compiled.warp.at_mode(model, priors, at_mode.variables))
+        centre, root = _whitening(compiled.posterior(), prior_kind(model.curve).may_have_modes)
     density = compiled.posterior(centre, root)
 
     attempts: list[Posterior] = []
     for target, tune in _ATTEMPTS:
         own_seed = int(np.random.SeedSequence([seed, len(attempts)]).generate_state(1)[0])
-        records, statistics = _run(density, 1.0 if root is None else 2.0, draws, tune, target, own_seed, progress)
+        chains = _run(density, 1.0 if root is None else 2.0, draws, tune, target, own_seed, progress)
+        records = density.at(chains.positions.reshape(-1, density.size)).records.reshape(CHAINS, draws, -1)
         log_prior, natural, effects, variables = compiled.split(records)
+        statistics = {"tree_depth" if name == "depth" else name: each for name, each in chains.statistics.items()}
         attempts.append(Posterior(model, natural, effects, variables, log_prior, statistics, mode, target))
         if not attempts[-1].trouble:
             break
@@ -59,31 +60,14 @@ def _whitening(density: Density, may_have_modes: bool) -> tuple[Array, Array | N
     return peak.point, vectors / np.sqrt(np.maximum(values, 0.1))
 
 
-def _run(
-    density: Density, scatter: float, draws: int, tune: int, target: float, seed: int, progress: bool
-) -> tuple[Array, dict[str, Array]]:
-    model = density.for_nutpie(lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, density.size))
-    # A blocking call would swallow Ctrl-C, and return the draws so far as if they were all.
-    running = nutpie.sample(
-        model,
-        draws=draws,
+def _run(density: Density, scatter: float, draws: int, tune: int, target: float, seed: int, progress: bool) -> Chains:
+    return density.sample(
+        lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, density.size),
+        draws,
         tune=tune,
         chains=CHAINS,
         seed=seed,
         target_accept=target,
         maxdepth=_DEEPEST,
         progress_bar=progress,
-        blocking=False,
-        return_raw_trace=True,
     )
-    try:
-        positions, details = ([record_batch(chain) for chain in part] for part in running.wait().get_arrow_trace())
-    except KeyboardInterrupt:
-        running.cancel()
-        raise
-    statistics = {
-        name: np.array([chain[own].to_numpy(zero_copy_only=False)[-draws:] for chain in details])
-        for own, name in _STATISTICS.items()
-    }
-    points = [chain["point"].flatten().to_numpy().reshape(-1, density.size)[-draws:] for chain in positions]
-    return density.at(np.concatenate(points))[2].reshape(CHAINS, draws, -1), statistics

@@ -1,17 +1,16 @@
 """Priors given as PyMC distributions."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from bayesrisk._errors import InputError
-from bayesrisk._types import Array
-from bayesrisk.bayes.priors import FLAT_REFUSED, RANGE_WIDTH, Prior
+from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.priors.prior import FLAT_REFUSED, RANGE_WIDTH, Form, Prior
 from bayesrisk.bayes.stack import pm
 
 
-def expert_prior(target: Prior, distribution: Any) -> Prior:
+def expert_prior(target: Prior, distribution: Tensor) -> Prior:
     """Checks the distribution, and summarises it by the central 95% of its draws."""
     if distribution.name or distribution.ndim or not distribution.dtype.startswith("float"):
         raise InputError(
@@ -29,10 +28,9 @@ def expert_prior(target: Prior, distribution: Any) -> Prior:
             "positive values, or pm.Truncated."
         )
     low, high = np.quantile(coordinates, [0.025, 0.975])
-    return replace(
-        target, kind="pymc", centre=(low + high) / 2, width=(high - low) / RANGE_WIDTH, distribution=distribution
-    )
+    summary = target.as_normal((low + high) / 2, (high - low) / RANGE_WIDTH)
+    return replace(summary, form=Form.PYMC, distribution=distribution)
 
 
-def draw_expert(distribution: Any, count: int, rng: np.random.Generator) -> Array:
+def draw_expert(distribution: Tensor, count: int, rng: np.random.Generator) -> Array:
     return np.asarray(pm.draw(distribution, count, random_seed=rng), dtype=float)

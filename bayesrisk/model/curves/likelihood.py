@@ -1,10 +1,17 @@
-"""The log-likelihood of each row, on the user's load axis and without binomial coefficients."""
+"""The log-likelihood of each row, on the user's load axis and without binomial coefficients.
+
+An injured specimen gives F(load), an uninjured one 1 − F(load), an exact one the density, and an interval
+F(upper) − F(lower). An interval is computed from the nearer tail, so that nothing cancels.
+"""
+
+from functools import partial
 
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of
-from bayesrisk.model.curve import Component, Curve
+from bayesrisk.model.curves.base import Curve
+from bayesrisk.model.distribution import Distribution
 from bayesrisk.model.operations import log1mexp
 from bayesrisk.model.rows import Rows
 
@@ -15,32 +22,28 @@ def pointwise(curve: Curve, theta: Array, rows: Rows, offset: Tensor = None) -> 
     kinds = kinds_of(rows.lower, rows.upper)
     for kind in np.flatnonzero(np.bincount(kinds)):
         at = np.flatnonzero(kinds == kind)
-        lower, upper = rows.lower[at], rows.upper[at]
         shift = curve.shift(theta, rows.x[at]) if curve.terms else 0.0
         if offset is not None:
             shift = shift + offset[..., at]
-        values[..., at] = curve.mixed(
-            theta,
-            shift,
-            lambda part, k=kind, a=lower, b=upper: _of_kind(part, k, a, b),  # type: ignore[misc]
-        )
+        values[..., at] = curve.mixed(theta, shift, partial(_of_kind, int(kind), rows.lower[at], rows.upper[at]))
     return values
 
 
 def loglik(curve: Curve, theta: Array, rows: Rows) -> Array:
+    """Of all specimens."""
     return pointwise(curve, theta, rows) @ rows.weight
 
 
-def _of_kind(part: Component, kind: int, lower: Array, upper: Array) -> Array:
+def _of_kind(kind: int, lower: Array, upper: Array, distribution: Distribution) -> Array:
     if kind == INJURED:
-        return part.log_cdf(upper)
+        return distribution.log_cdf(upper)
     if kind == UNINJURED:
-        return part.log_sf(lower)
+        return distribution.log_sf(lower)
     if kind == EXACT:
-        return part.log_pdf(lower)
+        return distribution.log_pdf(lower)
     assert kind == INTERVAL
-    right = part.z(lower) > part.standard.middle
-    large = np.where(right, part.log_sf(lower), part.log_cdf(upper))
-    small = np.where(right, part.log_sf(upper), part.log_cdf(lower))
+    right = distribution.z(lower) > distribution.standard.middle
+    large = np.where(right, distribution.log_sf(lower), distribution.log_cdf(upper))
+    small = np.where(right, distribution.log_sf(upper), distribution.log_cdf(lower))
     with np.errstate(invalid="ignore"):
         return np.where(large == -np.inf, large, large + log1mexp(np.minimum(small - large, 0.0)))

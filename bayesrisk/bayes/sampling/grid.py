@@ -8,9 +8,10 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.placement import informative_centre, log_density
-from bayesrisk.bayes.priors import Priors
-from bayesrisk.model.likelihood import loglik
+from bayesrisk.bayes.priors.prior import Form, Priors, Subject
+from bayesrisk.bayes.sampling.crossing import crossing_of
+from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
+from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.specification import Model
 
 _FIRST, _SECOND, _FINAL = (18, 24), (26, 28), (48, 40)
@@ -18,32 +19,32 @@ _MOST_PASSES = 12
 
 
 def suits_grid(model: Model, priors: Priors) -> bool:
-    scale = priors.at(1)
+    scale = priors.on(SingleCurve.log_sigma)
     return (
-        model.curve.is_location_scale
+        isinstance(model.curve, LocationScaleCurve)
         and not model.curve.terms
         and model.rows.group is None
         and model.free == 2
         and scale is not None
         and not scale.risk
-        and all(prior.kind != "pymc" for prior in priors.each)
+        and all(prior.form is not Form.PYMC for prior in priors.each)
     )
 
 
 def grid_posterior(model: Model, priors: Priors) -> Draws:
     """The cells' midpoints, weighted by their posterior probability."""
-    curve, location, scale = model.curve, priors.at(0), priors.at(1)
-    assert location and scale and curve.families[0].standard
-    quantile = curve.families[0].standard.quantile(location.risk)
-    factor = -1 / curve.families[0].shape_power if scale.name == "shape" else 1.0  # log sigma per coordinate
+    curve, location, scale = model.curve, priors.on(SingleCurve.location), priors.on(SingleCurve.log_sigma)
+    assert location and scale and isinstance(curve, LocationScaleCurve)
+    quantile = curve.standard.quantile(location.risk)
+    factor = -1 / curve.family.shape_power if scale.subject is Subject.SHAPE else 1.0  # log sigma per coordinate
 
     highest = min(
         max(factor * scale.centre + 5.5 * scale.width, np.log(20 * curve.axis.spread)),
-        model.constraints.upper[1],
+        model.constraints.upper[curve.log_sigma],
     )
     lowest = min(factor * scale.centre - 5.5 * scale.width, np.log(curve.axis.spread / 50), highest - 3)
     sigma_edges = np.linspace(lowest, highest, _FIRST[0] + 1)
-    anchor, gap, _ = informative_centre(model)
+    anchor, gap, _ = crossing_of(model)
     width = np.hypot(gap, np.exp(_middles(sigma_edges)))[:, None]
     reach = abs(anchor - location.centre) + 40 * location.width
     edges = anchor + width * np.sinh(np.arcsinh(reach / width) * np.linspace(-1, 1, _FIRST[1] + 1))
@@ -52,7 +53,7 @@ def grid_posterior(model: Model, priors: Priors) -> Draws:
         load, log_sigma = np.broadcast_arrays(_middles(edges), _middles(sigma_edges)[:, None])
         theta = curve.theta(np.stack([load - np.exp(log_sigma) * quantile, log_sigma], axis=-1).reshape(-1, 2))
         density = loglik(curve, theta, model.rows).reshape(load.shape)
-        density = np.maximum(density + log_density(location, load) + log_density(scale, log_sigma / factor), -1e300)
+        density = np.maximum(density + location.log_density(load) + scale.log_density(log_sigma / factor), -1e300)
         tops = density.max(axis=1)
         within = np.exp(density - tops[:, None]) * np.diff(edges)
         by_row = np.exp(tops - tops.max()) * within.sum(axis=1)

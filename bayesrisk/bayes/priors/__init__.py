@@ -1,0 +1,1 @@
+"""The priors: their record, the defaults, and those that the user states or takes from an earlier study."""

@@ -1,0 +1,64 @@
+"""The priors of a shifted curve.
+
+The prior on a load is on the whole load, as for any other curve, so that it means the same whatever the
+onset. The onset then lies below that load, and below the lowest load that injured.
+"""
+
+import math
+from dataclasses import replace
+
+from bayesrisk._types import Tensor
+from bayesrisk.bayes.priors import old
+from bayesrisk.bayes.priors.kinds.base import PriorKind
+from bayesrisk.bayes.priors.placement import Placed, Placer
+from bayesrisk.bayes.priors.prior import Form, Prior, Priors
+from bayesrisk.model.curves import ShiftedCurve
+from bayesrisk.model.rows import tested_loads
+from bayesrisk.model.specification import Model
+
+_ONSET = ShiftedCurve.onset
+
+
+class ShiftedPriors(PriorKind):
+    def defaults(self, model: Model) -> Priors:
+        (component,) = model.curve.components
+        load, sigma = old.pair(model, component)
+        floor, ceiling = float(model.floor), model.rows.ceiling
+        if ceiling == math.inf:
+            ceiling = tested_loads(model.rows)[0].max(initial=2 * floor + 1e-300)
+        cap = float(min(model.constraints.upper[_ONSET], max(ceiling, floor * (1 + 1e-6))))
+        onset = Prior(name=_ONSET.name, parameter=_ONSET, form=Form.UNIFORM, centre=floor, width=cap - floor)
+        return Priors((replace(load, offset=floor or None), sigma, onset), cap=cap)
+
+    def numbers(self, model: Model, priors: Priors) -> dict[str, Tensor]:
+        """A floor of 0 cuts nothing off, and is left out."""
+        return {"onset_cap": priors.cap} | ({"onset_floor": model.floor} if model.floor else {})
+
+    def place(self, placer: Placer) -> Placed:
+        (component,) = placer.curve.components
+        xp, cap, floor = placer.xp, placer.numbers["onset_cap"], placer.numbers.get("onset_floor")
+        log_sigma = placer.log_sigma(component)
+        sd = placer.sd(component, log_sigma)
+        coefficients = placer.coefficients(sd)
+        location = placer.prior(component.location)
+        if location is None:
+            onset, intercept = _onset(placer, floor, cap), placer.number("fixed", component.location)
+        else:
+            if location.offset is not None:
+                load = xp.exp(placer.coordinate(location, sd)) + placer.number("offset", component.location)
+            else:
+                load = xp.exp(placer.coordinate(location, sd, lower=None if floor is None else xp.log(floor)))
+            onset = _onset(placer, floor, xp.minimum(cap, load))
+            at_zero = xp.log(load - onset) - placer.shift_at_point(component.location, coefficients)
+            intercept = placer.intercept(component, at_zero, log_sigma)
+        local = {component.location: intercept, component.log_sigma: log_sigma, _ONSET: onset}
+        return Placed(local, coefficients, placer.group_sd(sd))
+
+
+def _onset(placer: Placer, floor: Tensor, top: Tensor) -> Tensor:
+    prior, xp = placer.prior(_ONSET), placer.xp
+    if prior is None:
+        return placer.number("fixed", _ONSET)
+    if prior.form is Form.UNIFORM:
+        return placer.coordinate(prior, lower=0.0 if floor is None else floor, upper=top)
+    return xp.exp(placer.coordinate(prior, lower=None if floor is None else xp.log(floor), upper=xp.log(top)))

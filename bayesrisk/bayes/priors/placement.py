@@ -1,0 +1,176 @@
+"""From the priors' coordinates to the natural vector.
+
+Priors are on loads and shapes, while the likelihood takes an intercept and a sigma. The step between them is
+written once, for NumPy draws and for the PyMC graph. It reads every number from the mapping that
+`shared_numbers` fills, and never from a prior, so that one compiled graph serves any data and any priors of
+the same structure. The kinds of curve put these steps in their own order.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from bayesrisk._types import Tensor
+from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Subject
+from bayesrisk.model.curves.base import Component, Curve
+from bayesrisk.model.operations import Operations
+from bayesrisk.model.parameters import Parameter, Role
+from bayesrisk.model.specification import Model
+
+
+class Supply(Protocol):
+    """The source of randomness: NumPy's draws, or PyMC's variables."""
+
+    def coordinate(self, prior: Prior, centre: Tensor, width: Tensor, lower: Tensor, upper: Tensor) -> Tensor:
+        """A prior's coordinate, cut off at the lower and upper bound where they are not None."""
+
+    def spherical(self, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
+        """`stretch` × a standard normal vector, or a spherical Student one if there are `degrees`."""
+
+
+class Placed(NamedTuple):
+    """The natural vector: its local entries, and the coefficients along a last axis. And the groups' sd."""
+
+    local: Mapping[Parameter, Tensor]
+    coefficients: Tensor
+    group_sd: Tensor
+
+
+def joint_coefficients(priors: Sequence[Prior]) -> list[Prior]:
+    """The coefficients' priors that share one vector of z: the Student ones, or failing those the normal ones."""
+    own = [prior for prior in priors if prior.parameter.role is Role.COEFFICIENT]
+    return [p for p in own if p.form is Form.STUDENT] or [p for p in own if p.form is Form.NORMAL]
+
+
+def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
+    """The numbers that every kind of curve needs."""
+    curve, constraints, joint = model.curve, model.constraints, joint_coefficients(priors)
+    numbers: dict[str, Tensor] = {}
+    for parameter in curve.parameters.local:
+        if constraints.is_fixed(parameter):
+            numbers[_key("fixed", parameter)] = constraints.fixed[parameter]
+        elif parameter.role is Role.LOG_SIGMA and constraints.is_bounded(parameter):
+            numbers[_key("highest", parameter)] = constraints.upper[parameter]
+    for prior in priors:
+        if prior not in joint:
+            values = {"centre": prior.centre, "width": prior.width, "per_sd": prior.per_sd, "degrees": prior.degrees}
+            values["offset"] = prior.offset
+            numbers |= {_key(field, prior.parameter): value for field, value in values.items() if value is not None}
+    by_parameter = {prior.parameter: prior for prior in priors}
+    for component in curve.components:
+        for parameter in (component.location, component.log_sigma):
+            own = by_parameter.get(parameter)
+            if own and own.subject in (Subject.LOAD, Subject.GAP):
+                numbers[_key("quantile", parameter)] = component.family.quantile_numbers(own.risk or 0.5)
+            if own and own.subject is Subject.LOAD and curve.terms:
+                numbers[_key("point", parameter)] = own.point
+    return numbers | (_coefficient_numbers(model, joint) if curve.terms else {})
+
+
+def _coefficient_numbers(model: Model, joint: Sequence[Prior]) -> dict[str, Tensor]:
+    """coefficients = centre + root·z. A fixed one is its centre; one with a prior apart is added later."""
+    coefficients = model.curve.parameters.coefficients
+    centre = np.array([model.constraints.fixed.get(parameter, 0.0) for parameter in coefficients])
+    numbers: dict[str, Tensor] = {"centre[coef]": centre}
+    if not joint:
+        return numbers
+    mixing = np.eye(len(joint))
+    if shared := [at for at, prior in enumerate(joint) if prior.mixing is not None]:
+        # Some of the coefficients that shared z may since have got a prior apart. A square root of the
+        # others' correlation needs only as many entries of z as there are left.
+        mixing[np.ix_(shared, shared)] = np.linalg.qr(np.array([joint[at].mixing for at in shared]).T).R.T
+    root = numbers["root[coef]"] = np.zeros((len(coefficients), len(joint)))
+    for prior, row in zip(joint, mixing, strict=True):
+        centre[coefficients.index(prior.parameter)] = prior.centre
+        root[coefficients.index(prior.parameter)] = prior.width * row
+    first = joint[0]
+    if first.per_sd is not None:
+        numbers["per_sd[coef]"] = first.per_sd / first.width
+    if first.degrees is not None:
+        numbers["degrees[coef]"] = first.degrees
+    return numbers
+
+
+def number_named(numbers: Mapping[str, Tensor], field: str, parameter: Parameter) -> Tensor:
+    """One of a parameter's numbers, such as its prior's "width"; None if it has no such number."""
+    return numbers.get(_key(field, parameter))
+
+
+def _key(field: str, parameter: Parameter) -> str:
+    """PyMC allows no slash in a name."""
+    return f"{field}[{parameter.name}]".replace("/", "÷")
+
+
+@dataclass(frozen=True, eq=False)
+class Placer:
+    """The steps that the kinds of curve share."""
+
+    curve: Curve
+    priors: Sequence[Prior]
+    numbers: Mapping[str, Tensor]
+    supply: Supply
+    xp: Operations
+
+    def prior(self, parameter: Parameter) -> Prior | None:
+        return next((prior for prior in self.priors if prior.parameter == parameter), None)
+
+    def number(self, field: str, parameter: Parameter) -> Tensor:
+        return number_named(self.numbers, field, parameter)
+
+    def coordinate(self, prior: Prior, sd: Tensor = None, lower: Tensor = None, upper: Tensor = None) -> Tensor:
+        """`sd` is that of g(threshold), for a prior whose width depends on it."""
+        centre, width = self.number("centre", prior.parameter), self.number("width", prior.parameter)
+        if prior.per_sd is not None:
+            width = self.xp.sqrt(width**2 + (self.number("per_sd", prior.parameter) * sd) ** 2)
+        return self.supply.coordinate(prior, centre, width, lower, upper)
+
+    def entry(self, parameter: Parameter) -> Tensor:
+        """Of a parameter that is fixed, or whose prior's coordinate is its own entry."""
+        prior = self.prior(parameter)
+        return self.number("fixed", parameter) if prior is None else self.coordinate(prior)
+
+    def log_sigma(self, component: Component) -> Tensor:
+        """From a prior on sigma or on the shape, or from its fixed value."""
+        parameter, power = component.log_sigma, component.family.shape_power
+        prior, highest = self.prior(parameter), self.number("highest", parameter)
+        if prior is None:
+            return self.number("fixed", parameter)
+        if prior.subject is Subject.SHAPE:
+            return -self.coordinate(prior, lower=None if highest is None else -power * highest) / power
+        return self.coordinate(prior, upper=highest)
+
+    def sd(self, component: Component, log_sigma: Tensor) -> Tensor:
+        """Of g(threshold)."""
+        return component.family.sd(self.xp.exp(log_sigma), self.xp)
+
+    def coefficients(self, sd: Tensor) -> Tensor:
+        """None without covariates."""
+        if not self.curve.terms:
+            return None
+        joint, found = joint_coefficients(self.priors), self.numbers["centre[coef]"]
+        if joint:
+            per_sd = self.numbers.get("per_sd[coef]")
+            stretch = 1.0 if per_sd is None else self.xp.sqrt(1 + (per_sd * sd) ** 2)[..., None]
+            z = self.supply.spherical(len(joint), self.numbers.get("degrees[coef]"), stretch)
+            found = found + (self.numbers["root[coef]"] * z[..., None, :]).sum(axis=-1)
+        units = np.eye(len(self.curve.terms))
+        for parameter, unit in zip(self.curve.parameters.coefficients, units, strict=True):
+            if (prior := self.prior(parameter)) and prior not in joint:
+                found = found + self.coordinate(prior)[..., None] * unit
+        return found
+
+    def shift_at_point(self, parameter: Parameter, coefficients: Tensor) -> Tensor:
+        """What the covariates add to g(load) at the point of the prior on `parameter`."""
+        return 0.0 if coefficients is None else (coefficients * self.number("point", parameter)).sum(axis=-1)
+
+    def intercept(self, component: Component, g_load: Tensor, log_sigma: Tensor) -> Tensor:
+        """The intercept under which, with all model columns 0, `g_load` has the risk of the location's prior."""
+        quantile = self.number("quantile", component.location)
+        return g_load - component.family.deviation(quantile, self.xp.exp(log_sigma), self.xp)
+
+    def group_sd(self, sd: Tensor) -> Tensor:
+        """None without groups."""
+        prior = self.prior(GROUP_SD)
+        return None if prior is None else prior.link.invert(self.coordinate(prior, sd), self.xp)

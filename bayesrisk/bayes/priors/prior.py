@@ -1,0 +1,159 @@
+"""The record of a prior.
+
+Priors are on what an analyst can judge: a load at some risk, a shape, a coefficient. Each has a coordinate,
+
+    link(quantity − offset) = centre + √(width² + (per_sd·sd)²) · z,
+
+where z has a standard distribution, and sd is the standard deviation of g(threshold) under the curve. With
+`per_sd`, a load is less certain under a flat curve than under a steep one.
+"""
+
+import math
+from dataclasses import dataclass, fields, replace
+from enum import Enum, StrEnum, auto
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from bayesrisk._types import Array, Tensor
+from bayesrisk.model.parameters import Link, Parameter, Role
+
+# It is no entry of θ, since the classical fit has no such parameter.
+GROUP_SD = Parameter("group_sd", Role.GROUP_SD, -1)
+
+# The width of a normal distribution's central 95%, in standard deviations.
+RANGE_WIDTH = 2 * float(special.ndtri(0.975))
+
+FLAT_REFUSED = (
+    "A flat prior cannot be sampled: with censored rows the likelihood tends to a constant as the curve "
+    "flattens, so the posterior would be improper. The MAP under flat priors is always reported. "
+    "Give a wide range instead, such as --prior shape=0.5..30."
+)
+
+
+class Form(StrEnum):
+    """The standard distribution of z. For PYMC, the centre and the width only summarise the user's own."""
+
+    NORMAL = "normal"
+    STUDENT = "student"
+    UNIFORM = "uniform"
+    HALFNORMAL = "halfnormal"
+    PYMC = "pymc"
+
+
+class Subject(StrEnum):
+    """What a prior is about."""
+
+    LOAD = "load"
+    GAP = "gap"  # between the medians of a mixture's components, on g
+    SHAPE = "shape"
+    PARAMETER = "parameter"  # the quantity of the parameter's own name
+
+
+class Source(StrEnum):
+    """The values are those of `source` in the JSON."""
+
+    DEFAULT = "default"
+    STATED = "stated"
+    EARLIER = "earlier study"
+
+
+class Hidden(Enum):
+    """Stands for a number in `Prior.without_numbers`. Arithmetic on it fails."""
+
+    NUMBER = auto()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prior:
+    """`parameter` is the one that the prior settles, given the others.
+
+    A prior on a load holds at `risk`, and at the model columns `point`. Coefficients may share their z:
+    each one's is then `mixing`·z, where z is a spherical vector and `mixing` has unit length.
+    """
+
+    name: str
+    parameter: Parameter
+    subject: Subject = Subject.PARAMETER
+    form: Form = Form.NORMAL
+    centre: float = 0.0
+    width: float = 1.0
+    per_sd: float | None = None
+    degrees: float | None = None
+    link: Link = Link.IDENTITY
+    offset: float | None = None
+    risk: float | None = None
+    point: tuple[float, ...] | None = None
+    mixing: tuple[float, ...] | None = None
+    source: Source = Source.DEFAULT
+    distribution: Tensor = None
+
+    def quantity(self, coordinate: Tensor) -> Tensor:
+        with np.errstate(over="ignore"):
+            return (self.offset or 0.0) + self.link.invert(coordinate)
+
+    def coordinate(self, quantity: Tensor) -> Tensor:
+        return self.link.apply(quantity - (self.offset or 0.0))
+
+    def standard_quantile(self, share: Array) -> Array:
+        """Of z."""
+        if self.form is Form.STUDENT:
+            return special.stdtrit(self.degrees, share)
+        if self.form is Form.UNIFORM:
+            return share
+        return special.ndtri((1 + share) / 2 if self.form is Form.HALFNORMAL else share)
+
+    def log_density(self, coordinate: Array, sd: Array | float = 0.0) -> Array:
+        """Of a normal or Student prior without bounds, up to a constant."""
+        width = np.hypot(self.width, (self.per_sd or 0.0) * sd)
+        square = ((coordinate - self.centre) / width) ** 2
+        if self.degrees is None:
+            return -square / 2 - np.log(width)
+        return -(self.degrees + 1) / 2 * np.log1p(square / self.degrees) - np.log(width)
+
+    @property
+    def central_range(self) -> tuple[float, float]:
+        """The central 95% of the quantity, without `per_sd`, and before any bound cuts it off."""
+        low, high = self.quantity(self.centre + self.width * self.standard_quantile(np.array([0.025, 0.975])))
+        return float(low), float(high)
+
+    @property
+    def can_be_sampled(self) -> bool:
+        """A saved fit holds no code, so it loses a PyMC distribution."""
+        return self.form is not Form.PYMC or self.distribution is not None
+
+    def as_normal(self, centre: float, width: float) -> "Prior":
+        """An independent normal prior on the same coordinate."""
+        plain: dict[str, Any] = dict.fromkeys(["per_sd", "degrees", "mixing", "distribution"])
+        return replace(self, form=Form.NORMAL, centre=float(centre), width=float(width), **plain)
+
+    def without_numbers(self) -> "Prior":
+        """All that may shape a graph. Every number is hidden, whichever field holds it."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        hidden: dict[str, Any] = {n: Hidden.NUMBER for n, value in values.items() if isinstance(value, float | tuple)}
+        return replace(self, **hidden, source=Source.DEFAULT)
+
+
+@dataclass(frozen=True)
+class Priors:
+    """`order` is 1 if a mixture's second component has the higher median, else −1.
+
+    `cap` is the onset's upper bound. Like the rest, it stays as it is when specimens are left out.
+    """
+
+    each: tuple[Prior, ...] = ()
+    order: int = 1
+    cap: float = math.inf
+
+    def on(self, parameter: Parameter) -> Prior | None:
+        """None if the parameter is fixed."""
+        return next((prior for prior in self.each if prior.parameter == parameter), None)
+
+    def with_prior(self, new: Prior) -> "Priors":
+        """With `new` in place of the prior on the same parameter, if there is one."""
+        return replace(self, each=tuple(new if prior.parameter == new.parameter else prior for prior in self.each))
+
+    @property
+    def can_be_sampled(self) -> bool:
+        return all(prior.can_be_sampled for prior in self.each)

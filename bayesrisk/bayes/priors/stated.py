@@ -1,0 +1,93 @@
+"""Priors that the user states: a central 95% range, or a PyMC distribution."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from bayesrisk._errors import InputError, unknown
+from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.priors.kinds import prior_kind
+from bayesrisk.bayes.priors.prior import FLAT_REFUSED, RANGE_WIDTH, Prior, Priors, Source, Subject
+from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.parameters import Link, Parameter, Role
+from bayesrisk.model.specification import Model
+
+# "LO..HI", a pair of numbers, or a PyMC distribution.
+Statement = str | tuple[float, float] | Tensor
+
+_LOCATION, _LOG_SIGMA = SingleCurve.location, SingleCurve.log_sigma
+
+
+def with_stated(priors: Priors, model: Model, stated: Mapping[str, Statement], point: Array) -> Priors:
+    """`priors`, with those that the user states put in. `point` is the model columns at the --at values."""
+    targets = [(_target(priors, model, str(name).strip(), point), value) for name, value in stated.items()]
+    taken: dict[Parameter, Prior] = {}
+    for target, value in sorted(targets, key=lambda pair: pair[0].risk or 0.0):
+        rival = taken.get(target.parameter)
+        if rival and rival.risk != target.risk and _can_take_two_loads(priors, model):
+            target = replace(target, parameter=_LOG_SIGMA)  # the load at the higher risk settles sigma
+            rival = taken.get(_LOG_SIGMA)
+        if rival:
+            raise InputError(
+                f"The priors on {rival.name} and {target.name} settle the same parameter. Give one load with the "
+                "shape or sigma; or, for a plain two-parameter family, two loads."
+            )
+        taken[target.parameter] = _filled(target, value)
+        priors = priors.with_prior(taken[target.parameter])
+    higher = taken.get(_LOG_SIGMA)
+    if higher and higher.subject is Subject.LOAD and higher.centre <= taken[_LOCATION].centre:
+        raise InputError(
+            f"The prior on {higher.name} must lie above that on {taken[_LOCATION].name}: risk rises with load."
+        )
+    return priors
+
+
+def _can_take_two_loads(priors: Priors, model: Model) -> bool:
+    is_sigma_free = priors.on(_LOG_SIGMA) is not None and not model.constraints.is_bounded(_LOG_SIGMA)
+    return prior_kind(model.curve).takes_two_loads and is_sigma_free
+
+
+def _target(priors: Priors, model: Model, name: str, point: Array) -> Prior:
+    """The prior that `name` replaces, renamed, and moved to the risk and point that `name` means."""
+    takes_any_load = prior_kind(model.curve).takes_any_load
+    options = {prior.name: prior for prior in priors.each if prior.subject is not Subject.LOAD or not takes_any_load}
+    for quantity in model.curve.parameters.quantities.values():
+        if quantity.parameter.role is Role.LOG_SIGMA and (prior := priors.on(quantity.parameter)):
+            subject = Subject.SHAPE if quantity.is_shape else Subject.PARAMETER
+            options[quantity.name] = replace(prior, subject=subject, risk=None, point=None, link=Link.LOG)
+    if takes_any_load and (prior := priors.on(_LOCATION)):
+        options["median"] = replace(prior, risk=0.5)
+        if at_risk := re.fullmatch(r"load@(\d*\.?\d+(e-\d+)?)", name):
+            if not 0 < float(at_risk[1]) < 1:
+                raise InputError(f"--prior {name}: the risk must lie between 0 and 1, as in load@0.1.")
+            options[name] = replace(prior, risk=float(at_risk[1]))
+    if name not in options:
+        hint = "load@RISK, as in load@0.1, also works." if "median" in options else ""
+        raise unknown("free quantity to put a prior on, called", name, options, hint)
+    target = replace(options[name], name=name, source=Source.STATED, offset=None)
+    if target.parameter.role in (Role.ONSET, Role.GROUP_SD):
+        return replace(target, link=Link.LOG)
+    return replace(target, point=tuple(point)) if target.subject is Subject.LOAD else target
+
+
+def _filled(target: Prior, value: Statement) -> Prior:
+    if hasattr(value, "owner"):  # a PyTensor variable, told without importing PyTensor
+        from bayesrisk.bayes.priors.expert import expert_prior
+
+        return expert_prior(target, value)
+    if isinstance(value, str) and value.strip().lower() == "flat":
+        raise InputError(FLAT_REFUSED)
+    try:
+        low, high = map(float, value.split("..") if isinstance(value, str) else value)
+    except (TypeError, ValueError):
+        raise InputError(f"The prior on {target.name} is {value!r}. Give a 95% range, as {target.name}=3..6.") from None
+    if math.isinf(low) or math.isinf(high):
+        raise InputError(FLAT_REFUSED)
+    if not (low < high and target.link.allows(low) and target.link.allows(high)):
+        need = {Link.LOG: "0 < LO < HI", Link.LOGIT: "0 < LO < HI < 1", Link.IDENTITY: "LO < HI"}[target.link]
+        raise InputError(f"--prior {target.name}={low:g}..{high:g} needs {need}. To state one value, use --fix.")
+    ends = target.coordinate(np.array([low, high]))
+    return target.as_normal(ends.mean(), np.ptp(ends) / RANGE_WIDTH)

@@ -1,0 +1,1 @@
+"""From the PyMC model to its modes and its draws."""

@@ -1,0 +1,81 @@
+"""A log density that can be evaluated and sampled. native.py and portable.py each make one from a graph."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.stack import nutpie, pm, pytensor
+
+# nutpie's statistics that are kept.
+STATISTICS = ("diverging", "energy", "step_size", "depth")
+
+
+class Piece(NamedTuple):
+    """A scalar or a vector of the graph, and how many numbers it holds."""
+
+    tensor: Tensor
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
+class DensityGraph:
+    """A log density of a `point` and of other `inputs`, with a `record` of values to keep at each draw."""
+
+    log_density: Tensor
+    point: Sequence[Piece]
+    inputs: Sequence[Tensor]
+    record: Sequence[Piece]
+
+    def compile(self) -> Callable[..., Sequence[Array]]:
+        """From the point's pieces and the inputs to the log density, its gradient by piece, and the record."""
+        point = [piece.tensor for piece in self.point]
+        outputs = [self.log_density, *pytensor.grad(self.log_density, point), *(piece.tensor for piece in self.record)]
+        # PyMC 5's sparse rewrite would start a C compiler to look for BLAS, and warn.
+        mode = pytensor.compile.get_mode("NUMBA").excluding("local_usmm")
+        return pm.pytensorf.compile([*point, *self.inputs], outputs, mode=mode)
+
+
+class Evaluated(NamedTuple):
+    """At several positions: the log density, its gradient by the position, and the record."""
+
+    values: Array
+    gradients: Array
+    records: Array
+
+
+class Chains(NamedTuple):
+    """The positions as (chain, draw, entry), and nutpie's statistics as (chain, draw)."""
+
+    positions: Array
+    statistics: Mapping[str, Array]
+
+
+class Density(Protocol):
+    """A function of a position, which has `size` entries."""
+
+    @property
+    def size(self) -> int: ...
+
+    def at(self, positions: Array) -> Evaluated:
+        """At each row of `positions`."""
+
+    def sample(self, start: Callable[[int], Array], draws: int, **settings: Any) -> Chains:
+        """Runs NUTS. `start` gives a chain's first position from a seed, and `settings` go to `nutpie.sample`."""
+
+
+class Code(Protocol):
+    """A compiled graph."""
+
+    def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> Density:
+        """The density at the point centre + root·position. Without a root, the position moves the first entries."""
+
+
+def run_nutpie(model: object, **settings: Any) -> Any:
+    """nutpie's trace. A blocking call would swallow Ctrl-C, and return the draws so far as if they were all."""
+    running = nutpie.sample(model, blocking=False, **settings)
+    try:
+        return running.wait()
+    except KeyboardInterrupt:
+        running.cancel()
+        raise

@@ -1,0 +1,26 @@
+"""The MAP under flat priors, found on PyMC's own graph and from a start of its own. It checks the MLE."""
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.sampling.compiled import Compiled
+from bayesrisk.classical.newton import Objective, Peak, Subspace, by_differences
+from bayesrisk.classical.searches import search_of
+from bayesrisk.classical.searches.base import free_space
+from bayesrisk.model.specification import Model
+
+
+def find_flat_mode(model: Model, priors: Priors, groups: int) -> Peak | None:
+    """The mode in θ. Nothing here sees the MLE, nor the NumPy likelihood; the priors only name the graph."""
+    whole, (matrix, offset) = free_space(model), model.curve.affine
+    density = Compiled.of(model, priors, groups).likelihood(matrix @ whole.origin + offset, matrix @ whole.basis)
+
+    def likelihood(space: Subspace) -> Objective:
+        origin, slopes = space.origin[whole.free], space.basis[whole.free]
+
+        def values_and_gradients(points: Array) -> tuple[Array, Array]:
+            found = density.at(origin + points @ slopes.T)
+            return found.values, found.gradients @ slopes
+
+        return by_differences(values_and_gradients)
+
+    return search_of(model).maximum_of(likelihood)

@@ -1,0 +1,256 @@
+"""A density as machine code that nutpie calls without Python. No other module uses a library's private parts.
+
+`nutpie.compile_pymc_model` makes such code too, but compiles for seconds in every process. Here the entry
+point goes into PyTensor's disk cache, under a key made of its own source and PyTensor's key for the graph.
+All data travels in one array, so one compilation serves tables of any length.
+
+The hooks, which `Hooks.find` looks for:
+
+- PyTensor's `compile_numba_function_src` and `CACHED_SRC_FUNCTIONS`, its disk cache and its keys;
+- a compiled function's `vm.jit_fn`, the Numba function inside it;
+- nutpie's `CompiledPyMCModel`, which takes any C function of the right signature;
+- nutpie's raw trace, which spares building an xarray object.
+
+Why the source is text: the graph takes its point in pieces and gives its results in pieces, and their number
+differs between graphs. Slicing and joining them inside the graph is what Numba compiles most slowly, so the
+entry point does that in plain loops, written out for each graph. `entry_source` shows the result.
+
+The data array, all of floats:
+
+    LENGTH   its own length
+    SIZE     the number of entries of a position
+    then     for each array: where it starts, where it ends, and its last dimension
+    then     the arrays: the graph's inputs, the centre, and the root (which may be empty)
+"""
+
+import ctypes
+import hashlib
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields
+from functools import cache
+from textwrap import indent
+from typing import Any
+
+import numba
+import numpy as np
+from pyarrow import record_batch
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, Piece, run_nutpie
+from bayesrisk.bayes.stack import pytensor
+
+_LENGTH, _SIZE, _HEADER = 0, 1, 2
+_PER_ARRAY = 3
+
+# nutpie passes the size of a position as `n`. We pass 0 to get the record too, after the gradient.
+# It reads a result of 0 as success, 4 as a point to step back from, and 1 as a fault.
+_DENSITY = """
+def density(n, position, out, value, data):
+    flat = numba.carray(data, int(numba.carray(data, 1, np.float64)[{length}]), np.float64)
+{unpack}
+    size = int(flat[{size}])
+    x, slope = np.empty(len(centre)), np.empty(len(centre))
+    for i in range(len(x)):
+        x[i] = centre[i] + (position[i] if i < size and not len(root) else 0.0)
+        for j in range(size if len(root) else 0):
+            x[i] += root[i * size + j] * position[j]
+    try:
+        found = graph({arguments})
+    except Exception:
+        return 1
+{gradient}
+    value[0] = total = found[0].item()
+    for j in range(size):
+        out[j] = 0.0 if len(root) else slope[j]
+        for i in range(len(x) if len(root) else 0):
+            out[j] += root[i * size + j] * slope[i]
+        total += out[j]
+    if n == 0:
+{record}
+    return 0 if np.isfinite(total) else 4
+"""
+# nutpie's step from a position to the variables that it stores. It stores the position itself.
+_COPY = """
+def copy(size, expanded, point, out, data):
+    for i in range(size):
+        out[i] = point[i]
+    return 0
+"""
+_DOUBLES, _COUNT = numba.types.CPointer(numba.float64), numba.uint64
+_CALL = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_uint64, *[ctypes.c_void_p] * 4)
+_MODEL_FIELDS = (
+    "compiled_logp_func",
+    "compiled_expand_func",
+    "initial_point_func",
+    "user_data",
+    "n_expanded",
+    "shape_info",
+    "_n_dim",
+)
+
+# A Numba `cfunc`, whose `address` is that of its machine code.
+CFunction = Any
+
+
+class MissingHookError(Exception):
+    """This version of a library lacks a private part that is needed here."""
+
+
+@dataclass(frozen=True)
+class Hooks:
+    """The libraries' private parts."""
+
+    compile_source: Callable[..., Callable[..., int]]
+    cache_keys: Mapping[object, str]
+    model_class: type
+
+    @classmethod
+    def find(cls) -> "Hooks":
+        try:
+            from nutpie._lib import PyTrace
+            from nutpie.compile_pymc import CompiledPyMCModel
+            from pytensor.link.numba.cache import CACHED_SRC_FUNCTIONS, compile_numba_function_src
+
+            missing = set(_MODEL_FIELDS) - {field.name for field in fields(CompiledPyMCModel)}
+        except (ImportError, TypeError) as error:
+            raise MissingHookError(str(error)) from None
+        if missing or not hasattr(PyTrace, "get_arrow_trace"):
+            raise MissingHookError(f"nutpie has no {', '.join(missing) or 'raw trace'}")
+        return cls(compile_numba_function_src, CACHED_SRC_FUNCTIONS, CompiledPyMCModel)
+
+    def entry_point(
+        self, source: str, name: str, arguments: Sequence[object], names: dict[str, object], key: str | None
+    ) -> CFunction:
+        """Compiles the function `name` of `source`. Without a `key`, it is not cached."""
+        key = key and hashlib.sha256((source + key).encode()).hexdigest()
+        function = self.compile_source(
+            source, name, {"numba": numba, "np": np, "__name__": __name__, **names}, cache_key=key
+        )
+        signature = numba.int64(*arguments, numba.types.voidptr)
+        return numba.cfunc(signature, cache=bool(key) and pytensor.config.numba__cache)(function)
+
+
+def entry_source(graph: DensityGraph) -> str:
+    """The entry point's source for one graph."""
+    inputs = [(f"input_{at}", tensor.ndim) for at, tensor in enumerate(graph.inputs)]
+    unpack = []
+    for at, (name, ndim) in enumerate([*inputs, ("centre", 1), ("root", 1)]):
+        start, end, columns = (f"int(flat[{_HEADER + _PER_ARRAY * at + part}])" for part in range(_PER_ARRAY))
+        unpack.append(f"{name} = flat[{start}:{end}]{_reshaping(ndim, columns)}")
+    point = [f"x[{start}:{start + piece.size}]{_reshaping(piece.tensor.ndim)}" for start, piece in _starts(graph.point)]
+    return _DENSITY.format(
+        length=_LENGTH,
+        size=_SIZE,
+        unpack=indent("\n".join(unpack), " " * 4),
+        arguments=", ".join([*point, *(name for name, _ in inputs)]),
+        gradient=indent(_copies(graph.point, 1, "slope[{} + i]"), " " * 4),
+        record=indent(_copies(graph.record, 1 + len(graph.point), "out[size + {} + i]"), " " * 8),
+    )
+
+
+def _reshaping(ndim: int, columns: str = "") -> str:
+    return {0: ".reshape(())", 1: "", 2: f".reshape((-1, {columns}))"}[ndim]
+
+
+def _starts(pieces: Sequence[Piece]) -> Iterator[tuple[int, Piece]]:
+    """Each piece, with its start when they are laid end to end."""
+    start = 0
+    for piece in pieces:
+        yield start, piece
+        start += piece.size
+
+
+def _copies(pieces: Sequence[Piece], first: int, target: str) -> str:
+    """Loops that copy the graph's results, from number `first` on, end to end into `target`."""
+    lines = []
+    for at, (start, piece) in enumerate(_starts(pieces), first):
+        item = f"found[{at}][i]" if piece.tensor.ndim else f"found[{at}].item()"
+        lines.append(f"for i in range({piece.size}): {target.format(start)} = {item}")
+    return "\n".join(lines)
+
+
+def pack(arrays: Sequence[Array], size: int) -> Array:
+    """The data array."""
+    ends = _HEADER + _PER_ARRAY * len(arrays) + np.cumsum([0, *(array.size for array in arrays)])
+    columns = [array.shape[-1] if array.ndim else 1 for array in arrays]
+    places = np.column_stack([ends[:-1], ends[1:], columns])
+    return np.concatenate([[ends[-1], size], places.ravel(), *(array.ravel() for array in arrays)], dtype=float)
+
+
+def _despite_cache(build: Callable[[], CFunction]) -> CFunction:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Cannot cache compiled")
+        try:
+            return build()
+        except MissingHookError:
+            raise
+        except Exception:  # a damaged cache fails in many ways; any other fault comes back below
+            with pytensor.config.change_flags(numba__cache=False):
+                return build()
+
+
+@cache
+def _copy() -> CFunction:
+    arguments = [_COUNT, _COUNT, _DOUBLES, _DOUBLES]
+    return _despite_cache(lambda: Hooks.find().entry_point(_COPY, "copy", arguments, {}, "copy"))
+
+
+class NativeCode:
+    """Raises `MissingHookError` where the libraries have changed."""
+
+    def __init__(self, graph: DensityGraph) -> None:
+        self.hooks = Hooks.find()
+        self.record_size = sum(piece.size for piece in graph.record)
+        self.density = _despite_cache(lambda: self._compile(graph))
+        self.copy = _copy()
+
+    def _compile(self, graph: DensityGraph) -> CFunction:
+        compiled: Any = graph.compile()
+        try:
+            inner = compiled.vm.jit_fn
+            key = self.hooks.cache_keys.get(inner.py_func)
+        except AttributeError as error:
+            raise MissingHookError(str(error)) from None
+        return self.hooks.entry_point(entry_source(graph), "density", [_COUNT, *[_DOUBLES] * 3], {"graph": inner}, key)
+
+    def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> "NativeDensity":
+        return NativeDensity(self, size, pack([*inputs, centre, np.empty(0) if root is None else root], size))
+
+
+@dataclass(frozen=True, eq=False)
+class NativeDensity:
+    code: NativeCode
+    size: int
+    data: Array
+
+    def at(self, positions: Array) -> Evaluated:
+        positions = np.ascontiguousarray(positions, dtype=float)
+        if positions.shape[1:] != (self.size,):  # the machine code would read past the end
+            raise ValueError(f"Positions have {self.size} entries, not {positions.shape[1:]}.")
+        # Each row of `out` is the value, the gradient and the record.
+        out = np.full((len(positions), 1 + self.size + self.code.record_size), np.nan)
+        call, data, item = _CALL(self.code.density.address), self.data.ctypes.data, out.itemsize
+        position, value = positions.ctypes.data, out.ctypes.data
+        for _ in range(len(positions)):
+            call(0, position, value + item, value, data)
+            position += item * self.size
+            value += item * out.shape[1]
+        return Evaluated(out[:, 0], out[:, 1 : 1 + self.size], out[:, 1 + self.size :])
+
+    def sample(self, start: Callable[[int], Array], draws: int, **settings: Any) -> Chains:
+        shape_info = ["position"], [slice(0, self.size)], [(self.size,)]
+        values = self.code.density, self.code.copy, start, self.data, self.size, shape_info, self.size
+        used = dict(zip(_MODEL_FIELDS, values, strict=True))
+        # The other fields differ between nutpie's versions, and sampling reads none of them.
+        model_class = self.code.hooks.model_class
+        model = model_class(**{field.name: used.get(field.name) for field in fields(model_class)})
+        trace = run_nutpie(model, draws=draws, return_raw_trace=True, **settings)
+        stored, details = ([record_batch(chain) for chain in part] for part in trace.get_arrow_trace())
+        # The raw trace begins with the tuning steps.
+        positions = [chain["position"].flatten().to_numpy().reshape(-1, self.size)[-draws:] for chain in stored]
+        statistics = {
+            name: np.array([chain[name].to_numpy(zero_copy_only=False)[-draws:] for chain in details])
+            for name in STATISTICS
+        }
+        return Chains(np.array(positions), statistics)

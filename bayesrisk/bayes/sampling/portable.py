@@ -1,0 +1,68 @@
+"""A density through the public interfaces alone: a PyTensor function, which nutpie calls back in Python.
+
+It is many times slower than native.py, and is used where that one's hooks are missing.
+"""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, run_nutpie
+
+
+class PortableCode:
+    def __init__(self, graph: DensityGraph) -> None:
+        self.graph = graph
+        self._function = graph.compile()
+        self._splits = np.cumsum([piece.size for piece in graph.point])[:-1]
+        self._lock = threading.Lock()  # a PyTensor function keeps its arguments in shared storage
+
+    def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> "PortableDensity":
+        return PortableDensity(self, inputs, size, centre, np.eye(len(centre), size) if root is None else root)
+
+    def evaluate(self, point: Array, inputs: Sequence[Array]) -> tuple[float, Array, Array]:
+        """The log density, its gradient by the point, and the record."""
+        pieces = zip(np.split(point, self._splits), self.graph.point, strict=True)
+        arguments = [values if piece.tensor.ndim else values.reshape(()) for values, piece in pieces]
+        with self._lock:
+            value, *rest = self._function(*arguments, *inputs)
+        found = np.concatenate([np.ravel(part) for part in rest])
+        return float(value), found[: len(point)], found[len(point) :]
+
+
+@dataclass(frozen=True, eq=False)
+class PortableDensity:
+    code: PortableCode
+    inputs: Sequence[Array]
+    size: int
+    centre: Array
+    root: Array
+
+    def at(self, positions: Array) -> Evaluated:
+        found = [self.code.evaluate(self.centre + self.root @ position, self.inputs) for position in positions]
+        values, gradients, records = (np.array(part) for part in zip(*found, strict=True))
+        return Evaluated(values, gradients @ self.root, records)
+
+    def sample(self, start: Callable[[int], Array], draws: int, **settings: Any) -> Chains:
+        from nutpie.compiled_pyfunc import from_pyfunc
+
+        def log_density(position: Array) -> tuple[float, Array]:
+            value, gradient, _ = self.code.evaluate(self.centre + self.root @ position, self.inputs)
+            return value, gradient @ self.root
+
+        model = from_pyfunc(
+            self.size,
+            make_logp_fn=lambda: log_density,
+            make_expand_fn=lambda *seeds: lambda position: {"position": position.copy()},
+            expanded_dtypes=[np.dtype(float)],
+            expanded_shapes=[(self.size,)],
+            expanded_names=["position"],
+            make_initial_point_fn=start,
+        )
+        trace = run_nutpie(model, draws=draws, cores=1, **settings)
+        statistics = {name: trace["sample_stats"][name].to_numpy() for name in STATISTICS}
+        return Chains(trace["posterior"]["position"].to_numpy(), statistics)

@@ -1,0 +1,15 @@
+"""The search for the maximum likelihood, by kind of curve."""
+
+from collections.abc import Callable
+
+from bayesrisk.classical.searches.base import Search
+from bayesrisk.classical.searches.mixture import MixtureSearch
+from bayesrisk.classical.searches.singles import SINGLE_SEARCHES
+from bayesrisk.model.curves import Curve, MixtureCurve
+from bayesrisk.model.specification import Model
+
+_SEARCHES: dict[type[Curve], Callable[[Model], Search]] = {**SINGLE_SEARCHES, MixtureCurve: MixtureSearch}
+
+
+def search_of(model: Model) -> Search:
+    return _SEARCHES[type(model.curve)](model)

@@ -1,0 +1,139 @@
+"""A curve's parameters, by name.
+
+The fitters work on vectors. A `Parameter` is one entry of such a vector, and serves as its index:
+`theta[..., curve.log_sigma]`. A `Quantity` is a public name, which is a function of one entry:
+
+    entry = link(value) / power
+
+So sigma and shape are two quantities of the one parameter log sigma; for the shape, the power is negative.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum, StrEnum, auto
+
+from bayesrisk._types import Tensor
+from bayesrisk.model.operations import NUMPY, Operations
+
+
+class Role(Enum):
+    """What an entry does to the curve."""
+
+    LOCATION = auto()
+    LOG_SIGMA = auto()
+    # The load at which the risk begins. Users know it as the `threshold` of weibull3; inside, that word
+    # is kept for a specimen's own threshold.
+    ONSET = auto()
+    WEIGHT = auto()
+    COEFFICIENT = auto()
+    GROUP_SD = auto()
+
+
+class Link(StrEnum):
+    """The function that takes a quantity's range onto the whole line."""
+
+    IDENTITY = "identity"
+    LOG = "log"
+    LOGIT = "logit"
+
+    def apply(self, value: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """The link of a value."""
+        if self is Link.LOG:
+            return xp.log(value)
+        return xp.logit(value) if self is Link.LOGIT else value
+
+    def invert(self, linked: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """The value whose link is `linked`."""
+        if self is Link.LOG:
+            return xp.exp(linked)
+        return xp.expit(linked) if self is Link.LOGIT else linked
+
+    def inverse_slope(self, value: float) -> float:
+        """The derivative of the value by its link."""
+        if self is Link.LOG:
+            return value
+        return value * (1 - value) if self is Link.LOGIT else 1.0
+
+    def allows(self, value: float) -> bool:
+        """Whether a finite value lies in the link's range."""
+        if self is Link.LOG:
+            return value > 0
+        return 0 < value < 1 if self is Link.LOGIT else True
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One entry of θ and of the natural vector. `name` is that of its own quantity."""
+
+    name: str
+    role: Role
+    index: int
+
+    def __index__(self) -> int:
+        return self.index
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A public name for a function of one parameter."""
+
+    name: str
+    parameter: Parameter
+    link: Link = Link.IDENTITY
+    power: int = 1
+
+    @property
+    def is_alias(self) -> bool:
+        """Whether it only restates another quantity, as a scale does an intercept."""
+        return self.name != self.parameter.name
+
+    @property
+    def is_shape(self) -> bool:
+        """A shape rises as sigma falls."""
+        return self.power < 0
+
+    def value(self, entry: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """From the parameter's entry in the natural vector."""
+        return self.link.invert(entry if self.power == 1 else self.power * entry, xp)
+
+    def entry(self, value: float) -> float:
+        """The inverse of `value`."""
+        return float(self.link.apply(value)) / self.power
+
+    def slope(self, value: float) -> float:
+        """The size of the value's derivative by the entry, for the delta method."""
+        return abs(self.power) * self.link.inverse_slope(value)
+
+
+class Parameters:
+    """All parameters of a curve, and their quantities in the order in which results list them.
+
+    The coefficients come last in a vector. Those before them are called local: a row's likelihood depends
+    on the coefficients only through its own values of the local parameters.
+    """
+
+    def __init__(self, quantities: Iterable[Quantity]) -> None:
+        self.quantities: Mapping[str, Quantity] = {quantity.name: quantity for quantity in quantities}
+        self._entries = sorted({each.parameter for each in self.quantities.values()}, key=lambda each: each.index)
+        self.coefficients = self.with_role(Role.COEFFICIENT)
+        self.local = tuple(each for each in self._entries if each.role is not Role.COEFFICIENT)
+        self.local_part = slice(0, len(self.local))
+        self.coefficient_part = slice(len(self.local), len(self._entries))
+
+    def __iter__(self) -> Iterator[Parameter]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __getitem__(self, name: str) -> Parameter:
+        """The parameter behind a public name."""
+        return self.quantities[name].parameter
+
+    def with_role(self, role: Role) -> tuple[Parameter, ...]:
+        """One for each component or column that has such a parameter; perhaps none."""
+        return tuple(each for each in self._entries if each.role is role)
+
+    def names_of(self, parameter: Parameter) -> list[str]:
+        """The parameter's own name, and its aliases."""
+        return [name for name, quantity in self.quantities.items() if quantity.parameter == parameter]

@@ -1,0 +1,56 @@
+"""The priors of a saved fit as JSON, and the migration of those that format 1 wrote."""
+
+from dataclasses import fields
+from typing import Any
+
+from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Priors, Source, Subject
+from bayesrisk.model.curves import Curve
+from bayesrisk.model.parameters import Link
+
+Json = dict[str, Any]
+
+
+def stored_priors(priors: Priors) -> Json:
+    """A PyMC distribution is code, and is left out."""
+    names = [field.name for field in fields(Prior) if field.name != "distribution"]
+    each = [
+        {name: getattr(prior, name) for name in names} | {"parameter": prior.parameter.name} for prior in priors.each
+    ]
+    return {"each": each, "order": priors.order, "cap": priors.cap}
+
+
+def restored_priors(stored: Json, curve: Curve, file_format: int) -> Priors:
+    each = stored["each"] if file_format > 1 else [_from_format_1(prior, curve) for prior in stored["each"]]
+    return Priors(tuple(_restored(prior, curve) for prior in each), stored["order"], stored["cap"])
+
+
+def _restored(stored: Json, curve: Curve) -> Prior:
+    typed: Json = {
+        "parameter": GROUP_SD if stored["parameter"] == GROUP_SD.name else curve.parameters[stored["parameter"]],
+        "subject": Subject(stored["subject"]),
+        "form": Form(stored["form"]),
+        "link": Link(stored["link"]),
+        "source": Source(stored["source"]),
+    }
+    vectors: Json = {name: tuple(value) for name, value in stored.items() if isinstance(value, list)}
+    return Prior(**(stored | vectors | typed))
+
+
+def _from_format_1(old: Json, curve: Curve) -> Json:
+    """Format 1 named a parameter by its index, and had one Student distribution. Its priors were independent."""
+    names = {parameter.index: parameter.name for parameter in (*curve.parameters, GROUP_SD)}
+    subject = Subject.PARAMETER
+    if old["risk"]:
+        subject = Subject.LOAD
+    elif old["name"] == "gap":
+        subject = Subject.GAP
+    elif old["name"].startswith("shape"):
+        subject = Subject.SHAPE
+    return {name: old[name] for name in ("name", "centre", "width", "link", "source", "risk")} | {
+        "parameter": names[old["place"]],
+        "subject": subject,
+        "form": old["kind"],
+        "degrees": 4.0 if old["kind"] == Form.STUDENT else None,
+        "offset": old["offset"] or None,
+        "point": old["point"] if old["risk"] else None,
+    }
