@@ -48,7 +48,9 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
     --------
     >>> comparison = br.compare(br.datasets.simulated_femurs(), "weibull,lognormal", bayes=False)
     >>> comparison.table[["family", "loglik", "aic"]].round(2)
-    @OUT
+          family  loglik    aic
+    0    weibull   -4.69  13.38
+    1  lognormal   -4.84  13.68
     """
     data = as_observations(data)
     names = list(FAMILIES) if families is None else names_of(families)
@@ -158,7 +160,9 @@ class Comparison(Result[FamilyStudy]):
         --------
         >>> comparison = br.compare(br.datasets.simulated_femurs(), "weibull,lognormal", bayes=False)
         >>> comparison.load_at(0.25).round(2)
-        @OUT
+           risk     family  estimate  lower  upper  width grade  extrapolated
+        0  0.25    weibull      3.89   2.94   5.13   0.56  fair         False
+        1  0.25  lognormal      3.79   2.95   4.86   0.50  fair         False
         """
         first = self._subject.first
         return self._subject.loads_at_risks(checked_risks(first, risks), at, checked_level(first, level))

@@ -58,7 +58,7 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.to_dict()["data"]
-        @OUT
+        {'specimens': 12, 'injured': 6, 'uninjured': 6, 'exact': 0, 'interval': 0}
         """
         return document_of(self._subject)
 

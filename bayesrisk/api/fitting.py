@@ -142,13 +142,15 @@ def fit(
     >>> tests = br.read(br.datasets.simulated_femurs(), load="force_kN", outcome="fracture")
     >>> fit = br.fit(tests, "weibull", bayes=False)
     >>> fit.load_at(0.25).round(2)
-    @OUT
+       risk   method  estimate  lower  upper  width grade  extrapolated
+    0  0.25     wald      3.89   2.94   5.13   0.56  fair         False
+    1  0.25  profile      3.89   1.88   4.74   0.74  fair         False
 
     With a covariate, reported at one of its values:
 
     >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", at={"temp": 180}, bayes=False)
     >>> round(fit.mle.parameters["coef[temp]"].estimate, 3)
-    @OUT
+    -0.054
     """
     options = Options.checked(
         level=level,

@@ -50,7 +50,9 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
     >>> legs = br.datasets.leg_injury()
     >>> curves = br.severities(legs, load="rdi", severity="ais", count="drivers", at_least=[2, 3], bayes=False)
     >>> curves.load_at(0.25, bands="wald")[["at_least", "estimate", "lower", "upper"]].round(1)
-    @OUT
+       at_least  estimate  lower  upper
+    0         2      46.5   41.0   52.7
+    1         3      65.5   53.4   80.3
     """
     reading = {name: options.pop(name) for name in inspect.signature(read).parameters if name in options}
     if not (reading.get("severity") or reading.get("grades")):

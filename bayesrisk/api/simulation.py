@@ -25,10 +25,10 @@ from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import Saved, analysis_in
 from bayesrisk.api.simulation_result import Simulation
 from bayesrisk.classical.bootstrap import check_repeats
-from bayesrisk.designs import DesignKind, DesignRequest
-from bayesrisk.performance import run_plan
-from bayesrisk.plan import plan_of
-from bayesrisk.truth import fitted_basis, stated_basis
+from bayesrisk.planning.designs import DesignKind, DesignRequest
+from bayesrisk.planning.performance import run_plan
+from bayesrisk.planning.plan import plan_of
+from bayesrisk.planning.truth import fitted_basis, stated_basis
 
 
 def simulate(
@@ -136,7 +136,9 @@ def simulate(
     >>> truth = {"shape": 4, "scale": 5}
     >>> runs = br.simulate(truth, loads="2.5..6.5", specimens=40, risks=0.25, series=20, bayes=False, seed=1)
     >>> runs.table[["specimens", "method", "coverage", "width", "grade"]].round(2)
-    @OUT
+       specimens   method  coverage  width grade
+    0         40     wald       1.0   0.36  good
+    1         40  profile       1.0   0.38  good
     """
     options = Options.checked(
         level=level,

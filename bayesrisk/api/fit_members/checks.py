@@ -70,7 +70,10 @@ class Checks(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.nonparametric().round(2)
-        @OUT
+           lower  upper  risk
+        0    3.3    3.7  0.33
+        1    4.3    4.6  0.50
+        2    4.9    5.3  1.00
         """
         steps = turnbull(self._subject.model.rows)
         return pd.DataFrame({"lower": steps.lower, "upper": steps.upper, "risk": steps.risk})
@@ -108,7 +111,7 @@ class Checks(Result[Analysis]):
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> test = fit.trend_test(permutations=100)
         >>> round(test.g, 2), round(test.g_no_trend, 2)
-        @OUT
+        (0.68, 0.5)
         """
         analysis = self._subject
         seed = analysis.options.seed

@@ -51,7 +51,9 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.load_at([0.25, 0.5], bands="profile", level=0.9).round(2)
-        @OUT
+           risk   method  estimate  lower  upper  width grade  extrapolated
+        0  0.25  profile      3.89   2.44   4.61   0.56  fair         False
+        1  0.50  profile      4.51   3.62   5.33   0.38  good         False
         """
         analysis = self._subject
         return tables.loads_at_risks(
@@ -99,7 +101,9 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.risk_at([3, 5], bands="profile").round(2)
-        @OUT
+           load   method  estimate  lower  upper  extrapolated
+        0   3.0  profile      0.06   0.00   0.44         False
+        1   5.0  profile      0.72   0.34   0.98         False
         """
         analysis = self._subject
         return tables.risks_at_loads(
@@ -132,7 +136,9 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.density_at([3, 5]).round(2)
-        @OUT
+           load method  estimate  lower  upper
+        0   3.0    mle      0.12    NaN    NaN
+        1   5.0    mle      0.42    NaN    NaN
         """
         analysis = self._subject
         values = checked_loads(analysis, loads)
@@ -160,7 +166,9 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.hazard_at([3, 5]).round(2)
-        @OUT
+           load method  estimate  lower  upper
+        0   3.0    mle      0.12    NaN    NaN
+        1   5.0    mle      1.51    NaN    NaN
         """
         analysis = self._subject
         values = checked_loads(analysis, loads)
@@ -217,7 +225,9 @@ class CurveReadings(Result[Analysis]):
         >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", bayes=False)
         >>> cases = pd.DataFrame({"hours": [2000, 2000], "temp": [170, 190]})
         >>> fit.predict(cases, load="hours").round(2)
-        @OUT
+           row    load   temp method  estimate  lower  upper  extrapolated
+        0    1  2000.0  170.0   wald      0.03   0.01   0.10         False
+        1    2  2000.0  190.0   wald      0.41   0.30   0.55         False
         """
         analysis = self._subject
         asked = prediction.usual_bands(analysis) if bands is None else bands_of(bands)

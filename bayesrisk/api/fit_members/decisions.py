@@ -92,7 +92,9 @@ class Decisions(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.safe_load(0.25, credibility=0.9).round(2)
-        @OUT
+           risk  credibility   method  load  extrapolated
+        0  0.25          0.9     wald  3.24         False
+        1  0.25          0.9  profile  2.91         False
         """
         analysis = self._subject
         return posterior_questions.safe_loads(

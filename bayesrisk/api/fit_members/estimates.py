@@ -46,7 +46,7 @@ class Estimates(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.mle.status, round(fit.mle.parameters["shape"].estimate, 2)
-        @OUT
+        ('ok', 5.91)
         """
         return Record(reported_mle(self._subject))
 
@@ -118,7 +118,12 @@ class Estimates(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.summary().round(2)
-        @OUT
+                    mle    se
+        parameter
+        intercept  1.57  0.09
+        sigma      0.17  0.09
+        shape      5.91  3.27
+        scale      4.80  0.43
         """
         return parameter_table(self._subject)
 

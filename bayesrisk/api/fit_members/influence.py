@@ -42,7 +42,7 @@ class Influence(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.influence().set_index("label")["dfbetas"].abs().idxmax()
-        @OUT
+        'sim-08'
         """
         analysis = self._subject
         target = analysis.target(risk, at)
@@ -72,7 +72,9 @@ class Influence(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", bayes=False)
         >>> fit.masking()[["rows", "specimens"]]
-        @OUT
+                 rows  specimens
+        0         [6]          2
+        1  [4, 5, 13]          4
         """
         return specimen_influence.masking_of(self._subject, self._subject.target(risk, at))
 
@@ -96,9 +98,9 @@ class Influence(Result[Analysis]):
         Examples
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
-        >>> effect = fit.group_influence(["sim-04", "sim-08"])
+        >>> effect = fit.group_influence(["sim-07", "sim-08"])
         >>> round(effect.load, 2), round(effect.load_without, 2)
-        @OUT
+        (4.51, 4.37)
         """
         analysis = self._subject
         entries = entries_of(analysis.data, rows)
@@ -135,7 +137,9 @@ class Influence(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), seed=1)
         >>> fit.loo_curves([3, 5], rows="sim-08")[["row", "load"]]
-        @OUT
+           row  load
+        0    8   3.0
+        1    8   5.0
         """
         analysis = self._subject
         if rows is None:
@@ -164,6 +168,6 @@ class Influence(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", bayes=False)
         >>> round(fit.aitkin_clayton().shape, 2), round(fit.mle.parameters["shape"].estimate, 2)
-        @OUT
+        (2.54, 2.54)
         """
         return Record(plain(specimen_influence.aitkin_clayton_parameters(self._subject)))

@@ -55,7 +55,7 @@ class Refits(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.drop_above(6).data.specimens
-        @OUT
+        10
         """
         return type(self)(what_if.drop_above(self._subject, number_of(load, "--drop-above")))
 
@@ -76,7 +76,8 @@ class Refits(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.scale_injured(1.1).load_at(0.5, bands="wald").round(2)
-        @OUT
+           risk method  estimate  lower  upper  width grade  extrapolated
+        0   0.5   wald      4.71   3.97    5.6   0.34  good         False
         """
         return type(self)(what_if.scale_injured(self._subject, number_of(factor, "--scale-injured")))
 
@@ -119,7 +120,7 @@ class Refits(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> round(fit.difference(fit.without("sim-08")).largest, 2)
-        @OUT
+        0.21
         """
         ends = None if over is None else range_of(over, "--over")
         return Record(what_if.difference(self._subject, subject_of(other), ends, at))
