@@ -41,7 +41,7 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits):
         Examples
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
-        >>> "extrapolated" in [warning.code for warning in fit.warnings]
+        >>> "influential" in [warning.code for warning in fit.warnings]
         True
         """
         return as_records(reported_warnings(self._subject))

@@ -38,7 +38,8 @@ def check_output(flags: Mapping[str, Any], *inputs: str | Path | None) -> None:
     """Finds out before the work, not after it, that its result could not be written."""
     if flags["figure_format"] not in (None, *_FIGURE_FORMATS):
         raise unknown("figure format", flags["figure_format"], _FIGURE_FORMATS)
-    if (folder := flags["out"]) is None:
+    folder = flags["out"]
+    if folder is None:
         if flags["figure_format"]:
             raise InputError("--figure-format applies to the files of --out. Give --out too.")
         return

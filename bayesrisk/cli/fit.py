@@ -52,7 +52,8 @@ def fit(table: TableArgument, **flags: Any) -> None:
     reading = f.given(flags, f.COLUMNS, f.FILE)
     options = f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.RUN)
     if "," in reading.get("at_least", "") or reading.get("at_least") == "all":
-        if asked := f.given(flags, QUESTIONS, WHAT_IF):
+        asked = f.given(flags, QUESTIONS, WHAT_IF)
+        if asked:
             raise br.InputError(f"--{next(iter(asked)).replace('_', '-')} is about one curve. Give one --at-least.")
         deliver(br.severities(table, **reading, **options), flags)
         return

@@ -32,6 +32,7 @@ class Picture:
     options: Mapping[str, Any] = field(default_factory=dict)
 
 
+Cell = str | float | bool | list[object] | tuple[object, ...] | None
 Block = str | Grid | Code | Picture
 
 
@@ -68,7 +69,7 @@ def frame_grid(table: pd.DataFrame) -> Grid:
     return grid_of(table.to_dict("records"), {name: name for name in table.columns}, labels=0)
 
 
-def _cell(value: Any, digits: int) -> str:
+def _cell(value: Cell, digits: int) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(str, value))
     if isinstance(value, bool):

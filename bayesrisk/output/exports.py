@@ -4,7 +4,7 @@ import io
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from bayesrisk.analysis.tables import available_bands, loads_at_risks, long_tabl
 from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.output.atomic import write_whole
+from bayesrisk.output.blocks import Cell
 from bayesrisk.output.curves import shown_loads
 from bayesrisk.output.formulas import point_parameters, spreadsheet_formula
 
@@ -62,7 +63,7 @@ def _curve_table(analysis: Analysis, loads: Array | None, point: Point, level: f
 def csv_text(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
 
-    def inert(cell: Any) -> Any:
+    def inert(cell: Cell) -> Cell:
         cell = " ".join(map(str, cell)) if isinstance(cell, tuple | list) else cell
         return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
@@ -98,7 +99,7 @@ def _workbook_of(sheets: dict[str, pd.DataFrame], first: Callable[["Workbook"], 
     return buffer.getvalue()
 
 
-def _write(sheet: "Worksheet", row: int, column: int, cell: Any, style: "Format | None" = None) -> None:
+def _write(sheet: "Worksheet", row: int, column: int, cell: Cell, style: "Format | None" = None) -> None:
     if isinstance(cell, tuple | list | str):  # `write` would still take "{=…}" for a formula
         sheet.write_string(row, column, cell if isinstance(cell, str) else " ".join(map(str, cell)), style)
     elif isinstance(cell, bool | np.bool_):

@@ -1,7 +1,7 @@
 """One simulated test series: thresholds are drawn from the truth, tested, and analysed as `fit` would.
 
 Each series has its own random stream, from the seed, its size and its number. So the result does not depend on where
-or in which order series run. Two-parameter posteriors are integrated on a grid, which is much faster than sampling.
+or in which order series run. A posterior of two parameters is integrated on a grid, which is faster than sampling.
 """
 
 from dataclasses import dataclass

@@ -90,7 +90,7 @@ def plain_log_labels(axis: Axis) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def draw_band(ax: Axes, loads: Array, limits: Array, band: Band, level: float, dash: Any = "--") -> None:
+def draw_band(ax: Axes, loads: Array, limits: Array, band: Band, level: float, dash: object = "--") -> None:
     """A credible band is filled, and a confidence band outlined."""
     label = f"{band_name(band)} {percent(level)}"
     if band.is_credible:

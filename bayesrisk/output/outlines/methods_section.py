@@ -114,7 +114,7 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> str:
     return shlex.join(words)
 
 
-def _word(value: Any) -> str:
+def _word(value: object) -> str:
     if isinstance(value, list | tuple):
         return ",".join(map(_word, value))
     return f"{value:.15g}" if isinstance(value, float) else str(value)
