@@ -14,7 +14,7 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import predictive_table, reported_sensitivity
 from bayesrisk.analysis.sentences import shape_meaning
 from bayesrisk.analysis.specimen_influence import listed_influence, parameter_influence, reported_masking
-from bayesrisk.analysis.tables import has_bootstrap, reported_loads
+from bayesrisk.analysis.tables import has_bootstrap, reported_loads, reported_typical_loads
 from bayesrisk.bayes.checks import predictive_runs
 from bayesrisk.data.observations import checksum
 
@@ -51,6 +51,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "posterior": posterior_summary(analysis) if bayes else None,
         "shape_meaning": shape_meaning(analysis),
         "loads": reported_loads(analysis),
+        "typical_group_loads": reported_typical_loads(analysis),
         "bootstrap": _bootstrap(analysis),
         "sensitivity": reported_sensitivity(analysis) if bayes else None,
         "predictive_check": predictive_table(analysis) if bayes and predictive_runs(analysis.model.rows) else None,

@@ -14,12 +14,10 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.analysis.precision import MonteCarloSummary, monte_carlo_summary
+from bayesrisk.analysis.prior_summary import PriorSummary, prior_summary
 from bayesrisk.bayes.posterior import CHAINS
-from bayesrisk.bayes.priors.prior import Prior
-from bayesrisk.bayes.priors.wording import prior_text
-from bayesrisk.classical.delta_method import standard_errors
 from bayesrisk.classical.mle import information_criteria, no_trend_loglik
-from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.parameters import Link
 
 
@@ -40,14 +38,6 @@ class MapSummary(TypedDict):
     difference_from_mle: float
 
 
-class PriorSummary(TypedDict):
-    source: str
-    distribution: str
-    lower: float
-    upper: float
-    at: str | None
-
-
 class PosteriorSummary(TypedDict):
     priors: dict[str, PriorSummary]
     parameters: dict[str, dict[str, float]]
@@ -56,6 +46,7 @@ class PosteriorSummary(TypedDict):
     chains: int
     draws: int
     target_accept: float
+    monte_carlo: MonteCarloSummary
 
 
 @once
@@ -65,7 +56,7 @@ def mle_summary(analysis: Analysis) -> MleSummary:
     parameters = {}
     if estimate.exists:
         named = model.curve.named(estimate.theta)
-        errors = standard_errors(model, named, analysis.bands.covariance)
+        errors = analysis.bands.delta.standard_errors(named)
         parameters = {name: {"estimate": float(value), "se": errors[name]} for name, value in named.items()}
     aic, aicc = information_criteria(model, estimate.loglik)
     return MleSummary(
@@ -115,26 +106,14 @@ def map_summary(analysis: Analysis) -> MapSummary:
     }
 
 
-def prior_summary(analysis: Analysis, prior: Prior) -> PriorSummary:
-    curve = analysis.model.curve
-    setup = analysis.setup
-    where = None
-    if prior.point:
-        is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
-        where = describe_point(setup.at if is_at else dict(zip(curve.terms, prior.point, strict=True)))
-    lower, upper = prior.central_range
-    text = prior_text(prior, analysis.model)
-    return {"source": prior.source.value, "distribution": text, "lower": lower, "upper": upper, "at": where}
-
-
 @once
 def posterior_summary(analysis: Analysis) -> PosteriorSummary:
     posterior = analysis.posterior
     curve = analysis.model.curve
     modes = curve.named(curve.theta(posterior.mode))
     parameters = {}
-    for name, draws in posterior.named.items():
-        estimate, lower, upper = posterior.draws.summary(draws.reshape(-1, 1), analysis.options.level)[:, 0]
+    for name, draws in posterior.curves.named.items():
+        estimate, lower, upper = posterior.curves.summary(draws[:, None], analysis.options.level)[:, 0]
         rhat, ess = posterior.checks.get(name, (np.nan, np.nan))
         mode = float(modes.get(name, np.nan))
         parameters[name] = {
@@ -153,6 +132,7 @@ def posterior_summary(analysis: Analysis) -> PosteriorSummary:
         "chains": CHAINS,
         "draws": analysis.options.draws,
         "target_accept": posterior.target_accept,
+        "monte_carlo": monte_carlo_summary(analysis),
     }
 
 

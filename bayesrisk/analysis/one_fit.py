@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bayesrisk import _limits
+from bayesrisk import _defaults, _limits
 from bayesrisk._arguments import share_of
 from bayesrisk._errors import InputError, Notice, ReliabilityWarning
 from bayesrisk._parallel import Runner
@@ -22,7 +22,7 @@ from bayesrisk._types import Array
 from bayesrisk._words import number
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
-from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.priors.prior import Priors, Source
 from bayesrisk.classical.bands import Bands
 from bayesrisk.classical.estimate import Estimate
 from bayesrisk.classical.mle import fit_mle
@@ -133,7 +133,7 @@ class Analysis:
         """The curve without limits: the MLE's, or the posterior median."""
         x = self.x_at(at)
         if estimator is Estimator.POSTERIOR:
-            return np.median(self.posterior.draws.risk(x, loads), axis=0)
+            return self.posterior.curves.quantiles(self.posterior.curves.risk(x, loads), [0.5])[0]
         return self.mle_risk(loads, x)
 
     @cached_property
@@ -177,11 +177,13 @@ class Analysis:
             if self.runner.progress and _work(self.model, draws) > _limits.POSTERIOR_WORK / 5:
                 print("Sampling so many rows may take minutes; --no-bayes skips it.", file=sys.stderr)
             self._compile()
-            from bayesrisk.bayes.sampling.sampler import sample
+            from bayesrisk.bayes.sampling.sampler import Reported, Sampler
 
-            posterior = sample(self.model, priors, draws, seed, groups, self.runner.shows_progress)
+            sampler = Sampler.of(self.model, priors, groups, self.runner.shows_progress)
+            reported = Reported(self.x_at(), np.array(self.options.risks), self.options.level)
+            posterior = sampler.refined(sampler.chains(draws, seed), reported, seed)
         if posterior.trouble:
-            warnings.warn(sampler_failure(posterior), ReliabilityWarning, stacklevel=2)
+            warnings.warn(sampler_failure(self, posterior), ReliabilityWarning, stacklevel=2)
         return posterior
 
     @cached_property
@@ -222,12 +224,21 @@ def once(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
     return remembered
 
 
-def sampler_failure(posterior: Posterior) -> str:
-    remedy = "Give --min-shape 1" if isinstance(posterior.model.curve, ShiftedCurve) else "Raise --draws"
+def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
+    """It offers only remedies that have not been tried."""
+    specification, remedies = analysis.setup.specification, []
+    is_shape_free = not analysis.model.constraints.is_fixed(ShiftedCurve.log_sigma)
+    if isinstance(analysis.model.curve, ShiftedCurve) and is_shape_free and specification.min_shape is None:
+        remedies.append("give --min-shape 1")
+    if not posterior.divergences and analysis.options.draws == _defaults.DRAWS:
+        remedies.append("raise --draws")
+    if all(prior.source is not Source.STATED for prior in analysis.needed_priors.each):
+        remedies.append("state what is known with --prior")
+    remedies.append("use a simpler model")
     return (
         f"Do not trust the posterior: even with a stricter step size, sampling gave {posterior.divergences} "
         f"divergences, R-hat {posterior.worst_rhat:.3f} and ESS {number(round(posterior.least_ess))} (wanted: 0, "
-        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). {remedy}, narrow a --prior, or use a simpler family."
+        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). To mend it, {', or '.join(remedies)}."
     )
 
 

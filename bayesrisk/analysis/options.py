@@ -1,6 +1,5 @@
 """What is to be reported, checked once."""
 
-import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -25,7 +24,7 @@ class Options:
     grade_limits: tuple[float, ...] = _defaults.GRADE_LIMITS
     bayes: bool = True
     draws: int = _defaults.DRAWS
-    seed: int = 0
+    seed: int = _defaults.SEED
     resamples: int = _defaults.RESAMPLES
     influence_risk: float = _defaults.INFLUENCE_RISK
     dfbetas_limit: float | None = None
@@ -34,9 +33,7 @@ class Options:
 
     @classmethod
     def checked(cls, **given: Any) -> "Options":
-        """None stands for the default; for the seed, that is a new one, which is then reported."""
-        if given.get("seed") is None:
-            given["seed"] = secrets.randbelow(10**9)
+        """None stands for the default."""
         checked: dict[str, Any] = {}
         for name, value in given.items():
             if not _is_default(name, value):

@@ -2,11 +2,8 @@
 
 - The predictive risk is the posterior mean of F(load): the chance that one new specimen is injured.
 - The exceedance is P(F(load) > limit), and the safe load is its inverse: a low quantile of the load at that risk.
-- The next load is where one more yes/no test is expected to remove most of the posterior variance of g(load) at a
-  risk. If it removes the share v, the standard deviation narrows by 1 − √(1 − v).
 """
 
-from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -15,24 +12,23 @@ from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
-from bayesrisk.bayes import checks
 from bayesrisk.model.methods import Band
 
 
 def predictive_risk(analysis: Analysis, loads: Array, x: Array) -> Array:
     """`x` is one row of covariates, or one for each load."""
-    draws = analysis.posterior.draws
+    draws = analysis.posterior.curves
     batches = (slice(start, start + 500) for start in range(0, len(loads), 500))
-    return np.concatenate([draws.risk(x if x.ndim == 1 else x[some], loads[some]).mean(axis=0) for some in batches])
+    return np.concatenate([draws.mean(draws.risk(x if x.ndim == 1 else x[some], loads[some])) for some in batches])
 
 
 def exceedance(analysis: Analysis, loads: Array, limit: float, x: Array) -> pd.DataFrame:
-    draws = analysis.posterior.draws
+    draws = analysis.posterior.curves
     # The risk at a load passes the limit exactly when the load at that risk lies below it.
-    critical = np.sort(draws.load(x, np.array([limit]))[:, 0])
-    return pd.DataFrame(
-        {"load": loads, "limit": limit, "probability": np.searchsorted(critical, loads) / len(critical)}
-    )
+    critical = draws.load(x, np.array([limit]))[:, 0]
+    order = np.argsort(critical)
+    below = np.minimum(np.append(0.0, np.cumsum(draws.probabilities[order])), 1.0)
+    return pd.DataFrame({"load": loads, "limit": limit, "probability": below[np.searchsorted(critical[order], loads)]})
 
 
 def safe_loads(analysis: Analysis, risk: float, credibility: float, x: Array) -> pd.DataFrame:
@@ -43,7 +39,7 @@ def safe_loads(analysis: Analysis, risk: float, credibility: float, x: Array) ->
     found = {}
     for band in available_bands(analysis):
         if band is Band.POSTERIOR:
-            draws = analysis.posterior.draws
+            draws = analysis.posterior.curves
             found[band.value] = draws.quantiles(draws.load(x, risks), [1 - credibility])[0, 0]
         elif band.is_pointwise:
             lower, _ = analysis.bands.load_limits(band, risks, x, 2 * credibility - 1)
@@ -51,37 +47,6 @@ def safe_loads(analysis: Analysis, risk: float, credibility: float, x: Array) ->
     loads = np.array(list(found.values()))
     columns = {"method": list(found), "load": loads, "extrapolated": analysis.is_extrapolated(loads)}
     return pd.DataFrame({"risk": risk, "credibility": credibility, **columns})
-
-
-class NextLoad(TypedDict):
-    risk: float
-    load: float
-    chance_of_injury: float
-    narrowing: float
-    candidates: pd.DataFrame
-
-
-def next_load(analysis: Analysis, risk: float, x: Array, loads: Array | None) -> NextLoad:
-    """The best of `loads`; by default of loads across the curve and the doubt about the load at `risk`."""
-    draws = analysis.posterior.draws
-    if loads is None:
-        curve_ends = np.median(draws.load(x, np.array([0.002, 0.998])), axis=0)
-        target_ends = draws.quantiles(draws.load(x, np.array([risk])), [0.02, 0.98])[:, 0]
-        lowest = min(curve_ends[0], target_ends[0])
-        highest = max(curve_ends[1], target_ends[1])
-        ends = draws.curve.axis.g(np.array([lowest, highest]))
-        loads = draws.curve.axis.load(np.linspace(ends[0], ends[1], 201))
-    target = draws.g_load(x, np.array([risk]))[:, 0]
-    risks = draws.risk(x, loads)
-    narrowing = 1 - np.sqrt(1 - np.minimum(checks.expected_narrowing(draws, target, risks), 1.0))
-    best = int(narrowing.argmax())
-    return NextLoad(
-        risk=risk,
-        load=float(loads[best]),
-        chance_of_injury=float(risks[:, best].mean()),
-        narrowing=float(narrowing[best]),
-        candidates=pd.DataFrame({"load": loads, "chance_of_injury": risks.mean(axis=0), "narrowing": narrowing}),
-    )
 
 
 def loo_curves(analysis: Analysis, entries: Array, loads: Array, x: Array, level: float) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.bayes.draws import Draws
@@ -35,13 +36,13 @@ def has_bootstrap(analysis: Analysis) -> bool:
 
 
 def _pointwise_level(analysis: Analysis, band: Band, x: Array, level: float) -> float:
-    return level if band.is_pointwise else analysis.posterior.draws.simultaneous_level(x, level)
+    return level if band.is_pointwise else analysis.posterior.curves.simultaneous_level(x, level)
 
 
 def load_limits(analysis: Analysis, band: Band, risks: Array, x: Array, level: float) -> Array:
     """The estimate, the lower and the upper limit, as three rows."""
     if band.is_credible:
-        draws = analysis.posterior.draws
+        draws = analysis.posterior.curves
         return draws.summary(draws.load(x, risks), _pointwise_level(analysis, band, x, level))
     lower, upper = analysis.bands.load_limits(band, risks, x, level)
     return np.array([analysis.mle_load(risks, x), lower, upper])
@@ -58,7 +59,7 @@ def risk_limits(analysis: Analysis, band: Band, loads: Array, x: Array, level: f
         some_loads = loads[start : start + _BATCH]
         some_x = x if x.ndim == 1 else x[start : start + _BATCH]
         if band.is_credible:
-            draws = analysis.posterior.draws
+            draws = analysis.posterior.curves
             batches.append(draws.summary(draws.risk(some_x, some_loads), level))
         else:
             lower, upper = analysis.bands.risk_limits(band, some_loads, some_x, level)
@@ -102,6 +103,30 @@ def risks_at_loads(analysis: Analysis, loads: Array, x: Array, level: float, ban
     return table.assign(extrapolated=analysis.is_extrapolated(table["load"].to_numpy()))
 
 
+def typical_group_loads(analysis: Analysis, risks: Array, x: Array, level: float) -> pd.DataFrame:
+    """By the posterior, for a group whose effect is 0. A prior on a load is about this curve."""
+    draws = _typical_group(analysis)
+    return graded(analysis, long_table("risk", risks, {Band.POSTERIOR: draws.summary(draws.load(x, risks), level)}))
+
+
+def typical_group_risks(analysis: Analysis, loads: Array, x: Array, level: float) -> pd.DataFrame:
+    draws = _typical_group(analysis)
+    table = long_table("load", loads, {Band.POSTERIOR: draws.summary(draws.risk(x, loads), level)})
+    return table.assign(extrapolated=analysis.is_extrapolated(loads))
+
+
+def _typical_group(analysis: Analysis) -> Draws:
+    if not analysis.setup.groups:
+        raise InputError("Only a fit with --group has a typical group. Leave out typical=True.")
+    return analysis.posterior.curves.of_typical_group
+
+
+def reported_typical_loads(analysis: Analysis) -> pd.DataFrame | None:
+    if not (analysis.setup.groups and analysis.has_posterior):
+        return None
+    return typical_group_loads(analysis, np.array(analysis.options.risks), analysis.x_at(), analysis.options.level)
+
+
 @once
 def reported_loads(analysis: Analysis) -> pd.DataFrame:
     return loads_at_risks(
@@ -114,7 +139,7 @@ def rate_table(analysis: Analysis, loads: Array, x: Array, level: float, hazard:
 
     def rates(draws: Draws) -> Array:
         curve = draws.curve
-        if hazard and draws.groups is None:  # in logarithms, as both parts underflow in the tail
+        if hazard and draws.group_sd is None:  # in logarithms, as both parts underflow in the tail
             shift = curve.shift(draws.theta, x)
             density = curve.log_density(draws.theta, shift, loads)
             return np.exp(np.minimum(density - curve.log_survival(draws.theta, shift, loads), 690))
@@ -127,5 +152,5 @@ def rate_table(analysis: Analysis, loads: Array, x: Array, level: float, hazard:
         no_limit = np.full_like(estimate, np.nan)
         by_method[Estimator.MLE] = np.array([estimate, no_limit, no_limit])
     if analysis.has_posterior:
-        by_method[Estimator.POSTERIOR] = analysis.posterior.draws.summary(rates(analysis.posterior.draws), level)
+        by_method[Estimator.POSTERIOR] = analysis.posterior.curves.summary(rates(analysis.posterior.curves), level)
     return long_table("load", loads, by_method)

@@ -8,12 +8,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import fit_notices
+from bayesrisk.analysis.precision import load_link, supported_lines, supported_shares
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import Result, subject_of
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import Band
+from bayesrisk.model.parameters import Link
 from bayesrisk.output.atomic import writing
 from bayesrisk.output.blocks import Block, Outline, Picture, Section, frame_grid
 from bayesrisk.output.exports import csv_text, write_table
@@ -35,6 +40,11 @@ __all__ = [
     "print_outline",
     "print_section",
     "print_warnings",
+    "printable_loads",
+    "printable_rates",
+    "printable_risks",
+    "printable_safe_loads",
+    "printable_shares",
     "reported_point",
     "summary_of",
     "what_if_picture",
@@ -56,6 +66,36 @@ def write_folder(
     from bayesrisk.output import folder as files  # it imports matplotlib
 
     return files.write_folder(subject_of(result), document, folder, figure_format, more)
+
+
+def printable_loads(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `load_at`, without the digits that the Monte Carlo error does not support. The next do likewise."""
+    return supported_lines(subject_of(fit), table, load_link(subject_of(fit)))
+
+
+def printable_risks(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `risk_at` or of `predict`."""
+    table = supported_lines(subject_of(fit), table, Link.LOGIT)
+    return printable_shares(fit, table, "predictive") if "predictive" in table else table
+
+
+def printable_rates(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `density_at` or of `hazard_at`."""
+    return supported_lines(subject_of(fit), table, Link.LOG)
+
+
+def printable_shares(fit: Fit, table: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A table with a posterior probability, or a mean risk, in `column`."""
+    return table.assign(**{column: supported_shares(subject_of(fit), table[column].to_numpy())})
+
+
+def printable_safe_loads(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
+    """A table of `safe_load`. A one-sided limit is one end of a two-sided one."""
+    is_credible = table["method"] == Band.POSTERIOR
+    if not is_credible.any():
+        return table
+    band = fit.load_at(table["risk"][0], level=2 * table["credibility"][0] - 1, bands=Band.POSTERIOR)
+    return table.assign(load=table["load"].mask(is_credible, printable_loads(fit, band)["lower"][0]))
 
 
 def main_warnings(fit: Fit) -> tuple[Record, ...]:

@@ -11,7 +11,6 @@ import pandas as pd
 from bayesrisk._arguments import Names, Numbers, names_of
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._words import listed
-from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import checked_level, checked_loads, checked_risks
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
@@ -56,7 +55,6 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
     names = list(FAMILIES) if families is None else names_of(families)
     if not names or "family" in options:
         raise InputError("Name the families to compare as families='weibull,lognormal'.")
-    options["seed"] = Options.checked(seed=options.get("seed")).seed
     analyses = {}
     refusals: dict[str, list[str]] = {}
     for name in names:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk import _defaults
-from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, numbers_of, whole_number
+from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, number_of, numbers_of, whole_number
 from bayesrisk._errors import InputError
 from bayesrisk._parallel import Runner
 from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
@@ -15,7 +15,7 @@ from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import specification_of
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.result import subject_of
-from bayesrisk.bayes.earlier import with_earlier
+from bayesrisk.bayes.earlier import priors_from_earlier
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.drawing import draw_prior
 from bayesrisk.bayes.priors.prior import Priors
@@ -101,7 +101,7 @@ def fit(
     draws : int
         Posterior draws in each of the four chains.
     seed : int, optional
-        The same seed gives the same numbers. By default a new one is drawn, and reported with the result.
+        The same seed gives the same numbers. The default is fixed, so a call repeats without it.
     level : float
         The level of all limits, between 0 and 1.
     risks : float or sequence of float
@@ -284,7 +284,12 @@ def prior_curves(
     values = np.unique(numbers_of(loads, "loads"))
     model = model_at_loads(Specification(family), values)
     priors = with_stated(default_priors(model), model, mapping_of(prior, "--prior"), np.empty(0))
-    drawn = draw_prior(model, priors, whole_number(curves, "curves", 1, 100_000), np.random.default_rng(seed))
+    drawn = draw_prior(
+        model,
+        priors,
+        whole_number(curves, "curves", 1, 100_000),
+        np.random.default_rng(_defaults.SEED if seed is None else seed),
+    )
     return pd.DataFrame(drawn.risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
 
 
@@ -322,12 +327,14 @@ def analysis_in(saved: Saved) -> Analysis:
 
 
 def _priors(setup: Setup, stated: Pairs, earlier: Saved | None, discount: float | None) -> Priors:
-    priors = default_priors(setup.model)
     if earlier is not None:
-        share = _defaults.DISCOUNT if discount is None else discount
-        priors = with_earlier(priors, setup.model, analysis_in(earlier).posterior, share)
+        old = analysis_in(earlier)
+        share = _defaults.DISCOUNT if discount is None else number_of(discount, "--discount")
+        priors = priors_from_earlier(setup, old.setup, old.priors or Priors(), share)
     elif discount is not None:
         raise InputError("--discount applies to an earlier study. Give --prior-from too, or leave it out.")
+    else:
+        priors = default_priors(setup.model)
     if not stated:
         return priors
     return with_stated(priors, setup.model, mapping_of(stated, "--prior"), setup.covariates.row(setup.at))

@@ -11,7 +11,6 @@ import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers, numbers_of
 from bayesrisk._errors import InputError
-from bayesrisk.analysis.options import Options
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.record import Record, as_records
@@ -69,7 +68,6 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
         grades = np.unique(values[np.isfinite(values)])[1:]
     if not 1 <= len(grades) <= _MOST:
         raise InputError(f"There are {len(grades)} groupings; 1 to {_MOST} are fitted. Name them, as --at-least 1,2,3.")
-    options["seed"] = Options.checked(seed=options.get("seed")).seed
     analyses = {}
     for grade in grades.tolist():
         # The table is read from its source only once, since standard input cannot be read again.

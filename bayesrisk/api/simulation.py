@@ -118,7 +118,7 @@ def simulate(
     resamples : int
         The number of resamples in each series, for the bootstrap band.
     seed : int, optional
-        The same seed gives the same numbers. By default a new one is drawn, and reported with the result.
+        The same seed gives the same numbers. The default is fixed, so a call repeats without it.
     jobs : int, optional
         The most local cores to use for repeated work. By default all. It never changes a result.
     scheduler : str, optional

@@ -74,7 +74,7 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
     is_binary, runs = rows.is_binary, []
     for at in rng.permutation(len(draws.theta))[: predictive_runs(rows)]:
         theta = draws.theta[at]
-        offset = None if draws.groups is None or rows.group is None else draws.groups[at, 1 + rows.group]
+        offset = None if draws.effects is None or rows.group is None else draws.effects[at, rows.group]
         if is_binary:  # counts are drawn whole, so that their size costs nothing
             shift = draws.curve.shift(theta, rows.x) + (0.0 if offset is None else offset)
             hurt = rng.binomial(design.count, draws.curve.risk(theta, shift, design.load))
@@ -100,8 +100,10 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
 def expected_narrowing(draws: Draws, target: Array, risks: Array) -> Array:
     """The share of the target's variance that one more yes/no test is expected to remove, for each load.
 
-    Either outcome reweights the draws by its likelihood; `risks` is (draw, load).
+    Either outcome reweights the draws by its likelihood; `risks` is (draw, load). The target is clipped to its
+    central 95%, so that the band counts and not the far tails.
     """
-    centred, chance = target - draws.mean(target), draws.mean(risks)
-    covariance = draws.mean(centred[:, None] * risks)
-    return covariance**2 / np.maximum(chance * (1 - chance), 1e-12) / draws.mean(centred**2)
+    clipped = np.clip(target, *draws.quantiles(target[:, None], [0.025, 0.975])[:, 0])
+    centred, chance = clipped - draws.mean(clipped), draws.mean(risks)
+    covariance = (draws.probabilities * centred) @ risks
+    return covariance**2 / np.maximum(chance * (1 - chance), 1e-12) / max(draws.mean(centred**2), 1e-300)

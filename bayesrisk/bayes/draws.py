@@ -1,6 +1,10 @@
-"""A cloud of curves, perhaps weighted, and the risks and loads that it gives."""
+"""A cloud of curves, perhaps weighted, and the risks and loads that it gives.
 
-from collections.abc import Callable
+With groups, the risk is that of a specimen from a new group: each curve is averaged over a normal group
+effect, by the trapezoid rule.
+"""
+
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,29 +15,56 @@ from bayesrisk.model.curves.likelihood import pointwise
 from bayesrisk.model.numerics import invert_risk
 from bayesrisk.model.rows import Rows
 
+# A group's effect is integrated over this many standard deviations either way.
 _REACH = 5.5
+_ROWS_AT_ONCE = 500
+_WHOLE_CURVE = np.array([0.1, 0.5, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99.5, 99.9]) / 100
+
+
+def band_shares(level: float) -> list[float]:
+    """Of the median, and of the lower and upper equal-tailed limits."""
+    return [0.5, (1 - level) / 2, (1 + level) / 2]
 
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """`groups` holds each draw's group sd and effects, in standardised units.
-
-    With groups, risks and loads are those of a specimen from a new group: its effect is integrated out.
-    """
+    """`group_sd` and `effects` (one for each tested group) are in standardised units. `weights` sum to 1."""
 
     curve: Curve
     theta: Array
-    groups: Array | None = None
+    group_sd: Array | None = None
+    effects: Array | None = None
     weights: Array | None = None
 
     @classmethod
-    def of(cls, curve: Curve, natural: Array, groups: Array | None = None) -> "Draws":
+    def of(cls, curve: Curve, natural: Array, groups: Array | None = None, weights: Array | None = None) -> "Draws":
+        """From the user's units. The last axis of `groups` holds the sd, and then any effects."""
         theta = curve.theta(natural.reshape(-1, curve.size))
-        return cls(curve, theta, None if groups is None else groups.reshape(len(theta), -1) / curve.axis.spread)
+        if groups is None:
+            return cls(curve, theta, weights=weights)
+        standardised = groups.reshape(len(theta), -1) / curve.axis.spread
+        return cls(curve, theta, standardised[:, 0], standardised[:, 1:], weights)
 
     def weighted(self, log_weights: Array) -> "Draws":
+        """Equally weighted draws, with these weights instead."""
         weights = np.exp(log_weights - log_weights.max())
         return replace(self, weights=weights / weights.sum())
+
+    @property
+    def of_typical_group(self) -> "Draws":
+        """The curves of a group whose effect is 0."""
+        return replace(self, group_sd=None, effects=None)
+
+    @property
+    def probabilities(self) -> Array:
+        """Each draw's weight, equal or not."""
+        return np.full(len(self.theta), 1 / len(self.theta)) if self.weights is None else self.weights
+
+    @property
+    def named(self) -> dict[str, Array]:
+        """The parameters under their public names."""
+        named = self.curve.named(self.theta)
+        return named if self.group_sd is None else named | {"group_sd": self.group_sd * self.curve.axis.spread}
 
     def risk(self, x: Array, loads: Array) -> Array:
         return self.evaluate(self.curve.risk, x, loads)
@@ -41,62 +72,71 @@ class Draws:
     def evaluate(self, function: Callable[[Array, Tensor, Tensor], Array], x: Array, loads: Array) -> Array:
         """A probability or density of the curve: (draw, load)."""
         shift = self.curve.shift(self.theta, x)
-        if self.groups is None:
+        if self.group_sd is None:
             return function(self.theta, shift, loads)
-        sd = self.groups[:, :1]
         # The trapezoid rule is accurate while its step is no wider than the curve within one group.
-        ratio = np.quantile(sd[:, 0] / np.exp(self.theta[:, self.curve.components[0].log_sigma]), 0.95)
+        ratio = np.quantile(self.group_sd / np.exp(self.theta[:, self.curve.components[0].log_sigma]), 0.95)
         nodes = np.linspace(-_REACH, _REACH, int(np.clip(2 * _REACH * ratio / 0.6, 21, 161)))
         weights = np.exp(-(nodes**2) / 2) / np.exp(-(nodes**2) / 2).sum()
-        values = (w * function(self.theta, shift + sd * node, loads) for node, w in zip(nodes, weights, strict=True))
-        return sum(values, np.zeros(1))
+        total = np.zeros(1)
+        for node, weight in zip(nodes, weights, strict=True):
+            total = total + weight * function(self.theta, shift + self.group_sd[:, None] * node, loads)
+        return total
 
     def load(self, x: Array, risks: Array) -> Array:
         shift = self.curve.shift(self.theta, x)
-        if self.groups is None:
+        if self.group_sd is None:
             return self.curve.load(self.theta, shift, risks)
-        around = [self.curve.load(self.theta, shift + side * self.groups[:, :1], risks) for side in (-_REACH, _REACH)]
+        reach = _REACH * self.group_sd[:, None]
+        around = [self.curve.load(self.theta, shift + side * reach, risks) for side in (-1, 1)]
         return invert_risk(lambda loads: self.risk(x, loads), risks, around, halvings=24)
 
     def g_load(self, x: Array, risks: Array) -> Array:
-        if self.groups is None:
+        if self.group_sd is None:
             return self.curve.g_load(self.theta, x, risks)
         return self.curve.axis.g(self.load(x, risks))
 
     def offsets(self, rows: Rows) -> Array | None:
-        """The effect of each row's own group."""
-        return None if self.groups is None or rows.group is None else self.groups[:, 1 + rows.group]
+        """The effect of each row's own group: (draw, row)."""
+        return None if self.effects is None or rows.group is None else self.effects[:, rows.group]
 
     def pointwise(self, rows: Rows) -> Array:
         """The log-likelihood of one specimen of each row: (draw, row)."""
         return pointwise(self.curve, self.theta, rows, self.offsets(rows))
 
     def total_loglik(self, rows: Rows) -> Array:
-        parts = (rows.take(slice(start, start + 500)) for start in range(0, len(rows), 500))
+        parts = (rows.take(slice(start, start + _ROWS_AT_ONCE)) for start in range(0, len(rows), _ROWS_AT_ONCE))
         return sum((self.pointwise(part) @ part.weight for part in parts), np.zeros(1))
 
     def mean(self, values: Array) -> Array:
         return np.average(values, axis=0, weights=self.weights)
 
-    def quantiles(self, values: Array, shares: list[float]) -> Array:
+    def quantiles(self, values: Array, shares: Sequence[float] | Array) -> Array:
         """Of values that are (draw, column); the result is (share, column)."""
-        if self.weights is None:
-            return np.quantile(np.clip(values, -1e300, 1e300), shares, axis=0)
-        columns = []
-        for column in values.T:
-            order = np.argsort(column)
-            weights = self.weights[order]
-            columns.append(np.interp(shares, np.cumsum(weights) - weights / 2, column[order]))
-        return np.transpose(columns)
+        return quantiles(values, shares, self.weights)
 
     def summary(self, values: Array, level: float) -> Array:
         """The median, and the lower and upper equal-tailed limits."""
-        return self.quantiles(values, [0.5, (1 - level) / 2, (1 + level) / 2])
+        return self.quantiles(values, band_shares(level))
 
     def simultaneous_level(self, x: Array, level: float) -> float:
         """The pointwise level whose band holds `level` of the curves whole, from 0.1% to 99.9% risk."""
-        risks = np.array(
-            [0.001, 0.005, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.98, 0.995, 0.999]
-        )
-        ranks = self.load(x, risks).argsort(axis=0).argsort(axis=0) / (len(self.theta) - 1)
-        return float(np.quantile(np.abs(2 * ranks - 1).max(axis=1), level))
+        order = self.load(x, _WHOLE_CURVE).argsort(axis=0)
+        ordered = self.probabilities[order]
+        below = np.empty_like(ordered)
+        np.put_along_axis(below, order, ordered.cumsum(axis=0) - ordered / 2, axis=0)
+        needed = np.abs(2 * below - 1).max(axis=1)
+        return float(self.quantiles(needed[:, None], [level])[0, 0])
+
+
+def quantiles(values: Array, shares: Sequence[float] | Array, weights: Array | None = None) -> Array:
+    """Of each column, with weights that sum to 1. A weight lies evenly around its value."""
+    values = np.clip(values, -1e300, 1e300)
+    if weights is None:
+        return np.quantile(values, shares, axis=0)
+    columns = []
+    for column in np.ascontiguousarray(values.T):
+        order = np.argsort(column)
+        ordered = weights[order]
+        columns.append(np.interp(shares, np.cumsum(ordered) - ordered / 2, column[order]))
+    return np.transpose(columns)

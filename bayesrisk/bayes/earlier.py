@@ -1,59 +1,162 @@
-"""Priors from an earlier study's posterior."""
+"""A prior from an earlier study: the power prior.
+
+The prior is multiplied by the earlier study's own likelihood, raised to the discount. A discount of 1 is
+therefore the same as pooling the two tables, whatever shape the earlier posterior had. The default priors
+follow the rows of both studies, and those that the earlier fit stated are kept, widened by the discount.
+
+With groups, the likelihood is not a product over rows, so the discount keeps that share of the groups instead.
+"""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from bayesrisk._errors import InputError
-from bayesrisk.bayes.posterior import Posterior
-from bayesrisk.bayes.priors.prior import GROUP_SD, RANGE_WIDTH, Prior, Priors, Source
-from bayesrisk.model.curves import SingleCurve
-from bayesrisk.model.parameters import Link, Role
-from bayesrisk.model.specification import Model
+from bayesrisk._types import Array
+from bayesrisk._words import listed, number
+from bayesrisk.bayes.priors.defaults import default_priors
+from bayesrisk.bayes.priors.earlier_study import EarlierStudy
+from bayesrisk.bayes.priors.kinds import prior_kind
+from bayesrisk.bayes.priors.prior import Priors, Source, Subject
+from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
+from bayesrisk.data.observations import loads_of
+from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
+from bayesrisk.model.rows import Rows, tested_loads
+from bayesrisk.model.specification import Model, Setup, Specification, model_of
+
+# Likelihood-ratio statistics on one degree of freedom, at p = 0.01 and 0.001.
+CONFLICT, _GROSS_CONFLICT = 6.63, 10.83
+# Studies in gross conflict whose thresholds differ by this factor are refused; a pound-force is 4.4 newtons.
+_OTHER_UNIT = 3.0
+# So are those whose loads differ by this factor, in conflict or not.
+_OTHER_PREFIX = 200.0
+
+_SAME_UNIT = (
+    "Give the loads, and any covariates, in one unit in both studies. If they are, the earlier study says "
+    "nothing about these specimens: leave out --prior-from."
+)
 
 
-def with_earlier(priors: Priors, model: Model, earlier: Posterior, discount: float) -> Priors:
-    """Normal priors that match the earlier posterior, each variance divided by `discount`.
-
-    The priors are independent, so the one on the load is placed at the risk, and the covariate values,
-    where the earlier load is least correlated with sigma and the coefficients.
-    """
-    curve, old = model.curve, earlier.model.curve
+def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, discount: float) -> Priors:
+    """The priors of `setup`, given the earlier fit's rows and priors."""
     if not 0 < discount <= 1:
         raise InputError(
             f"--discount is {discount:g}. Give the share of the earlier study to keep, above 0 and up to 1."
         )
+    _check_same_model(setup, earlier)
+    model, old = setup.model, earlier.model
+    study = EarlierStudy(replace(old.rows, x=old.curve.unstandardise(old.rows.x)), np.ones(len(old.rows)))
+    if earlier_priors.earlier is not None:
+        study = _joined(study, earlier_priors.earlier)
+    if study.rows.ceiling <= model.floor:
+        raise InputError(
+            f"The earlier study has an injury at {number(study.rows.ceiling)}, where this curve has no risk. "
+            "Lower the threshold's bound, or leave out --prior-from."
+        )
+    _check_same_unit(model, study)
+    study = _share_of_groups(study, discount) if study.rows.groups else replace(study, share=study.share * discount)
+
+    priors = default_priors(model, study)
+    for prior in earlier_priors.each:
+        is_second_load = prior.subject is Subject.LOAD and prior.parameter == SingleCurve.log_sigma
+        if prior.source is not Source.DEFAULT and (not is_second_load or _takes_two_loads(model)):
+            widened = prior.as_normal(prior.centre, prior.width / np.sqrt(discount))
+            priors = priors.with_prior(replace(widened, source=Source.EARLIER))
+    return priors
+
+
+def _takes_two_loads(model: Model) -> bool:
+    constraints = model.constraints
+    is_free = not constraints.is_fixed(SingleCurve.location) and not constraints.is_bounded(SingleCurve.log_sigma)
+    return prior_kind(model.curve).takes_two_loads and is_free
+
+
+def _check_same_model(setup: Setup, earlier: Setup) -> None:
+    curve, old = setup.model.curve, earlier.model.curve
+    for name, levels in setup.covariates.levels.items():
+        old_levels = earlier.covariates.levels.get(name)
+        if levels and old_levels and list(levels) != list(old_levels):
+            raise InputError(
+                f"--prior-from needs the same categories in both fits, but {name} is {listed(old_levels)} in the "
+                f"earlier one and {listed(levels)} here. Fit both tables as one, or state ranges with --prior."
+            )
     if not isinstance(curve, SingleCurve) or (old.name, old.terms) != (curve.name, curve.terms):
         raise InputError(
             f"--prior-from needs a single family with the same covariates in both fits; the earlier one is "
             f"{old.name} with {', '.join(old.terms) or 'no covariates'}. Refit it, or state ranges with --prior."
         )
-    theta, natural = earlier.draws.theta, earlier.natural.reshape(-1, old.size)
-    x = np.zeros(len(old.terms))
-    if old.terms:
-        others = np.column_stack(
-            [theta[:, old.parameters.coefficient_part], np.exp(theta[:, curve.log_sigma]), np.ones(len(theta))]
+    if bool(setup.groups) != bool(earlier.groups):
+        raise InputError(
+            "--prior-from needs --group in both fits or in neither, since with it sigma is the scatter within one "
+            "group. Where each specimen has its own donor, give --group a column that names the specimens."
         )
-        x = -np.linalg.lstsq(others, old.g_load(theta, x, 0.5)[:, 0] / old.axis.spread)[0][: len(x)]
-    risks = np.arange(1, 100) / 100
-    loads = old.g_load(theta, x, risks)
-    best = int(np.argmin(np.diff(np.quantile(loads, [0.16, 0.84], axis=0), axis=0)))
 
-    def matched(prior: Prior, draws: np.ndarray, **changes: object) -> Prior:
-        low, centre, high = np.quantile(draws, [0.025, 0.5, 0.975])
-        width = (high - low) / RANGE_WIDTH / np.sqrt(discount)
-        new = replace(prior.as_normal(centre, width), source=Source.EARLIER, offset=None)
-        return replace(new, **changes)  # type: ignore[arg-type]
 
-    for prior in priors.each:
-        if prior.parameter == curve.location:
-            point = tuple(old.unstandardise(x))
-            new = matched(prior, loads[:, best], name=f"load@{risks[best]:g}", risk=float(risks[best]), point=point)
-        elif prior.parameter == GROUP_SD or prior.parameter in earlier.model.constraints.fixed:
-            continue
-        elif prior.parameter.role is Role.ONSET:
-            new = matched(prior, np.log(natural[:, prior.parameter]), link=Link.LOG)
-        else:
-            new = matched(prior, natural[:, prior.parameter])
-        priors = priors.with_prior(new)
-    return priors
+def _joined(first: EarlierStudy, second: EarlierStudy) -> EarlierStudy:
+    rows = second.rows
+    if rows.group is not None:
+        rows = replace(rows, group=rows.group + first.rows.groups)
+    return EarlierStudy(first.rows.joined(rows), np.concatenate([first.share, second.share]))
+
+
+def _share_of_groups(study: EarlierStudy, discount: float) -> EarlierStudy:
+    """Groups are picked evenly from the weakest to the strongest, so that those kept stand for all."""
+    rows = study.rows
+    assert rows.group is not None
+    specimens = np.bincount(rows.group, rows.weight)
+    uninjured = np.bincount(rows.group, rows.weight * np.isinf(rows.upper)) / specimens
+    mean_load = np.bincount(rows.group, rows.weight * loads_of(rows.lower, rows.upper)) / specimens
+    count = max(1, round(discount * rows.groups))
+    places = ((np.arange(count) + 0.5) * rows.groups / count).astype(int)
+    kept = np.isin(rows.group, np.lexsort([mean_load, uninjured])[places])
+    renumbered = np.unique(rows.group[kept], return_inverse=True)[1]
+    return EarlierStudy(replace(rows.take(kept), group=renumbered), study.share[kept])
+
+
+class Contrast(NamedTuple):
+    """The likelihood-ratio statistic for a common location, and this study's thresholds over the earlier one's.
+
+    The ratio is NaN unless all loads are positive.
+    """
+
+    statistic: float
+    ratio: float
+
+
+def contrast(model: Model, study: EarlierStudy) -> Contrast:
+    """Under a plain two-parameter family, whose likelihood has a least upper bound even without an MLE."""
+    rows = replace(model.rows, x=model.curve.unstandardise(model.rows.x)).joined(study.rows)
+    rows = replace(rows, group=None)
+    family = "normal" if rows.ceiling <= 0 or tested_loads(rows)[0].min() < 0 else "lognormal"
+    if family == "lognormal" and isinstance(model.curve, LocationScaleCurve) and model.curve.axis.log:
+        family = model.curve.name
+    is_new = np.arange(len(rows)) < len(model.rows)
+    common = model_of(Specification(family), rows, model.curve.terms)[0]
+    apart = model_of(
+        Specification(family), replace(rows, x=np.column_stack([rows.x, is_new])), (*common.curve.terms, "")
+    )[0]
+    peak = Concave(apart).solve()
+    statistic = 2 * (peak.value - Concave(common).solve().value)
+    with np.errstate(all="ignore"):
+        shift = peak.point[COEFFICIENTS][-1] / peak.point[STEEPNESS] * apart.curve.axis.spread / apart.curve.x_sd[-1]
+        return Contrast(float(statistic), float(np.exp(shift)) if apart.curve.axis.log else np.nan)
+
+
+def _check_same_unit(model: Model, study: EarlierStudy) -> None:
+    found = contrast(model, study)
+    if found.statistic > _GROSS_CONFLICT and _is_beyond(found.ratio, _OTHER_UNIT):
+        raise InputError(f"These thresholds are about {number(found.ratio, 2)} times the earlier study's. {_SAME_UNIT}")
+    ratio = _typical_load(model.rows) / _typical_load(study.rows)
+    if not model.curve.terms and _is_beyond(ratio, _OTHER_PREFIX):
+        raise InputError(f"These loads are about {number(ratio, 2)} times the earlier study's. {_SAME_UNIT}")
+
+
+def _is_beyond(ratio: Array | float, factor: float) -> bool:
+    return bool(ratio > factor or ratio < 1 / factor)
+
+
+def _typical_load(rows: Rows) -> float:
+    """The median size of the loads that are not 0; NaN if there are none."""
+    loads = np.abs(tested_loads(rows)[0])
+    return float(np.median(loads[loads > 0])) if loads.any() else np.nan

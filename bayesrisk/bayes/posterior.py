@@ -9,6 +9,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.monte_carlo import Method, Precision, Refinement
 from bayesrisk.bayes.priors.prior import GROUP_SD
 from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.specification import Model
@@ -51,15 +52,32 @@ class Posterior:
     statistics: Mapping[str, Array]
     mode: Array
     target_accept: float
+    refinement: Refinement | None = None
 
     @cached_property
     def draws(self) -> Draws:
+        """Those of the chains, which ArviZ and leave-one-out work on."""
         return Draws.of(self.model.curve, self.natural, self.groups)
 
     @cached_property
+    def curves(self) -> Draws:
+        """The sharpest form of the posterior that there is. Every reported limit comes from it."""
+        if self.refinement is None:
+            return self.draws
+        return Draws.of(self.model.curve, self.refinement.natural, self.refinement.group_sd, self.refinement.weights)
+
+    @property
+    def method(self) -> Method:
+        return Method.SAMPLING if self.refinement is None else self.refinement.method
+
+    def precision(self, x: Array, risks: Array, level: float) -> Precision:
+        """Of the credible limits of the loads at `risks`."""
+        return Precision.of(self.curves, self.curves.g_load(x, risks), level, self.method)
+
+    @cached_property
     def named(self) -> dict[str, Array]:
-        named = self.model.curve.named(self.draws.theta.reshape(self.natural.shape))
-        return named if self.groups is None else named | {"group_sd": self.groups[..., 0]}
+        """The chains' parameters under their public names."""
+        return {name: values.reshape(self.log_prior.shape) for name, values in self.draws.named.items()}
 
     def _parameter(self, name: str) -> Parameter:
         return GROUP_SD if name == GROUP_SD.name else self.model.curve.parameters[name]

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
-from bayesrisk.bayes.observed import TENSOR, add_specimens, row_data
+from bayesrisk.bayes.observed import TENSOR, add_specimens, log_likelihood, row_data
 from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
 from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
 from bayesrisk.bayes.priors.prior import Prior, Priors
@@ -23,9 +23,10 @@ from bayesrisk.model.families import Family
 from bayesrisk.model.specification import Model, Setup
 
 GROUP_EFFECTS = "group_effect_raw"
+EARLIER_GROUP_EFFECTS = "earlier_group_effect_raw"
 
 _MOST_SPECIMENS = 100_000
-_OWN = "specimen_"
+_OWN, _EARLIER = "specimen_", "earlier_"
 
 
 class RiskModel(pm.Model):
@@ -50,6 +51,7 @@ class Blueprint:
     terms: tuple[str, ...]
     priors: tuple[Prior, ...]
     groups: int
+    earlier_groups: int
     data: tuple[tuple[str, int], ...]
 
     @classmethod
@@ -59,6 +61,7 @@ class Blueprint:
             terms=model.curve.terms,
             priors=tuple(prior.without_numbers() for prior in priors.each),
             groups=groups,
+            earlier_groups=0 if priors.earlier is None else priors.earlier.rows.groups,
             data=tuple((name, value.ndim) for name, value in model_data(model, priors).items()),
         )
 
@@ -85,6 +88,9 @@ class Graph:
 def model_data(model: Model, priors: Priors) -> dict[str, Array]:
     """The value of each `pm.Data` of the model."""
     rows = {f"{_OWN}{name}": values for name, values in row_data(model.curve, model.rows).items()}
+    if priors.earlier is not None:
+        earlier = row_data(model.curve, priors.earlier.discounted(model.curve))
+        rows |= {f"{_EARLIER}{name}": values for name, values in earlier.items()}
     return rows | prior_numbers(model, priors)
 
 
@@ -128,7 +134,7 @@ def build_graph(
                 given.append(pm.Data(f"given_{at}", np.zeros(len(curve.terms)) if part.ndim else 0.0))
             seen = [kept * part + value for part, value in zip(natural, given, strict=True)]
 
-        rows = {name.removeprefix(_OWN): each for name, each in data.items() if name.startswith(_OWN)}
+        rows = _rows(data, _OWN)
         shift = (rows["covariates"] * seen[-1]).sum(axis=1) if curve.terms else 0.0
         groups = []
         if blueprint.groups:
@@ -138,7 +144,25 @@ def build_graph(
             shift = shift + kept * effects[rows["group_index"].astype("int64")]
             groups = [sd, effects]
         add_specimens(curve, rows, shift, seen[curve.parameters.local_part])
+        if earlier := _rows(data, _EARLIER):
+            _add_earlier_study(blueprint, earlier, placed)
     return Graph(built, natural, given, groups, variables.scaling)
+
+
+def _rows(data: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
+    return {name.removeprefix(prefix): each for name, each in data.items() if name.startswith(prefix)}
+
+
+def _add_earlier_study(blueprint: Blueprint, rows: Mapping[str, Tensor], placed: Placed) -> None:
+    """It is part of the prior, so it is a potential and not an observed variable. Its groups are others than ours."""
+    curve = blueprint.curve
+    shift = (rows["covariates"] * placed.coefficients).sum(axis=1) if curve.terms else 0.0
+    if blueprint.earlier_groups:
+        effects = placed.group_sd * pm.Normal(EARLIER_GROUP_EFFECTS, shape=blueprint.earlier_groups)
+        shift = shift + effects[rows["group_index"].astype("int64")]
+    local = [placed.local[parameter] for parameter in curve.parameters.local]
+    terms = log_likelihood(curve, rows["load"], rows["start"], rows["kind"], rows["count"], shift, *local)
+    pm.Potential("earlier_study", terms.sum())
 
 
 def _dims(name: str) -> tuple[str, ...] | None:

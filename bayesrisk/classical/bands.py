@@ -16,8 +16,7 @@ from bayesrisk._types import Array
 from bayesrisk._words import listed, percent
 from bayesrisk.classical.bootstrap import resample
 from bayesrisk.classical.cheng_iles import ChengIles
-from bayesrisk.classical.clustered import robust_covariance
-from bayesrisk.classical.delta_method import delta_errors
+from bayesrisk.classical.delta_method import DeltaMethod
 from bayesrisk.classical.estimate import Estimate, Status
 from bayesrisk.classical.profile import Profile
 from bayesrisk.classical.searches import search_of
@@ -41,16 +40,18 @@ class Bands:
     _profiles: dict[bytes, Profile] = field(default_factory=dict)
 
     @cached_property
-    def covariance(self) -> Array:
-        if self.model.rows.group is None:
-            return self.estimate.covariance
-        return robust_covariance(self.model, self.estimate)
+    def delta(self) -> DeltaMethod:
+        return DeltaMethod(self.model, self.estimate)
+
+    @cached_property
+    def _slope_of_log_sigma(self) -> Array:
+        """Of the first component, in a mixture."""
+        curve = self.model.curve
+        return np.eye(curve.size)[[curve.components[0].log_sigma.index]]
 
     @property
     def error_of_log_sigma(self) -> float:
-        """Of the first component, in a mixture."""
-        log_sigma = self.model.curve.components[0].log_sigma
-        return float(np.sqrt(self.covariance[log_sigma, log_sigma]))
+        return float(self.delta.errors(self._slope_of_log_sigma)[0])
 
     @cached_property
     def resampled(self) -> Array:
@@ -66,20 +67,20 @@ class Bands:
         """Why a method gives no limits for this model, if it gives none."""
         model = self.model
         if model.rows.group is not None and not band.is_wald:
-            return "it treats specimens as independent, and --group says that they are not. Use wald"
+            return "it treats specimens as independent, and --group says that they are not"
         if self.estimate.status is Status.BOUNDARY and (band.is_wald or band is Band.CHENG_ILES):
-            return "Wald theory fails at a boundary. Use the profile or the credible limits"
+            return "Wald theory fails at a boundary"
         if band is Band.CHENG_ILES and (model.constraints.fixed or not isinstance(model.curve, LocationScaleCurve)):
-            return "it is derived for a location-scale family with nothing fixed. Use profile-simultaneous"
+            return "it is derived for a location-scale family with nothing fixed; profile-simultaneous is not"
         if band.is_profile:
             return search_of(model).why_no_profile
         if band is Band.BOOTSTRAP and self.share_without_mle > 0.5:
-            return f"{percent(self.share_without_mle, 3)} of the resamples have no MLE. Use the credible limits"
+            return f"{percent(self.share_without_mle, 3)} of the resamples have no MLE"
         return None
 
     def wald_bends_back(self, level: float) -> bool:
         """Whether the Wald limits of the steepness pass 0, so that those of the risk fall as the load rises."""
-        return self.critical(Band.WALD, level) * self.error_of_log_sigma**2 >= 1
+        return bool(self.delta.half_widths(self._slope_of_log_sigma, level)[0] >= 1)
 
     def has_sound_wald_risks(self, level: float) -> bool:
         """Whether a figure may show the Wald band before the profile's."""
@@ -95,11 +96,11 @@ class Bands:
         return max(1, int(np.linalg.matrix_rank(local @ free_space(self.model).basis)))
 
     def critical(self, band: Band, level: float) -> float:
-        """A quantile of χ²; with groups, of Hotelling's approximation by F, which for one degree is t²."""
-        degrees, groups = self.degrees(band), self.model.rows.groups
-        if not groups:
-            return float(special.chdtri(degrees, 1 - level))
-        return float(degrees * special.fdtri(degrees, groups - 1, level))
+        """A quantile of χ²."""
+        return float(special.chdtri(self.degrees(band), 1 - level))
+
+    def _wald_half_widths(self, band: Band, function: Callable[[Array], Array], level: float) -> Array:
+        return self.delta.half_widths(self.delta.slopes(function), level, self.degrees(band))
 
     def load_limits(self, band: Band, risks: Array, x: Array, level: float) -> Limits:
         curve, theta = self.model.curve, self.estimate.theta
@@ -113,7 +114,7 @@ class Bands:
         if band is Band.CHENG_ILES:
             return self._cheng_iles.load_limits(risks, x, critical)
         centre = curve.g_load(theta, x, risks)
-        half = np.sqrt(critical) * delta_errors(lambda many: curve.g_load(many, x, risks), theta, self.covariance)
+        half = self._wald_half_widths(band, lambda many: curve.g_load(many, x, risks), level)
         return curve.axis.load(centre - half), curve.axis.load(centre + half)
 
     def risk_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
@@ -132,10 +133,10 @@ class Bands:
 
         centre = score(theta)
         if band is Band.CHENG_ILES:
-            error = self._cheng_iles.error_of_z(centre, x, critical)
+            half = np.sqrt(critical) * self._cheng_iles.error_of_z(centre, x, critical)
         else:
-            error = delta_errors(score, theta, self.covariance)
-        half = np.where(np.isfinite(centre), np.sqrt(critical) * error, 0.0)
+            half = self._wald_half_widths(band, score, level)
+        half = np.where(np.isfinite(centre), half, 0.0)
         # Between the floor and the fitted onset the estimate is 0, and has no slope to spread.
         unknown = (centre == -np.inf) & (loads > self.model.floor)
         return curve.risk_of_score(centre - half), np.where(unknown, np.nan, curve.risk_of_score(centre + half))

@@ -1,28 +1,60 @@
-"""Standard errors by the delta method: the variance of f(θ) is ∇fᵀ·V·∇f."""
+"""Standard errors and Wald limits by the delta method: the variance of f(θ) is ∇fᵀ·V·∇f.
+
+With groups, the errors are cluster-robust, but never less than if the specimens were independent: a few
+groups can agree closely by chance, and sharing a donor does not add information about a new one.
+"""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from bayesrisk._types import Array
+from bayesrisk.classical.clustered import Clustered
+from bayesrisk.classical.estimate import Estimate
 from bayesrisk.model.numerics import jacobian
 from bayesrisk.model.specification import Model
 
 
-def standard_errors(model: Model, named: dict[str, Array], covariance: Array) -> dict[str, float]:
-    """Of each named parameter; NaN for one that is fixed or rests on a constraint."""
-    matrix = model.curve.affine[0]
-    variance = np.einsum("ij,jk,ik->i", matrix, covariance, matrix)
-    errors = {}
-    for name, value in named.items():
-        quantity = model.curve.parameters.quantities[name]
-        own = 0.0 if model.constraints.is_fixed(quantity.parameter) else variance[quantity.parameter]
-        errors[name] = float(quantity.slope(float(value)) * np.sqrt(own)) if own > 0 else np.nan
-    return errors
+@dataclass(frozen=True, eq=False)
+class DeltaMethod:
+    """`slopes` always has a row for each quantity: its gradient by θ."""
 
+    model: Model
+    estimate: Estimate
 
-def delta_errors(function: Callable[[Array], Array], theta: Array, covariance: Array) -> Array:
-    """Of a function that takes many θ at once."""
-    slopes = jacobian(function, theta)
-    with np.errstate(invalid="ignore"):
-        return np.sqrt(np.maximum(np.einsum("...i,ij,...j->...", slopes, covariance, slopes), 0.0))
+    @cached_property
+    def clustered(self) -> Clustered | None:
+        return None if self.model.rows.group is None else Clustered(self.model, self.estimate)
+
+    def slopes(self, function: Callable[[Array], Array]) -> Array:
+        """Of a function that takes many θ at once."""
+        return jacobian(function, self.estimate.theta)
+
+    def _if_independent(self, slopes: Array) -> Array:
+        with np.errstate(invalid="ignore"):
+            return np.sqrt(np.maximum(np.einsum("qi,ij,qj->q", slopes, self.estimate.covariance, slopes), 0.0))
+
+    def errors(self, slopes: Array) -> Array:
+        plain = self._if_independent(slopes)
+        return plain if self.clustered is None else np.maximum(plain, self.clustered.errors(slopes).errors)
+
+    def half_widths(self, slopes: Array, level: float, dimensions: int = 1) -> Array:
+        """Of limits that hold `dimensions` parameters at once: by χ², or with groups by F, which for one is t²."""
+        plain = np.sqrt(special.chdtri(dimensions, 1 - level)) * self._if_independent(slopes)
+        if self.clustered is None:
+            return plain
+        errors, degrees = self.clustered.errors(slopes)
+        return np.maximum(plain, np.sqrt(dimensions * special.fdtri(dimensions, degrees, level)) * errors)
+
+    def standard_errors(self, named: dict[str, Array]) -> dict[str, float]:
+        """Of each named parameter; NaN for one that is fixed, rests on a constraint, or that one group settles."""
+        curve, found = self.model.curve, {}
+        by_entry = self.errors(curve.affine[0])
+        for name, value in named.items():
+            quantity = curve.parameters.quantities[name]
+            error = 0.0 if self.model.constraints.is_fixed(quantity.parameter) else by_entry[quantity.parameter]
+            found[name] = float(quantity.slope(float(value)) * error) if error > 0 else np.nan
+        return found

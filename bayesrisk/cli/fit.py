@@ -23,7 +23,7 @@ QUESTIONS: f.Flags = {
 }
 WHAT_IF: f.Flags = {
     "without": (str, "ROW,…", "Also fit without these rows, named by number or label."),
-    "drop_above": (float, "LOAD", "Also fit without the specimens loaded above this."),
+    "drop_above": (float, "LOAD", "Also fit as if no test had gone above this load."),
     "scale_injured": (float, "FACTOR", "Also fit with the injured specimens' loads times this."),
     "versus": (str, "FILE", "Also fit this table, read in the same way."),
     "over": (str, "LO..HI", "The loads over which the curves are compared."),

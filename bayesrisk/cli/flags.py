@@ -99,7 +99,7 @@ INFLUENCE: Flags = {
     "max_refits": (int, "N", "The most rows to refit (default: by the table's size)."),
 }
 RUN: Flags = {
-    "seed": (int, "N", "The same seed gives the same numbers (default: a new one, reported)."),
+    "seed": (int, "N", f"Another seed gives other random numbers (default {_defaults.SEED})."),
     "jobs": (int, "N", "Local cores for resamples, refits and series (default: all)."),
     "scheduler": (str, "ADDRESS", "Run them on this Dask cluster instead."),
 }

@@ -45,6 +45,7 @@ def predict(
         plain,
         print_section,
         print_warnings,
+        printable_risks,
         write_table,
     )
     from bayesrisk.cli.delivery import print_json
@@ -60,7 +61,9 @@ def predict(
     if flags["json"]:
         print_json({"format": FORMAT, "family": fit.family, "predictions": plain(found), "warnings": plain(warnings)})
     elif len(found) <= _MOST_SHOWN:
-        print_section(console_for(), Section(f"Risks by the {fit.family} curve", [frame_grid(found)]))
+        print_section(
+            console_for(), Section(f"Risks by the {fit.family} curve", [frame_grid(printable_risks(fit, found))])
+        )
     elif not out:
         sys.stdout.write(csv_text(found))
     print_warnings(console_for(stderr=True), warnings)
@@ -72,6 +75,10 @@ _STILL_MATTER = (
     "sampler-failed",
     "no-mle",
     "boundary",
+    "posterior-disagrees",
+    "steepness-unknown",
+    "one-sided",
+    "few-groups",
     "prior-decides",
     "prior-conflict",
     "weak-trend",

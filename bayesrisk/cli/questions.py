@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 import bayesrisk as br
 from bayesrisk import _defaults
 from bayesrisk._words import number, percent
+from bayesrisk.api import bridge
 from bayesrisk.api.bridge import Block, Section, frame_grid, loads_grid, main_warnings, plain, what_if_picture
 
 _NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test"}
@@ -37,8 +38,8 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
         if flags[name] is not None and not flags[needed]:
             raise br.InputError(f"--{name} belongs to --{needed}. Give both.".replace("_", "-"))
     tables = _tables(fit, flags)
-    found: dict[str, Any] = {key: table for key, (_, table) in tables.items()}
-    sections = [Section(title, [frame_grid(table)]) for title, table in tables.values() if len(table)]
+    found: dict[str, Any] = {key: each.table for key, each in tables.items()}
+    sections = [Section(each.title, [frame_grid(each.printed)]) for each in tables.values() if len(each.table)]
     if flags["next_load"] is not None:
         advice = {key: value for key, value in fit.next_load(flags["next_load"]).items() if key != "candidates"}
         found["next_load"] = advice
@@ -47,7 +48,7 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
             f"{advice['chance_of_injury']:.0%}. That should "
             f"narrow the posterior of the load at {percent(advice['risk'])} risk by about {advice['narrowing']:.0%}."
         )
-        sections.append(Section("Next test", [said]))
+        sections.append(Section("Next test", [said, advice["caution"]] if advice["caution"] else [said]))
     if flags["trend_test"]:
         test = fit.trend_test(_defaults.PERMUTATIONS if flags["permutations"] is None else flags["permutations"])
         found["trend_test"] = test
@@ -65,31 +66,42 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
     return plain(found), sections
 
 
-def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, tuple[str, pd.DataFrame]]:
-    """By JSON key, each table with its title."""
+class _Answer(NamedTuple):
+    """A table for the JSON, and the same with the digits that are worth printing."""
+
+    title: str
+    table: pd.DataFrame
+    printed: pd.DataFrame
+
+
+def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
+    """By JSON key."""
     tables = {}
     loads = flags["loads"]
     if loads:
-        tables["risks"] = "Risks", fit.risk_at(loads)
-        tables["density"] = "Density", fit.density_at(loads)
-        tables["hazard"] = "Hazard", fit.hazard_at(loads)
+        table = fit.risk_at(loads)
+        tables["risks"] = _Answer("Risks", table, bridge.printable_risks(fit, table))
+        for key, table in (("density", fit.density_at(loads)), ("hazard", fit.hazard_at(loads))):
+            tables[key] = _Answer(key.capitalize(), table, bridge.printable_rates(fit, table))
         if not flags["no_bayes"]:
-            tables["predictive_risk"] = "Chance that a new specimen is injured", fit.predictive_risk(loads)
+            title, table = "Chance that a new specimen is injured", fit.predictive_risk(loads)
+            tables["predictive_risk"] = _Answer(title, table, bridge.printable_shares(fit, table, "risk"))
     if flags["risk_limit"] is not None:
-        tables["exceedance"] = (
-            "Probability that the risk exceeds the limit",
-            fit.exceedance(loads, flags["risk_limit"]),
-        )
+        title, table = "Probability that the risk exceeds the limit", fit.exceedance(loads, flags["risk_limit"])
+        tables["exceedance"] = _Answer(title, table, bridge.printable_shares(fit, table, "probability"))
     if flags["safe_risk"] is not None:
         credibility = _defaults.CREDIBILITY if flags["credibility"] is None else flags["credibility"]
-        tables["safe_load"] = (
+        title, table = (
             "Highest load that keeps the risk under the limit",
             fit.safe_load(flags["safe_risk"], credibility),
         )
+        tables["safe_load"] = _Answer(title, table, bridge.printable_safe_loads(fit, table))
     if flags["nonparametric"]:
-        tables["nonparametric"] = "Steps of the non-parametric curve", fit.nonparametric()
+        table = fit.nonparametric()
+        tables["nonparametric"] = _Answer("Steps of the non-parametric curve", table, table)
     if flags["median_ranks"]:
-        tables["median_ranks"] = "Median-rank limits", fit.median_ranks()
+        table = fit.median_ranks()
+        tables["median_ranks"] = _Answer("Median-rank limits", table, table)
     return tables
 
 
@@ -112,4 +124,4 @@ def _what_if(fit: br.Fit, other: br.Fit, over: str | None) -> tuple[dict[str, An
         "difference": gap,
         "warnings": notices,
     }
-    return content, [*blocks, *(loads_grid(loads) if len(loads) else [])]
+    return content, [*blocks, *(loads_grid(bridge.printable_loads(other, loads)) if len(loads) else [])]

@@ -21,6 +21,7 @@ from bayesrisk.analysis.document import document_of
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.inference_data import to_datatree
+from bayesrisk.bayes.monte_carlo import Method, Refinement
 from bayesrisk.bayes.posterior import Posterior
 from bayesrisk.data.observations import Observations, Origin
 from bayesrisk.data.table import Table
@@ -29,7 +30,7 @@ from bayesrisk.influence.loo import Refit
 from bayesrisk.model.covariates import Covariates
 from bayesrisk.model.specification import Setup, Specification, set_up
 from bayesrisk.output.atomic import write_whole
-from bayesrisk.output.saved_priors import restored_priors, stored_priors
+from bayesrisk.output.saved_priors import earlier_arrays, restored_priors, stored_priors
 
 if TYPE_CHECKING:
     from xarray import DataTree
@@ -38,6 +39,7 @@ FORMAT = 2
 
 _GROUP = "bayesrisk"
 _FORMAT_KEY = "bayesrisk_format"
+_REFINED = ("natural", "group_sd", "weights")
 
 
 def save_analysis(analysis: Analysis, path: str | os.PathLike[str]) -> Path:
@@ -96,7 +98,11 @@ def _settings(analysis: Analysis) -> dict[str, Any]:
     posterior = analysis.posterior
     return settings | {
         "priors": stored_priors(analysis.priors),
-        "posterior": {"variables": list(posterior.variables), "target_accept": posterior.target_accept},
+        "posterior": {
+            "variables": list(posterior.variables),
+            "target_accept": posterior.target_accept,
+            "refinement": posterior.refinement and posterior.refinement.method,
+        },
         "refits": [
             {"omitted": _by_entry(setup, omitted), "passed": refit.passed} for omitted, refit in analysis.refits.items()
         ],
@@ -118,6 +124,9 @@ def _arrays(analysis: Analysis) -> dict[str, Array]:
             "groups": analysis.posterior.groups,
             "mode": analysis.posterior.mode,
         }
+        if refinement := analysis.posterior.refinement:
+            arrays |= {f"refined_{name}": getattr(refinement, name) for name in _REFINED}
+        arrays |= earlier_arrays(analysis.needed_priors)
         for k, refit in enumerate(analysis.refits.values()):
             arrays |= {f"refit{k}_natural": refit.natural, f"refit{k}_groups": refit.groups}
     return {name: values for name, values in arrays.items() if values is not None}
@@ -160,7 +169,7 @@ def _restore(tree: "DataTree") -> Analysis:
     if settings["priors"] is None:
         return Analysis(setup, options, None, Runner(), saved_result=result)
 
-    priors = restored_priors(settings["priors"], setup.model.curve, int(tree.attrs[_FORMAT_KEY]))
+    priors = restored_priors(settings["priors"], arrays, setup.model.curve, int(tree.attrs[_FORMAT_KEY]))
     posterior = Posterior(
         setup.model,
         arrays["natural"],
@@ -170,6 +179,7 @@ def _restore(tree: "DataTree") -> Analysis:
         {name: values.to_numpy() for name, values in tree["sample_stats"].data_vars.items()},
         arrays["mode"],
         settings["posterior"]["target_accept"],
+        _refinement(settings["posterior"].get("refinement"), arrays),
     )
     refits = {
         tuple(sorted((int(setup.index[entry]), specimens) for entry, specimens in refit["omitted"])): Refit(
@@ -178,6 +188,15 @@ def _restore(tree: "DataTree") -> Analysis:
         for k, refit in enumerate(settings["refits"])
     }
     return Analysis(setup, options, priors, Runner(), refits, posterior, result)
+
+
+def _refinement(method: str | None, arrays: dict[str, Array]) -> Refinement | None:
+    """Format 1 has none, so its limits stay those of its chains."""
+    if method is None:
+        return None
+    return Refinement(
+        Method(method), arrays["refined_natural"], arrays.get("refined_group_sd"), arrays.get("refined_weights")
+    )
 
 
 def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observations:

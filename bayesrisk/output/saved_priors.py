@@ -1,11 +1,17 @@
 """The priors of a saved fit as JSON, and the migration of those that format 1 wrote."""
 
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
+import numpy as np
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Priors, Source, Subject
 from bayesrisk.model.curves import Curve
 from bayesrisk.model.parameters import Link
+from bayesrisk.model.rows import Rows
 
 Json = dict[str, Any]
 
@@ -19,9 +25,29 @@ def stored_priors(priors: Priors) -> Json:
     return {"each": each, "order": priors.order, "cap": priors.cap}
 
 
-def restored_priors(stored: Json, curve: Curve, file_format: int) -> Priors:
+def earlier_arrays(priors: Priors) -> dict[str, Array | None]:
+    """An earlier study's rows. An array without entries cannot be stored, and is None."""
+    if priors.earlier is None:
+        return {}
+    arrays = {field.name: getattr(priors.earlier.rows, field.name) for field in fields(Rows)} | {
+        "share": priors.earlier.share
+    }
+    return {f"earlier_{name}": None if values is None or not values.size else values for name, values in arrays.items()}
+
+
+def _earlier_study(arrays: Mapping[str, Array]) -> EarlierStudy | None:
+    own = {name.removeprefix("earlier_"): values for name, values in arrays.items() if name.startswith("earlier_")}
+    if not own:
+        return None
+    share = own.pop("share")
+    return EarlierStudy(Rows(**{"x": np.empty((len(share), 0))} | own), share)
+
+
+def restored_priors(stored: Json, arrays: Mapping[str, Array], curve: Curve, file_format: int) -> Priors:
     each = stored["each"] if file_format > 1 else [_from_format_1(prior, curve) for prior in stored["each"]]
-    return Priors(tuple(_restored(prior, curve) for prior in each), stored["order"], stored["cap"])
+    return Priors(
+        tuple(_restored(prior, curve) for prior in each), stored["order"], stored["cap"], _earlier_study(arrays)
+    )
 
 
 def _restored(stored: Json, curve: Curve) -> Prior:

@@ -11,7 +11,9 @@ import numpy as np
 
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
+from bayesrisk.analysis.prior_summary import prior_curves_of
 from bayesrisk.bayes.checks import expected_narrowing
+from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import renewed
 from bayesrisk.bayes.priors.drawing import draw_prior
 from bayesrisk.bayes.priors.prior import Priors
@@ -49,15 +51,19 @@ class Staircase:
 
 @dataclass(frozen=True, eq=False)
 class Steered:
-    """Each test at the candidate load that `Fit.next_load` would choose, by importance weights on prior draws."""
+    """Each test at the candidate load that `Fit.next_load` would choose, by importance weights on prior draws.
+
+    `curves` holds those draws where they are costly, as with an earlier study.
+    """
 
     model: Model
     priors: Priors
     candidates: Array
     risk: float
+    curves: Draws | None = None
 
     def loads(self, thresholds: Array, rng: np.random.Generator) -> Array:
-        draws = draw_prior(self.model, self.priors, _STEERING_DRAWS, rng)
+        draws = self.curves or draw_prior(self.model, self.priors, _STEERING_DRAWS, rng)
         x = np.empty(0)
         risks = draws.risk(x, self.candidates)
         target = draws.g_load(x, np.array([self.risk]))[:, 0]
@@ -95,7 +101,9 @@ def design_of(request: DesignRequest, size: int, model: Model, priors: Priors) -
     if request.kind is DesignKind.NEXT_LOAD:
         if not has_range:
             raise InputError("--design next-load chooses within a range. Give it, as --loads 2.5..6.5.")
-        return Steered(model, renewed(priors, model), np.linspace(loads.min(), loads.max(), 41), request.aim_risk)
+        priors = renewed(priors, model)
+        curves = None if priors.earlier is None else prior_curves_of(model, priors, groups=0, seed=0)
+        return Steered(model, priors, np.linspace(loads.min(), loads.max(), 41), request.aim_risk, curves)
     if (start is None or step is None) and not has_range:
         raise InputError("A staircase needs --start and --step, or a range in --loads to take them from.")
     start = (loads.min() + loads.max()) / 2 if start is None else start

@@ -73,7 +73,7 @@ def plan_of(
     curve = basis.truth.curve
     for stated in with_stated(default_priors(model), model, prior or {}, curve.unstandardise(basis.x)).each:
         if stated.source is not Source.DEFAULT:
-            priors = Priors((*priors.each, stated))
+            priors = replace(priors, each=(*priors.each, stated))
     designs = {
         size: as_tested.resized(size) if as_tested else design_of(request, size, model, priors) for size in sizes
     }

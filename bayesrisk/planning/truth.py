@@ -74,6 +74,11 @@ def without_covariates(basis: Basis) -> Basis:
     theta = basis.truth.theta
     if not curve.terms:
         return basis
+    if basis.priors.earlier is not None:
+        raise InputError(
+            "That fit's earlier study has covariates, which new loads lack. Simulate its own design, or give --family "
+            "to analyse the series under the default priors."
+        )
     local = theta[:, curve.parameters.local_part] + curve.shift(theta, basis.x) * curve.moved_by_covariates
     truth = Draws(curve.with_columns((), np.empty(0), np.empty(0)), local)
     fix = {

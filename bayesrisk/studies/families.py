@@ -98,7 +98,7 @@ class FamilyStudy:
             if bands:
                 by_family[name] = load_limits(analysis, bands[0], risks, analysis.x_at(at), level)
         if self.has_average:
-            by_family["average"] = self._average(lambda each: each.posterior.draws.load(each.x_at(at), risks), level)
+            by_family["average"] = self._average(lambda each: each.posterior.curves.load(each.x_at(at), risks), level)
         return graded(self.first, long_table("risk", risks, by_family)).rename(columns={"method": "family"})
 
     def reported_loads(self) -> pd.DataFrame:
@@ -108,7 +108,7 @@ class FamilyStudy:
     def averaged_risks(self, loads: Array, at: Point | None, level: float) -> pd.DataFrame:
         if not self.has_average:
             raise InputError("The averaged curve needs leave-one-out. Compare again without --no-bayes.")
-        limits = self._average(lambda each: each.posterior.draws.risk(each.x_at(at), loads), level)
+        limits = self._average(lambda each: each.posterior.curves.risk(each.x_at(at), loads), level)
         return long_table("load", loads, {"average": limits})
 
     def notices(self) -> list[Notice]:

@@ -15,7 +15,7 @@ import pandas as pd
 from bayesrisk import _limits
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.draws import band_shares, quantiles
 
 if TYPE_CHECKING:
     from arviz_stats.utils import ELPDData
@@ -54,9 +54,8 @@ def pooled_limits(
 ) -> Array:
     """The median and limits of `quantity`, which gives one family's draws of it, over all families."""
     pooled = np.vstack([quantity(analysis) for analysis in analyses])
-    draws_each = len(pooled) // len(analyses)
-    cloud = Draws(analyses[0].model.curve, np.empty(0), weights=np.repeat(weights, draws_each) / draws_each)
-    return cloud.summary(pooled, level)
+    shares = [weight * each.posterior.curves.probabilities for each, weight in zip(analyses, weights, strict=True)]
+    return quantiles(pooled, band_shares(level), np.concatenate(shares))
 
 
 def _for_arviz(analysis: Analysis) -> "ELPDData":

@@ -11,13 +11,14 @@ import numpy as np
 
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
-from bayesrisk._words import counted, number, rows_named
+from bayesrisk._words import rows_named
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.priors.defaults import renewed
-from bayesrisk.data.observations import Observations, loads_of, select, with_notice
+from bayesrisk.data.observations import Observations, select, with_notice
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Estimator
 from bayesrisk.model.specification import set_up
+from bayesrisk.studies.load_limit import limited_to
 
 WHAT_IF = "what-if"
 
@@ -36,12 +37,8 @@ def without(analysis: Analysis, entries: Array) -> Analysis:
 
 
 def drop_above(analysis: Analysis, limit: float) -> Analysis:
-    data = analysis.data
-    above = loads_of(data.lower, data.upper) > limit
-    notice = Notice(
-        WHAT_IF, f"Without the {counted(data.count[above].sum(), 'specimen')} loaded above {number(limit)}."
-    )
-    return on_data(analysis, select(data, ~above, notice))
+    data, said = limited_to(analysis.data, limit)
+    return on_data(analysis, with_notice(data, Notice(WHAT_IF, said)))
 
 
 def scale_injured(analysis: Analysis, factor: float) -> Analysis:

@@ -7,6 +7,8 @@ a function and give it its place in one of the two lists below.
 from collections.abc import Iterable
 
 from bayesrisk._errors import Notice
+from bayesrisk.analysis.notices.advice import with_advice
+from bayesrisk.analysis.notices.agreement import conflict_with_earlier_study, posterior_against_profile
 from bayesrisk.analysis.notices.estimate import about_the_estimate
 from bayesrisk.analysis.notices.influence import classical_influence, leave_one_out
 from bayesrisk.analysis.notices.limits import doubtful_bands, extrapolation
@@ -21,8 +23,10 @@ def fit_notices(analysis: Analysis) -> list[Notice]:
 
 @once
 def notices_of(analysis: Analysis) -> list[Notice]:
-    return [
+    notices = [
         *fit_notices(analysis),
+        *posterior_against_profile(analysis),
+        *conflict_with_earlier_study(analysis),
         *doubtful_bands(analysis),
         *map_against_mle(analysis),
         *extrapolation(analysis),
@@ -31,6 +35,7 @@ def notices_of(analysis: Analysis) -> list[Notice]:
         *classical_influence(analysis),
         *leave_one_out(analysis),
     ]
+    return with_advice(analysis, notices)
 
 
 def failed_samplers_first(notices: Iterable[Notice]) -> list[Notice]:

@@ -7,12 +7,12 @@ import numpy as np
 from bayesrisk._errors import Notice
 from bayesrisk._words import counted, number, rows_named
 from bayesrisk.analysis.estimates import mle_summary
+from bayesrisk.analysis.notices.groups import few_groups
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.estimate import Status
 from bayesrisk.classical.searches import search_of
 from bayesrisk.model.curves import MixtureCurve, ShiftedCurve
 
-_FEW_GROUPS = 10
 _FEW_SPECIMENS = 10
 # The likelihood-ratio statistic that a one-sided test of "no trend" needs at the 5% level: the 90% point of χ²(1).
 _CLEAR_TREND = 2.71
@@ -33,8 +33,7 @@ def about_the_estimate(analysis: Analysis) -> Iterator[Notice]:
     yield from _falling_hazard(analysis)
     yield from _weak_trend(analysis)
     yield from _small_component(analysis)
-    if 0 < len(analysis.setup.groups) < _FEW_GROUPS:
-        yield Notice("few-groups", f"With {len(analysis.setup.groups)} groups, cluster-robust errors are rough.")
+    yield from few_groups(analysis)
 
 
 def _estimate_of(analysis: Analysis, parameter: str) -> float:

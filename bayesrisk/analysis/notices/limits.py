@@ -46,7 +46,7 @@ def _rough_wald(analysis: Analysis) -> Iterator[Notice]:
         message = "The data say little about the curve's steepness, so the Wald limits of loads tend to be too narrow"
         if analysis.bands.wald_bends_back(analysis.options.level):
             message += ", and those of the risk even bend back"
-        yield Notice("wald-rough", f"{message}. Prefer the credible or the profile limits.")
+        yield Notice("wald-rough", f"{message}.")
 
 
 def _failed_resamples(analysis: Analysis) -> Iterator[Notice]:

@@ -17,7 +17,7 @@ _MAP_TOLERANCE_AT_A_BOUND = 1e-3
 
 def failed_sampler(analysis: Analysis) -> Iterator[Notice]:
     if analysis.has_posterior and analysis.posterior.trouble:
-        yield Notice("sampler-failed", sampler_failure(analysis.posterior))
+        yield Notice("sampler-failed", sampler_failure(analysis, analysis.posterior))
 
 
 def map_against_mle(analysis: Analysis) -> Iterator[Notice]:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers
+from bayesrisk._errors import InputError
 from bayesrisk.analysis import prediction, tables
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
@@ -10,7 +11,7 @@ from bayesrisk.api.arguments import checked_bands, checked_level, checked_loads,
 from bayesrisk.api.result import Result
 from bayesrisk.data.sources import Source, load_table
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.methods import bands_of
+from bayesrisk.model.methods import Band, bands_of
 
 
 class CurveReadings(Result[Analysis]):
@@ -21,6 +22,7 @@ class CurveReadings(Result[Analysis]):
         at: Point | None = None,
         level: float | None = None,
         bands: Names | None = None,
+        typical: bool = False,
     ) -> pd.DataFrame:
         """The load at each risk, with the limits of each band.
 
@@ -35,6 +37,8 @@ class CurveReadings(Result[Analysis]):
         bands : str or sequence of str, optional
             The methods for the limits, named as in `bayesrisk.fit`, or "posterior". By default the fit's, and the
             posterior's if there is one.
+        typical : bool
+            With `group`: give the credible limits for a typical group, whose effect is 0, and not for a new one.
 
         Returns
         -------
@@ -56,6 +60,11 @@ class CurveReadings(Result[Analysis]):
         1  0.50  profile      4.51   3.62   5.33   0.38  good         False
         """
         analysis = self._subject
+        if typical:
+            _check_typical(bands)
+            return tables.typical_group_loads(
+                analysis, checked_risks(analysis, risks), analysis.x_at(at), checked_level(analysis, level)
+            )
         return tables.loads_at_risks(
             analysis,
             checked_risks(analysis, risks),
@@ -71,6 +80,7 @@ class CurveReadings(Result[Analysis]):
         at: Point | None = None,
         level: float | None = None,
         bands: Names | None = None,
+        typical: bool = False,
     ) -> pd.DataFrame:
         """The risk at each load, with the limits of each band.
 
@@ -85,6 +95,8 @@ class CurveReadings(Result[Analysis]):
         bands : str or sequence of str, optional
             The methods for the limits, named as in `bayesrisk.fit`, or "posterior". By default the fit's, and the
             posterior's if there is one.
+        typical : bool
+            With `group`: give the credible limits for a typical group, whose effect is 0, and not for a new one.
 
         Returns
         -------
@@ -106,6 +118,11 @@ class CurveReadings(Result[Analysis]):
         1   5.0  profile      0.72   0.34   0.98         False
         """
         analysis = self._subject
+        if typical:
+            _check_typical(bands)
+            return tables.typical_group_risks(
+                analysis, checked_loads(analysis, loads), analysis.x_at(at), checked_level(analysis, level)
+            )
         return tables.risks_at_loads(
             analysis,
             checked_loads(analysis, loads),
@@ -245,3 +262,8 @@ class CurveReadings(Result[Analysis]):
         )
         found.attrs["warnings"] = plain(notices)
         return found
+
+
+def _check_typical(bands: Names | None) -> None:
+    if bands is not None and bands_of(bands) != (Band.POSTERIOR,):
+        raise InputError("A typical group has the posterior band alone. Leave out either bands or typical=True.")

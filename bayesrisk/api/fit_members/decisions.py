@@ -1,10 +1,14 @@
 """Answers that a decision needs: the chance of injury, a safe load, and the next test."""
 
+import warnings
+
 import pandas as pd
 
 from bayesrisk import _defaults
 from bayesrisk._arguments import Numbers, share_of
+from bayesrisk._errors import ReliabilityWarning
 from bayesrisk.analysis import posterior_questions
+from bayesrisk.analysis.next_load import next_load
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.api.arguments import checked_loads
 from bayesrisk.api.record import Record
@@ -113,13 +117,19 @@ class Decisions(Result[Analysis]):
         at : mapping, optional
             Covariate values that differ from the fit's own, such as `{"age": 65}`.
         loads : sequence of float, optional
-            The loads that can be tested. By default 201 across the curve.
+            The loads that can be tested. By default 201 across the curve, near those that were tested.
 
         Returns
         -------
         Record
             `risk`, the best `load`, its `chance_of_injury`, and `narrowing`, the expected relative fall in the
-            posterior standard deviation. `candidates` is a DataFrame with the last three for every load.
+            posterior standard deviation, far tails apart. `candidates` is a DataFrame with the last three for every
+            load. `extrapolated` marks advice outside the tested loads, and `caution` then says so in words.
+
+        Warns
+        -----
+        ReliabilityWarning
+            If the advice lies outside the tested loads, and no `loads` were given.
 
         Examples
         --------
@@ -129,6 +139,7 @@ class Decisions(Result[Analysis]):
         """
         analysis = self._subject
         candidates = None if loads is None else checked_loads(analysis, loads)
-        return Record(
-            posterior_questions.next_load(analysis, share_of(risk, "--next-load"), analysis.x_at(at), candidates)
-        )
+        advice = next_load(analysis, share_of(risk, "--next-load"), analysis.x_at(at), candidates)
+        if advice["caution"] and loads is None:
+            warnings.warn(advice["caution"], ReliabilityWarning, stacklevel=2)
+        return Record(advice)

@@ -39,7 +39,9 @@ class Refits(Result[Analysis]):
         return type(self)(what_if.without(analysis, entries_of(analysis.data, rows)))
 
     def drop_above(self, load: float) -> Self:
-        """The same analysis without the specimens that were loaded above a limit.
+        """The same analysis, as if no test had gone above a limit.
+
+        Yes/no tests at higher loads are left out. Tests that ran until failure become survivors at the limit.
 
         Parameters
         ----------

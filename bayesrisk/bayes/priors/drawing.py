@@ -15,7 +15,10 @@ from bayesrisk.model.specification import Model
 
 
 def draw_prior(model: Model, priors: Priors, count: int, rng: np.random.Generator) -> Draws:
-    """With groups, each draw has their sd but no effects. A PyMC prior that was lost in saving is drawn as a normal."""
+    """Without any earlier study's likelihood.
+
+    With groups, each draw has their sd but no effects. A PyMC prior that was lost in saving is drawn as a normal.
+    """
     curve = model.curve
     placer = Placer(curve, priors.each, prior_numbers(model, priors), _Drawn(count, rng), NUMPY)
     with np.errstate(all="ignore"):

@@ -17,7 +17,9 @@ import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.model.parameters import Link, Parameter, Role
+from bayesrisk.model.specification import Model
 
 # It is no entry of θ, since the classical fit has no such parameter.
 GROUP_SD = Parameter("group_sd", Role.GROUP_SD, -1)
@@ -89,6 +91,11 @@ class Prior:
     source: Source = Source.DEFAULT
     distribution: Tensor = None
 
+    @property
+    def named_risk(self) -> float | None:
+        """A default prior is named after the median, also where it is placed at a risk nearer the data."""
+        return 0.5 if self.name == "median" else self.risk
+
     def quantity(self, coordinate: Tensor) -> Tensor:
         with np.errstate(over="ignore"):
             return (self.offset or 0.0) + self.link.invert(coordinate)
@@ -104,9 +111,12 @@ class Prior:
             return share
         return special.ndtri((1 + share) / 2 if self.form is Form.HALFNORMAL else share)
 
+    def width_at(self, sd: Array | float) -> Array:
+        return np.hypot(self.width, (self.per_sd or 0.0) * sd)
+
     def log_density(self, coordinate: Array, sd: Array | float = 0.0) -> Array:
         """Of a normal or Student prior without bounds, up to a constant."""
-        width = np.hypot(self.width, (self.per_sd or 0.0) * sd)
+        width = self.width_at(sd)
         square = ((coordinate - self.centre) / width) ** 2
         if self.degrees is None:
             return -square / 2 - np.log(width)
@@ -140,15 +150,23 @@ class Priors:
     """`order` is 1 if a mixture's second component has the higher median, else −1.
 
     `cap` is the onset's upper bound. Like the rest, it stays as it is when specimens are left out.
+    The likelihood of an `earlier` study multiplies the priors.
     """
 
     each: tuple[Prior, ...] = ()
     order: int = 1
     cap: float = math.inf
+    earlier: EarlierStudy | None = None
 
     def on(self, parameter: Parameter) -> Prior | None:
         """None if the parameter is fixed."""
         return next((prior for prior in self.each if prior.parameter == parameter), None)
+
+    def pooled(self, model: Model) -> Model:
+        """The model with any earlier study's discounted rows after its own."""
+        if self.earlier is None:
+            return model
+        return model.with_rows(model.rows.joined(self.earlier.discounted(model.curve)))
 
     def with_prior(self, new: Prior) -> "Priors":
         """With `new` in place of the prior on the same parameter, if there is one."""

@@ -1,28 +1,47 @@
-"""A prior in words."""
+"""A prior in words, and its central range."""
 
+import numpy as np
+from scipy import special
+from scipy.optimize import brentq
+
+from bayesrisk._types import Array
 from bayesrisk._words import number
-from bayesrisk.bayes.priors.prior import Form, Prior, Subject
+from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Subject
 from bayesrisk.model.parameters import Link, Role
 from bayesrisk.model.specification import Model
 
+_SIGMA_NODES = 400
 
-def prior_text(prior: Prior, model: Model) -> str:
-    """As "log(median) ~ Normal(1.5, 0.3)"."""
+
+def prior_text(prior: Prior, priors: Priors, model: Model) -> str:
+    """As "log(median) ~ Normal(1.5, 0.3)". sd is the standard deviation of g(threshold)."""
     if prior.form is Form.PYMC:
         text = f"{prior.name} ~ a PyMC distribution"
     else:
-        inner = f"{prior.name} − {number(prior.offset)}" if prior.offset else prior.name
+        inner = f"{_quantity(prior)} − {number(prior.offset)}" if prior.offset else _quantity(prior)
         side = inner if prior.link is Link.IDENTITY else f"{prior.link}({inner})"
-        text = f"{side} ~ {_distribution(prior)}"
+        text = f"{side} ~ {_distribution(prior, priors, model)}"
+    if prior.mixing is not None and len(prior.mixing) > 1:
+        text += ", jointly"
     return f"{text}, cut off at its bounds" if _is_cut(prior, model) else text
 
 
-def _distribution(prior: Prior) -> str:
-    centre, width = number(prior.centre), number(prior.width)
+def _quantity(prior: Prior) -> str:
+    return prior.name if prior.risk == prior.named_risk else f"load@{prior.risk:.3g}"
+
+
+def _distribution(prior: Prior, priors: Priors, model: Model) -> str:
+    # A centre needs as many digits as tell it from its neighbours within the width.
+    digits = 4 + int(np.log10(max(abs(prior.centre) / prior.width / 10, 1.0)))
+    centre, width = number(prior.centre, digits), number(prior.width)
+    if prior.per_sd is not None:
+        width = f"hypot({width}, {number(prior.per_sd, 3)}·sd)"
     if prior.form is Form.STUDENT:
-        return f"StudentT({prior.degrees:g}, {centre}, {width})"
+        return f"StudentT({prior.degrees:.3g}, {centre}, {width})"
     if prior.form is Form.UNIFORM:
-        return f"Uniform({centre}, the lower of {number(prior.centre + prior.width)} and the median)"
+        load = priors.on(model.curve.components[0].location)
+        top = number(prior.centre + prior.width)
+        return f"Uniform({centre}, {f'the lower of {top} and the {_quantity(load)}' if load else top})"
     return f"HalfNormal({width})" if prior.form is Form.HALFNORMAL else f"Normal({centre}, {width})"
 
 
@@ -30,3 +49,44 @@ def _is_cut(prior: Prior, model: Model) -> bool:
     if prior.parameter.role is Role.LOG_SIGMA:
         return prior.subject is Subject.LOAD or model.constraints.is_bounded(prior.parameter)
     return prior.parameter.role is Role.ONSET and prior.form is not Form.UNIFORM
+
+
+def central_range(prior: Prior, priors: Priors, model: Model) -> tuple[float, float]:
+    """The central 95% of the quantity that the prior is named after, before any bound cuts it off.
+
+    Where the prior depends on sigma, its distribution is averaged over the quantiles of sigma's own.
+    """
+    if prior.per_sd is None and prior.risk == prior.named_risk:
+        return prior.central_range
+    family, sigma = model.curve.components[0].family, _sigma_nodes(priors, model)
+    centre, width = np.full(len(sigma), prior.centre), prior.width_at(family.sd(sigma))
+    if prior.risk and prior.named_risk:
+        standard, factor = family.errors(sigma)
+        centre += factor * (standard.quantile(prior.named_risk) - standard.quantile(prior.risk))
+
+    def share_below(coordinate: float) -> float:
+        z = (coordinate - centre) / width
+        below = special.ndtr(z) if prior.degrees is None else special.stdtr(prior.degrees, z)
+        return float(np.mean(2 * below - 1 if prior.form is Form.HALFNORMAL else below))
+
+    def quantile(share: float) -> float:
+        each = centre + width * prior.standard_quantile(np.array(share))
+        margin = 1e-6 * width.min()
+        found = brentq(lambda at: share_below(at) - share, each.min() - margin, each.max() + margin, xtol=margin)
+        return float(prior.quantity(found))
+
+    return quantile(0.025), quantile(0.975)
+
+
+def _sigma_nodes(priors: Priors, model: Model) -> Array:
+    """Values of sigma that are equally likely under its prior."""
+    component = model.curve.components[0]
+    family, prior, load = component.family, priors.on(component.log_sigma), priors.on(component.location)
+    if prior is None:
+        return np.exp([model.constraints.fixed[component.log_sigma]])
+    z = prior.standard_quantile((np.arange(_SIGMA_NODES) + 0.5) / _SIGMA_NODES)
+    if prior.subject is Subject.LOAD and load and prior.risk and load.risk:
+        distance = prior.centre - load.centre + np.hypot(prior.width, load.width) * z
+        return distance[distance > 0] / (family.quantile_numbers(prior.risk) - family.quantile_numbers(load.risk))
+    coordinate = prior.centre + prior.width * z
+    return np.exp(-coordinate / family.shape_power if prior.subject is Subject.SHAPE else coordinate)

@@ -14,7 +14,7 @@ import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.bayes.pymc_model import GROUP_EFFECTS, Blueprint, Graph, build_graph, model_data
+from bayesrisk.bayes.pymc_model import EARLIER_GROUP_EFFECTS, GROUP_EFFECTS, Blueprint, Graph, build_graph, model_data
 from bayesrisk.bayes.sampling.density import Code, Density, DensityGraph, Piece
 from bayesrisk.bayes.sampling.native import MissingHookError, NativeCode
 from bayesrisk.bayes.sampling.portable import PortableCode
@@ -129,14 +129,16 @@ def _outputs(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -
     """The log density, then the parts of the record, in terms of what `values` maps the model's own to."""
     built = graph.model
     free, with_jacobians = built.free_RVs, pt.dscalar("jacobians")
-    *terms, likelihood = built.logp(vars=[*free, *built.observed_RVs], jacobian=False, sum=False)
+    of_prior = [*free, *built.potentials]
+    *terms, likelihood = built.logp(vars=[*of_prior, *built.observed_RVs], jacobian=False, sum=False)
     jacobians = [
         transform.log_jac_det(built.rvs_to_values[variable], *variable.owner.inputs).sum()
         for variable in free
         if (transform := built.rvs_to_transforms[variable]) is not None
     ]
     # Groups' effects belong to the model, not to the prior whose weight a sensitivity check varies.
-    log_prior = sum(term.sum() for variable, term in zip(free, terms, strict=True) if variable.name != GROUP_EFFECTS)
+    effects = GROUP_EFFECTS, EARLIER_GROUP_EFFECTS
+    log_prior = sum(term.sum() for each, term in zip(of_prior, terms, strict=True) if each.name not in effects)
     jacobian, *record = built.replace_rvs_by_values(
         [pt.as_tensor(sum(jacobians, 0.0)), *graph.natural, *graph.groups, *free]
     )

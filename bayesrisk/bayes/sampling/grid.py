@@ -1,7 +1,6 @@
-"""The posterior of a two-parameter curve by integration on an adaptive grid, for when thousands are needed.
+"""The posterior of a plain two-parameter curve in NumPy alone, for simulations that need thousands of them.
 
-The grid has rows of equal sigma, each with its own cells for the location. Each pass moves the cells so
-that they share the cube root of the last pass's density equally, which resolves the tails as well.
+It is integrated over log sigma and the location's coordinate, by lattice.py.
 """
 
 import numpy as np
@@ -10,77 +9,58 @@ from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.prior import Form, Priors, Subject
 from bayesrisk.bayes.sampling.crossing import crossing_of
+from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points, middles
 from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
 from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.specification import Model
 
-_FIRST, _SECOND, _FINAL = (18, 24), (26, 28), (48, 40)
-_MOST_PASSES = 12
+_POINTS = 1600
+# The first grid spans this many of the priors' widths.
+_SIGMA_REACH, _LOAD_REACH = 7.0, 60.0
 
 
 def suits_grid(model: Model, priors: Priors) -> bool:
-    scale = priors.on(SingleCurve.log_sigma)
+    second = priors.on(SingleCurve.log_sigma)
     return (
         isinstance(model.curve, LocationScaleCurve)
         and not model.curve.terms
         and model.rows.group is None
         and model.free == 2
-        and scale is not None
-        and not scale.risk
+        and second is not None
+        and second.subject is not Subject.LOAD
         and all(prior.form is not Form.PYMC for prior in priors.each)
     )
 
 
 def grid_posterior(model: Model, priors: Priors) -> Draws:
-    """The cells' midpoints, weighted by their posterior probability."""
-    curve, location, scale = model.curve, priors.on(SingleCurve.location), priors.on(SingleCurve.log_sigma)
-    assert location and scale and isinstance(curve, LocationScaleCurve)
+    """Weighted curves. The model must suit the grid."""
+    model = priors.pooled(model)
+    curve, location, second = model.curve, priors.on(SingleCurve.location), priors.on(SingleCurve.log_sigma)
+    assert location and second and isinstance(curve, LocationScaleCurve)
     quantile = curve.standard.quantile(location.risk)
-    factor = -1 / curve.family.shape_power if scale.subject is Subject.SHAPE else 1.0  # log sigma per coordinate
+    per_coordinate = -1 / curve.family.shape_power if second.subject is Subject.SHAPE else 1.0
 
-    highest = min(
-        max(factor * scale.centre + 5.5 * scale.width, np.log(20 * curve.axis.spread)),
-        model.constraints.upper[curve.log_sigma],
-    )
-    lowest = min(factor * scale.centre - 5.5 * scale.width, np.log(curve.axis.spread / 50), highest - 3)
-    sigma_edges = np.linspace(lowest, highest, _FIRST[0] + 1)
-    anchor, gap, _ = crossing_of(model)
-    width = np.hypot(gap, np.exp(_middles(sigma_edges)))[:, None]
-    reach = abs(anchor - location.centre) + 40 * location.width
-    edges = anchor + width * np.sinh(np.arcsinh(reach / width) * np.linspace(-1, 1, _FIRST[1] + 1))
+    def theta_at(log_sigma: Array, g_load: Array) -> Array:
+        return curve.theta(np.stack([g_load - np.exp(log_sigma) * quantile, log_sigma], axis=-1))
 
-    for done in range(_MOST_PASSES):
-        load, log_sigma = np.broadcast_arrays(_middles(edges), _middles(sigma_edges)[:, None])
-        theta = curve.theta(np.stack([load - np.exp(log_sigma) * quantile, log_sigma], axis=-1).reshape(-1, 2))
-        density = loglik(curve, theta, model.rows).reshape(load.shape)
-        density = np.maximum(density + location.log_density(load) + scale.log_density(log_sigma / factor), -1e300)
-        tops = density.max(axis=1)
-        within = np.exp(density - tops[:, None]) * np.diff(edges)
-        by_row = np.exp(tops - tops.max()) * within.sum(axis=1)
-        mass = within * (np.exp(tops - tops.max()) * np.diff(sigma_edges))[:, None]
-        mass /= mass.sum()
-        if done >= 2 and mass.sum(axis=1).max() < 0.08 and mass.max() < 0.006:
-            break
-        rows, cells = _FINAL if done else _SECOND
-        moved = _equal_shares(edges, np.exp((density - tops[:, None]) / 3), cells)
-        old = _middles(sigma_edges)
-        sigma_edges = _equal_shares(sigma_edges[None], np.cbrt(by_row)[None], rows)[0]
-        place = np.interp(_middles(sigma_edges), old, np.arange(len(old)))
-        below = np.minimum(place.astype(int), len(old) - 2)
-        edges = moved[below] + (place - below)[:, None] * (moved[below + 1] - moved[below])
-    return Draws(curve, theta, weights=mass.ravel())
+    def log_density(log_sigma: Array, g_load: Array) -> Array:
+        of_load = location.log_density(g_load, curve.family.sd(np.exp(log_sigma)))
+        return (
+            loglik(curve, theta_at(log_sigma, g_load), model.rows)
+            + of_load
+            + second.log_density(log_sigma / per_coordinate)
+        )
 
+    rows, cells = FIRST_GRID
+    expected, reach = per_coordinate * second.centre, _SIGMA_REACH * second.width
+    highest = min(max(expected + reach, np.log(20 * curve.axis.spread)), model.constraints.upper[curve.log_sigma])
+    lowest = min(expected - reach, np.log(curve.axis.spread / 50), highest - 3)
+    sigma_edges = np.linspace(lowest, highest, rows + 1)
+    # Cells are as narrow as sigma where the outcomes change, and widen towards the prior's tails.
+    crossing, sigma = crossing_of(model), np.exp(middles(sigma_edges))[:, None]
+    narrowest = np.hypot(crossing.half_gap, sigma)
+    span = abs(crossing.centre - location.centre) + _LOAD_REACH * location.width_at(curve.family.sd(sigma))
+    load_edges = crossing.centre + narrowest * np.sinh(np.arcsinh(span / narrowest) * np.linspace(-1, 1, cells + 1))
 
-def _middles(edges: Array) -> Array:
-    return (edges[..., 1:] + edges[..., :-1]) / 2
-
-
-def _equal_shares(edges: Array, density: Array, cells: int) -> Array:
-    """New edges for each row, between which `density` has equal mass."""
-    mass = density * np.diff(edges)
-    padded = np.pad(mass, ((0, 0), (1, 1)))
-    mass = mass + 0.05 * (padded[:, 2:] + padded[:, :-2])  # a peak may hide beside the best cell
-    total = np.cumsum(np.pad(mass, ((0, 0), (1, 0))), axis=1)
-    lift = 2 * np.arange(len(edges))[:, None]  # so that one interpolation serves all rows
-    shares = np.linspace(0.001, 0.999, cells + 1) + lift
-    return np.interp(shares, (total / total[:, -1:] + lift).ravel(), edges.ravel())
+    log_sigma, g_load, log_area = lattice_points(fitted_grid(log_density, Grid(sigma_edges, load_edges)), _POINTS)
+    return Draws(curve, theta_at(log_sigma, g_load)).weighted(log_density(log_sigma, g_load) + log_area)

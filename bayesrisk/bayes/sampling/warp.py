@@ -45,7 +45,7 @@ class Warp:
         location = priors.on(SingleCurve.location)
         if location is None:
             return cls()
-        crossing = crossing_of(model)
+        crossing = crossing_of(priors.pooled(model))
         return cls(
             anchor=crossing.centre,
             gap=crossing.half_gap,

@@ -50,7 +50,7 @@ _NARROW_WITHIN_WIDE = [_Start(0.5, (share, 0.5), (0.25, 1.5)) for share in (0.25
 
 
 class MixtureSearch(Search[MixtureCurve]):
-    why_no_profile = "a mixture's likelihood ratio does not follow χ². Use bootstrap or the credible limits"
+    why_no_profile = "a mixture's likelihood ratio does not follow χ²"
 
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
         best_single = -np.inf

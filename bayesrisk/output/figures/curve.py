@@ -13,7 +13,7 @@ from bayesrisk import _limits
 from bayesrisk._arguments import Names, Numbers, shares_of
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.tables import available_bands
+from bayesrisk.analysis.tables import available_bands, typical_group_risks
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of, loads_of
 from bayesrisk.model.covariates import Point, describe_point
@@ -56,6 +56,10 @@ def plot_curve(
                 style.draw_band(ax, loads, limits, band, each, None if band.is_credible else next(dashes))
     if Estimator.POSTERIOR in estimates:
         ax.plot(loads, estimates[Estimator.POSTERIOR], color=style.BLUE, linewidth=2.6, label="posterior median")
+        if analysis.setup.groups:
+            typical = typical_group_risks(analysis, loads, x, 0.5)["estimate"]
+            label = style.literal(f"typical {analysis.setup.specification.group}")
+            ax.plot(loads, typical, color=style.BLUE, linewidth=1.2, linestyle=":", label=label)
     if Estimator.MLE in estimates:
         ax.plot(loads, estimates[Estimator.MLE], color=style.RED, linewidth=1.3, label="MLE")
     if analysis.setup.at:

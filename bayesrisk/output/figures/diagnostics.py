@@ -10,9 +10,9 @@ from bayesrisk._words import number, percent
 from bayesrisk.analysis.estimates import map_summary
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import predictive_table
+from bayesrisk.analysis.prior_summary import prior_draws
 from bayesrisk.analysis.tables import rate_table, risk_limits
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.priors.drawing import draw_prior
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point
@@ -26,10 +26,8 @@ from bayesrisk.output.figures.curve import draw_steps
 
 def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at: Point | None = None) -> Axes:
     """The prior's band against the posterior's; or the two distributions of one parameter."""
-    priors = analysis.needed_priors
     level = analysis.options.level
-    # A saved fit keeps only the central range of a PyMC prior, so that one is drawn as a normal.
-    prior = draw_prior(analysis.model, priors, 4000, np.random.default_rng(analysis.options.seed))
+    prior = prior_draws(analysis)
     if parameter is not None:
         return _plot_parameter(analysis, ax, prior, parameter)
     x = analysis.x_at(at)

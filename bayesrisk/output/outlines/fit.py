@@ -7,9 +7,11 @@ import pandas as pd
 from bayesrisk._words import counted, listed, number, percent
 from bayesrisk.analysis.document import document_of, parameter_table
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import load_link, supported_lines, supported_parameters
 from bayesrisk.analysis.sentences import influence_sentence
 from bayesrisk.analysis.specimen_influence import most_influential, reported_influence
-from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.analysis.tables import reported_loads, reported_typical_loads
+from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.data.observations import describe_entry
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.curves import LocationScaleCurve
@@ -25,6 +27,7 @@ def fit_outline(analysis: Analysis) -> Outline:
     result = document_of(analysis, influence=False)
     sections = [
         Section(f"Loads, with {percent(result['level'])} limits", _loads(analysis)),
+        Section(f"Loads for a typical {analysis.setup.specification.group}", _typical_group(analysis)),
         Section("How the rows were read", [result["reading"]["text"]]),
         Section("The curve", _formula(analysis, result), in_brief=False),
         Section("Parameters", _parameters(analysis, result)),
@@ -74,9 +77,21 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
 
 def _loads(analysis: Analysis) -> list[Block]:
     table = reported_loads(analysis)
-    return (
-        loads_grid(table) if len(table) else ["No load can be given: there is no MLE, and no posterior was asked for."]
-    )
+    if not len(table):
+        return ["No load can be given: there is no MLE, and no posterior was asked for."]
+    return loads_grid(supported_lines(analysis, table, load_link(analysis)))
+
+
+def _typical_group(analysis: Analysis) -> list[Block]:
+    table = reported_typical_loads(analysis)
+    if table is None:
+        return []
+    group = analysis.setup.specification.group
+    return [
+        *loads_grid(supported_lines(analysis, table, load_link(analysis))),
+        f"This is the curve within a {group} of average strength, and the one that a prior on a load is about. The "
+        f"curve above is for a new {group} of unknown strength, so it is flatter; use that one to set a limit.",
+    ]
 
 
 def _formula(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
@@ -89,7 +104,7 @@ def _formula(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
 
 def _parameters(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
     mle = result["mle"]
-    summary = parameter_table(analysis).reset_index()
+    summary = supported_parameters(analysis, parameter_table(analysis)).reset_index()
     blocks: list[Block] = []
     columns = {
         "parameter": "",
@@ -169,12 +184,16 @@ def _influence(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
 def _priors(result: dict[str, Any]) -> list[Block]:
     if not result["posterior"]:
         return []
-    lines = [
-        {"name": name + (f" at {prior['at']}" if prior["at"] else ""), **prior}
-        for name, prior in result["posterior"]["priors"].items()
-    ]
+    lines = []
+    for name, prior in result["posterior"]["priors"].items():
+        whose = f" of {prior['about']}" if prior.get("about") else ""
+        where = f" at {prior['at']}" if prior["at"] else ""
+        lines.append({"name": name + whose + where, **prior})
     columns = {"name": "", "source": "source", "distribution": "prior", "lower": "2.5%", "upper": "97.5%"}
-    return [grid_of(lines, columns, labels=3, digits=3)]
+    blocks: list[Block] = [grid_of(lines, columns, labels=3, digits=3)]
+    if any("·sd" in line["distribution"] for line in lines):
+        blocks.append("sd is the standard deviation of the thresholds on the curve's axis; hypot(a, b) = √(a² + b²).")
+    return blocks
 
 
 def _sensitivity(result: dict[str, Any]) -> list[Block]:
@@ -206,6 +225,12 @@ def _sampler(result: dict[str, Any]) -> list[Block]:
         f"ESS at least {min((p['ess'] for p in free), default=0):,.0f}. The checks "
         f"{'pass' if posterior['passed'] else 'FAIL'}."
     )
+    if error := posterior.get("monte_carlo"):
+        how = "are integrated over" if error["method"] == Method.INTEGRATION else "rest on"
+        said += (
+            f" The limits {how} {error['curves']:,} curves; their Monte Carlo error is at most "
+            f"{percent(error['error'], 2)} of a band's width, and digits that it could change are not printed."
+        )
     loo = result["loo"]
     if loo:
         said += (

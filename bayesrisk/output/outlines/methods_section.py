@@ -8,7 +8,8 @@ from typing import Any
 from bayesrisk._words import counted, listed, percent
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
-from bayesrisk.bayes.priors.prior import Form, Source
+from bayesrisk.bayes.monte_carlo import Method
+from bayesrisk.bayes.priors.prior import Form, Priors, Source
 from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.studies.what_if import WHAT_IF
@@ -51,7 +52,7 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     ]
     if analysis.has_mle:
         bands = listed(_BANDS[b] for b in analysis.options.bands if b in _BANDS and not analysis.bands.why_invalid(b))
-        robust = f", with errors clustered by {specification.group}" if specification.group else ""
+        robust = f", with bias-reduced errors (CR2) clustered by {specification.group}" if specification.group else ""
         said.append(
             "Parameters were estimated by maximum likelihood"
             + (f", and {level} confidence limits by {bands}{robust}." if bands else ".")
@@ -65,6 +66,8 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
             f"The same likelihood was sampled by NUTS (PyMC {versions['pymc']}, nutpie {versions['nutpie']}; "
             f"{posterior['chains']} chains of {posterior['draws']:,} draws) under the priors {priors}."
         )
+        if posterior.get("monte_carlo", {}).get("method") == Method.INTEGRATION:
+            said.append("The reported limits come from numerical integration of that posterior.")
         if any(prior["source"] == "default" for prior in posterior["priors"].values()):
             said.append("Default priors are scaled by the tested loads.")
         if specification.group:
@@ -122,9 +125,8 @@ def _word(value: object) -> str:
 def reproduction(analysis: Analysis, result: dict[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
     blocks: list[Block] = [Code(command_of(analysis, verb, **changed))]
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
-    if analysis.priors and any(
-        prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in analysis.priors.each
-    ):
+    priors = analysis.priors or Priors()
+    if priors.earlier or any(prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in priors.each):
         blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")
     facts = {"seed": result["seed"], "data SHA-256": result.get("reading", {}).get("checksum")}
     facts["versions"] = ", ".join(f"{name} {version}" for name, version in result["versions"].items())

@@ -3,6 +3,8 @@
 from bayesrisk._words import percent
 from bayesrisk.analysis.document import document_of
 from bayesrisk.analysis.json_values import plain
+from bayesrisk.analysis.precision import load_link, supported_lines
+from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Outline, Section, grid_of
 from bayesrisk.output.formulas import point_parameters, readable_formula
 from bayesrisk.output.outlines.fit import loads_grid, subtitle_of
@@ -29,6 +31,8 @@ def comparison_outline(study: FamilyStudy) -> Outline:
     }
     older = [line | {"loglik": None if line["loglik"] is None else f"{line['loglik']:.2f}"} for line in result["older"]]
     loads = study.reported_loads()
+    for name, each in study.analyses.items():  # the average gets the digits of the least precise family
+        loads = supported_lines(each, loads, load_link(each), loads["family"].isin([name, "average"]).to_numpy())
     band = "credible" if analysis.has_posterior else next(iter(analysis.options.bands), "no")
     sections = [
         Section("Families, by AIC", [grid_of(families, columns, labels=2, digits=3)]),
@@ -78,6 +82,10 @@ def severities_outline(study: SeverityStudy) -> Outline:
     first = next(iter(analyses.values()))
     result = next(iter(results.values()))
     loads = study.reported_loads() if any(each["loads"] for each in results.values()) else None
+    for grade, analysis in study.analyses.items():
+        if loads is not None:
+            is_own = (loads["at_least"] == grade) & loads["method"].map(lambda method: Band(method).is_credible)
+            loads = supported_lines(analysis, loads, load_link(analysis), is_own.to_numpy())
     lines = [
         {"name": name, "injured": each["data"]["specimens"] - each["data"]["uninjured"], **each["mle"]}
         | {key: value["estimate"] for key, value in each["mle"]["parameters"].items()}

@@ -1,0 +1,78 @@
+"""The priors as a result lists them, and curves drawn from them."""
+
+from dataclasses import replace
+from typing import TypedDict
+
+import numpy as np
+
+from bayesrisk._words import counted, number
+from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.priors.drawing import draw_prior
+from bayesrisk.bayes.priors.earlier_study import EarlierStudy
+from bayesrisk.bayes.priors.prior import Prior, Priors, Source, Subject
+from bayesrisk.bayes.priors.wording import central_range, prior_text
+from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.specification import Model
+
+_DRAWS = 4000
+
+
+class PriorSummary(TypedDict):
+    source: str
+    distribution: str
+    lower: float
+    upper: float
+    at: str | None
+    about: str | None
+
+
+def prior_curves_of(model: Model, priors: Priors, groups: int, seed: int) -> Draws:
+    """Equally weighted. With an earlier study they are sampled, as a posterior in which our own rows weigh nothing."""
+    if priors.earlier is None or not priors.can_be_sampled:
+        return draw_prior(model, priors, _DRAWS, np.random.default_rng(seed))
+    from bayesrisk.bayes.posterior import CHAINS
+    from bayesrisk.bayes.sampling.sampler import sample
+
+    weightless = replace(model.rows.take(slice(0, 1)), weight=np.zeros(1))
+    return sample(model.with_rows(weightless), priors, _DRAWS // CHAINS, seed, groups).draws
+
+
+@once
+def prior_draws(analysis: Analysis) -> Draws:
+    return prior_curves_of(analysis.model, analysis.needed_priors, len(analysis.setup.groups), analysis.options.seed)
+
+
+def prior_summary(analysis: Analysis, prior: Prior) -> PriorSummary:
+    setup, priors = analysis.setup, analysis.needed_priors
+    source, text = prior.source, prior_text(prior, priors, analysis.model)
+    lower, upper = central_range(prior, priors, analysis.model)
+    if priors.earlier is not None:
+        source = Source.EARLIER if source is Source.DEFAULT else source
+        text += f", times {_earlier_text(priors.earlier)}"
+        lower, upper = _range_with_earlier(analysis, prior)
+    where = about = None
+    if prior.point:
+        is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
+        where = describe_point(setup.at if is_at else dict(zip(analysis.model.curve.terms, prior.point, strict=True)))
+    if setup.groups and prior.subject is Subject.LOAD:
+        about = f"a typical {setup.specification.group}"
+    return PriorSummary(source=source.value, distribution=text, lower=lower, upper=upper, at=where, about=about)
+
+
+def _earlier_text(study: EarlierStudy) -> str:
+    said = f"the likelihood of {counted(study.rows.specimens, 'earlier specimen')}"
+    if np.all(study.share == 1):
+        return said
+    return f"{said}, discounted to {number(float(study.rows.weight @ study.share), 3)}"
+
+
+def _range_with_earlier(analysis: Analysis, prior: Prior) -> tuple[float, float]:
+    draws = prior_draws(analysis).of_typical_group if prior.subject is Subject.LOAD else prior_draws(analysis)
+    if prior.subject is Subject.LOAD:
+        x = draws.curve.standardise(np.array(prior.point or ()))
+        values = draws.load(x, np.array([prior.named_risk]))
+    else:
+        values = draws.named[prior.name][:, None]
+    lower, upper = draws.quantiles(values, [0.025, 0.975])[:, 0]
+    return float(lower), float(upper)
