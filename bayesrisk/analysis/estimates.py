@@ -14,10 +14,11 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.analysis.precision import MonteCarloSummary, monte_carlo_summary
+from bayesrisk.analysis.prior_summary import PriorSummary, prior_summary
 from bayesrisk.bayes.posterior import CHAINS
-from bayesrisk.bayes.priors import Prior
-from bayesrisk.classical.mle import information_criteria, no_trend_loglik, standard_errors
-from bayesrisk.model.covariates import describe_point
+from bayesrisk.classical.mle import information_criteria, no_trend_loglik
+from bayesrisk.model.parameters import Link
 
 
 class MleSummary(TypedDict):
@@ -37,14 +38,6 @@ class MapSummary(TypedDict):
     difference_from_mle: float
 
 
-class PriorSummary(TypedDict):
-    source: str
-    distribution: str
-    lower: float
-    upper: float
-    at: str | None
-
-
 class PosteriorSummary(TypedDict):
     priors: dict[str, PriorSummary]
     parameters: dict[str, dict[str, float]]
@@ -53,6 +46,7 @@ class PosteriorSummary(TypedDict):
     chains: int
     draws: int
     target_accept: float
+    monte_carlo: MonteCarloSummary
 
 
 @once
@@ -62,11 +56,11 @@ def mle_summary(analysis: Analysis) -> MleSummary:
     parameters = {}
     if estimate.exists:
         named = model.curve.named(estimate.theta)
-        errors = standard_errors(model, named, analysis.bands.covariance)
+        errors = analysis.bands.delta.standard_errors(named)
         parameters = {name: {"estimate": float(value), "se": errors[name]} for name, value in named.items()}
     aic, aicc = information_criteria(model, estimate.loglik)
     return MleSummary(
-        status=estimate.status,
+        status=estimate.status.value,
         reason=estimate.reason,
         parameters=parameters,
         loglik=float(estimate.loglik),
@@ -100,9 +94,9 @@ def map_summary(analysis: Analysis) -> MapSummary:
     differences = []
     for name, value in named.items():
         size = abs(reference[name])
-        if name.startswith(("intercept", "coef", "threshold")):
-            place = curve.places[name]
-            size = max(size, 1e-3 * curve.affine[0][place, place])
+        quantity = curve.parameters.quantities[name]
+        if quantity.link is Link.IDENTITY:
+            size = max(size, 1e-3 * curve.affine[0][quantity.parameter, quantity.parameter])
         if np.isfinite(size) and size > 0:
             differences.append(abs(value - reference[name]) / size)
     return {
@@ -112,31 +106,14 @@ def map_summary(analysis: Analysis) -> MapSummary:
     }
 
 
-def prior_summary(analysis: Analysis, prior: Prior) -> PriorSummary:
-    curve = analysis.model.curve
-    setup = analysis.setup
-    where = None
-    if prior.risk and curve.terms:
-        is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
-        where = describe_point(setup.at if is_at else dict(zip(curve.terms, prior.point, strict=True)))
-    is_cut = (
-        (prior.place == 1 and bool(prior.risk))
-        or (prior.name == "threshold" and prior.kind != "uniform")
-        or (prior.name.startswith(("shape", "sigma")) and analysis.model.constraints.upper[prior.place] < np.inf)
-    )
-    lower, upper = prior.central_range
-    text = prior.text + (", cut off at its bounds" if is_cut else "")
-    return {"source": prior.source, "distribution": text, "lower": lower, "upper": upper, "at": where}
-
-
 @once
 def posterior_summary(analysis: Analysis) -> PosteriorSummary:
     posterior = analysis.posterior
     curve = analysis.model.curve
     modes = curve.named(curve.theta(posterior.mode))
     parameters = {}
-    for name, draws in posterior.named.items():
-        estimate, lower, upper = posterior.draws.summary(draws.reshape(-1, 1), analysis.options.level)[:, 0]
+    for name, draws in posterior.curves.named.items():
+        estimate, lower, upper = posterior.curves.summary(draws[:, None], analysis.options.level)[:, 0]
         rhat, ess = posterior.checks.get(name, (np.nan, np.nan))
         mode = float(modes.get(name, np.nan))
         parameters[name] = {
@@ -155,6 +132,7 @@ def posterior_summary(analysis: Analysis) -> PosteriorSummary:
         "chains": CHAINS,
         "draws": analysis.options.draws,
         "target_accept": posterior.target_accept,
+        "monte_carlo": monte_carlo_summary(analysis),
     }
 
 

@@ -14,24 +14,26 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from bayesrisk import _limits
+from bayesrisk import _defaults, _limits
 from bayesrisk._arguments import share_of
 from bayesrisk._errors import InputError, Notice, ReliabilityWarning
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk._words import number
-from bayesrisk.analysis.methods import Estimator
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
-from bayesrisk.bayes.priors import Priors
+from bayesrisk.bayes.priors.prior import Priors, Source
 from bayesrisk.classical.bands import Bands
-from bayesrisk.classical.mle import Estimate, fit_mle
+from bayesrisk.classical.estimate import Estimate
+from bayesrisk.classical.mle import fit_mle
 from bayesrisk.classical.newton import Peak
 from bayesrisk.data.observations import Observations, origin_of
 from bayesrisk.influence.classical import ClassicalInfluence, Omitted
 from bayesrisk.influence.loo import LeaveOneOut, Refit
 from bayesrisk.influence.target import Target
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.curves import ShiftedCurve
+from bayesrisk.model.methods import Estimator
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model, Setup
 
@@ -131,7 +133,7 @@ class Analysis:
         """The curve without limits: the MLE's, or the posterior median."""
         x = self.x_at(at)
         if estimator is Estimator.POSTERIOR:
-            return np.median(self.posterior.draws.risk(x, loads), axis=0)
+            return self.posterior.curves.quantiles(self.posterior.curves.risk(x, loads), [0.5])[0]
         return self.mle_risk(loads, x)
 
     @cached_property
@@ -148,13 +150,13 @@ class Analysis:
         if not self.estimate.exists:
             return None
         self._compile()
-        from bayesrisk.bayes.flat_mode import find_flat_mode
+        from bayesrisk.bayes.sampling.flat_mode import find_flat_mode
 
         return find_flat_mode(self.model, self.needed_priors, len(self.setup.groups))
 
     def _compile(self) -> None:
         with self.runner.waiting("Preparing the model; the first of its kind is compiled, which takes longer"):
-            from bayesrisk.bayes.compiled import Compiled
+            from bayesrisk.bayes.sampling.compiled import Compiled
 
             Compiled.of(self.model, self.needed_priors, len(self.setup.groups))
 
@@ -175,11 +177,13 @@ class Analysis:
             if self.runner.progress and _work(self.model, draws) > _limits.POSTERIOR_WORK / 5:
                 print("Sampling so many rows may take minutes; --no-bayes skips it.", file=sys.stderr)
             self._compile()
-            from bayesrisk.bayes.sampler import sample
+            from bayesrisk.bayes.sampling.sampler import Reported, Sampler
 
-            posterior = sample(self.model, priors, draws, seed, groups, self.runner.shows_progress)
+            sampler = Sampler.of(self.model, priors, groups, self.runner.shows_progress)
+            reported = Reported(self.x_at(), np.array(self.options.risks), self.options.level)
+            posterior = sampler.refined(sampler.chains(draws, seed), reported, seed)
         if posterior.trouble:
-            warnings.warn(sampler_failure(posterior), ReliabilityWarning, stacklevel=2)
+            warnings.warn(sampler_failure(self, posterior), ReliabilityWarning, stacklevel=2)
         return posterior
 
     @cached_property
@@ -220,25 +224,34 @@ def once(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
     return remembered
 
 
-def sampler_failure(posterior: Posterior) -> str:
-    remedy = "Give --min-shape 1" if posterior.model.curve.has_threshold else "Raise --draws"
+def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
+    """It offers only remedies that have not been tried."""
+    specification, remedies = analysis.setup.specification, []
+    is_shape_free = not analysis.model.constraints.is_fixed(ShiftedCurve.log_sigma)
+    if isinstance(analysis.model.curve, ShiftedCurve) and is_shape_free and specification.min_shape is None:
+        remedies.append("give --min-shape 1")
+    if not posterior.divergences and analysis.options.draws == _defaults.DRAWS:
+        remedies.append("raise --draws")
+    if all(prior.source is not Source.STATED for prior in analysis.needed_priors.each):
+        remedies.append("state what is known with --prior")
+    remedies.append("use a simpler model")
     return (
         f"Do not trust the posterior: even with a stricter step size, sampling gave {posterior.divergences} "
         f"divergences, R-hat {posterior.worst_rhat:.3f} and ESS {number(round(posterior.least_ess))} (wanted: 0, "
-        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). {remedy}, narrow a --prior, or use a simpler family."
+        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). To mend it, {', or '.join(remedies)}."
     )
 
 
 def _work(model: Model, draws: int) -> float:
     """The cost of sampling, in rows of a plain family at 1,000 draws."""
-    cost = sum(1 if family.standard else 15 for family in model.curve.families) + len(model.curve.terms) / 10
+    cost = sum(family.cost for family in model.curve.families) + len(model.curve.terms) / 10
     return len(model.rows) * cost * max(draws, 1000) / 1000
 
 
 def check_posterior_cost(model: Model, draws: int) -> None:
     """Refuses, before anything starts, a posterior that would take very long or fill the memory."""
     curve = model.curve
-    groups = 0 if model.rows.group is None else model.rows.group.max() + 1
+    groups = model.rows.groups
     is_slow = _work(model, draws) > _limits.POSTERIOR_WORK
     if is_slow or CHAINS * draws * (curve.size + groups) > _limits.POINTWISE_CELLS / 2:
         raise InputError(

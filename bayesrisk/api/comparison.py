@@ -11,7 +11,6 @@ import pandas as pd
 from bayesrisk._arguments import Names, Numbers, names_of
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._words import listed
-from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import checked_level, checked_loads, checked_risks
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
@@ -20,7 +19,7 @@ from bayesrisk.api.result import Result, subject_of
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.families import FAMILIES, components_of
+from bayesrisk.model.families import FAMILIES, ShiftedFamily, families_of
 from bayesrisk.studies.families import FamilyStudy
 
 if TYPE_CHECKING:
@@ -48,13 +47,14 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
     --------
     >>> comparison = br.compare(br.datasets.simulated_femurs(), "weibull,lognormal", bayes=False)
     >>> comparison.table[["family", "loglik", "aic"]].round(2)
-    @OUT
+          family  loglik    aic
+    0    weibull   -4.69  13.38
+    1  lognormal   -4.84  13.68
     """
     data = as_observations(data)
     names = list(FAMILIES) if families is None else names_of(families)
     if not names or "family" in options:
         raise InputError("Name the families to compare as families='weibull,lognormal'.")
-    options["seed"] = Options.checked(seed=options.get("seed")).seed
     analyses = {}
     refusals: dict[str, list[str]] = {}
     for name in names:
@@ -75,11 +75,11 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
 
 def _options_for(family: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """Without the bounds on parameters that this family lacks."""
-    components = components_of(family)
+    components = families_of(family)
     own = dict(options)
     if not any(component.shape_power for component in components):
         own.pop("min_shape", None)
-    if not components[0].has_threshold:
+    if not isinstance(components[0], ShiftedFamily):
         own.pop("min_threshold", None)
         own.pop("max_threshold", None)
     return own
@@ -158,7 +158,9 @@ class Comparison(Result[FamilyStudy]):
         --------
         >>> comparison = br.compare(br.datasets.simulated_femurs(), "weibull,lognormal", bayes=False)
         >>> comparison.load_at(0.25).round(2)
-        @OUT
+           risk     family  estimate  lower  upper  width grade  extrapolated
+        0  0.25    weibull      3.89   2.94   5.13   0.56  fair         False
+        1  0.25  lognormal      3.79   2.95   4.86   0.50  fair         False
         """
         first = self._subject.first
         return self._subject.loads_at_risks(checked_risks(first, risks), at, checked_level(first, level))

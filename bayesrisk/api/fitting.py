@@ -7,22 +7,23 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk import _defaults
-from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, numbers_of, whole_number
+from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, number_of, numbers_of, whole_number
 from bayesrisk._errors import InputError
 from bayesrisk._parallel import Runner
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
 from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import specification_of
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.result import subject_of
-from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.earlier import with_earlier
-from bayesrisk.bayes.placement import draw_prior
-from bayesrisk.bayes.priors import Priors, default_priors, with_stated
+from bayesrisk.bayes.earlier import priors_from_earlier
+from bayesrisk.bayes.priors.defaults import default_priors
+from bayesrisk.bayes.priors.drawing import draw_prior
+from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.priors.stated import with_stated
 from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
+from bayesrisk.model.methods import Band
 from bayesrisk.model.specification import Setup, Specification, model_at_loads, set_up
 
 if TYPE_CHECKING:
@@ -100,7 +101,7 @@ def fit(
     draws : int
         Posterior draws in each of the four chains.
     seed : int, optional
-        The same seed gives the same numbers. By default a new one is drawn, and reported with the result.
+        The same seed gives the same numbers. The default is fixed, so a call repeats without it.
     level : float
         The level of all limits, between 0 and 1.
     risks : float or sequence of float
@@ -142,13 +143,15 @@ def fit(
     >>> tests = br.read(br.datasets.simulated_femurs(), load="force_kN", outcome="fracture")
     >>> fit = br.fit(tests, "weibull", bayes=False)
     >>> fit.load_at(0.25).round(2)
-    @OUT
+       risk   method  estimate  lower  upper  width grade  extrapolated
+    0  0.25     wald      3.89   2.94   5.13   0.56  fair         False
+    1  0.25  profile      3.89   1.88   4.74   0.74  fair         False
 
     With a covariate, reported at one of its values:
 
     >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", at={"temp": 180}, bayes=False)
     >>> round(fit.mle.parameters["coef[temp]"].estimate, 3)
-    @OUT
+    -0.054
     """
     options = Options.checked(
         level=level,
@@ -281,8 +284,13 @@ def prior_curves(
     values = np.unique(numbers_of(loads, "loads"))
     model = model_at_loads(Specification(family), values)
     priors = with_stated(default_priors(model), model, mapping_of(prior, "--prior"), np.empty(0))
-    theta = draw_prior(model, priors, whole_number(curves, "curves", 1, 100_000), np.random.default_rng(seed))
-    return pd.DataFrame(Draws(model.curve, theta).risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
+    drawn = draw_prior(
+        model,
+        priors,
+        whole_number(curves, "curves", 1, 100_000),
+        np.random.default_rng(_defaults.SEED if seed is None else seed),
+    )
+    return pd.DataFrame(drawn.risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
 
 
 def open_fit(path: str | os.PathLike[str]) -> Fit:
@@ -319,12 +327,14 @@ def analysis_in(saved: Saved) -> Analysis:
 
 
 def _priors(setup: Setup, stated: Pairs, earlier: Saved | None, discount: float | None) -> Priors:
-    priors = default_priors(setup.model)
     if earlier is not None:
-        share = _defaults.DISCOUNT if discount is None else discount
-        priors = with_earlier(priors, setup.model, analysis_in(earlier).posterior, share)
+        old = analysis_in(earlier)
+        share = _defaults.DISCOUNT if discount is None else number_of(discount, "--discount")
+        priors = priors_from_earlier(setup, old.setup, old.priors or Priors(), share)
     elif discount is not None:
         raise InputError("--discount applies to an earlier study. Give --prior-from too, or leave it out.")
+    else:
+        priors = default_priors(setup.model)
     if not stated:
         return priors
     return with_stated(priors, setup.model, mapping_of(stated, "--prior"), setup.covariates.row(setup.at))

@@ -11,7 +11,6 @@ import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers, numbers_of
 from bayesrisk._errors import InputError
-from bayesrisk.analysis.options import Options
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.record import Record, as_records
@@ -50,7 +49,9 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
     >>> legs = br.datasets.leg_injury()
     >>> curves = br.severities(legs, load="rdi", severity="ais", count="drivers", at_least=[2, 3], bayes=False)
     >>> curves.load_at(0.25, bands="wald")[["at_least", "estimate", "lower", "upper"]].round(1)
-    @OUT
+       at_least  estimate  lower  upper
+    0         2      46.5   41.0   52.7
+    1         3      65.5   53.4   80.3
     """
     reading = {name: options.pop(name) for name in inspect.signature(read).parameters if name in options}
     if not (reading.get("severity") or reading.get("grades")):
@@ -64,7 +65,6 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
         grades = grades_in(first)[1:]
     if not 1 <= len(grades) <= _MOST:
         raise InputError(f"There are {len(grades)} groupings; 1 to {_MOST} are fitted. Name them, as --at-least 1,2,3.")
-    options["seed"] = Options.checked(seed=options.get("seed")).seed
     analyses = {}
     for grade in grades.tolist():
         data = read_at_grade(first, grade)

@@ -18,17 +18,17 @@ from bayesrisk._arguments import (
 )
 from bayesrisk._errors import InputError, ReliabilityWarning, unknown
 from bayesrisk._parallel import Runner
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import specification_of
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import Saved, analysis_in
 from bayesrisk.api.simulation_result import Simulation
 from bayesrisk.classical.bootstrap import check_repeats
-from bayesrisk.designs import DesignKind, DesignRequest
-from bayesrisk.performance import run_plan
-from bayesrisk.plan import plan_of
-from bayesrisk.truth import fitted_basis, stated_basis
+from bayesrisk.model.methods import Band
+from bayesrisk.planning.designs import DesignKind, DesignRequest
+from bayesrisk.planning.performance import run_plan
+from bayesrisk.planning.plan import plan_of
+from bayesrisk.planning.truth import fitted_basis, stated_basis
 
 
 def simulate(
@@ -118,7 +118,7 @@ def simulate(
     resamples : int
         The number of resamples in each series, for the bootstrap band.
     seed : int, optional
-        The same seed gives the same numbers. By default a new one is drawn, and reported with the result.
+        The same seed gives the same numbers. The default is fixed, so a call repeats without it.
     jobs : int, optional
         The most local cores to use for repeated work. By default all. It never changes a result.
     scheduler : str, optional
@@ -136,7 +136,9 @@ def simulate(
     >>> truth = {"shape": 4, "scale": 5}
     >>> runs = br.simulate(truth, loads="2.5..6.5", specimens=40, risks=0.25, series=20, bayes=False, seed=1)
     >>> runs.table[["specimens", "method", "coverage", "width", "grade"]].round(2)
-    @OUT
+       specimens   method  coverage  width grade
+    0         40     wald       1.0   0.36  good
+    1         40  profile       1.0   0.38  good
     """
     options = Options.checked(
         level=level,

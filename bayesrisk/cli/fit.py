@@ -23,7 +23,7 @@ QUESTIONS: f.Flags = {
 }
 WHAT_IF: f.Flags = {
     "without": (str, "ROW,…", "Also fit without these rows, named by number or label."),
-    "drop_above": (float, "LOAD", "Also fit without the specimens loaded above this."),
+    "drop_above": (float, "LOAD", "Also fit as if no test had gone above this load."),
     "scale_injured": (float, "FACTOR", "Also fit with the injured specimens' loads times this."),
     "versus": (str, "FILE", "Also fit this table, read in the same way."),
     "over": (str, "LO..HI", "The loads over which the curves are compared."),
@@ -53,7 +53,8 @@ def fit(table: TableArgument, **flags: Any) -> None:
     reading = reading_of(flags)
     options = f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.RUN)
     if "," in reading.get("at_least", "") or reading.get("at_least") == "all":
-        if asked := f.given(flags, QUESTIONS, WHAT_IF):
+        asked = f.given(flags, QUESTIONS, WHAT_IF)
+        if asked:
             raise br.InputError(f"--{next(iter(asked)).replace('_', '-')} is about one curve. Give one --at-least.")
         deliver(br.severities(table, **reading, **options), flags)
         return

@@ -14,6 +14,7 @@ _SURVIVED = re.compile(r"(.*\d[^+]*)\+( ?[^\d\s+]*)")
 _NO_NUMBER = frozenset("*•")
 _WITH_UNIT = re.compile(r"(.*?\d) ?((?:[^\W\d_]|[%‰°])(?:[^\W\d_]|[%°/·*.-]){0,14}(?:\^?-?[123])?)")
 _SHEET_ERROR = re.compile(r"#(ERROR\b.*|(DIV/0|VALUE|REF|NUM|NULL|SPILL|CALC|WERT|BEZUG|ZAHL)!|NAME\?)")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _LONGEST_NUMBER = 100
 
 # Stands in a workbook's cell whose value cannot be used. The reason follows it.
@@ -42,7 +43,7 @@ def is_missing(cell: Any) -> bool:
 
 def lacks_number(cell: Any) -> bool:
     """Whether a cell in a column of numbers is empty."""
-    return is_missing(cell) or text_of(cell) in _NO_NUMBER
+    return not is_plain(cell) and (is_missing(cell) or text_of(cell) in _NO_NUMBER)
 
 
 def is_error(cell: Any) -> bool:
@@ -75,6 +76,8 @@ def to_number(cell: Any, decimal: str) -> float | None:
     """The number in a cell, written with the given decimal mark; None where there is none."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell)
+    if decimal == "." and is_plain(cell):
+        return float(cell)
     text = text_of(cell).translate(_SIGNS).removeprefix("'")
     if _SPELLINGS[decimal].fullmatch(text):
         return float(re.sub(r"[, ']" if decimal == "." else r"[. ']", "", text).replace(",", "."))
@@ -83,23 +86,28 @@ def to_number(cell: Any, decimal: str) -> float | None:
     return None
 
 
+def is_plain(cell: Any) -> bool:
+    """Whether a cell is digits with at most a decimal point. Most are, and need none of the slower checks."""
+    return isinstance(cell, str) and _PLAIN.fullmatch(cell) is not None
+
+
 def _is_number(cell: Any) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
 def looks_numeric(cell: Any) -> bool:
     """Whether a cell is a number in either spelling, perhaps with a censoring mark."""
-    return _is_number(split_mark(cell)[1])
+    return is_plain(cell) or _is_number(split_mark(cell)[1])
 
 
 def bare_number(cell: Any) -> Any:
     """A cell without its censoring mark and its unit."""
-    return split_unit(split_mark(cell)[1])[0]
+    return cell if is_plain(cell) else split_unit(split_mark(cell)[1])[0]
 
 
 def holds_number(cell: Any) -> bool:
     """As `looks_numeric`, but a unit may follow."""
-    return _is_number(bare_number(cell))
+    return is_plain(cell) or _is_number(bare_number(cell))
 
 
 def decimal_evidence(cells: Iterable[Any]) -> tuple[dict[str, str], dict[str, str]]:

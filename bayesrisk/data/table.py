@@ -73,18 +73,19 @@ def check_size(name: str, size: int) -> None:
         )
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
+    """Without letter case and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def matching(wanted: str, names: Sequence[str]) -> list[int]:
     """The names that are `wanted`: exactly, else but for case and punctuation, else but for a unit."""
-    plain = _plain(wanted)
+    plain = plain_name(wanted)
     found = [at for at, name in enumerate(names) if name == wanted]
     if found or not plain:
         return found
-    found = [at for at, name in enumerate(names) if _plain(name) == plain]
-    return found or [at for at, name in enumerate(names) if _plain(without_unit(name)) == plain]
+    found = [at for at, name in enumerate(names) if plain_name(name) == plain]
+    return found or [at for at, name in enumerate(names) if plain_name(without_unit(name)) == plain]
 
 
 def without_unit(name: str) -> str:

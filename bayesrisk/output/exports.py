@@ -4,7 +4,7 @@ import io
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,8 +19,9 @@ from bayesrisk.analysis.tables import available_bands, loads_at_risks, long_tabl
 from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.output.atomic import write_whole
+from bayesrisk.output.blocks import Cell
 from bayesrisk.output.curves import shown_loads
-from bayesrisk.output.formulas import point_parameters, spreadsheet_formula
+from bayesrisk.output.formulas import formula_parameters, point_parameters, spreadsheet_formula
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -62,7 +63,7 @@ def _curve_table(analysis: Analysis, loads: Array | None, point: Point, level: f
 def csv_text(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would take for a formula gets a leading apostrophe."""
 
-    def inert(cell: Any) -> Any:
+    def inert(cell: Cell) -> Cell:
         cell = " ".join(map(str, cell)) if isinstance(cell, tuple | list) else cell
         return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
@@ -98,7 +99,7 @@ def _workbook_of(sheets: dict[str, pd.DataFrame], first: Callable[["Workbook"], 
     return buffer.getvalue()
 
 
-def _write(sheet: "Worksheet", row: int, column: int, cell: Any, style: "Format | None" = None) -> None:
+def _write(sheet: "Worksheet", row: int, column: int, cell: Cell, style: "Format | None" = None) -> None:
     if isinstance(cell, tuple | list | str):  # `write` would still take "{=…}" for a formula
         sheet.write_string(row, column, cell if isinstance(cell, str) else " ".join(map(str, cell)), style)
     elif isinstance(cell, bool | np.bool_):
@@ -125,12 +126,7 @@ def _live_sheet(book: "Workbook", analysis: Analysis, loads: Array, point: Point
     sheet = book.add_worksheet("Curve")
     bold = book.add_format({"bold": True})
     source, values = point_parameters(analysis) or ("", {})
-    values = {n: v for n, v in values.items() if not n.startswith(("scale", "group_sd"))}
-    values = {
-        n: v
-        for n, v in values.items()
-        if not n.startswith("shape") or curve.families[curve.places[n] // 2].standard is None
-    }
+    values = {name: values[name] for name in formula_parameters(curve)}
     term_values = analysis.setup.covariates.row(point)
     inputs = values | {f"value of {term}": value for term, value in zip(curve.terms, term_values, strict=True)}
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}

@@ -3,14 +3,15 @@
 import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers
+from bayesrisk._errors import InputError
 from bayesrisk.analysis import prediction, tables
 from bayesrisk.analysis.json_values import plain
-from bayesrisk.analysis.methods import bands_of
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.api.arguments import checked_bands, checked_level, checked_loads, checked_risks
 from bayesrisk.api.result import Result
 from bayesrisk.data.files.sources import Source, open_table
 from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import Band, bands_of
 
 
 class CurveReadings(Result[Analysis]):
@@ -21,6 +22,7 @@ class CurveReadings(Result[Analysis]):
         at: Point | None = None,
         level: float | None = None,
         bands: Names | None = None,
+        typical: bool = False,
     ) -> pd.DataFrame:
         """The load at each risk, with the limits of each band.
 
@@ -35,6 +37,8 @@ class CurveReadings(Result[Analysis]):
         bands : str or sequence of str, optional
             The methods for the limits, named as in `bayesrisk.fit`, or "posterior". By default the fit's, and the
             posterior's if there is one.
+        typical : bool
+            With `group`: give the credible limits for a typical group, whose effect is 0, and not for a new one.
 
         Returns
         -------
@@ -51,9 +55,16 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.load_at([0.25, 0.5], bands="profile", level=0.9).round(2)
-        @OUT
+           risk   method  estimate  lower  upper  width grade  extrapolated
+        0  0.25  profile      3.89   2.44   4.61   0.56  fair         False
+        1  0.50  profile      4.51   3.62   5.33   0.38  good         False
         """
         analysis = self._subject
+        if typical:
+            _check_typical(bands)
+            return tables.typical_group_loads(
+                analysis, checked_risks(analysis, risks), analysis.x_at(at), checked_level(analysis, level)
+            )
         return tables.loads_at_risks(
             analysis,
             checked_risks(analysis, risks),
@@ -69,6 +80,7 @@ class CurveReadings(Result[Analysis]):
         at: Point | None = None,
         level: float | None = None,
         bands: Names | None = None,
+        typical: bool = False,
     ) -> pd.DataFrame:
         """The risk at each load, with the limits of each band.
 
@@ -83,6 +95,8 @@ class CurveReadings(Result[Analysis]):
         bands : str or sequence of str, optional
             The methods for the limits, named as in `bayesrisk.fit`, or "posterior". By default the fit's, and the
             posterior's if there is one.
+        typical : bool
+            With `group`: give the credible limits for a typical group, whose effect is 0, and not for a new one.
 
         Returns
         -------
@@ -99,9 +113,16 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.risk_at([3, 5], bands="profile").round(2)
-        @OUT
+           load   method  estimate  lower  upper  extrapolated
+        0   3.0  profile      0.06   0.00   0.44         False
+        1   5.0  profile      0.72   0.34   0.98         False
         """
         analysis = self._subject
+        if typical:
+            _check_typical(bands)
+            return tables.typical_group_risks(
+                analysis, checked_loads(analysis, loads), analysis.x_at(at), checked_level(analysis, level)
+            )
         return tables.risks_at_loads(
             analysis,
             checked_loads(analysis, loads),
@@ -132,7 +153,9 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.density_at([3, 5]).round(2)
-        @OUT
+           load method  estimate  lower  upper
+        0   3.0    mle      0.12    NaN    NaN
+        1   5.0    mle      0.42    NaN    NaN
         """
         analysis = self._subject
         values = checked_loads(analysis, loads)
@@ -160,7 +183,9 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.hazard_at([3, 5]).round(2)
-        @OUT
+           load method  estimate  lower  upper
+        0   3.0    mle      0.12    NaN    NaN
+        1   5.0    mle      1.51    NaN    NaN
         """
         analysis = self._subject
         values = checked_loads(analysis, loads)
@@ -217,7 +242,9 @@ class CurveReadings(Result[Analysis]):
         >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", bayes=False)
         >>> cases = pd.DataFrame({"hours": [2000, 2000], "temp": [170, 190]})
         >>> fit.predict(cases, load="hours").round(2)
-        @OUT
+           row    load   temp method  estimate  lower  upper  extrapolated
+        0    1  2000.0  170.0   wald      0.03   0.01   0.10         False
+        1    2  2000.0  190.0   wald      0.41   0.30   0.55         False
         """
         analysis = self._subject
         asked = prediction.usual_bands(analysis) if bands is None else bands_of(bands)
@@ -235,3 +262,8 @@ class CurveReadings(Result[Analysis]):
         )
         found.attrs["warnings"] = plain(notices)
         return found
+
+
+def _check_typical(bands: Names | None) -> None:
+    if bands is not None and bands_of(bands) != (Band.POSTERIOR,):
+        raise InputError("A typical group has the posterior band alone. Leave out either bands or typical=True.")

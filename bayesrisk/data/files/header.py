@@ -9,7 +9,7 @@ from typing import Any
 from bayesrisk._types import Array
 from bayesrisk.data.cells import holds_number, is_error, is_missing, lacks_number, looks_numeric
 from bayesrisk.data.outcomes import meaning_of
-from bayesrisk.data.table import matching
+from bayesrisk.data.table import matching, plain_name
 
 Row = Sequence[Any] | Array
 
@@ -40,8 +40,11 @@ def names_in(row: Row) -> list[str]:
 
 def found(row: Row, wanted: Sequence[str]) -> int:
     """How many of the wanted names a row holds."""
-    names = names_in(row) if wanted else []
-    return sum(bool(matching(want, names)) for want in wanted)
+    if not wanted:
+        return 0
+    names = list(dict.fromkeys(names_in(row)))
+    letters = plain_name(" ".join(names))  # rules out most rows of a wide table at once
+    return sum(plain_name(want) in letters and bool(matching(want, names)) for want in wanted)
 
 
 def header_position(rows: Sequence[Row], wanted: Sequence[str]) -> int:

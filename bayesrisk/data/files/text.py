@@ -24,7 +24,7 @@ def from_text(name: str, text: str, wanted: Sequence[str], decimal: str | None, 
     declared = _SEP_LINE.match(text)
     if declared:
         text = text[declared.end() :]
-    head = [line for line in re.split(r"\r\n|\r|\n", text[:_HEAD_CHARACTERS]) if line.strip()][: layout.HEAD_ROWS]
+    head = _head(text)
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fitness(head, each, wanted))
     if _has_row_names(head, delimiter):
         text = f'""{delimiter}{text.lstrip()}'
@@ -45,6 +45,14 @@ def from_text(name: str, text: str, wanted: Sequence[str], decimal: str | None, 
             "the cells, that leaves open which is missing: write NA for a missing value, and quote names with spaces."
         )
     return table
+
+
+def _head(text: str) -> list[str]:
+    """The first lines that hold something. One that is cut off is kept only if there is no other."""
+    lines = [line for line in re.split(r"\r\n|\r|\n", text[:_HEAD_CHARACTERS]) if line.strip()]
+    if len(text) > _HEAD_CHARACTERS and len(lines) > 1:
+        lines.pop()
+    return lines[: layout.HEAD_ROWS]
 
 
 def _lines_within_limits(name: str, text: str, delimiter: str) -> Iterator[str]:

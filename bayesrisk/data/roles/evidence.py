@@ -78,6 +78,8 @@ def counts_survivors(column: Profile) -> bool:
 
 def holds_kinds(column: Profile) -> bool:
     """Whether it names kinds of censoring, beyond failed and survived. Left and right may be sides of a body."""
+    if column.values is not None:
+        return False
     kinds = {word: kind_of(word) for word in column.words}
     known = sum(column.words[word] for word, kind in kinds.items() if kind)
     if not kinds or known < 0.8 * column.words.total():

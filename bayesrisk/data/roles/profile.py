@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._types import Array
-from bayesrisk.data.cells import bare_number, is_error, lacks_number, split_mark, text_of, to_number
+from bayesrisk.data.cells import bare_number, is_error, is_plain, lacks_number, split_mark, text_of, to_number
 from bayesrisk.data.outcomes import word_of
 from bayesrisk.data.roles.names import Hint, has_unit, hints_of, words_in
 from bayesrisk.data.table import Table
 
 # A column with more distinct cells is judged by the rows that hold the first of them.
 _MOST_DISTINCT = 1000
-_MOST_WORDS = 50
+_MOST_CODES = 12
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,7 +26,7 @@ class Profile:
     has_marks: bool
     # For a column of mostly numbers, or an empty one: one for each row, NaN where there is none.
     values: Array | None
-    # How often each word occurs, as `word_of` gives it, and how it is spelt. Empty for many different numbers.
+    # How often each word occurs, as `word_of` gives it, and how it is spelt. Numbers are words only if they are few.
     words: Counter[str]
     spellings: dict[str, str]
     empty: int
@@ -66,22 +66,25 @@ def _profile(name: str, full_name: str, cells: Array) -> Profile:
     values = None
     if 2 * times[is_number].sum() > times[~is_empty].sum() or is_empty.all():
         values = cells if cells.dtype != object else np.append(numbers, np.nan)[np.minimum(codes, len(known))]
-    words: Counter[str] = Counter()
-    spellings: dict[str, str] = {}
-    if values is None or len(distinct) <= _MOST_WORDS:
-        for cell, count in zip(known[~is_empty], times[~is_empty], strict=True):
-            if not is_error(cell):
-                words[word_of(cell)] += int(count)
-                spellings.setdefault(word_of(cell), text_of(cell))
-    typed_unit = any(bare_number(cell) != split_mark(cell)[1] for cell in known[is_number][:20])
     hints = hints_of(full_name)
     if words_in(name) in (["n"], ["nf"], ["n", "f"]) and is_number.any() and np.median(numbers[is_number]) >= 5000:
         hints = frozenset([Hint.LIFE])  # N is the usual sign for cycles, as well as for a count
+    are_codes = values is None or len(distinct) <= _MOST_CODES or not hints.isdisjoint((Hint.SPECIMEN, Hint.LABEL))
+    is_word = ~is_empty if are_codes else ~is_empty & ~is_number
+    words: Counter[str] = Counter()
+    spellings: dict[str, str] = {}
+    for cell, count in zip(known[is_word], times[is_word], strict=True):
+        if not is_error(cell):
+            word = word_of(cell)
+            words[word] += int(count)
+            spellings.setdefault(word, text_of(cell))
+    dressed = [cell for cell in known[is_number] if isinstance(cell, str) and not is_plain(cell)]
+    typed_unit = any(bare_number(cell) != split_mark(cell)[1] for cell in dressed[:20])
     return Profile(
         name=name,
         hints=hints,
         has_unit=has_unit(full_name) or typed_unit,
-        has_marks=any(split_mark(cell)[0] for cell in known[is_number]),
+        has_marks=any(split_mark(cell)[0] for cell in dressed),
         values=values,
         words=words,
         spellings=spellings,
@@ -92,6 +95,8 @@ def _profile(name: str, full_name: str, cells: Array) -> Profile:
 
 def _number_in(cell: object) -> float | None:
     """In either spelling: a guess at a column's role need not settle the decimal mark."""
+    if is_plain(cell):
+        return float(str(cell))
     bare = bare_number(cell)
     number = to_number(bare, ".")
     return to_number(bare, ",") if number is None else number

@@ -68,7 +68,8 @@ def _yes_or_no(column: Profile) -> Iterator[Coding]:
     no = next((column.spellings[word] for word in meanings if meanings[word] is False), None)
     as_written = f"{yes} in {column.name!r} means injured" if yes else f"{no} in {column.name!r} means uninjured"
     if not column.hints_at(Hint.SURVIVED):
-        yield _coding(column, as_written, 0.0 if yes and no else -0.5)
+        condition = "" if column.hints_at(Hint.INJURY) else as_written
+        yield _coding(column, condition, 0.0 if yes and no else -0.5)
         return
     yield Coding(
         for_event={"censored": column.name},

@@ -10,8 +10,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.model.methods import Band
 
 BLUE = "#0072b2"
 RED = "#b34700"
@@ -90,7 +90,7 @@ def plain_log_labels(axis: Axis) -> None:
         axis.set_minor_formatter(NullFormatter())
 
 
-def draw_band(ax: Axes, loads: Array, limits: Array, band: Band, level: float, dash: Any = "--") -> None:
+def draw_band(ax: Axes, loads: Array, limits: Array, band: Band, level: float, dash: object = "--") -> None:
     """A credible band is filled, and a confidence band outlined."""
     label = f"{band_name(band)} {percent(level)}"
     if band.is_credible:

@@ -7,14 +7,17 @@ import pandas as pd
 from bayesrisk._words import counted, listed, number, percent
 from bayesrisk.analysis.document import document_of, parameter_table
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import load_link, supported_lines, supported_parameters
 from bayesrisk.analysis.sentences import influence_sentence
 from bayesrisk.analysis.specimen_influence import most_influential, reported_influence
-from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.analysis.tables import reported_loads, reported_typical_loads
+from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.data.observations import describe_entry
 from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.curves import LocationScaleCurve
 from bayesrisk.output.blocks import Block, Code, Grid, Outline, Picture, Section, grid_of
 from bayesrisk.output.formulas import point_parameters, readable_formula
-from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction, title_of
+from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction
 
 _SHOWN_SPECIMENS = 5
 _LISTED_ROWS = 300
@@ -24,6 +27,7 @@ def fit_outline(analysis: Analysis) -> Outline:
     result = document_of(analysis, influence=False)
     sections = [
         Section(f"Loads, with {percent(result['level'])} limits", _loads(analysis)),
+        Section(f"Loads for a typical {analysis.setup.specification.group}", _typical_group(analysis)),
         Section("How the rows were read", [result["reading"]["text"]]),
         Section("The curve", _formula(analysis, result), in_brief=False),
         Section("Parameters", _parameters(analysis, result)),
@@ -36,7 +40,7 @@ def fit_outline(analysis: Analysis) -> Outline:
         Section("To reproduce it", reproduction(analysis, result), in_brief=False),
         Section("The specimens", _specimens(analysis), in_brief=False),
     ]
-    title = f"{title_of(analysis.model.curve)} risk curve of {result['reading']['load']}"
+    title = f"{analysis.model.curve.title} risk curve of {result['reading']['load']}"
     return Outline(
         title[0].upper() + title[1:],
         subtitle_of(analysis),
@@ -73,9 +77,21 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
 
 def _loads(analysis: Analysis) -> list[Block]:
     table = reported_loads(analysis)
-    return (
-        loads_grid(table) if len(table) else ["No load can be given: there is no MLE, and no posterior was asked for."]
-    )
+    if not len(table):
+        return ["No load can be given: there is no MLE, and no posterior was asked for."]
+    return loads_grid(supported_lines(analysis, table, load_link(analysis)))
+
+
+def _typical_group(analysis: Analysis) -> list[Block]:
+    table = reported_typical_loads(analysis)
+    if table is None:
+        return []
+    group = analysis.setup.specification.group
+    return [
+        *loads_grid(supported_lines(analysis, table, load_link(analysis))),
+        f"This is the curve within a {group} of average strength, and the one that a prior on a load is about. The "
+        f"curve above is for a new {group} of unknown strength, so it is flatter; use that one to set a limit.",
+    ]
 
 
 def _formula(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
@@ -88,7 +104,7 @@ def _formula(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
 
 def _parameters(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
     mle = result["mle"]
-    summary = parameter_table(analysis).reset_index()
+    summary = supported_parameters(analysis, parameter_table(analysis)).reset_index()
     blocks: list[Block] = []
     columns = {
         "parameter": "",
@@ -113,7 +129,7 @@ def _parameters(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
     if result["group"]:
         said += " The standard errors are cluster-robust; the posterior's sigma is that within a group."
     blocks.append(said)
-    if analysis.model.free >= 2 and analysis.model.curve.is_location_scale:
+    if analysis.model.free >= 2 and isinstance(analysis.model.curve, LocationScaleCurve):
         blocks.append(Picture("likelihood", "The likelihood's confidence regions, with the modes and posterior draws."))
     return blocks
 
@@ -168,12 +184,16 @@ def _influence(analysis: Analysis, result: dict[str, Any]) -> list[Block]:
 def _priors(result: dict[str, Any]) -> list[Block]:
     if not result["posterior"]:
         return []
-    lines = [
-        {"name": name + (f" at {prior['at']}" if prior["at"] else ""), **prior}
-        for name, prior in result["posterior"]["priors"].items()
-    ]
+    lines = []
+    for name, prior in result["posterior"]["priors"].items():
+        whose = f" of {prior['about']}" if prior.get("about") else ""
+        where = f" at {prior['at']}" if prior["at"] else ""
+        lines.append({"name": name + whose + where, **prior})
     columns = {"name": "", "source": "source", "distribution": "prior", "lower": "2.5%", "upper": "97.5%"}
-    return [grid_of(lines, columns, labels=3, digits=3)]
+    blocks: list[Block] = [grid_of(lines, columns, labels=3, digits=3)]
+    if any("·sd" in line["distribution"] for line in lines):
+        blocks.append("sd is the standard deviation of the thresholds on the curve's axis; hypot(a, b) = √(a² + b²).")
+    return blocks
 
 
 def _sensitivity(result: dict[str, Any]) -> list[Block]:
@@ -205,6 +225,12 @@ def _sampler(result: dict[str, Any]) -> list[Block]:
         f"ESS at least {min((p['ess'] for p in free), default=0):,.0f}. The checks "
         f"{'pass' if posterior['passed'] else 'FAIL'}."
     )
+    if error := posterior.get("monte_carlo"):
+        how = "are integrated over" if error["method"] == Method.INTEGRATION else "rest on"
+        said += (
+            f" The limits {how} {error['curves']:,} curves; their Monte Carlo error is at most "
+            f"{percent(error['error'], 2)} of a band's width, and digits that it could change are not printed."
+        )
     loo = result["loo"]
     if loo:
         said += (

@@ -6,12 +6,13 @@ from typing import Any
 
 from bayesrisk._shell import command_lines
 from bayesrisk._words import counted, listed, percent
-from bayesrisk.analysis.methods import Band
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
+from bayesrisk.bayes.monte_carlo import Method
+from bayesrisk.bayes.priors.prior import Form, Priors, Source
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.shapes.columns import REPEATED_FLAGS
-from bayesrisk.model.curve import Curve
+from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.studies.what_if import WHAT_IF
 
@@ -31,11 +32,6 @@ _KINDS = {
 }
 
 
-def title_of(curve: Curve) -> str:
-    titles = [family.title for family in curve.families]
-    return f"{titles[0]}–{titles[1]} mixture" if curve.is_mixture else titles[0]
-
-
 def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     specification = analysis.setup.specification
     versions = result["versions"]
@@ -53,12 +49,12 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     ]
     said = [
         f"The thresholds of {counted(result['data']['specimens'], 'specimen')} ({kinds}) were modelled by the "
-        f"{title_of(analysis.model.curve)} distribution of {result['reading']['load']}{covariates}"
+        f"{analysis.model.curve.title} distribution of {result['reading']['load']}{covariates}"
         f"{', and with ' + listed(limits) if limits else ''}."
     ]
     if analysis.has_mle:
         bands = listed(_BANDS[b] for b in analysis.options.bands if b in _BANDS and not analysis.bands.why_invalid(b))
-        robust = f", with errors clustered by {specification.group}" if specification.group else ""
+        robust = f", with bias-reduced errors (CR2) clustered by {specification.group}" if specification.group else ""
         said.append(
             "Parameters were estimated by maximum likelihood"
             + (f", and {level} confidence limits by {bands}{robust}." if bands else ".")
@@ -72,6 +68,8 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
             f"The same likelihood was sampled by NUTS (PyMC {versions['pymc']}, nutpie {versions['nutpie']}; "
             f"{posterior['chains']} chains of {posterior['draws']:,} draws) under the priors {priors}."
         )
+        if posterior.get("monte_carlo", {}).get("method") == Method.INTEGRATION:
+            said.append("The reported limits come from numerical integration of that posterior.")
         if any(prior["source"] == "default" for prior in posterior["priors"].values()):
             said.append("Default priors are scaled by the tested loads.")
         if specification.group:
@@ -97,7 +95,11 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[st
     options = {
         name: value for name, value in asdict(analysis.options).items() if value != defaults[name] and name != "bayes"
     }
-    stated = [p for p in analysis.priors.each if p.source == "stated" and p.kind != "pymc"] if analysis.priors else []
+    stated = (
+        [p for p in analysis.priors.each if p.source is Source.STATED and p.form is not Form.PYMC]
+        if analysis.priors
+        else []
+    )
     priors = {prior.name: "{:.10g}..{:.10g}".format(*prior.central_range) for prior in stated}
     seed = analysis.options.seed if analysis.has_posterior or Band.BOOTSTRAP in analysis.options.bands else None
     arguments = (
@@ -118,7 +120,7 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[st
     return words
 
 
-def _word(value: Any) -> str:
+def _word(value: object) -> str:
     if isinstance(value, list | tuple):
         return ",".join(map(_word, value))
     return f"{value:.15g}" if isinstance(value, float) else str(value)
@@ -129,9 +131,8 @@ def reproduction(analysis: Analysis, result: dict[str, Any], verb: str = "fit", 
     for shell, line in command_lines(command_of(analysis, verb, **changed)).items():
         blocks += [f"In {shell}:", Code(line)] if shell else [Code(line)]
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
-    if analysis.priors and any(
-        prior.kind == "pymc" or prior.source == "earlier study" for prior in analysis.priors.each
-    ):
+    priors = analysis.priors or Priors()
+    if priors.earlier or any(prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in priors.each):
         blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")
     facts = {"seed": result["seed"], "data SHA-256": result.get("reading", {}).get("checksum")}
     facts["versions"] = ", ".join(f"{name} {version}" for name, version in result["versions"].items())
