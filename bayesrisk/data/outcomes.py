@@ -12,6 +12,7 @@ from bayesrisk.data.cells import text_of, to_number
 YES = frozenset("1 yes y true t ja j oui si sí wahr vrai".split())
 NO = frozenset("0 no n false f nein non nej falsch faux".split())
 TICKS = frozenset("x × ✓ ✔ ✗ ✘ √ ☑ ☒".split())
+SIGNS = frozenset("< ≤ <= > ≥ >=".split())
 
 # Words from tests run until failure, where a failure's load is the threshold itself.
 LIFETIME_WORDS = frozenset(
@@ -39,7 +40,7 @@ _NEGATIONS = ("no", "not", "non", "un", "without", "didnot", "kein", "keine", "o
 # Codes that mean something only beside each other: the injured one, then the uninjured ones.
 _CODES = (
     ("f", {"s", "c", "p", "r", "ro", "nf"}),
-    ("b", {"dl"}),
+    ("b", {"dl", "nb"}),
     ("complete", {"partial"}),
 )
 
@@ -55,10 +56,10 @@ class Kind(Enum):
 
 
 _KINDS = {
-    Kind.LEFT: "left leftcensored leftcensoring l lc links linkszensiert injured".split(),
-    Kind.RIGHT: "right rightcensoring r rc s c rechts uninjured".split(),
+    Kind.LEFT: "< ≤ <= left leftcensored leftcensoring l lc links linkszensiert injured".split(),
+    Kind.RIGHT: "> ≥ >= right rightcensoring r rc s c rechts uninjured".split(),
     Kind.INTERVAL: "interval intervalcensored intervalcensoring i ic intervall intervallzensiert".split(),
-    Kind.EXACT: "exact exactfailure e uncensored notcensored none observed complete exakt unzensiert".split(),
+    Kind.EXACT: "= exact exactfailure e uncensored notcensored none observed complete exakt unzensiert".split(),
     Kind.FAILURE: ["f", *_FAILURES],
 }
 _KIND_OF_WORD = {word: kind for kind, words in _KINDS.items() for word in words}

@@ -185,6 +185,13 @@ class Table:
             'be a decimal mark or a thousands separator. State the decimal mark: --decimal "," or --decimal "."'
         )
 
+    @property
+    def likely_decimal(self) -> str:
+        """For guesses about columns, which need not stop at a doubt."""
+        if self.decimal or len(self._marks_proven) == 1:
+            return self.decimal or next(iter(self._marks_proven))
+        return "," if self.delimiter == ";" else "."
+
     @cached_property
     def _marks_proven(self) -> set[str]:
         return {mark for cells in self.columns for mark in decimal_evidence(cells[:1000])[0]}

@@ -11,7 +11,17 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk._words import counted, number
-from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, Observations, kinds_of, loads_of, select
+from bayesrisk.data.observations import (
+    EXACT,
+    INJURED,
+    INTERVAL,
+    UNINJURED,
+    Observations,
+    kinds_of,
+    loads_of,
+    origin_of,
+    select,
+)
 
 
 def limited_to(data: Observations, limit: float) -> tuple[Observations, str]:
@@ -57,7 +67,7 @@ def _watched_share(data: Observations, kinds: Array, above: Array) -> float:
     measured = data.count[(kinds == EXACT) | (kinds == INTERVAL)].sum()
     injured = data.count[kinds == INJURED].sum()
     if not measured:
-        is_life_test = not injured and not {"event", "censored"}.isdisjoint(data._origin.arguments)
+        is_life_test = not injured and not {"event", "censored"}.isdisjoint(origin_of(data).arguments)
         return float(is_life_test)
     return float(measured / (measured + injured)) if np.any(above & (kinds == INJURED)) else 1.0
 

@@ -50,15 +50,24 @@ TABLES = {
         "--load Days --censored Censor",
     ),
     "SAS bounds": ("lower,upper,f/.,6,6/6,12,2/24,48,2/48,.,839", "--lower lower --upper upper --count f"),
-    "SAS ADaM": ("USUBJID,AVAL,CNSR/A-1,15,0/A-2,168,1/A-3,120,2/A-4,28,0", "--load AVAL --event CNSR --injured-value 0 --otherwise uninjured"),
+    "SAS ADaM": (
+        "USUBJID,AVAL,CNSR/A-1,15,0/A-2,168,1/A-3,120,2/A-4,28,0",
+        "--load AVAL --event CNSR --injured-value 0 --otherwise uninjured",
+    ),
     "SAS probit": ("Dose,N,Response/1,10,1/2,12,2/3,10,4/4,10,5", "--load Dose --injured Response --total N"),
     "Minitab": (
         "C1\tC2-T\tC3/Hours\tCensor\tFreq/50\tF\t1/60\tF\t2/80\tC\t7",
         "--load Hours --event Censor --count Freq",
     ),
-    "Minitab probit": ("Stress,Events,Trials/108,2,50/114,6,50/120,12,50", "--load Stress --injured Events --total Trials"),
+    "Minitab probit": (
+        "Stress,Events,Trials/108,2,50/114,6,50/120,12,50",
+        "--load Stress --injured Events --total Trials",
+    ),
     "JMP": ("Time,Censor,Freq/450,0,1/460,1,1/1150,0,2/1560,1,4", "--load Time --censored Censor --count Freq"),
-    "JMP inspections": ("Start Time,End Time,Count/•,50,1/50,100,3/100,•,12", '--lower "Start Time" --upper "End Time" --count Count'),
+    "JMP inspections": (
+        "Start Time,End Time,Count/•,50,1/50,100,3/100,•,12",
+        '--lower "Start Time" --upper "End Time" --count Count',
+    ),
     "Weibull++ inspections": (
         "Number in State,Last Inspected,State F or S,State End Time,Subset ID/2,0,F,100,A/3,100,F,200,A/9,200,S,200,A",
         '--lower "Last Inspected" --upper "State End Time" --kind "State F or S" --count "Number in State"',
@@ -90,7 +99,10 @@ TABLES = {
         "delta v,AIS 0,AIS 1,AIS 2/10,40,3,0/20,31,9,2/30,12,11,7",
         '--load "delta v" --grades "AIS 0,AIS 1,AIS 2" --at-least 2',
     ),
-    "grades as bare numbers": ("speed,0,1,2/10,40,3,0/20,31,9,2/30,12,11,7", '--load speed --grades "0,1,2" --at-least 1'),
+    "grades as bare numbers": (
+        "speed,0,1,2/10,40,3,0/20,31,9,2/30,12,11,7",
+        '--load speed --grades "0,1,2" --at-least 1',
+    ),
     "retested specimens": (
         "specimen,energy,fracture/A,10,no/A,20,no/A,30,yes/B,10,no/B,20,yes/C,30,no",
         "--load energy --outcome fracture --subject specimen",
@@ -107,8 +119,14 @@ TABLES = {
     "pass and fail": ("Unit,Voltage,Result/1,500,P/2,700,F/3,600,P/4,800,F", "--load Voltage --outcome Result"),
     "hit and miss": ("flaw,size_mm,found/1,0.5,miss/2,1.5,hit/3,0.9,hit/4,0.7,miss", "--load size_mm --outcome found"),
     "crack length": ("crack length,detected/0.5,0/1.5,1/0.9,1/0.7,0", '--load "crack length" --outcome detected'),
-    "X and O": ("Trial,Height (cm),Result/1,30,O/2,35,X/3,30,X/4,25,O", '--load "Height (cm)" --outcome Result --injured-value X'),
-    "ones as ticks": ("load,fractured/2,/3,1/2.5,/4,1", "--load load --outcome fractured --injured-value 1 --otherwise uninjured"),
+    "X and O": (
+        "Trial,Height (cm),Result/1,30,O/2,35,X/3,30,X/4,25,O",
+        '--load "Height (cm)" --outcome Result --injured-value X',
+    ),
+    "ones as ticks": (
+        "load,fractured/2,/3,1/2.5,/4,1",
+        "--load load --outcome fractured --injured-value 1 --otherwise uninjured",
+    ),
     "a remark for run-outs": (
         "cycles,remark/120000,/2000000,run-out/450000,/2000000,run-out",
         "--load cycles --censored remark --otherwise injured",
@@ -153,11 +171,20 @@ TABLES = {
         "Lfd. Nr.;Lastwechsel;Durchläufer/1;120000;/2;2000000;x/3;450000;",
         "--load Lastwechsel --censored Durchläufer --otherwise injured",
     ),
-    "Ausfälle": ("Laufleistung km;Status;Anzahl/12000;Ausfall;1/20000;intakt;30/31000;Ausfall;2", '--load "Laufleistung km" --event Status --count Anzahl'),
-    "Dosis": ("Dosis;Anzahl Tiere;davon tot/0,5;10;0/1,0;10;4/2,0;10;9", '--load Dosis --injured "davon tot" --total "Anzahl Tiere"'),
+    "Ausfälle": (
+        "Laufleistung km;Status;Anzahl/12000;Ausfall;1/20000;intakt;30/31000;Ausfall;2",
+        '--load "Laufleistung km" --event Status --count Anzahl',
+    ),
+    "Dosis": (
+        "Dosis;Anzahl Tiere;davon tot/0,5;10;0/1,0;10;4/2,0;10;9",
+        '--load Dosis --injured "davon tot" --total "Anzahl Tiere"',
+    ),
     "i.O.": ("Teil;Fallhöhe [m];Befund/1;0,5;i.O./2;1,5;n.i.O./3;1,0;i.O.", '--load "Fallhöhe [m]" --outcome Befund'),
     "von bis": ("von;bis;Häufigkeit/0;100;2/100;200;5/200;;9", "--lower von --upper bis --count Häufigkeit"),
-    "Bruchlast": ("Probennummer;Breite [mm];Bruchlast [N]/11;10,1;812/12;10,0;790/15;9,9;845", '--load "Bruchlast [N]"'),
+    "Bruchlast": (
+        "Probennummer;Breite [mm];Bruchlast [N]/11;10,1;812/12;10,0;790/15;9,9;845",
+        '--load "Bruchlast [N]"',
+    ),
     "an unclear decimal mark": (
         "Kraft;Bruch/1.200;nein/2.500;ja/1.900;ja",
         '--load Kraft --outcome Bruch --decimal ","',
@@ -167,8 +194,29 @@ TABLES = {
         "force,fracture/2,0/3,1/2.5,NA/4,1",
         "--load force --outcome fracture --drop-missing",
     ),
-    "logarithms": ("log dose,n,deaths/-0.9,5,0/-0.3,5,1/0.7,5,5", '--load "log dose" --injured deaths --total n --family normal'),
-}  # fmt: skip
+    "weights": (
+        "Miles,Status,Weight/1200,Failed,1/5000,Censored,20/3100,Failed,2",
+        "--load Miles --event Status --count Weight",
+    ),
+    "a test frequency": (
+        "Cycles,Frequency,Failed/5000,5,1/9000,5,1/100000,10,0/70000,10,1",
+        "--load Cycles --event Failed",
+    ),
+    "go and no-go counted": ("level,go,nogo/1,0,5/2,2,3/3,5,0", '--load level --grades "nogo,go" --at-least 1'),
+    "signs": ("strength,flag/10.2,</12.5,/14,>", "--load strength --kind flag"),
+    "plus and minus": (
+        "load,result/2,-/3,+/4,+",
+        "--load load --outcome result --injured-value + --otherwise uninjured",
+    ),
+    "bounds known by their kinds": (
+        "Response1,Response2,Status/5,5,Right/2,4,Interval/3,3,Fail",
+        "--lower Response1 --upper Response2 --kind Status",
+    ),
+    "logarithms": (
+        "log dose,n,deaths/-0.9,5,0/-0.3,5,1/0.7,5,5",
+        '--load "log dose" --injured deaths --total n --family normal',
+    ),
+}
 
 
 def text_of(table):
@@ -198,6 +246,11 @@ def test_the_first_suggestions(form):
         ("lower,upper/2,3/5,4/6,/,7", "row 2"),
         ("dose,dead,total/1,2,10/2,12,10/4,9,10", "exceeds"),
         ("force,fracture", "no rows"),
+        ("dose,n,prop/1,10,0.1/2,10,0.4/4,10,0.9", "shares"),
+        ("month,cumulative failures,total/1,2,50/2,7,50/3,16,50", "running totals"),
+        ("hours,failed,at risk/100,2,50/200,5,48/300,9,43", "running totals"),
+        ("force,AIS/2.1,AIS 0/3.3,AIS 2/4.0,AIS 3", "unclear"),
+        ("time,left censored/5,1/8,0/9,0", "unclear"),
     ],
 )
 def test_an_unclear_table_gets_no_guess(table, words):

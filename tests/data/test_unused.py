@@ -82,7 +82,6 @@ def test_a_covariate_or_a_group_is_in_use(tmp_path):
         ("x,mode/2,seal/3,shaft/4,suspended", {"load": "x"}, "--event mode"),
         ("x,note/2,/3,run-out at the limit/4,", {"load": "x"}, "--event note"),
         ("x,Bruch/2,x/3,/4,x", {"load": "x"}, "--outcome Bruch"),
-        ("x,result/2,A/3,B/4,A", {"load": "x"}, "--outcome result"),
         ("x,s/>2,runout/3,runout/4,failed", {"load": "x"}, "Add --event s"),
     ],
 )
@@ -95,11 +94,34 @@ def test_a_column_that_contradicts_the_reading(table, arguments, advice):
 
 @pytest.mark.parametrize(
     "column",
-    ["sex/F/M/F", "side/left/right/left", "batch/1/1/2", "failure mode/shear/tension/shear", "note/ok/wet/cut short"],
+    [
+        "sex/F/M/F",
+        "side/left/right/left",
+        "batch/1/1/2",
+        "condition/intact/repaired/intact",
+        "gait/walking/running/running",
+        "failure mode/shear/tension/shear",
+        "note/ok/wet/cut short",
+    ],
 )
 def test_columns_that_leave_exact_loads_exact(column):
     table = "/".join(f"{x},{cell}" for x, cell in zip(["x", 2.5, 3, 4], column.split("/"), strict=True))
     assert read(table, load="x").counts["exact"] == 3
+    assert "maybe-censored" not in codes(classical(read(table, load="x")))
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        ("x,result/2,A/3,B/4,A", "maybe-censored"),
+        ("x,severity/2,minor/3,severe/4,minor", "maybe-censored"),
+        ("x,mortality (%)/2,10/3,40/4,90", "maybe-censored"),
+        ("x,failures/2,3/3,15/4,2", "count-unused"),
+        ("x;n/2,5;1/3;1.200/4;2", "count-unused"),
+    ],
+)
+def test_a_doubtful_column_beside_exact_loads(table, code):
+    assert code in codes(classical(read(table, load="x")))
 
 
 def test_the_command_knows_a_covariate_from_an_outcome(command):

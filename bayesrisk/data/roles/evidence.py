@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from bayesrisk.data.outcomes import NO, TICKS, YES, Kind, kind_of, meanings_among, says_survived
+from bayesrisk.data.outcomes import NO, SIGNS, TICKS, YES, Kind, kind_of, meanings_among, says_survived
 from bayesrisk.data.roles.names import Hint, words_in
 from bayesrisk.data.roles.profile import Profile
 
@@ -48,16 +48,20 @@ def counts_specimens(column: Profile) -> Evidence:
     """Whether it says how many specimens each row stands for."""
     if not column.is_whole or column.has_unit or numbers_rows(column):
         return Evidence.NONE
-    if column.hints_at(*MEASURE_HINTS, Hint.GRADE, Hint.SHARE, Hint.EXACT):
+    if column.hints_at(*MEASURE_HINTS, Hint.GRADE, Hint.SHARE, Hint.EXACT, Hint.RUNNING):
         return Evidence.NONE
     numbers = column.numbers
     if column.hints_at(Hint.INJURY, Hint.SURVIVED):
         return Evidence.NONE
+    if words_in(column.name) == ["frequency"] and numbers.min() > 1 and 2 * len(set(numbers)) <= len(numbers):
+        return Evidence.NONE  # of a cyclic load
     if column.hints_at(Hint.COUNT):
         return Evidence.STRONG
     if column.hints_at(Hint.NUMBER, Hint.TOTAL):
         return Evidence.STRONG if numbers.min() < 1000 and np.median(numbers) < 10_000 else Evidence.NONE
-    if column.hints and words_in(column.name) != ["weight"]:
+    if words_in(column.name) == ["weight"]:  # of the row, unless it is of the body
+        return Evidence.WEAK if numbers.min() <= 1 else Evidence.NONE
+    if column.hints:
         return Evidence.NONE
     # Counts of a life table are 1 in many rows and large in a few. Codes of groups run 1, 2, 3 and are even.
     values, times = np.unique(numbers, return_counts=True)
@@ -76,12 +80,29 @@ def counts_survivors(column: Profile) -> bool:
     return is_named and column.is_whole and not column.has_unit and column.numbers.max() > 2
 
 
+def counts_failures(column: Profile) -> bool:
+    is_named = column.hints_at(Hint.INJURY) and not column.hints_at(*MEASURE_HINTS, Hint.SHARE, Hint.RUNNING)
+    return is_named and column.is_whole and not column.has_unit and column.numbers.max() > 2
+
+
+def summarises_groups(column: Profile) -> bool:
+    """Whether it holds shares injured or running totals, from which no specimens can be read."""
+    if column.values is None or column.hints_at(*MEASURE_HINTS):
+        return False
+    is_share = column.hints_at(Hint.INJURY, Hint.SURVIVED, Hint.OUTCOME) or not {"prop", "proportion"}.isdisjoint(
+        words_in(column.name)
+    )
+    return column.hints_at(Hint.RUNNING) or (column.hints_at(Hint.SHARE) and is_share)
+
+
 def holds_kinds(column: Profile) -> bool:
     """Whether it names kinds of censoring, beyond failed and survived. Left and right may be sides of a body."""
     if column.values is not None:
         return False
     kinds = {word: kind_of(word) for word in column.words}
     known = sum(column.words[word] for word, kind in kinds.items() if kind)
+    if column.words and set(column.words) <= SIGNS | {"="} and not SIGNS.isdisjoint(column.words):
+        return True
     if not kinds or known < 0.8 * column.words.total():
         return False
     is_named = column.hints_at(Hint.CENSORING, Hint.KIND, Hint.OUTCOME) or "event" in words_in(column.name)
@@ -106,8 +127,11 @@ def survivor_words(column: Profile) -> set[str]:
     """Its words that tell of a survivor by themselves, such as "runout", or S beside F."""
     if is_descriptive(column):
         return set()
-    words = {word for word in column.words if says_survived(word) or _SURVIVAL_IN_A_REMARK.search(word)}
     meanings = meanings_among(column.words)
+    words = {word for word in column.words if _SURVIVAL_IN_A_REMARK.search(word)}
+    # "Intact" and "running" may be conditions of a test, as beside "repaired" and "walking".
+    if any(meanings.values()) or column.hints_at(*OUTCOME_HINTS, Hint.MODE, Hint.REMARK):
+        words |= {word for word in column.words if says_survived(word)}
     if meanings.get("f") and None not in meanings.values():
         words |= {word for word, meaning in meanings.items() if meaning is False}
     return words
@@ -115,7 +139,7 @@ def survivor_words(column: Profile) -> set[str]:
 
 def is_ticked(column: Profile) -> bool:
     """Whether some rows have a mark, and the others nothing."""
-    return len(column.words) == 1 and column.empty > 0 and set(column.words) <= TICKS | YES
+    return len(column.words) == 1 and column.empty > 0 and set(column.words) <= TICKS | YES | {"+"}
 
 
 def is_yes_no(column: Profile) -> bool:
@@ -163,18 +187,20 @@ def holds_grades(column: Profile) -> Evidence:
     return Evidence.WEAK if is_small and not column.hints and not counts_specimens(column) else Evidence.NONE
 
 
-def may_hold_outcomes(column: Profile) -> bool:
-    """Whether to read every load as a failure beside this column would be rash."""
-    if holds_grades(column) or holds_outcomes(column) is Evidence.STRONG:
-        return True
-    if holds_outcomes(column) is Evidence.NONE:
-        return False
-    # Unknown words may all be modes of failure, unless there are just two in a column that is called an outcome.
-    if column.values is None and not is_yes_no(column):
-        is_pair = len(column.words) == 2 and not column.hints_at(Hint.MODE, Hint.KIND, Hint.INJURY)
-        return (
-            is_pair
-            or "none" in column.words
-            or any(meaning is False for meaning in meanings_among(column.words).values())
-        )
-    return not is_ticked(column) or not column.hints
+def may_hold_outcomes(column: Profile) -> Evidence:
+    """Whether it would be rash to read every load as a failure beside this column."""
+    outcomes = holds_outcomes(column)
+    if outcomes is Evidence.STRONG or (outcomes and is_yes_no(column) and not is_ticked(column)):
+        return Evidence.STRONG
+    if holds_grades(column):
+        is_digits = column.numbers.max() <= 9 and len(set(column.numbers)) < len(column.numbers)
+        return Evidence.STRONG if is_digits else Evidence.WEAK
+    if column.values is not None:
+        return Evidence.WEAK if summarises_groups(column) else Evidence.NONE
+    if len(column.words) + bool(column.empty) < 2:
+        return Evidence.NONE
+    if column.hints_at(Hint.GRADE) or (is_ticked(column) and not column.hints):
+        return Evidence.WEAK
+    # Unknown words may all be modes of failure; but not "none", nor those in a column that is called an outcome.
+    is_called_so = column.hints_at(Hint.OUTCOME, Hint.SURVIVED) or "none" in column.words or column.empty > 0
+    return Evidence.WEAK if outcomes and is_called_so else Evidence.NONE

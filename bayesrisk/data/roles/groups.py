@@ -37,6 +37,8 @@ def injured_and_total(columns: Sequence[Profile]) -> list[tuple[Profile, Profile
 
 
 def _as_group(injured: Profile, total: Profile) -> Evidence:
+    if injured.hints_at(Hint.RUNNING) or total.hints_at(Hint.RUNNING):  # the same specimens, row after row
+        return Evidence.NONE
     if injured.values is None or total.values is None or injured.hints_at(Hint.SURVIVED, Hint.GRADE):
         return Evidence.NONE
     # A column of 0 and 1 beside a count is each row's outcome, unless the count is called a total.

@@ -1,7 +1,7 @@
 """Which columns may hold the load, or bounds on it."""
 
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -40,13 +40,15 @@ def load_score(column: Profile) -> float:
         score = NAMED + 1
         if column.hints_at(Hint.LOWER, Hint.SHARE) and not column.has_unit:
             score -= 0.5
-        if {"mean", "rate", "ratio", "frequency"} & set(words_in(column.name)) or "mittel" in column.name.casefold():
+        if {"mean", "rate", "ratio", "frequency", "residual"} & set(
+            words_in(column.name)
+        ) or "mittel" in column.name.casefold():
             score -= 1.5
         if column.hints_at(Hint.LOWER, Hint.UPPER):
             score -= 0.25
         if column.hints_at(Hint.COVARIATE, Hint.SETTING) or {"size", "thickness"} & set(words_in(column.name)):
             score -= 0.75
-    elif column.hints_at(Hint.COVARIATE, Hint.SHARE, Hint.GROUP):
+    elif column.hints_at(Hint.COVARIATE, Hint.SHARE, Hint.GROUP, Hint.LOWER, Hint.RUNNING):
         score = 0.5
     elif column.hints_at(Hint.SETTING):
         score = 1.5
@@ -90,6 +92,16 @@ def _as_bounds(low: Profile, high: Profile) -> Evidence:
     is_interlocked = not has_lower.all() and not has_upper.all() and np.all(has_lower | has_upper)
     is_ordered = np.any(low.values[both] < high.values[both])
     return Evidence.WEAK if is_interlocked and is_ordered else Evidence.NONE
+
+
+def ordered_neighbours(columns: Sequence[Profile]) -> list[tuple[Profile, Profile, Evidence]]:
+    """Adjoining columns of which the first is never the larger: bounds, if a column of kinds has intervals."""
+    return [
+        (low, high, Evidence.WEAK)
+        for low, high in pairwise(columns)
+        if low.values is not None and high.values is not None and not np.any(low.values > high.values)
+        if not any(numbers_rows(each) or counts_specimens(each) for each in (low, high))
+    ]
 
 
 def _are_named_as_bounds(low: Profile, high: Profile) -> bool:

@@ -29,6 +29,7 @@ class Hint(Enum):
     NUMBER = auto()  # "number" or "N": a count, or else a label or a load
     TOTAL = auto()
     SHARE = auto()
+    RUNNING = auto()  # a running total of a life table, such as the number at risk
     GRADE = auto()
     LOWER = auto()
     UPPER = auto()
@@ -59,11 +60,12 @@ _WORDS = {
         spender labor gruppe serie los pruefstand""",
     Hint.OUTCOME: "outcome result* response status state y delta ergebnis *ergebnis befund zustand resultat",
     Hint.INJURY: """injur* fractur* fx fail* event* broke* break* ruptur* damage* crack* dead death* died kill*
-        fatal* mortality go fire* hit hits detect* penetrat* perforat* respond* affected positive* relapse*
+        fatal* mortality go gos fire* hit hits detect* penetrat* perforat* respond* affected positive* relapse*
         bruch brueche gebrochen ausfall* ausfaelle ausgefallen versag* *verletz* *fraktur* riss anriss schaden
         defekt* tot tote gestorben ereignis treffer""",
     Hint.CENSORING: "cens* cnsr suspen* susp runout* zensier* zensur durchlaeufer durchlaufer dl",
-    Hint.SURVIVED: "surviv* alive living intact pass passed ok uninjured unbroken ueberleb* intakt lebend* bestanden",
+    Hint.SURVIVED: """surviv* alive living intact pass passed ok uninjured unbroken nogo nogos misfire* miss misses
+        ueberleb* intakt lebend* bestanden""",
     Hint.MODE: "mode cause reason mechanism *ursache ausfallart versagensart bruchart fehlerart *modus",
     Hint.KIND: "kind type typ art",
     Hint.EXACT: "exact exakt",
@@ -72,8 +74,10 @@ _WORDS = {
     Hint.NUMBER: "n number num no",
     Hint.TOTAL: "total tested exposed trials tests shots treated ntotal *gesamt geprueft* getestet*",
     Hint.SHARE: "percent* pct proportion prop fraction rate ratio anteil prozent",
+    Hint.RUNNING: "cum cumul* kumul* atrisk remaining",
     Hint.GRADE: "ais mais grade severity score *grad schwere",
-    Hint.LOWER: "lower lo low lb left l start begin from min tl lwr inspected untere* unten von untergrenze beginn",
+    Hint.LOWER: """lower lo low lb left l entry start begin from min tl lwr inspected untere* unten
+        von untergrenze beginn""",
     Hint.UPPER: "upper hi high up ub right r u end stop to max tr upr obere* oben bis obergrenze ende",
     Hint.REMARK: "comment* note* remark* description title bemerkung* kommentar anmerkung*",
 }
@@ -93,6 +97,7 @@ def words_in(name: str) -> list[str]:
     name = unicodedata.normalize("NFKC", name[:_LONGEST])
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold()
     name = name.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue").replace("#", " number ")
+    name = re.sub(r"\b(at|n)[ ._]risk", "atrisk", name)
     name = re.sub(r"\b(run|delta)[ _-](out|v\b)", r"\1\2", name)
     name = re.sub(r"\b(n|num)(?=dead|fail|kill|resp|inj|surv|alive|susp|cens|test)", r"\1 ", name)
     return re.findall(r"[^\W\d_]+|\d+", name)
@@ -112,8 +117,10 @@ def hints_of(name: str) -> frozenset[Hint]:
     hints = {hint for hint, pattern in _PATTERNS.items() if any(pattern.fullmatch(word) for word in words)}
     if any(_PATTERNS[Hint.LIFE].fullmatch(word) or word == "h" for word in words_in(name)[1:]):
         hints.add(Hint.LIFE)  # from a unit, as in "t [h]"
-    if name in ("t", "T"):
+    if name.casefold() in ("t", "stop", "exit"):
         hints.add(Hint.LIFE)
+    if "%" in name and hints.isdisjoint((Hint.LOAD, Hint.LIFE, Hint.STRENGTH)) and Hint.INJURY in hints:
+        hints.add(Hint.SHARE)
     if Hint.INJURY in hints and _negates(name, words):
         hints = (hints - {Hint.INJURY, Hint.NUMBER}) | {Hint.SURVIVED}
     elif Hint.CENSORING in hints and not _negates(name, words):

@@ -53,15 +53,15 @@ def profiles_of(table: Table, rows: Array, skipped: Collection[str] = ()) -> Ite
     times = Counter(table.names)
     for name, full_name, cells in zip(table.names, table.full_names or table.names, table.columns, strict=True):
         if name not in skipped and times[name] == 1:
-            yield _profile(name, full_name, cells[rows])
+            yield _profile(name, full_name, cells[rows], table.likely_decimal)
 
 
-def _profile(name: str, full_name: str, cells: Array) -> Profile:
+def _profile(name: str, full_name: str, cells: Array, decimal: str) -> Profile:
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     known = distinct[:_MOST_DISTINCT]
     times = np.bincount(codes, minlength=len(distinct))[:_MOST_DISTINCT]
     is_empty = np.array([lacks_number(cell) and text_of(cell).casefold() != "none" for cell in known], dtype=bool)
-    numbers = np.array([_number_in(cell) for cell in known], dtype=float)
+    numbers = np.array([_number_in(cell, decimal) for cell in known], dtype=float)
     is_number = ~np.isnan(numbers)
     values = None
     if 2 * times[is_number].sum() > times[~is_empty].sum() or is_empty.all():
@@ -93,10 +93,8 @@ def _profile(name: str, full_name: str, cells: Array) -> Profile:
     )
 
 
-def _number_in(cell: object) -> float | None:
-    """In either spelling: a guess at a column's role need not settle the decimal mark."""
-    if is_plain(cell):
-        return float(str(cell))
+def _number_in(cell: object, decimal: str) -> float | None:
+    """With the likely decimal mark, or else with the other."""
     bare = bare_number(cell)
-    number = to_number(bare, ".")
-    return to_number(bare, ",") if number is None else number
+    number = to_number(bare, decimal)
+    return to_number(bare, "," if decimal == "." else ".") if number is None else number

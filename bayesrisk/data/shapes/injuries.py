@@ -12,7 +12,7 @@ from bayesrisk.data.categories import nearly_match, similar_notices
 from bayesrisk.data.cells import is_error, is_missing, text_of
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.outcomes import NO, TICKS, YES, meaning_of, meanings_among, word_of
-from bayesrisk.data.roles.names import Hint, hints_of
+from bayesrisk.data.roles.names import Hint, hints_of, words_in
 from bayesrisk.data.shapes.columns import Columns
 
 _MOST_COMPARED = 1000
@@ -171,6 +171,9 @@ def _maybe_reversed(found: _Words, columns: Columns, meanings: dict[str, bool | 
     if not said:
         return []
     start = f"Column {found.column!r} was read with {found.spellings[said[0]]} ="
+    if Hint.CENSORING in hints and "left" in words_in(found.column):
+        message = f"Column {found.column!r} marks left-censored rows, which this flag cannot say. Use --kind."
+        return [Notice("maybe-censored", f"{message} It takes a column of the words left, right and exact.")]
     if Hint.SURVIVED in hints and meanings[said[0]]:
         remedy = f"--censored {quoted(found.column)}"
         if columns.outcome:

@@ -4,7 +4,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.data.faults import Checker
-from bayesrisk.data.outcomes import Kind, kind_of, word_of
+from bayesrisk.data.outcomes import SIGNS, Kind, kind_of, word_of
 from bayesrisk.data.shapes.injuries import lacks_outcome
 
 
@@ -13,6 +13,9 @@ def read_kinds(checker: Checker, column: str) -> Array:
     codes, cells = checker.table.distinct(column)
     kinds = np.array([kind_of(word_of(cell)) for cell in cells], dtype=object)
     missing = np.array([lacks_outcome(cell) for cell in cells], dtype=bool)
+    if all(word_of(cell) in SIGNS for cell in cells[~missing]) and not missing.all():  # no sign is no censoring
+        kinds[missing] = Kind.EXACT
+        missing[:] = False
     unknown = np.array([kind is None for kind in kinds], dtype=bool) & ~missing
     remedy = "is not a kind of censoring. Write left, right, interval or exact; programs differ in their numbers."
     checker.reject(unknown[codes], column, remedy)

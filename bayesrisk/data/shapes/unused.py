@@ -1,7 +1,7 @@
 """Columns that no flag named, but that would change the meaning of the rows.
 
-A column that contradicts how the rows were read is refused. A column of counts gets a caution, since nothing but
-its name and its look says that it counts.
+A column that contradicts how the rows were read is refused. One that only may, as a column of counts or of unknown
+words, gets a caution, since nothing but its name and its look speaks for that.
 """
 
 from collections.abc import Collection, Iterator
@@ -17,6 +17,8 @@ from bayesrisk.data.faults import Checker
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of
 from bayesrisk.data.outcomes import Kind, kind_of, word_of
 from bayesrisk.data.roles.evidence import (
+    Evidence,
+    counts_failures,
     counts_specimens,
     counts_survivors,
     holds_kinds,
@@ -59,14 +61,16 @@ def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Col
         refusal = None
         if holds_kinds(profile) and not (insists or columns.kind or columns.exact):
             refusal = _against_kinds(checker, columns, profile, read_as)
-        elif is_all_exact and may_hold_outcomes(profile):
+        elif is_all_exact and may_hold_outcomes(profile) is Evidence.STRONG:
             refusal = _beside_load_alone(table.name(str(columns.load)), profile.name)
         elif not (has_outcome or insists):
             refusal = _against_survivors(checker, columns, profile, read_as)
         if refusal:
             yield Finding(profile.name, refusal=refusal)
-        elif caution := _unused_count(columns, profile, bounds):
+        elif caution := _unused_count(columns, profile, bounds, is_all_exact):
             yield Finding(profile.name, caution=caution)
+        elif is_all_exact and may_hold_outcomes(profile):
+            yield Finding(profile.name, caution=_perhaps_outcomes(profile))
 
 
 def _against_kinds(checker: Checker, columns: Columns, profile: Profile, read_as: Array) -> str | None:
@@ -117,11 +121,19 @@ def _beside_load_alone(load: str, column: str) -> str:
     )
 
 
+def _perhaps_outcomes(profile: Profile) -> Notice:
+    message = (
+        f"Every specimen was read as failed at its load, but column {profile.name!r} ({', '.join(profile.examples)}) "
+        f"may say that some did not. If so, the curve is wrong: name the outcome. {_or_ignore(profile.name)}"
+    )
+    return Notice("maybe-censored", message)
+
+
 def _or_ignore(column: str) -> str:
     return f"If the column means something else, add --ignore {quoted(column)}."
 
 
-def _unused_count(columns: Columns, profile: Profile, bounds: Bounds) -> Notice | None:
+def _unused_count(columns: Columns, profile: Profile, bounds: Bounds, is_all_exact: bool) -> Notice | None:
     if profile.values is None or columns.subject:
         return None
     total = counted(float(np.nansum(profile.values)), "specimen")
@@ -134,10 +146,10 @@ def _unused_count(columns: Columns, profile: Profile, bounds: Bounds) -> Notice 
     if columns.count or np.all(profile.numbers == 1):
         return None
     looks_counted = may_count(profile) and (_has_few_large(profile.numbers) or _is_frequency_table(bounds))
-    if not counts_specimens(profile) and not looks_counted:
+    if not (counts_specimens(profile) or looks_counted or (is_all_exact and counts_failures(profile))):
         return None
     message = (
-        f"Column {profile.name!r} looks like a count, but each row was read as one specimen: {len(bounds.count):,} in all. "
+        f"Column {profile.name!r} looks like a count, but each row was read as one specimen. "
         f"If the rows stand for {total}, the curve is wrong: add --count {quoted(profile.name)}. "
         f"{_or_ignore(profile.name)}"
     )

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 
 from bayesrisk._words import listed
-from bayesrisk.data.outcomes import LIFETIME_WORDS, meanings_among
+from bayesrisk.data.outcomes import LIFETIME_WORDS, Kind, kind_of, meanings_among
 from bayesrisk.data.roles.evidence import (
     Evidence,
+    counts_failures,
     counts_specimens,
     counts_survivors,
     holds_grades,
     holds_kinds,
     holds_outcomes,
+    may_hold_outcomes,
+    summarises_groups,
 )
 from bayesrisk.data.roles.groups import grade_columns, injured_and_total, injured_and_uninjured
-from bayesrisk.data.roles.loads import NAMED, bound_pairs, is_set_in_steps, load_score
+from bayesrisk.data.roles.loads import NAMED, bound_pairs, is_set_in_steps, load_score, ordered_neighbours
 from bayesrisk.data.roles.names import Hint, words_in
 from bayesrisk.data.roles.profile import Profile
 from bayesrisk.data.shapes.bounds import stopped_tests
@@ -71,7 +74,10 @@ def _life_bonus(load: Profile, others: Sequence[Profile]) -> float:
 def _from_bounds(columns: Sequence[Profile]) -> Iterator[Candidate]:
     kinds = [column for column in columns if holds_kinds(column)]
     outcomes = [column for column in columns if holds_outcomes(column) is Evidence.STRONG]
-    for low, high, evidence in bound_pairs(columns)[:2]:
+    pairs = bound_pairs(columns)
+    if not pairs and any(kind_of(word) is Kind.INTERVAL for column in kinds for word in column.words):
+        pairs = ordered_neighbours(columns)
+    for low, high, evidence in pairs[:2]:
         condition = f"each threshold lies between {low.name!r} and {high.name!r}"
         start = Candidate({"lower": low.name, "upper": high.name}, (condition,), NAMED + 2 + _SHAPE[evidence])
         for column in kinds or (outcomes if evidence is Evidence.STRONG else []):
@@ -112,8 +118,9 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
         for coding in codings_of(column):
             coded = start.with_(coding.condition, _SHAPE[holds_outcomes(column)] + coding.score)
             yield from _tested_or_run(coded, load, column, coding, others)
-    is_life_table = any(counts_survivors(column) for column in others)
+    is_life_table = any(counts_survivors(column) or summarises_groups(column) for column in others)
     graded = [column for column in others if holds_grades(column) and not is_life_table]
+    graded = [column for column in graded if column.hints or column.numbers.min() == 0]  # else rather codes of groups
     for column in sorted(graded, key=holds_grades, reverse=True)[:2]:
         doubt = 1.2 if load.hints_at(Hint.LIFE) else 0.7  # beside a time, "failures" rather counts specimens
         yield from _from_grade(start.with_(bonus=_SHAPE[holds_grades(column)] - doubt), column)
@@ -122,16 +129,20 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
     if load.has_marks:
         yield start.with_("a marked load is censored, and an unmarked one is where the specimen failed", 5.5)
     elif _may_be_exact(load, others):
-        condition = "every specimen failed, at exactly its load." + stopped_tests(load.numbers)
+        modes = "".join(f", whatever its {other.name!r}" for other in others if other.hints_at(Hint.MODE))
+        condition = f"every specimen failed at exactly its load{modes}." + stopped_tests(load.numbers)
         yield start.with_(condition.removesuffix("."), 1.0 if load.hints_at(Hint.STRENGTH, Hint.LIFE) else 0.0)
 
 
 def _may_be_exact(load: Profile, others: Sequence[Profile]) -> bool:
-    """Whether --load alone is worth offering: the load must be beyond doubt, and no grade be named."""
+    """Whether --load alone is worth offering: the load must be beyond doubt, and no column be called an outcome."""
     rivals = [other for other in others if load_score(other)]
+    doubtful = [other for other in others if may_hold_outcomes(other)]
     if load.hints_at(Hint.LIFE):
-        return not any(holds_grades(other) is Evidence.STRONG for other in others)
-    if any(holds_grades(other) and other.hints for other in others):
+        return all(counts_failures(other) for other in doubtful)
+    if any(other.hints for other in doubtful) or (doubtful and not load.hints_at(Hint.STRENGTH)):
+        return False
+    if any(counts_failures(other) for other in others):
         return False
     if is_set_in_steps(load) and any(other.hints_at(Hint.LIFE, Hint.STRENGTH) for other in rivals):
         return False
@@ -191,7 +202,7 @@ def _with_count(candidate: Candidate, columns: Sequence[Profile]) -> Iterator[Ca
     free = [column for column in columns if column.name not in candidate.arguments.values()]
     counts = [column for column in free if counts_specimens(column) and np.any(column.numbers != 1)]
     if candidate.arguments.keys() == {"load"}:  # a table of failures alone, with their number at each time
-        counts += [column for column in free if column.hints_at(Hint.INJURY) and _counts_failures(column)]
+        counts += [column for column in free if counts_failures(column)]
     if not counts:
         yield candidate
         return
@@ -200,7 +211,3 @@ def _with_count(candidate: Candidate, columns: Sequence[Profile]) -> Iterator[Ca
     if counts_specimens(best) is Evidence.WEAK:
         names = [column.name for column in counts]
         yield candidate.with_(f"{listed(map(repr, names))} is no count", -1.0, ignore=names)
-
-
-def _counts_failures(column: Profile) -> bool:
-    return column.is_whole and not column.hints_at(Hint.LOAD, Hint.LIFE) and column.numbers.max() > 2

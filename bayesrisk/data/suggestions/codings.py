@@ -35,6 +35,8 @@ def _coding(column: Profile, condition: str = "", score: float = 0.0, **argument
 
 def codings_of(column: Profile) -> Iterator[Coding]:
     meanings = meanings_among(column.words)
+    if column.hints_at(Hint.CENSORING) and column.hints_at(Hint.LOWER):  # "left censored" marks no survivors
+        return
     if is_ticked(column):
         yield _ticks(column)
     elif is_yes_no(column):

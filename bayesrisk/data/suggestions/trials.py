@@ -12,7 +12,13 @@ from bayesrisk._errors import InputError
 from bayesrisk._shell import quoted
 from bayesrisk._words import listed
 from bayesrisk.data.observations import Observations, checksum, loads_of, origin_of
-from bayesrisk.data.roles.evidence import Evidence, counts_survivors, holds_outcomes, may_hold_outcomes
+from bayesrisk.data.roles.evidence import (
+    Evidence,
+    counts_survivors,
+    holds_outcomes,
+    may_hold_outcomes,
+    summarises_groups,
+)
 from bayesrisk.data.roles.loads import NAMED, load_score
 from bayesrisk.data.roles.names import Hint
 from bayesrisk.data.roles.profile import Profile, profiles_of
@@ -95,7 +101,7 @@ def _with_unused_counts(
     table: Table, candidate: Candidate, data: Observations
 ) -> Iterator[tuple[Candidate, Observations]]:
     """Some counts show only once the rows are read. The reading is then offered with the count, and without."""
-    unused = list(origin_of(data).unused)
+    unused = [name for name, notice in origin_of(data).unused.items() if notice.code == "count-unused"]
     if not unused or "count" in candidate.arguments:
         yield candidate, data
         return
@@ -162,6 +168,11 @@ def _notes(
                 "A column seems to count survivors. Give the failures and the survivors rows of their own, each with "
                 "its load, its outcome and its count; or for groups, add a column of the number injured."
             )
+        elif any(map(summarises_groups, profiles)):
+            yield (
+                "A column seems to hold shares or running totals. The curve needs each specimen counted once: the "
+                "number injured and the number tested at each load, or the failures in each interval."
+            )
         elif not has_fault:
             yield "It is unclear which columns hold the loads and the outcomes, so no command is suggested."
         return
@@ -171,6 +182,9 @@ def _notes(
         yield f"No name says which column is the load; {first['load']!r} is only a guess."
     if "load" in first and np.all(named[first["load"]].numbers < 0):
         yield "The loads are all negative. Give their magnitudes."
+    entries = [each.name for each in profiles if each.name.casefold() in ("start", "entry") and each.numbers.any()]
+    if entries and "load" in first:
+        yield f"If {entries[0]!r} is when each specimen came under watch, beware: late entry is not modelled."
     settings = [
         profile.name
         for profile in profiles
