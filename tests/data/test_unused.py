@@ -124,6 +124,12 @@ def test_a_doubtful_column_beside_exact_loads(table, code):
     assert code in codes(classical(read(table, load="x")))
 
 
+def test_a_coded_status_beside_bounds_without_a_survivor():
+    arguments = {"lower": "a", "upper": "b"}
+    assert "maybe-censored" in codes(classical(read("a,b,status/2,2,1/2,4,3/6,6,0", **arguments)))
+    assert "maybe-censored" not in codes(classical(read("a,b,status/2,2,1/2,4,3/6,,0", **arguments)))
+
+
 def test_the_command_knows_a_covariate_from_an_outcome(command):
     Path("a.csv").write_text("x,coated\n2.5,0\n3,0\n4,1\n5.5,1\n")
     assert command("fit", "a.csv", "--load", "x", "--no-bayes").status == 2

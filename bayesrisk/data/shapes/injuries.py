@@ -16,6 +16,7 @@ from bayesrisk.data.roles.names import Hint, hints_of, words_in
 from bayesrisk.data.shapes.columns import Columns
 
 _MOST_COMPARED = 1000
+_KIND_WORDS = ("left", "right", "interval", "exact", "leftcensored", "intervalcensored")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,6 +137,8 @@ def _near_misses(found: _Words, stated: set[str], meanings: dict[str, bool | Non
 
 
 def _unknown_remedy(found: _Words, columns: Columns) -> str:
+    if not found.chosen.isdisjoint(_KIND_WORDS):
+        return f"is not an outcome that is known. For kinds of censoring, give --kind {quoted(found.column)} instead."
     if columns.injured_value is None:
         return "is not an outcome that is known. Use 1/0 or yes/no, or name the injured one with --injured-value."
     return (

@@ -22,10 +22,12 @@ from bayesrisk.data.roles.evidence import (
     counts_specimens,
     counts_survivors,
     holds_kinds,
+    is_yes_no,
     may_count,
     may_hold_outcomes,
     survivor_words,
 )
+from bayesrisk.data.roles.names import Hint
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.shapes.columns import SHAPES, Bounds, Columns
 
@@ -57,6 +59,7 @@ def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Col
     has_outcome = bool(columns.named("outcome", "event", "censored", "kind", "severity"))
     # One column as both bounds is the way to insist that every load is exact.
     insists = columns.lower is not None and table.name(columns.lower) == table.name(str(columns.upper))
+    lacks_survivors = not (has_outcome or insists or np.any(read_as == UNINJURED))
     for profile in profiles_of(table, checker.considered, skipped=used):
         refusal = None
         if holds_kinds(profile) and not (insists or columns.kind or columns.exact):
@@ -69,7 +72,7 @@ def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Col
             yield Finding(profile.name, refusal=refusal)
         elif caution := _unused_count(columns, profile, bounds, is_all_exact):
             yield Finding(profile.name, caution=caution)
-        elif is_all_exact and may_hold_outcomes(profile):
+        elif (is_all_exact and may_hold_outcomes(profile)) or (lacks_survivors and _codes_outcomes(profile)):
             yield Finding(profile.name, caution=_perhaps_outcomes(profile))
 
 
@@ -121,10 +124,17 @@ def _beside_load_alone(load: str, column: str) -> str:
     )
 
 
+def _codes_outcomes(profile: Profile) -> bool:
+    """Whether it is a status in numbers or in yes and no, whose meaning only its owner knows."""
+    is_named = profile.hints_at(Hint.CENSORING, Hint.SURVIVED, Hint.OUTCOME)
+    is_coded = is_yes_no(profile) or (len(profile.numbers) > 0 and np.isin(profile.numbers, range(-1, 4)).all())
+    return bool(is_named and is_coded and len(profile.words) > 1)
+
+
 def _perhaps_outcomes(profile: Profile) -> Notice:
     message = (
-        f"Every specimen was read as failed at its load, but column {profile.name!r} ({', '.join(profile.examples)}) "
-        f"may say that some did not. If so, the curve is wrong: name the outcome. {_or_ignore(profile.name)}"
+        f"No specimen was read as a survivor, but column {profile.name!r} ({', '.join(profile.examples)}) "
+        f"may say that some are. If so, the curve is wrong: name the outcome. {_or_ignore(profile.name)}"
     )
     return Notice("maybe-censored", message)
 
