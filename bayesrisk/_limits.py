@@ -7,6 +7,8 @@ COLUMNS = 20_000
 CELL_CHARACTERS = 131_072
 # Rows × columns, with the empty cells.
 CELLS = 250_000_000
+# Columns whose role is judged: so many from the left, and as many more whose names hint at one.
+COLUMNS_JUDGED = 100
 MODEL_COLUMNS = 200
 BAD_CELLS_SHOWN = 20
 

@@ -62,6 +62,12 @@ def test_harmless_columns(name, values):
     assert not {"count-unused", "maybe-censored"} & set(codes(classical(with_column(name, values))))
 
 
+def test_a_count_after_a_long_recorded_series():
+    header = ",".join(["t", "y", *(f"force {n}" for n in range(400)), "qty"])
+    rows = [",".join([t, y, *["0.5"] * 400, n]) for t, y, n in (("2", "1", "1"), ("3", "1", "2"), ("5", "0", "9"))]
+    assert "count-unused" in codes(classical(read("/".join([header, *rows]), load="t", event="y")))
+
+
 def test_a_covariate_or_a_group_is_in_use(tmp_path):
     data = with_column("units", [1, 2, 4, 1, 2, 4])
     assert "count-unused" in codes(classical(data))

@@ -3,10 +3,12 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from itertools import chain, islice
 
 import numpy as np
 import pandas as pd
 
+from bayesrisk import _limits
 from bayesrisk._types import Array
 from bayesrisk.data.cells import bare_number, is_error, is_plain, lacks_number, split_mark, text_of, to_number
 from bayesrisk.data.outcomes import word_of
@@ -16,6 +18,8 @@ from bayesrisk.data.table import Table
 # A column with more distinct cells is judged by the rows that hold the first of them.
 _MOST_DISTINCT = 1000
 _MOST_CODES = 12
+# The many columns of a very wide table are mostly a recorded series, with names such as "force 1" and "time 1".
+_IN_ANY_SERIES = frozenset([Hint.LOAD, Hint.LIFE, Hint.SPECIMEN])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -51,9 +55,13 @@ class Profile:
 def profiles_of(table: Table, rows: Array, skipped: Collection[str] = ()) -> Iterator[Profile]:
     """Of the chosen `rows` of each column. Columns that share a name are passed over, since no flag can name them."""
     times = Counter(table.names)
-    for name, full_name, cells in zip(table.names, table.full_names or table.names, table.columns, strict=True):
+    full_names = table.full_names or table.names
+    places = range(len(table.names))
+    later = (place for place in places[_limits.COLUMNS_JUDGED :] if hints_of(full_names[place]) - _IN_ANY_SERIES)
+    for place in chain(places[: _limits.COLUMNS_JUDGED], islice(later, _limits.COLUMNS_JUDGED)):
+        name = table.names[place]
         if name not in skipped and times[name] == 1:
-            yield _profile(name, full_name, cells[rows], table.likely_decimal)
+            yield _profile(name, full_names[place], table.columns[place][rows], table.likely_decimal)
 
 
 def _profile(name: str, full_name: str, cells: Array, decimal: str) -> Profile:

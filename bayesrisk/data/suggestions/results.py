@@ -47,8 +47,8 @@ class Suggestions:
     columns : list of str
         The columns' names.
     roles : dict
-        Each column's likely role: load, bound, outcome, kind, count, injured, total, grade, label, covariate or
-        empty.
+        Each column's likely role: load, bound, outcome, kind, count, injured, total, grade, label, covariate,
+        empty or unclear.
     examples : dict
         Each column's first distinct values.
     suggestions : list of Suggestion

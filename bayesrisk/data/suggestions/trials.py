@@ -160,7 +160,7 @@ def _notes(
     if not len(table):
         yield "The table has a header but no rows."
         return
-    if len(profiles) < len(table.names):
+    if len(set(table.names)) < len(table.names):
         yield "Some columns share a name, so no flag can name them. Rename them."
     if not suggestions:
         if any(map(counts_survivors, profiles)):
