@@ -110,3 +110,24 @@ def integrate_weibull(data, log_prior, leave_out=None):
     density = pointwise[:, kept].sum(axis=1) + log_prior(median, sigma)[:, 0]
     weights = np.exp(density - density.max()) * np.hypot(0.3, median[:, 0] - 1.5)  # times the cell's width
     return median[:, 0], sigma[:, 0], weights / weights.sum(), pointwise
+
+
+def made_up(name):
+    """A simulated table from tests/made_up."""
+    return pd.read_csv(ROOT / "tests" / "made_up" / f"{name}.csv")
+
+
+def made_up_yes_no(name):
+    return br.read(made_up(name), load="load", outcome="y")
+
+
+def credible(fit, risks=None, **options):
+    """The posterior's estimate and limits, a row for each risk."""
+    return limits(fit.load_at(risks, bands="posterior", **options), "posterior")
+
+
+def assert_same_band(found, expected, share, g=np.log):
+    """Every estimate and limit agrees within `share` of the band's width on g."""
+    found, expected = g(found), g(expected)
+    width = expected[:, 2:] - expected[:, 1:2]
+    assert np.all(np.abs(found - expected) <= share * width), (found, expected)

@@ -46,6 +46,7 @@ class PosteriorSummary(TypedDict):
     chains: int
     draws: int
     target_accept: float
+    sampler: str
     monte_carlo: MonteCarloSummary
 
 
@@ -132,6 +133,7 @@ def posterior_summary(analysis: Analysis) -> PosteriorSummary:
         "chains": CHAINS,
         "draws": analysis.options.draws,
         "target_accept": posterior.target_accept,
+        "sampler": posterior.algorithm.value,
         "monte_carlo": monte_carlo_summary(analysis),
     }
 

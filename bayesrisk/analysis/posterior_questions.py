@@ -4,7 +4,6 @@
 - The exceedance is P(F(load) > limit), and the safe load is its inverse: a low quantile of the load at that risk.
 """
 
-
 import numpy as np
 import pandas as pd
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,13 @@ CHAINS = 4
 OBSERVED = "specimens"
 RHAT_LIMIT = 1.01
 ESS_LIMIT = 400
+
+
+class Algorithm(StrEnum):
+    """What made the draws. The values are those of `sampler` in the JSON."""
+
+    NUTS = "nuts"
+    ENSEMBLE = "ensemble"
 
 
 def array_statistics() -> Any:
@@ -53,6 +61,7 @@ class Posterior:
     mode: Array
     target_accept: float
     refinement: Refinement | None = None
+    algorithm: Algorithm = Algorithm.NUTS
 
     @cached_property
     def draws(self) -> Draws:

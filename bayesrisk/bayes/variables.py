@@ -35,9 +35,9 @@ class Variables:
             return _expert_coordinate(prior, name, lower, upper)
         if prior.form is Form.UNIFORM:
             return lower + (upper - lower) * pm.Uniform(name, 0.0, 1.0)
-        if prior.form is Form.HALFNORMAL:
-            return width * pm.HalfNormal(name)
         degrees = self.degrees_of(prior.parameter)
+        if prior.form.is_half:
+            return width * (pm.HalfNormal(name) if degrees is None else pm.HalfStudentT(name, nu=degrees, sigma=1.0))
         if lower is None and upper is None:
             self.scaling[name] = centre, width
             return centre + width * (pm.Normal(name) if degrees is None else pm.StudentT(name, nu=degrees))

@@ -46,6 +46,8 @@ class Model:
     curve: Curve
     rows: Rows
     constraints: Constraints
+    # Whether the rows only stand for planned loads, so that their outcomes mean nothing.
+    is_planned: bool = False
 
     def with_rows(self, rows: Rows) -> "Model":
         return Model(self.curve, rows, self.constraints)
@@ -104,9 +106,15 @@ def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = 
 
 
 def model_at_loads(specification: Specification, loads: Array) -> Model:
-    """A model that knows only the planned loads, for the priors that follow them."""
-    size = len(loads)
-    return model_of(specification, Rows.yes_no(loads, np.zeros(size, dtype=bool), np.ones(size)))[0]
+    """A model that knows only the planned loads, for the priors that follow them.
+
+    At each load half a specimen is injured and half is not, so that every load counts, and no outcome does.
+    """
+    both, injured = np.tile(loads, 2), np.repeat([False, True], len(loads))
+    is_log = any(family.log_axis for family in families_of(specification.family))
+    is_possible = ~injured | (both > (specification.floor if is_log else -np.inf))
+    rows = Rows.yes_no(both, injured, np.full(len(both), 0.5)).take(is_possible)
+    return replace(model_of(specification, rows)[0], is_planned=True)
 
 
 def set_up(data: Observations, specification: Specification, covariates: Covariates | None = None) -> Setup:

@@ -22,7 +22,7 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.inference_data import to_datatree
 from bayesrisk.bayes.monte_carlo import Method, Refinement
-from bayesrisk.bayes.posterior import Posterior
+from bayesrisk.bayes.posterior import Algorithm, Posterior
 from bayesrisk.data.observations import Observations, Origin
 from bayesrisk.data.table import Table
 from bayesrisk.influence.classical import Omitted
@@ -101,6 +101,7 @@ def _settings(analysis: Analysis) -> dict[str, Any]:
         "posterior": {
             "variables": list(posterior.variables),
             "target_accept": posterior.target_accept,
+            "sampler": posterior.algorithm,
             "refinement": posterior.refinement and posterior.refinement.method,
         },
         "refits": [
@@ -180,6 +181,7 @@ def _restore(tree: "DataTree") -> Analysis:
         arrays["mode"],
         settings["posterior"]["target_accept"],
         _refinement(settings["posterior"].get("refinement"), arrays),
+        Algorithm(settings["posterior"].get("sampler", Algorithm.NUTS)),
     )
     refits = {
         tuple(sorted((int(setup.index[entry]), specimens) for entry, specimens in refit["omitted"])): Refit(

@@ -21,12 +21,13 @@ def test_each_row_is_predicted_from_its_own_covariates(motorette_fit):
 
 
 def test_the_next_load_against_explicit_reweighting(tiny_fit):
-    draws = tiny_fit.idata["posterior"]
-    curve = scipy_curve("weibull", draws["intercept"].to_numpy().ravel(), draws["sigma"].to_numpy().ravel())
-    target, loads, left = np.log(curve.ppf(0.25)), np.linspace(2, 9, 15), []
+    curves = tiny_fit._subject.posterior.curves
+    curve, weights = scipy_curve("weibull", curves.named["intercept"], curves.named["sigma"]), curves.weights
+    target = np.clip(np.log(curve.ppf(0.25)), *np.log(limits(tiny_fit.load_at(0.25), "posterior")[0, 1:]))
+    loads, left = np.linspace(2, 9, 15), []
     for load in loads:
-        outcomes = curve.cdf(load), curve.sf(load)
-        left.append(sum(chance.mean() * np.cov(target, aweights=chance, ddof=0) for chance in outcomes))
+        outcomes = weights * curve.cdf(load), weights * curve.sf(load)
+        left.append(sum(chance.sum() * np.cov(target, aweights=chance, ddof=0) for chance in outcomes))
     advice = tiny_fit.next_load(0.25, loads=loads)
     assert advice.load == loads[np.argmin(left)]
-    assert advice.narrowing == pytest.approx(1 - np.sqrt(min(left) / target.var()))
+    assert advice.narrowing == pytest.approx(1 - np.sqrt(min(left) / np.cov(target, aweights=weights, ddof=0)))

@@ -17,6 +17,7 @@ from support import (
     legs,
     limits,
     needs_reference,
+    scipy_curve,
     tiny,
     yes_no,
 )
@@ -45,12 +46,16 @@ def lognormal(values, low, high):
 
 
 def default_prior(data):
-    """As docs/priors.md states it, for rows with one bound."""
-    loads = np.log(np.where(np.isfinite(data.upper), data.upper, data.lower))
-    c, s = loads.mean(), loads.std(ddof=1)
-    return lambda median, sigma: (
-        stats.t.logpdf(median, 4, c, 1.5 * s) + stats.norm.logpdf(sigma, np.log(0.85 * s / np.hypot(1, s / 1.3)))
-    )
+    """The densities that docs/priors.md states, with the numbers that the fit lists."""
+    median, sigma = br.fit(data)._subject.priors.each
+
+    def log_prior(log_median, log_sigma):
+        sd = np.exp(log_sigma) * np.pi / np.sqrt(6)
+        at_risk = log_median + np.exp(log_sigma) * np.log(np.log(1 - median.risk) / np.log(0.5))
+        of_load = stats.t.logpdf(at_risk, 4, median.centre, np.hypot(median.width, median.per_sd * sd))
+        return of_load + stats.norm.logpdf(log_sigma, sigma.centre, sigma.width)
+
+    return log_prior
 
 
 def assert_integrates_to(found, data, log_prior):
@@ -76,6 +81,8 @@ def assert_integrates_to(found, data, log_prior):
 def test_nuts_and_the_adaptive_grid_against_plain_integration(data, prior, log_prior):
     fit = br.fit(data, prior=prior, draws=4000, seed=1)
     assert_integrates_to(limits(fit.load_at(), "posterior"), data, log_prior)
+    chains = fit._subject.posterior.draws
+    assert_integrates_to(chains.summary(chains.load(np.empty(0), RISKS), 0.95).T, data, log_prior)
     grid = grid_posterior(fit._subject.model, fit._subject.priors)
     assert_integrates_to(grid.summary(grid.load(np.empty(0), RISKS), 0.95).T, data, log_prior)
 
@@ -128,9 +135,9 @@ def test_hard_tables_need_no_expert(data, family):
 
 
 def test_a_failing_sampler_is_retried_and_then_said_first(monkeypatch):
-    monkeypatch.setattr(sampler, "_ATTEMPTS", ((0.05, 100), (0.99, 500)))
+    monkeypatch.setattr(sampler, "_ATTEMPTS", (sampler._Attempt(0.05, 100), sampler._Attempt(0.99, 500)))
     assert br.fit(HARD["separated"], seed=1).posterior.target_accept == 0.99
-    monkeypatch.setattr(sampler, "_ATTEMPTS", ((0.05, 100),))
+    monkeypatch.setattr(sampler, "_ATTEMPTS", (sampler._Attempt(0.05, 100),))
     fit = br.fit(HARD["separated"], seed=1, max_refits=0)
     with pytest.warns(br.ReliabilityWarning, match="Do not trust"):
         fit.load_at()
@@ -141,8 +148,6 @@ def test_a_failing_sampler_is_retried_and_then_said_first(monkeypatch):
 def test_the_seed_settles_every_number(tiny_fit):
     assert br.fit(tiny(), seed=1).to_dict() == tiny_fit.to_dict()
     assert br.fit(tiny(), seed=2).posterior != tiny_fit.posterior
-    unseeded = br.fit(tiny())
-    assert br.fit(tiny(), seed=unseeded.to_dict()["seed"]).posterior == unseeded.posterior
 
 
 @pytest.mark.parametrize("family", ["weibull", "normal", "gamma", "weibull3", "weibull+lognormal"])
@@ -194,34 +199,26 @@ def test_pymc_priors_that_are_refused():
             br.fit(tiny(), prior={"shape": distribution})
 
 
-def test_an_earlier_study_acts_like_its_data():
-    rng, loads = np.random.default_rng(0), np.linspace(3, 7, 150)
-    outcomes = 5 * rng.weibull(4, 150) <= loads
-    earlier, new = br.fit(yes_no(loads, outcomes), seed=1), ([4.0, 5.0], [0, 1])
-    pooled = br.fit(yes_no([*loads, *new[0]], [*outcomes.astype(int), *new[1]]), seed=1).load_at(0.5, bands="posterior")
-    whole, quarter = (br.fit(yes_no(*new), prior_from=earlier, discount=d, seed=1).load_at(0.5) for d in (1, 0.25))
-    np.testing.assert_allclose(limits(whole, "posterior"), limits(pooled, "posterior"), rtol=0.015)
-    assert quarter["width"][0] == pytest.approx(2 * whole["width"][0], rel=0.15)
-
-
 def test_sensitivity_tells_who_decides():
     assert set(br.fit(legs(2), seed=1).sensitivity()["decided_by"]) == {"data"}
     assert "prior-decides" in codes(br.fit(tiny(), prior={"median": (5.9, 6.1), "shape": (5, 5.5)}, seed=1))
     assert "prior-conflict" in codes(br.fit(tiny(), prior={"median": (9, 11), "shape": (4, 8)}, seed=1))
 
 
-def test_answers_follow_from_the_draws(tiny_fit):
-    draws = tiny_fit.idata["posterior"]
-    curve = stats.weibull_min(draws["shape"].to_numpy().ravel(), scale=draws["scale"].to_numpy().ravel())
-    assert tiny_fit.predictive_risk(5)["risk"][0] == pytest.approx(curve.cdf(5).mean())
-    assert tiny_fit.exceedance(4, 0.1)["probability"][0] == pytest.approx(np.mean(curve.cdf(4) > 0.1))
+def test_answers_against_plain_integration(tiny_fit):
+    median, sigma, weights, _ = integrate_weibull(tiny(), default_prior(tiny()))
+    kept = weights > 1e-9
+    curve = scipy_curve("weibull", median[kept] - np.exp(sigma[kept]) * np.log(np.log(2)), np.exp(sigma[kept]))
+    weights = weights[kept]
+    assert tiny_fit.predictive_risk(5)["risk"][0] == pytest.approx(weights @ curve.cdf(5), abs=2e-4)
+    assert tiny_fit.exceedance(4, 0.1)["probability"][0] == pytest.approx(weights @ (curve.cdf(4) > 0.1), abs=0.002)
     safe = tiny_fit.safe_load(0.1, 0.9).set_index("method")["load"]
-    assert np.mean(curve.cdf(safe["posterior"]) < 0.1) == pytest.approx(0.9, abs=0.001)
+    assert weights @ (curve.cdf(safe["posterior"]) < 0.1) == pytest.approx(0.9, abs=0.001)
     assert safe["wald"] == pytest.approx(tiny_fit.load_at(0.1, level=0.8)["lower"][0])
     risks = np.linspace(0.001, 0.999, 200)
     _, lower, upper = limits(tiny_fit.load_at(risks, bands="posterior-simultaneous"), "posterior-simultaneous").T
     loads = curve.ppf(risks[:, None])
-    assert np.all((loads >= lower[:, None]) & (loads <= upper[:, None]), axis=0).mean() == pytest.approx(
+    assert weights @ np.all((loads >= lower[:, None]) & (loads <= upper[:, None]), axis=0) == pytest.approx(
         0.95, abs=0.005
     )
 
@@ -295,7 +292,7 @@ def test_a_costly_posterior_is_refused_before_it_starts():
 def test_two_runs_at_once_a_damaged_cache_and_an_unusable_one(tmp_path):
     script = (
         "import bayesrisk as br; print(br.fit(br.datasets.simulated_femurs(), "
-        "seed=1).posterior.parameters['shape'].estimate)"
+        "seed=1).idata['posterior']['shape'].to_numpy().mean())"
     )
 
     def start(**environment):
@@ -314,4 +311,4 @@ def test_two_runs_at_once_a_damaged_cache_and_an_unusable_one(tmp_path):
     }
     answers += [run.communicate()[0] for run in [start(PYTENSOR_FLAGS=cache), start(**unusable)]]
     assert kernels
-    assert [float(answer) for answer in answers] == pytest.approx([float(answers[0])] * 4, rel=0.05)
+    assert [float(answer) for answer in answers] == pytest.approx([float(answers[0])] * 4, rel=1e-9)

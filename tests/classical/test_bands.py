@@ -48,7 +48,13 @@ def test_wald_risk_limits_by_hand():
 
 @pytest.mark.parametrize("family", ["weibull", "weibull3", "normal", "gamma"])
 def test_risk_limits_stay_in_order_within_0_and_1(family):
-    table = classical(legs(2), family).risk_at([0, 1e-9, 8, 50, 1e4], bands="wald,profile", level=0.999).dropna()
+    table = classical(legs(2), family).risk_at([0, 1e-9, 8, 50, 1e4], bands="wald,profile", level=0.999)
+    # Below the fitted threshold the estimate is 0, and Wald's method has no upper limit to give.
+    is_unknown = (table["method"] == "wald") & (table["load"] > 0) & (table["estimate"] == 0) & (family == "weibull3")
+    assert table["upper"].isna().tolist() == is_unknown.tolist()
+    table = table[~is_unknown]
+    inner = table[table["load"] == 50]
+    assert ((inner["lower"] > 0) & (inner["lower"] < inner["estimate"]) & (inner["estimate"] < inner["upper"])).all()
     assert ((table["lower"] >= 0) & (table["lower"] <= table["estimate"] + 1e-12)).all()
     assert ((table["upper"] <= 1) & (table["upper"] >= table["estimate"] - 1e-12)).all()
 

@@ -102,13 +102,21 @@ def test_covariates_and_counts_against_survreg(family):
     assert found == pytest.approx(R_MOTORETTES[family], rel=1e-7)
 
 
-def test_cluster_robust_errors_against_survreg():
+def test_the_groups_scores_give_survregs_sandwich():
+    """Our errors adjust each of these terms for its leverage; test_clustered.py checks that step."""
+    from bayesrisk.model.derivatives import derivatives
+
     table = br.datasets.motorettes()
     table = table.loc[table.index.repeat(table["units"])].assign(g=np.arange(1, 41) % 8)
-    mle = classical(br.read(table, load="hours", event="failed"), covariates="temp", group="g").mle
-    found = [mle.parameters[name].se for name in ("intercept", "coef[temp]")]
-    # survreg(Surv(hours, failed) ~ temp, cluster = g, robust = TRUE), which lacks our factor G/(G − 1).
-    assert found == pytest.approx(np.sqrt(8 / 7) * np.array([0.387582646342, 0.00192699325918]), rel=1e-7)
+    fit = classical(br.read(table, load="hours", event="failed"), covariates="temp", group="g")
+    model, estimate = fit._subject.model, fit._subject.estimate
+    scores = [
+        derivatives(model.curve, estimate.theta, model.rows.take(model.rows.group == g)).total()[1] for g in range(8)
+    ]
+    plain = np.linalg.norm(scores @ estimate.covariance @ model.curve.affine[0].T, axis=0)[[0, 2]]
+    # survreg(Surv(hours, failed) ~ temp, cluster = g, robust = TRUE)
+    assert plain == pytest.approx([0.387582646342, 0.00192699325918], rel=1e-7)
+    assert np.all([fit.mle.parameters[name].se for name in ("intercept", "coef[temp]")] > plain)
 
 
 @pytest.mark.parametrize("family", ["frechet", "gumbel-max", "gamma"])

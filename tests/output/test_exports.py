@@ -1,4 +1,7 @@
+import math
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import openpyxl
@@ -10,8 +13,7 @@ from support import AGES, SINGLE_FAMILIES, TINY_LOWER, TINY_UPPER, classical, li
 import bayesrisk as br
 
 SPREADSHEET = {
-    "IF": lambda test, yes, no: yes if test else no,
-    "EXP": np.exp, "LN": np.log, "MAX": max, "MIN": min, "TRUE": True,
+    "EXP": math.exp, "LN": math.log, "MAX": max, "MIN": min, "TRUE": True,
     "NORMSDIST": special.ndtr,
     "GAMMADIST": lambda x, shape, scale, cumulative: special.gammainc(shape, x / scale),
 }  # fmt: skip
@@ -21,7 +23,9 @@ def evaluate(sheet, cell):
     formula = re.sub(
         r"\$?([AE])\$?(\d+)", lambda found: f"({sheet[found[1] + found[2]].value!r})", sheet[cell].value[1:]
     )
-    return eval(formula, dict(SPREADSHEET))
+    # As in a spreadsheet, IF computes one branch only, while an overflow or the logarithm of 0 is an error.
+    lazy = re.sub(r"IF\(([^,]*),(.*?),0\)", r"(\2 if \1 else 0)", formula)
+    return eval(lazy, dict(SPREADSHEET))
 
 
 def test_csv(tiny_fit, tmp_path):
@@ -51,6 +55,37 @@ def test_the_workbooks_formula_is_the_curve_and_is_live(tmp_path, family):
         if name.value == "value of age":
             value.value, at = 70, {"age": 70}
     assert evaluate(sheet, "B2") == pytest.approx(fit.risk_at(6.5, at=at)["estimate"][0])
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_libreoffice_computes_the_curve_also_where_a_bare_formula_fails(tmp_path):
+    """A logarithm of 0, and an exponential that overflows, are errors in a spreadsheet."""
+    loads, fits = [0, 1e-300, 1.5, 5, 1e300], {}
+    for family in SINGLE_FAMILIES:
+        fix = {"threshold": 2} if family == "weibull3" else None
+        fits[family] = classical(tiny(), family, max_refits=0, bands="wald", fix=fix)
+        path = fits[family].export(tmp_path / f"{family}.xlsx", loads=[1, 2, 3, 4, 5])
+        book = openpyxl.load_workbook(path)  # saving drops the stored values, so they must be computed
+        for row, load in enumerate(loads, 2):
+            book["Curve"][f"A{row}"] = load
+        book.save(path)
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "csv", "--outdir", tmp_path, *tmp_path.glob("*.xlsx")]
+    subprocess.run(command, check=True, capture_output=True, timeout=600)
+    for family, fit in fits.items():
+        expected = [*fit.risk_at(loads[:-1])["estimate"], 1.0]
+        np.testing.assert_allclose(
+            pd.read_csv(tmp_path / f"{family}.csv")["risk"][:5], expected, atol=1e-8, err_msg=family
+        )
+
+
+@pytest.mark.parametrize("family", SINGLE_FAMILIES)
+def test_the_formula_has_no_error_at_extreme_loads(tmp_path, family):
+    fit = classical(tiny(), family, max_refits=0, bands="wald", fix={"threshold": 2} if family == "weibull3" else None)
+    sheet = openpyxl.load_workbook(fit.export(tmp_path / "curve.xlsx", loads=[5]))["Curve"]
+    for load, risk in ((0, fit.risk_at(0)["estimate"][0]), (-1e300, 0), (1e300, 1)):
+        sheet["A2"] = load
+        assert evaluate(sheet, "B2") == pytest.approx(risk)
 
 
 def test_ls_dyna_curves_read_back_with_pydyna(tiny_fit, tmp_path):

@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import arviz_stats
@@ -25,9 +26,10 @@ def rewrite(path, change):
 
 def test_a_fit_reopens_whole_without_sampling(motorette_fit, tmp_path, monkeypatch):
     path = motorette_fit.save(tmp_path / "fit.nc")
-    monkeypatch.delattr(sampler, "sample")
+    monkeypatch.delattr(sampler.Sampler, "chains")
     fit = br.open_fit(path)
     assert fit.to_dict() == motorette_fit.to_dict()
+    assert_holds(computed_anew(fit), motorette_fit.to_dict())
     assert repr(fit) == repr(motorette_fit)
     pd.testing.assert_frame_equal(fit.influence(0.1), motorette_fit.influence(0.1))
     pd.testing.assert_frame_equal(fit.risk_at(5000, at={"temp": 160}), motorette_fit.risk_at(5000, at={"temp": 160}))
@@ -45,21 +47,57 @@ def test_classical_fits_categories_and_what_ifs_reopen(tmp_path):
     )
     for fit in fits:
         reopened = br.open_fit(fit.save(tmp_path / "fit.nc"))
-        assert reopened.to_dict() == fit.to_dict()
+        assert reopened.to_dict() == computed_anew(reopened) == fit.to_dict()
         pd.testing.assert_frame_equal(reopened.influence(), fit.influence())
 
 
-def test_format_1_opens():
-    """These files were written by the release that defined format 1, and must never be replaced."""
-    for name in ("format-1", "format-1-classical"):
-        fit, saved = br.open_fit(FORMATS / f"{name}.nc"), json.loads((FORMATS / f"{name}.json").read_text())
-        assert fit.to_dict() == saved
-        expected, influence = pd.DataFrame(saved["loads"]), pd.DataFrame(saved["influence"])
-        np.testing.assert_allclose(
-            fit.load_at()[["estimate", "lower", "upper"]], expected[["estimate", "lower", "upper"]], rtol=1e-6
-        )
+def computed_anew(fit):
+    """The result from the restored rows, priors and draws, not the JSON that the file also holds."""
+    return br.Fit(replace(fit._subject, saved_result=None)).to_dict()
+
+
+def assert_holds(found, expected, path=""):
+    """Every number of `expected` is in `found` too."""
+    if isinstance(expected, dict):
+        for key, value in expected.items():
+            assert_holds(found[key], value, f"{path}/{key}")
+    elif isinstance(expected, list):
+        assert len(found) == len(expected), path
+        for at, (own, value) in enumerate(zip(found, expected, strict=True)):
+            assert_holds(own, value, f"{path}/{at}")
+    elif isinstance(expected, float):
+        assert found == pytest.approx(expected, rel=1e-6, abs=1e-9), path
+    else:
+        assert found == expected, path
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in FORMATS.glob("*.nc")))
+def test_every_released_format_opens_and_gives_the_posterior_that_it_gave(name, tmp_path):
+    """These files were written by the release that defined their format, and must never be replaced."""
+    fit, saved = br.open_fit(FORMATS / f"{name}.nc"), json.loads((FORMATS / f"{name}.json").read_text())
+    assert fit.to_dict() == saved
+    for each in (fit, br.open_fit(fit.save(tmp_path / "again.nc"))):
+        found = computed_anew(each)
+        for key in ("data", "reading", "at", "mle", "posterior", "loads"):
+            assert_holds(found[key], saved[key], key)
         for column in ("empirical", "loo_shift", "elpd"):
-            np.testing.assert_allclose(fit.influence()[column], influence[column].astype(float), atol=1e-3)
+            np.testing.assert_allclose(
+                each.influence()[column], pd.DataFrame(saved["influence"])[column].astype(float), atol=1e-3
+            )
+        assert "Parameters" in repr(each)
+
+
+def test_the_priors_of_format_1_are_those_that_were_sampled():
+    from bayesrisk.bayes.stack import without_c
+
+    fit = br.open_fit(FORMATS / "format-1.nc")
+    model, draw = fit.model, fit.idata["posterior"].isel(chain=0, draw=3)
+    point = {rv.name: draw[rv.name].to_numpy() for rv in model.free_RVs}
+    with without_c():
+        intercept, sigma = model.compile_fn(
+            [model["intercept"], model["sigma"]], inputs=model.free_RVs, mode="FAST_COMPILE", on_unused_input="ignore"
+        )(point)
+    assert (intercept, sigma) == pytest.approx((float(draw["intercept"]), float(draw["sigma"])), rel=1e-9)
 
 
 def test_damaged_foreign_and_newer_files(tmp_path):

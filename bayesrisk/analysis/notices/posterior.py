@@ -8,6 +8,8 @@ from bayesrisk.analysis.estimates import map_summary
 from bayesrisk.analysis.one_fit import Analysis, sampler_failure
 from bayesrisk.analysis.posterior_checks import predictive_table, reported_sensitivity
 from bayesrisk.bayes.checks import predictive_runs
+from bayesrisk.bayes.priors.expectation import Expectation
+from bayesrisk.bayes.priors.prior import Source
 from bayesrisk.classical.estimate import Status
 
 # The relative difference allowed between the MAP and the MLE. At a bound, neither optimiser gets as close.
@@ -28,6 +30,25 @@ def map_against_mle(analysis: Analysis) -> Iterator[Notice]:
     if not gap < tolerance:  # also if the gap is NaN
         message = f"PyMC's mode under flat priors differs from the MLE by {number(gap, 2)}, relatively."
         yield Notice("map-differs", f"{message} The likelihood is very flat, or has several maxima.")
+
+
+def unknown_steepness(analysis: Analysis) -> Iterator[Notice]:
+    """Only while some sigma is left to its default prior."""
+    priors, curve = analysis.priors, analysis.model.curve
+    if priors is None:
+        return
+    sigmas = [priors.on(component.log_sigma) for component in curve.components]
+    if not any(prior and prior.source is Source.DEFAULT for prior in sigmas):
+        return
+    cause = Expectation.of(priors.pooled(analysis.model), curve.axis).why_steepness_is_unknown
+    if cause:
+        first = curve.components[0]
+        name = f"shape{first.suffix}" if first.family.shape_power else first.log_sigma.name
+        yield Notice(
+            "steepness-unknown",
+            f"{cause}, so the data cannot say how steep the curve is, and no default prior can. The credible limits may "
+            f"be far too narrow. Give what is known as --prior {name}=LO..HI or --fix {name}=VALUE, or test at other loads.",
+        )
 
 
 def weight_of_the_prior(analysis: Analysis) -> Iterator[Notice]:

@@ -41,8 +41,8 @@ class _Drawn:
         upper = np.inf if upper is None else upper
         if prior.form is Form.UNIFORM:
             return lower + self.rng.random(self.count) * (upper - lower)
-        if prior.form is Form.HALFNORMAL:
-            return width * np.abs(self.rng.standard_normal(self.count))
+        if prior.form.is_half:
+            return width * prior.standard_quantile(self.rng.random(self.count))
         if prior.distribution is not None:
             return self._from_pool(prior, lower, upper)
         ends = (lower - centre) / width, (upper - centre) / width

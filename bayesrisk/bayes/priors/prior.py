@@ -41,7 +41,13 @@ class Form(StrEnum):
     STUDENT = "student"
     UNIFORM = "uniform"
     HALFNORMAL = "halfnormal"
+    HALFSTUDENT = "halfstudent"
     PYMC = "pymc"
+
+    @property
+    def is_half(self) -> bool:
+        """Whether z is the size of a normal or Student variable."""
+        return self in (Form.HALFNORMAL, Form.HALFSTUDENT)
 
 
 class Subject(StrEnum):
@@ -105,11 +111,11 @@ class Prior:
 
     def standard_quantile(self, share: Array) -> Array:
         """Of z."""
-        if self.form is Form.STUDENT:
-            return special.stdtrit(self.degrees, share)
         if self.form is Form.UNIFORM:
             return share
-        return special.ndtri((1 + share) / 2 if self.form is Form.HALFNORMAL else share)
+        if self.form.is_half:
+            share = (1 + share) / 2
+        return special.ndtri(share) if self.degrees is None else special.stdtrit(self.degrees, share)
 
     def width_at(self, sd: Array | float) -> Array:
         return np.hypot(self.width, (self.per_sd or 0.0) * sd)

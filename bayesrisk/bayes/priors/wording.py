@@ -38,6 +38,8 @@ def _distribution(prior: Prior, priors: Priors, model: Model) -> str:
         width = f"hypot({width}, {number(prior.per_sd, 3)}·sd)"
     if prior.form is Form.STUDENT:
         return f"StudentT({prior.degrees:.3g}, {centre}, {width})"
+    if prior.form is Form.HALFSTUDENT:
+        return f"HalfStudentT({prior.degrees:.3g}, {width})"
     if prior.form is Form.UNIFORM:
         load = priors.on(model.curve.components[0].location)
         top = number(prior.centre + prior.width)
@@ -67,7 +69,7 @@ def central_range(prior: Prior, priors: Priors, model: Model) -> tuple[float, fl
     def share_below(coordinate: float) -> float:
         z = (coordinate - centre) / width
         below = special.ndtr(z) if prior.degrees is None else special.stdtr(prior.degrees, z)
-        return float(np.mean(2 * below - 1 if prior.form is Form.HALFNORMAL else below))
+        return float(np.mean(2 * below - 1 if prior.form.is_half else below))
 
     def quantile(share: float) -> float:
         each = centre + width * prior.standard_quantile(np.array(share))

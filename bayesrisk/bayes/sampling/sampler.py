@@ -1,24 +1,39 @@
-"""NUTS by nutpie, tried again with a stricter step size until its checks pass; and sharper limits afterwards."""
+"""Draws from the posterior, and sharper limits afterwards.
+
+NUTS by nutpie is tried with ever stricter step sizes until its checks pass. Before the last try, a small model
+gets the ensemble of ensemble.py, which must pass the same checks of R-hat and ESS.
+"""
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.monte_carlo import TARGET, Method, Refinement
-from bayesrisk.bayes.posterior import CHAINS, Posterior
+from bayesrisk.bayes.posterior import CHAINS, Algorithm, Posterior
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.bayes.sampling.compiled import Compiled
-from bayesrisk.bayes.sampling.density import Density
+from bayesrisk.bayes.sampling.density import Chains, Density
+from bayesrisk.bayes.sampling.ensemble import MOST_DIMENSIONS, walk
 from bayesrisk.bayes.sampling.integration import MOST_PARAMETERS, integrate
 from bayesrisk.classical.newton import Peak, by_differences, maximise
 from bayesrisk.model.specification import Model
 
-# Each attempt's target acceptance rate and tuning steps.
-_ATTEMPTS = ((0.95, 500), (0.985, 800), (0.995, 1000), (0.999, 1500))
+
+class _Attempt(NamedTuple):
+    """NUTS's target acceptance rate, and its tuning steps."""
+
+    target: float
+    tune: int
+
+
+_ATTEMPTS = (_Attempt(0.95, 500), _Attempt(0.99, 800), _Attempt(0.999, 1500))
+# The attempt after which the ensemble is tried.
+_BEFORE_THE_ENSEMBLE = 1
 # Whitened coordinates need a depth of 2 to 4. The limit bounds the time that a hopeless posterior takes.
 _DEEPEST = 7
 
@@ -68,30 +83,54 @@ class Sampler:
             centre, root = _whitening(compiled.posterior(), prior_kind(model.curve).may_have_modes)
         return cls(compiled, centre, root, mode, progress)
 
-    def chains(self, draws: int, seed: int, least_target: float = 0.0) -> Posterior:
+    @cached_property
+    def _density(self) -> Density:
+        return self.compiled.posterior(self.centre, self.root)
+
+    def chains(self, draws: int, seed: int) -> Posterior:
         """The first attempt that passes its checks, or else the best one."""
         attempts: list[Posterior] = []
-        for target, tune in (attempt for attempt in _ATTEMPTS if attempt[0] >= least_target):
-            own_seed = int(np.random.SeedSequence([seed, len(attempts)]).generate_state(1)[0])
-            attempts.append(self._run(draws, tune, target, own_seed))
+        for number, attempt in enumerate(_ATTEMPTS):
+            chains = self._nuts(draws, attempt, _own_seed(seed, number))
+            attempts.append(self._posterior(chains, attempt.target))
+            if attempts[-1].trouble and number == _BEFORE_THE_ENSEMBLE:
+                attempts += self._walked(chains, attempt.target, _own_seed(seed, number))
             if not attempts[-1].trouble:
                 break
         return min(attempts, key=lambda posterior: posterior.trouble)
 
-    def _run(self, draws: int, tune: int, target: float, seed: int) -> Posterior:
-        density, scatter = self.compiled.posterior(self.centre, self.root), 1.0 if self.root is None else 2.0
-        chains = density.sample(
-            lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, density.size),
+    def _nuts(self, draws: int, attempt: _Attempt, seed: int) -> Chains:
+        scatter = 1.0 if self.root is None else 2.0
+        return self._density.sample(
+            lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, self._density.size),
             draws,
-            tune=tune,
+            tune=attempt.tune,
             chains=CHAINS,
             seed=seed,
-            target_accept=target,
+            target_accept=attempt.target,
             maxdepth=_DEEPEST,
             progress_bar=self.progress,
         )
-        records = density.at(chains.positions.reshape(-1, density.size)).records.reshape(CHAINS, draws, -1)
-        log_prior, natural, groups, variables = self.compiled.split(records)
+
+    def _walked(self, chains: Chains, target: float, seed: int) -> list[Posterior]:
+        """The ensemble's posterior, or nothing if it cannot be used or does not mix."""
+        _, draws, size = chains.positions.shape
+        if size > MOST_DIMENSIONS or draws < 10 * size:
+            return []
+
+        def log_density(positions: Array) -> Array:
+            values = self._density.at(positions).values
+            return np.where(np.isfinite(values), values, -np.inf)
+
+        positions = walk(log_density, chains.positions, np.random.default_rng(seed))
+        if positions is None:
+            return []
+        walked = Chains(positions, {"diverging": np.zeros((CHAINS, draws), dtype=bool)})
+        return [replace(self._posterior(walked, target), algorithm=Algorithm.ENSEMBLE)]
+
+    def _posterior(self, chains: Chains, target: float) -> Posterior:
+        records = self._density.at(chains.positions.reshape(-1, self._density.size)).records
+        log_prior, natural, groups, variables = self.compiled.split(records.reshape(*chains.positions.shape[:2], -1))
         statistics = {"tree_depth" if name == "depth" else name: each for name, each in chains.statistics.items()}
         return Posterior(self.compiled.model, natural, groups, variables, log_prior, statistics, self.mode, target)
 
@@ -102,27 +141,33 @@ class Sampler:
             integrated = replace(posterior, refinement=integrate(self.compiled, self.centre, root))
             if integrated.precision(*reported).worst < TARGET:
                 return integrated
-        if posterior.trouble:
+        if posterior.trouble or posterior.algorithm is Algorithm.ENSEMBLE or self._affordable_runs <= 1:
             return posterior
-        # An error falls with the root of the draws. The estimate of it is rough, so aim a fifth lower.
-        needed = math.ceil((posterior.precision(*reported).worst / (0.8 * TARGET)) ** 2)
-        runs = min(needed, self._affordable_runs)
-        if runs <= 1:
+        # An error falls with the root of the draws. The estimate of it is rough, so aim a little lower.
+        needed = math.ceil((posterior.precision(*reported).worst / (0.9 * TARGET)) ** 2)
+        attempt = next(each for each in _ATTEMPTS if each.target == posterior.target_accept)
+        runs = [posterior]
+        for number in range(1, self._affordable_runs):
+            if len(runs) >= needed:
+                break
+            chains = self._nuts(posterior.log_prior.shape[1], attempt, _own_seed(seed, len(_ATTEMPTS) + number))
+            if not (further := self._posterior(chains, attempt.target)).trouble:
+                runs.append(further)
+        if len(runs) == 1:
             return posterior
-        more = self.chains((runs - 1) * posterior.log_prior.shape[1], seed + 1, posterior.target_accept)
-        if more.trouble:
-            return posterior
-        natural = np.concatenate([posterior.natural, more.natural], axis=1).reshape(-1, self.compiled.model.curve.size)
-        group_sd = None
-        if posterior.groups is not None and more.groups is not None:
-            group_sd = np.concatenate([posterior.groups[..., 0], more.groups[..., 0]], axis=1).ravel()
-        return replace(posterior, refinement=Refinement(Method.SAMPLING, natural, group_sd))
+        natural = np.concatenate([run.natural.reshape(-1, run.model.curve.size) for run in runs])
+        sds = [run.groups[..., 0].ravel() for run in runs if run.groups is not None]
+        return replace(posterior, refinement=Refinement(Method.SAMPLING, natural, np.concatenate(sds) if sds else None))
 
     @property
     def _affordable_runs(self) -> int:
         model = self.compiled.model
         work = len(model.rows) * sum(family.cost for family in model.curve.families)
         return min(_MOST_RUNS, _MOST_WORK // (work * _COST_OF_GROUPS if self.compiled.groups else work))
+
+
+def _own_seed(seed: int, number: int) -> int:
+    return int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
 
 
 def _climb(density: Density) -> Peak:

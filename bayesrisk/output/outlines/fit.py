@@ -12,6 +12,7 @@ from bayesrisk.analysis.sentences import influence_sentence
 from bayesrisk.analysis.specimen_influence import most_influential, reported_influence
 from bayesrisk.analysis.tables import reported_loads, reported_typical_loads
 from bayesrisk.bayes.monte_carlo import Method
+from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.data.observations import describe_entry
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.curves import LocationScaleCurve
@@ -225,6 +226,8 @@ def _sampler(result: dict[str, Any]) -> list[Block]:
         f"ESS at least {min((p['ess'] for p in free), default=0):,.0f}. The checks "
         f"{'pass' if posterior['passed'] else 'FAIL'}."
     )
+    if posterior.get("sampler") == Algorithm.ENSEMBLE:
+        said += " NUTS failed them, so its draws were only the start for ensembles of Metropolis walkers."
     if error := posterior.get("monte_carlo"):
         how = "are integrated over" if error["method"] == Method.INTEGRATION else "rest on"
         said += (

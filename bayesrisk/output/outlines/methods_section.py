@@ -9,6 +9,7 @@ from bayesrisk._words import counted, listed, percent
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.monte_carlo import Method
+from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.bayes.priors.prior import Form, Priors, Source
 from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Grid
@@ -62,8 +63,9 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     posterior = result["posterior"]
     if posterior:
         priors = "; ".join(prior["distribution"] for prior in posterior["priors"].values())
+        how = "Metropolis ensembles, started by NUTS" if posterior.get("sampler") == Algorithm.ENSEMBLE else "NUTS"
         said.append(
-            f"The same likelihood was sampled by NUTS (PyMC {versions['pymc']}, nutpie {versions['nutpie']}; "
+            f"The same likelihood was sampled by {how} (PyMC {versions['pymc']}, nutpie {versions['nutpie']}; "
             f"{posterior['chains']} chains of {posterior['draws']:,} draws) under the priors {priors}."
         )
         if posterior.get("monte_carlo", {}).get("method") == Method.INTEGRATION:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 from bayesrisk._types import Tensor
+from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.placement import Placed, Placer
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.model.specification import Model
@@ -18,8 +19,8 @@ class PriorKind(ABC):
     may_have_modes = False
 
     @abstractmethod
-    def defaults(self, model: Model) -> Priors:
-        """The default priors of the local parameters, those that are fixed included."""
+    def defaults(self, expected: Expectation) -> Priors:
+        """The default priors. Those of fixed local parameters are dropped afterwards."""
 
     def numbers(self, model: Model, priors: Priors) -> dict[str, Tensor]:
         """What `place` needs besides the shared numbers."""

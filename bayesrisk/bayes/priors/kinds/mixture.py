@@ -1,13 +1,14 @@
 """The priors of a mixture.
 
 The second median is the first plus a positive gap, so that the components cannot swap names in the posterior.
+The priors are narrower than a single family's, since a component may have few specimens or none.
 """
 
 import math
 from dataclasses import replace
 
 from bayesrisk._types import Tensor
-from bayesrisk.bayes.priors import old
+from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.kinds.base import PriorKind
 from bayesrisk.bayes.priors.placement import Placed, Placer
 from bayesrisk.bayes.priors.prior import Prior, Priors, Subject
@@ -19,28 +20,40 @@ from bayesrisk.model.specification import Model
 
 _WEIGHT = MixtureCurve.weight
 
+# In spreads of the tested loads: the width of a median's prior, the expected gap, and each component's expected sd.
+_MEDIAN_WIDTH = 1.5
+_GAP = 1.2
+_SD = 0.55
+_LOG_GAP_WIDTH = 0.6
+_LOG_SIGMA_WIDTH = 0.75
+
 
 class MixturePriors(PriorKind):
     takes_any_load = False
     may_have_modes = True
 
-    def defaults(self, model: Model) -> Priors:
-        order, spread, each = _order(model), old.spread(model, model.curve.axis), []
+    def defaults(self, expected: Expectation) -> Priors:
+        model = expected.model
+        order, spread, each = _order(model), expected.spread, []
         first, second = model.curve.components
         for component, side in ((first, -order), (second, order)):
-            median, sigma = old.pair(model, component)
-            median = replace(median, centre=median.centre + side * spread / 2)
+            median = expected.load(component)
+            centre, width = median.centre + side * spread / 2, _MEDIAN_WIDTH * spread
+            median = replace(median, centre=centre, width=width, per_sd=None, risk=0.5)
             if component is second and not {first.location, second.location} & set(model.constraints.fixed):
                 median = Prior(
                     name="gap",
                     parameter=second.location,
                     subject=Subject.GAP,
-                    centre=math.log(1.2 * spread),
-                    width=0.6,
+                    centre=math.log(_GAP * spread),
+                    width=_LOG_GAP_WIDTH,
                     link=Link.LOG,
                 )
-            each += [median, replace(sigma, centre=sigma.centre - math.log(2), width=0.75)]
-        return Priors((*each, Prior(name=_WEIGHT.name, parameter=_WEIGHT, link=Link.LOGIT)), order)
+            on_own_axis = expected if component.axis.log == expected.axis.log else Expectation.of(model, component.axis)
+            centre = math.log(component.family.sigma_for(_SD * on_own_axis.spread))
+            each += [median, on_own_axis.sigma(component).as_normal(centre, _LOG_SIGMA_WIDTH)]
+        each.append(Prior(name=_WEIGHT.name, parameter=_WEIGHT, link=Link.LOGIT))
+        return Priors((*each, *(replace(prior, per_sd=None) for prior in expected.others())), order)
 
     def numbers(self, model: Model, priors: Priors) -> dict[str, Tensor]:
         return {"gap_sign": priors.order}

@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 
 from bayesrisk._types import Tensor
-from bayesrisk.bayes.priors import old
+from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.kinds.base import PriorKind
 from bayesrisk.bayes.priors.placement import Placed, Placer
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors
@@ -20,15 +20,16 @@ _ONSET = ShiftedCurve.onset
 
 
 class ShiftedPriors(PriorKind):
-    def defaults(self, model: Model) -> Priors:
+    def defaults(self, expected: Expectation) -> Priors:
+        model = expected.model
         (component,) = model.curve.components
-        load, sigma = old.pair(model, component)
+        load = replace(expected.load(component), offset=float(model.floor) or None)
         floor, ceiling = float(model.floor), model.rows.ceiling
-        if ceiling == math.inf:
+        if ceiling == math.inf or model.is_planned:
             ceiling = tested_loads(model.rows)[0].max(initial=2 * floor + 1e-300)
         cap = float(min(model.constraints.upper[_ONSET], max(ceiling, floor * (1 + 1e-6))))
         onset = Prior(name=_ONSET.name, parameter=_ONSET, form=Form.UNIFORM, centre=floor, width=cap - floor)
-        return Priors((replace(load, offset=floor or None), sigma, onset), cap=cap)
+        return Priors((load, expected.sigma(component), onset, *expected.others()), cap=cap)
 
     def numbers(self, model: Model, priors: Priors) -> dict[str, Tensor]:
         """A floor of 0 cuts nothing off, and is left out."""

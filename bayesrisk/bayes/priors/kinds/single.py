@@ -1,16 +1,15 @@
 """The priors of a location-scale or a gamma curve: one on a load, and one on sigma, the shape or a second load."""
 
-from bayesrisk.bayes.priors import old
+from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.kinds.base import PriorKind
 from bayesrisk.bayes.priors.placement import Placed, Placer
 from bayesrisk.bayes.priors.prior import Priors, Subject
-from bayesrisk.model.specification import Model
 
 
 class SinglePriors(PriorKind):
-    def defaults(self, model: Model) -> Priors:
-        (component,) = model.curve.components
-        return Priors(old.pair(model, component))
+    def defaults(self, expected: Expectation) -> Priors:
+        (component,) = expected.model.curve.components
+        return Priors((expected.load(component), expected.sigma(component), *expected.others()))
 
     def place(self, placer: Placer) -> Placed:
         (component,) = placer.curve.components

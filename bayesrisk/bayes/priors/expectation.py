@@ -1,0 +1,169 @@
+"""What the default priors expect, given the tests. docs/priors.md gives the reason for each term.
+
+With c, s and the indices from tested.py, and sd the standard deviation of g(threshold):
+
+    g(load at the risk p)  ~  StudentT(4, c, hypot(w, k·sd))
+    log sd                 ~  Normal(log s + 0.1 + measured, 1 + 0.8·clumped + 1.2·measured + 3·sharp)
+    coefficients           =  hypot(S, sd)·root·z, with z a spherical StudentT(4) and S the whole spread of g(load)
+    group_sd               ~  HalfStudentT(4, hypot(s, 0.5·sd))
+
+The constants were chosen by simulated coverage. log sd is normal because a heavier tail would make the posterior
+improper where exact loads are tied.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Subject
+from bayesrisk.bayes.priors.relevance import TREND_SHARE
+from bayesrisk.bayes.priors.tested import Tested
+from bayesrisk.model.axis import Axis
+from bayesrisk.model.curves.base import Component
+from bayesrisk.model.parameters import Link
+from bayesrisk.model.specification import Model
+from bayesrisk.model.standard import Standard
+
+_DEGREES = 4.0
+# Loads count as one level if their spread is under this share of their size, and they show no trend by this score.
+_ONE_LEVEL = 0.05
+_CLEAR_SLOPE = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    """On one axis. The covariates of `tested` are the columns whose coefficients are free."""
+
+    model: Model
+    axis: Axis
+    tested: Tested
+
+    @classmethod
+    def of(cls, model: Model, axis: Axis) -> "Expectation":
+        curve, rows, fixed = model.curve, model.rows, model.constraints.fixed
+        floor = model.floor if axis.log else 0.0
+        lower, upper = axis.g(rows.lower - floor), axis.g(rows.upper - floor)
+        if not np.isfinite([lower, upper]).any():  # only survivors of no load at all
+            lower = np.zeros(len(rows))
+        # What the fixed coefficients explain is taken off the loads.
+        known = (rows.x * curve.x_sd) @ [fixed.get(each, 0.0) for each in curve.parameters.coefficients]
+        return cls(model, axis, Tested.of(lower - known, upper - known, rows.weight, rows.x[:, _is_free(model)]))
+
+    @property
+    def _known_sd(self) -> float | None:
+        """If every sigma is fixed."""
+        components, fixed = self.model.curve.components, self.model.constraints.fixed
+        if all(each.log_sigma in fixed and each.axis.log == self.axis.log for each in components):
+            return max(float(each.family.sd(math.exp(fixed[each.log_sigma]))) for each in components)
+        return None
+
+    @property
+    def spread(self) -> float:
+        """s. One load has none of its own, so half of that load stands in."""
+        return self.tested.spread or self._known_sd or (0.5 if self.axis.log else 0.5 * abs(self.tested.centre) or 1.0)
+
+    @property
+    def _clumped(self) -> float:
+        """In life data the survivors share a load by design, which takes nothing from the spread."""
+        return self.tested.clumped * (1 - self.tested.measured)
+
+    def load(self, component: Component) -> Prior:
+        tested, curve = self.tested, self.model.curve
+        # The loads of yes/no tests are a guess at the median, unless very few injure. In life data they mark the end
+        # of the test, so the prior goes to the risk that was reached.
+        share = (tested.injured + 1) / (tested.injured + tested.uninjured + 2)
+        risk = min(0.5, share * 4 ** (1 - tested.measured))
+        # In a complete sample the centre is no guess at all, but the data's own, so the prior must be all but flat.
+        width = 1.5 * self.spread * (1 + self._clumped) * 50**tested.closed
+        short_tail = _short_tail(component.family.paper, share)
+        per_sd = 0.2 + 1.6 * (tested.measured - tested.closed) + 1.5 * short_tail * (1 - tested.measured)
+        if known_sd := self._known_sd:
+            width, per_sd = max(tested.spread, 1e-3 * known_sd), 1.5
+        elif not tested.spread:
+            per_sd = 1.0
+        point = np.zeros(len(curve.terms))
+        point[_is_free(self.model)] = tested.trend.point
+        return Prior(
+            name=f"median{component.suffix}",
+            parameter=component.location,
+            subject=Subject.LOAD,
+            form=Form.STUDENT,
+            degrees=_DEGREES,
+            centre=tested.centre,
+            width=float(width),
+            per_sd=float(per_sd),
+            link=Link.LOG if self.axis.log else Link.IDENTITY,
+            risk=float(risk),
+            point=tuple(curve.unstandardise(point).tolist()),
+        )
+
+    def sigma(self, component: Component) -> Prior:
+        """Measured rows settle sigma by themselves, so with them the prior steps back."""
+        tested = self.tested
+        return Prior(
+            name=component.log_sigma.name,
+            parameter=component.log_sigma,
+            centre=math.log(component.family.sigma_for(self.spread * math.exp(0.1 + tested.measured))),
+            width=float(1 + 0.8 * self._clumped + 1.2 * tested.measured + 3 * tested.sharp),
+            link=Link.LOG,
+        )
+
+    def others(self) -> list[Prior]:
+        """Of the free coefficients, and of the groups' sd."""
+        curve, is_free = self.model.curve, _is_free(self.model)
+        free = [each for each, own in zip(curve.parameters.coefficients, is_free, strict=True) if own]
+        whole_spread, found = math.hypot(self.spread, self.tested.trend.spread), []
+        for parameter, row in zip(free, self.tested.trend.root / curve.x_sd[is_free, None], strict=True):
+            size = float(np.linalg.norm(row))
+            found.append(
+                Prior(
+                    name=parameter.name,
+                    parameter=parameter,
+                    form=Form.STUDENT,
+                    degrees=_DEGREES,
+                    width=whole_spread * size,
+                    per_sd=size,
+                    mixing=tuple((row / size).tolist()),
+                )
+            )
+        if self.model.rows.group is not None:
+            width = float(self.spread)
+            found.append(Prior(name=GROUP_SD.name, parameter=GROUP_SD, form=Form.HALFSTUDENT, degrees=_DEGREES, width=width, per_sd=0.5))
+        return found
+
+    @property
+    def why_steepness_is_unknown(self) -> str | None:
+        """Where the tests say nothing of sigma, no default can stand in for them."""
+        tested = self.tested
+        if tested.spread and tested.slope_score >= _CLEAR_SLOPE:
+            return None
+        if min(tested.injured, tested.uninjured) < 1e-6 and tested.slope_score < math.inf:
+            return "All specimens have the same outcome"
+        if not tested.spread:
+            return "All tests that matter are at one load"
+        if tested.spread < _ONE_LEVEL * (1.0 if self.axis.log else abs(tested.centre)):
+            return "The tests are in effect at one load, and show no clear trend"
+        if tested.spread < 1.2 * TREND_SHARE * tested.trend.spread:
+            return "The covariates all but settle the loads, and what is left of them shows no clear trend"
+        if tested.set_aside > (tested.injured + tested.uninjured) / 3:
+            return "Outcomes differ only within one cluster of loads, and show no clear trend there"
+        return None
+
+
+def _is_free(model: Model) -> list[bool]:
+    return [not model.constraints.is_fixed(each) for each in model.curve.parameters.coefficients]
+
+
+def _short_tail(standard: Standard, risk: float) -> float:
+    """By how much the log odds rise faster with load at `risk` than at the median: from 0, up to 0.3.
+
+    Tests in such a tail show a steep curve although the median may be far away.
+    """
+
+    def run(log_odds: float) -> float:
+        low, high = standard.quantile(special.expit(log_odds + np.array([-0.5, 0.5])))
+        return float(high - low)
+
+    return min(max(run(0.0) / run(special.logit(risk)) - 1, 0.0), 0.3)

@@ -1,0 +1,79 @@
+"""Limits that repeat, their Monte Carlo error, and the digits that are printed."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy import special, stats
+from support import assert_same_band, bounds, credible, tiny
+
+import bayesrisk as br
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.monte_carlo import Method, Precision
+from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points
+
+
+def test_no_seed_is_needed_and_none_changes_a_two_parameter_limit():
+    femurs = br.datasets.simulated_femurs()
+    first, again, other = br.fit(femurs), br.fit(femurs), br.fit(femurs, seed=77)
+    assert first.posterior == again.posterior
+    np.testing.assert_array_equal(credible(other), credible(first))
+    assert first.posterior.monte_carlo.method == "integration"
+    assert first.posterior.monte_carlo.error < 0.01
+
+
+def test_one_parameter_against_the_conjugate_posterior():
+    """Under a wide prior, the exponential's rate has a gamma posterior."""
+    loads = np.array([1.0, 2, 3, 4, 10])
+    fit = br.fit(bounds(loads, loads), "exponential", prior={"median": (1e-30, 1e30)})
+    expected = np.log(2) / stats.gamma.ppf([0.5, 0.975, 0.025], 5, scale=1 / loads.sum())
+    assert_same_band(credible(fit, 0.5), expected[None], 0.002)
+
+
+def test_the_lattice_on_a_funnel():
+    """The outer variable is normal, and the inner one normal with the exponential of that as its sd."""
+
+    def log_density(outer, inner):
+        return stats.norm.logpdf(outer, 0, 1.5) + stats.norm.logpdf(inner, 3.0, np.exp(outer))
+
+    outer, inner = (np.sinh(5 * np.linspace(-1, 1, count + 1)) for count in FIRST_GRID)
+    points = lattice_points(fitted_grid(log_density, Grid(outer / 5, np.tile(inner * 30, (len(outer) - 1, 1)))), 8000)
+    weights = np.exp(log_density(points.outer, points.inner) + points.log_area)
+    sds = np.exp(1.5 * special.ndtri((np.arange(4000) + 0.5) / 4000))
+    for beyond in (0.01, 1.0, 20.0):
+        found = weights[points.inner > 3 + beyond].sum() / weights.sum()
+        assert found == pytest.approx(special.ndtr(-beyond / sds).mean(), abs=0.002)
+
+
+def test_the_error_of_independent_draws_against_theory():
+    values = np.random.default_rng(0).normal(size=(4000, 200))
+    errors = Precision.of(Draws(None, np.empty((4000, 0))), values, 0.95, Method.SAMPLING).errors.mean(axis=1)
+    shares = np.array([0.5, 0.025, 0.975])
+    np.testing.assert_allclose(
+        errors, np.sqrt(shares * (1 - shares) / 4000) / stats.norm.pdf(special.ndtri(shares)), rtol=0.06
+    )
+
+
+def test_other_models_draw_more_and_report_an_error_that_is_true():
+    fits = [br.fit(tiny(), covariates="age", draws=400, seed=seed) for seed in range(6)]
+    summaries = [fit.posterior.monte_carlo for fit in fits]
+    assert {each.method for each in summaries} == {"sampling"}
+    assert all(1600 < each.curves <= 8 * 1600 for each in summaries)
+    assert fits[0].idata["posterior"].sizes["draw"] == 400
+    reported = np.mean(
+        [[[line[key] for key in ("estimate", "lower", "upper")] for line in each.loads] for each in summaries], axis=0
+    )
+    scatter = np.std([credible(fit) for fit in fits], axis=0, ddof=1)
+    assert np.mean(scatter / reported) == pytest.approx(1, abs=0.5)
+
+
+def test_no_printed_digit_is_finer_than_its_error(motorette_fit):
+    printed = re.findall(r"%\s+posterior\s+([\d.]+)\*?\s+([\d.]+)\s+([\d.]+)", repr(motorette_fit))
+    errors = motorette_fit.posterior.monte_carlo.loads
+    assert len(printed) == 3
+    for texts, exact, error in zip(printed, credible(motorette_fit), errors, strict=True):
+        for text, value, key in zip(texts, exact, ("estimate", "lower", "upper"), strict=True):
+            unit = 10 ** (len(text) - len(text.rstrip("0")))
+            assert error[key] <= unit
+            assert abs(float(text) - value) <= unit / 2
+            assert float(text) == pytest.approx(value, rel=0.1)
