@@ -180,7 +180,7 @@ def cells_beyond_defaults():
         "one load, 20 specimens": Planned(0.3, 0.3, 20),
         "0.01–1% risk, 20 specimens": Planned(0.0001, 0.01, 20),
         "0.5–1% risk, 20 specimens": Planned(0.005, 0.01, 20),
-        "3 far levels with slight scatter, 12 specimens": Planned(0.03, 0.97, 12, levels=3, scatter=0.03),
+        "3 far levels with slight scatter, 18 specimens": Planned(0.03, 0.97, 18, levels=3, scatter=0.03),
     }
     for name, design in designs.items():
         yield Cell("beyond the defaults", name, weibull(4), design, beyond_defaults=True)
