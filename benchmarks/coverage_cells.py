@@ -40,7 +40,7 @@ class Cell:
         return self.truth.loads(self.risks)
 
     def table(self, rng):
-        """One simulated table, with the columns lower, upper and count, then any covariates and donor."""
+        """One simulated table, with the columns lower and upper, then any covariates and donor."""
         return self.design.table(self.truth, rng)
 
 

@@ -1,6 +1,6 @@
 """The experiments of the coverage study: how a known curve turns into one simulated table.
 
-A table has the columns `lower`, `upper` and `count`, then any covariates and `donor`. An open end is infinite, and
+A table is a dictionary of the columns `lower` and `upper`, then any covariates and `donor`. An open end is infinite, and
 an exact row has equal bounds.
 """
 
@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 
@@ -43,7 +42,7 @@ class Truth:
 class Design(Protocol):
     """An experiment that can be run on any truth."""
 
-    def table(self, truth: Truth, rng: np.random.Generator) -> pd.DataFrame:
+    def table(self, truth: Truth, rng: np.random.Generator) -> dict[str, np.ndarray]:
         """One simulated run."""
 
 
@@ -57,10 +56,8 @@ def recorded(thresholds, loads, exact=False, **columns):
 
 
 def tabled(lower, upper, **columns):
-    """A table in which equal specimens share a row."""
-    table = pd.DataFrame({"lower": lower, "upper": upper, **columns})
-    counted = table.value_counts(sort=False).reset_index()
-    return counted[["lower", "upper", "count", *columns]]
+    """A table with a row for each specimen."""
+    return {"lower": lower, "upper": upper, **columns}
 
 
 @dataclass(frozen=True)

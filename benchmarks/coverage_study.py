@@ -1,161 +1,142 @@
-"""Measures how often 95% limits hold the truth, and writes the tables of docs/coverage.md and planning.md.
+"""Measures how often the default 95% credible limits hold the truth, by kind of design.
 
-python benchmarks/coverage_study.py [--series 1000] [--part target|hard|covariate|example|design]
+python benchmarks/coverage_study.py [--series 1000] [--sampled 300] [--only REGEX] [--jobs N]
+
+Each cell's result replaces its lines in docs/data/coverage.csv, and the tables of docs/coverage.md follow from that
+file. To be quick, the series skip the reading of a table, and go straight to the package's model and priors.
 """
 
 import argparse
-from itertools import product
+import re
+import zlib
 
 import numpy as np
 import pandas as pd
-from pages import markdown, replace_block
+from coverage_cells import CELLS, STEERED_CELLS, SteeredCell
+from joblib import Parallel, delayed
+from pages import DOCS, markdown, replace_block
 
 import bayesrisk as br
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.priors.defaults import default_priors
+from bayesrisk.bayes.priors.expectation import Expectation
+from bayesrisk.bayes.sampling.grid import grid_posterior, suits_grid
+from bayesrisk.model.rows import Rows
+from bayesrisk.model.specification import Specification, model_of
 
-SHAPES, SIZES, SCALE = (1.5, 4, 10), (6, 10, 20, 40), 5.0
-# The true risks at the lowest and the highest load, and the share of injuries measured exactly.
-DESIGNS = {
-    "spanning": (0.05, 0.95, 0.0),
-    "low only": (0.01, 0.30, 0.0),
-    "narrow": (0.35, 0.65, 0.0),
-    "wide": (0.001, 0.999, 0.0),
-    "half exact": (0.05, 0.95, 0.5),
-}
-# The priors' constants were chosen on series from seed 1; these are other series.
-SEED = 2026
-
-
-def weibull_range(shape, low, high):
-    return tuple(float(SCALE * (-np.log1p(-risk)) ** (1 / shape)) for risk in (low, high))
+RESULTS = DOCS / "data" / "coverage.csv"
+# The priors' constants were chosen on other series.
+SEED = 20261220
+APART = "beyond the defaults"
 
 
-def cell_lines(table, keys):
-    """A line for each cell; a method's three figures are for 5%, 25% and 50% risk."""
-
-    def triple(values, digits):
-        return " / ".join("∞" if np.isinf(v) else "–" if np.isnan(v) else f"{v:.{digits}f}" for v in values)
-
-    for key, cell in table.groupby(keys, sort=False):
-        by = dict(iter(cell.groupby("method")))
-        line = dict(zip(keys, key, strict=True)) | {"no MLE %": f"{100 * (1 - by['wald']['answered'].iloc[0]):.0f}"}
-        for method in ("posterior", "wald", "profile"):
-            line[f"{method} %"] = triple(100 * by[method]["coverage"], 1 if method == "posterior" else 0)
-            line[f"{method} width"] = triple(by[method]["width"], 1)
-        yield line
+def model_for(cell, table):
+    size = len(table["lower"])
+    x = np.column_stack([np.empty((size, 0)), *(table[name] for name in cell.at)])
+    rows = Rows(lower=table["lower"], upper=table["upper"], weight=np.ones(size), x=x, group=table.get("donor"))
+    return model_of(Specification(cell.family), rows, tuple(cell.at))[0]
 
 
-def target(series):
-    tables = []
-    for number, (design, shape) in enumerate(product(DESIGNS, SHAPES)):
-        low, high, exact = DESIGNS[design]
-        truth, loads = {"shape": shape, "scale": SCALE}, weibull_range(shape, low, high)
-        run = br.simulate(truth, loads=loads, specimens=SIZES, exact_share=exact, series=series, seed=SEED + number)
-        tables.append(run.table.assign(design=design, shape=f"{shape:g}"))
-        print(design, shape, flush=True)
-    table = pd.concat(tables, ignore_index=True)
-    summary = [
+def posterior_of(model, priors, seed):
+    """By the grid, or by one short run of NUTS: an error of a few per cent of the width hardly moves a coverage."""
+    if suits_grid(model, priors):
+        return grid_posterior(model, priors)
+    from bayesrisk.bayes.sampling.sampler import Sampler
+
+    sampler = Sampler.of(model, priors, model.rows.groups)
+    density = sampler.compiled.posterior(sampler.centre, sampler.root)
+    settings = {"tune": 150, "chains": 1, "seed": seed, "target_accept": 0.9, "maxdepth": 6, "progress_bar": False}
+    chains = density.sample(lambda _: np.zeros(density.size), 600, **settings)
+    found = sampler.compiled.split(density.at(chains.positions[0]).records)
+    return Draws.of(model.curve, found.natural, found.groups)
+
+
+def run_series(cell, count, priors_of=default_priors):
+    """The limits, as (series; estimate, lower and upper; risk), and whether each series got `steepness-unknown`."""
+    rng, known, results = np.random.default_rng([SEED, zlib.crc32(f"{cell.kind}{cell.name}".encode())]), {}, []
+    for number in range(count):
+        model = model_for(cell, cell.table(rng))
+        rows = model.rows
+        key = b"".join(values.tobytes() for values in (rows.lower, rows.upper, rows.weight, rows.x))
+        if key not in known or rows.groups:  # small yes/no tables come up again and again
+            draws = posterior_of(model, priors_of(model), number)
+            x = model.curve.standardise(np.array(list(cell.at.values())))
+            warns = Expectation.of(model, model.curve.axis).why_steepness_is_unknown is not None
+            known[key] = draws.summary(draws.load(x, np.array(cell.risks)), 0.95), warns
+        results.append(known[key])
+    return np.array([limits for limits, _ in results]), np.array([warns for _, warns in results])
+
+
+def measure(cell, series, sampled):
+    """A line for each risk."""
+    if isinstance(cell, SteeredCell):
+        table = br.simulate(**cell.arguments, bands=[], series=sampled, seed=SEED, jobs=1).table
+        return table[["risk", "series", "coverage", "width"]].assign(kind=cell.kind, cell=cell.name)
+    limits, warns = run_series(cell, sampled if cell.covariates or cell.group else series)
+    estimate, lower, upper = np.moveaxis(limits, 1, 0)
+    holds = (lower <= cell.true_loads) & (cell.true_loads <= upper)
+    with np.errstate(all="ignore"):
+        width = np.median((upper - lower) / np.abs(estimate), axis=0)
+    columns = {"risk": cell.risks, "series": len(limits), "coverage": holds.mean(axis=0), "width": width}
+    columns |= {"warned": warns.mean(), "held_or_warned": (holds | warns[:, None]).mean(axis=0)}
+    return pd.DataFrame({"kind": cell.kind, "cell": cell.name, **columns})
+
+
+def store(lines):
+    """In the order of the cells."""
+    order = {(cell.kind, cell.name): at for at, cell in enumerate([*CELLS, *STEERED_CELLS])}
+    table = pd.concat([*([pd.read_csv(RESULTS)] if RESULTS.exists() else []), lines])
+    table = table.drop_duplicates(["kind", "cell", "risk"], keep="last")
+    table["order"] = [order.get(key) for key in zip(table["kind"], table["cell"], strict=True)]
+    table = table.dropna(subset="order").sort_values(["order", "risk"])
+    columns = ["kind", "cell", "risk", "series", "coverage", "width", "warned", "held_or_warned"]
+    table.reindex(columns=columns).to_csv(RESULTS, index=False, float_format="%.4g")
+
+
+def write_page():
+    table = pd.read_csv(RESULTS)
+    ordinary, apart = table[table["kind"] != APART], table[table["kind"] == APART]
+    kinds = [
         {
-            "band": method,
-            "risk": f"{risk:.0%}",
-            "has an answer": f"{part['answered'].mean():.1%}",
-            "mean coverage": f"{part['coverage'].mean():.1%}",
-            "worst cell": f"{part['coverage'].min():.1%}",
-            "cells under 90%": int((part["coverage"] < 0.9).sum()),
-            "mean, no answer as a miss": f"{part['coverage_overall'].mean():.1%}",
-            "median width": f"{part['width'].median():.2f}",
+            "kind": kind,
+            "cells": part["cell"].nunique(),
+            "series a cell": f"{part['series'].min():,}",
+            "mean": f"{part['coverage'].mean():.1%}",
+            "worst": f"{part['coverage'].min():.1%}",
+            "asked for a shape": "–" if part["warned"].isna().all() else f"{part['warned'].mean():.0%}",
         }
-        for (method, risk), part in table.groupby(["method", "risk"])
+        for kind, part in ordinary.groupby("kind", sort=False)
     ]
-    worst = table[table["method"] == "posterior"].nsmallest(3, "coverage")
-    said = "; ".join(
-        f"{w.coverage:.1%} ({w.design}, shape {w.shape}, {w.specimens} specimens, {w.risk:.0%} load)"
-        for w in worst.itertuples()
-    )
-    replace_block("coverage.md", "summary", f"{markdown(summary)}\n\nThe posterior's three worst cells: {said}.")
-    replace_block("coverage.md", "target", markdown(cell_lines(table, ["design", "shape", "specimens"])))
-
-
-def hard(series):
-    weibull = {"shape": 4, "scale": SCALE}
-    cases = {
-        "truth lognormal": {
-            "truth": {"median": 4.5, "sigma": 0.3},
-            "true_family": "lognormal",
-            "loads": (2.75, 7.37),
-        },
-        "truth Fréchet": {"truth": {"shape": 4, "scale": 4}, "true_family": "frechet", "loads": (3.04, 8.41)},
-        "truth lognormal, all injuries exact": {
-            "truth": {"median": 4.5, "sigma": 0.3},
-            "true_family": "lognormal",
-            "loads": (20, 21),
-            "exact_share": 1,
-        },
-        "far below, 0.01–1% risk": {"truth": weibull, "loads": weibull_range(4, 1e-4, 0.01)},
-        "far below and narrow, 0.5–1% risk": {"truth": weibull, "loads": weibull_range(4, 0.005, 0.01)},
-        "very narrow, 47–53% risk": {"truth": weibull, "loads": weibull_range(4, 0.47, 0.53)},
-    }
-    tables = [
-        br.simulate(**case, family="weibull", specimens=(10, 40), series=series, seed=SEED).table.assign(case=name)
-        for name, case in cases.items()
+    replace_block("coverage.md", "kinds", markdown(kinds))
+    worst = ordinary.loc[ordinary.groupby(["kind", "cell"], sort=False)["coverage"].idxmin()]
+    misses = [
+        {"kind": line.kind, "cell": line.cell, "load at": f"{line.risk:.0%}", "coverage": f"{line.coverage:.1%}"}
+        for line in worst[worst["coverage"] < 0.9].itertuples()
     ]
-    replace_block("coverage.md", "hard", markdown(cell_lines(pd.concat(tables), ["case", "specimens"])))
-
-
-def covariate(series):
-    """Ages from 25 to 85, unrelated to the load; the threshold falls by 1% a year. Loads are at age 45.
-
-    These posteriors are sampled, which is slow, so a cell has half as many series.
-    """
-    tables = []
-    for size in (10, 20):
-        ages = np.random.default_rng(SEED).permutation(np.linspace(25, 85, size))
-        design = pd.DataFrame(
-            {"load": np.linspace(*weibull_range(4, 0.05, 0.95), size), "age": ages, "y": np.arange(size) % 2}
-        )
-        truth = {"shape": 4, "intercept": np.log(SCALE) + 0.55, "coef[age]": -0.01}
-        data = br.read(design, load="load", outcome="y")
-        known = br.fit(data, covariates="age", at={"age": 45}, fix=truth, bayes=False)
-        tables.append(
-            br.simulate(from_=known, fix={}, series=series // 2, seed=SEED).table.assign(case="age as a covariate")
-        )
-    replace_block("coverage.md", "covariate", markdown(cell_lines(pd.concat(tables), ["case", "specimens"])))
-
-
-def example(series):
-    sizes = (10, 20, 40, 80)
-    run = br.simulate(
-        {"shape": 4, "scale": 5}, loads="2.5..6.5", specimens=sizes, risks=0.25, bands="wald", series=series, seed=1
-    )
+    said = f"{len(misses)} of the {len(worst)} cells are under 90% at some risk."
+    replace_block("coverage.md", "misses", f"{said}\n\n{markdown(misses)}" if misses else said)
     lines = [
-        {"specimens": t.specimens, "band": t.method, "answered": f"{t.answered:.1%}", "coverage": f"{t.coverage:.1%}"}
-        | {"bias": f"{t.bias:+.1%}", "width": f"{t.width:.2f}", "grade": t.grade}
-        for t in run.table.itertuples()
+        {
+            "cell": name,
+            "worst coverage": f"{part['coverage'].min():.0%}",
+            "asked for a shape": f"{part['warned'].mean():.0%}",
+            "held or asked": f"{part['held_or_warned'].min():.0%}",
+        }
+        for name, part in apart.groupby("cell", sort=False)
     ]
-    needed = [run.specimens_needed(0.25, grade) for grade in ("fair", "good")]
-    said = "Of these sizes, the credible band is fair from {} specimens, and good from {}.".format(*needed)
-    replace_block("planning.md", "example", f"{markdown(lines)}\n\n{said}")
-
-
-def design(series):
-    lines = []
-    for name, (loads, where) in product(
-        ("fixed", "staircase", "next-load"),
-        (((2.5, 6.5), "2.5–6.5, well placed"), ((2, 14), "2–14, too high")),
-    ):
-        run = br.simulate(
-            {"shape": 4, "scale": SCALE}, loads=loads, design=name, specimens=(10, 20, 40), bands=[], risks=0.25,
-            series=series, seed=SEED,
-        )  # fmt: skip
-        cells = {f"{t.specimens} specimens": f"{t.width:.2f} ({t.coverage:.0%})" for t in run.table.itertuples()}
-        lines.append({"range": where, "design": name, **cells})
-    replace_block("planning.md", "designs", markdown(sorted(lines, key=lambda line: line["range"])))
+    replace_block("coverage.md", "apart", markdown(lines))
 
 
 if __name__ == "__main__":
-    parts = {"target": target, "hard": hard, "covariate": covariate, "example": example, "design": design}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=1000)
-    parser.add_argument("--part", choices=parts, action="append")
+    parser.add_argument("--series", type=int, default=1000, help="for a cell that is integrated")
+    parser.add_argument("--sampled", type=int, default=300, help="for one that is sampled or steered")
+    parser.add_argument("--only", default="", help='a pattern for "kind: cell"')
+    parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
-    for name in arguments.part or parts:
-        parts[name](arguments.series)
+    cells = [cell for cell in [*CELLS, *STEERED_CELLS] if re.search(arguments.only, f"{cell.kind}: {cell.name}")]
+    tasks = (delayed(measure)(cell, arguments.series, arguments.sampled) for cell in cells)
+    for found in Parallel(arguments.jobs, return_as="generator_unordered")(tasks):
+        print(found["kind"].iloc[0], found["cell"].iloc[0], *found["coverage"].round(3), sep="  ", flush=True)
+        store(found)
+    write_page()

@@ -10,7 +10,7 @@ from support import assert_same_band, bounds, credible, tiny
 import bayesrisk as br
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.monte_carlo import Method, Precision
-from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points
+from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points, middles
 
 
 def test_no_seed_is_needed_and_none_changes_a_two_parameter_limit():
@@ -37,7 +37,9 @@ def test_the_lattice_on_a_funnel():
         return stats.norm.logpdf(outer, 0, 1.5) + stats.norm.logpdf(inner, 3.0, np.exp(outer))
 
     outer, inner = (np.sinh(5 * np.linspace(-1, 1, count + 1)) for count in FIRST_GRID)
-    points = lattice_points(fitted_grid(log_density, Grid(outer / 5, np.tile(inner * 30, (len(outer) - 1, 1)))), 8000)
+    points = lattice_points(
+        fitted_grid(log_density, Grid(outer / 5, 3 + np.outer(np.exp(middles(outer / 5)), inner + 0.3))), 8000
+    )
     weights = np.exp(log_density(points.outer, points.inner) + points.log_area)
     sds = np.exp(1.5 * special.ndtri((np.arange(4000) + 0.5) / 4000))
     for beyond in (0.01, 1.0, 20.0):

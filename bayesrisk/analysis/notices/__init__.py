@@ -12,13 +12,24 @@ from bayesrisk.analysis.notices.agreement import conflict_with_earlier_study, po
 from bayesrisk.analysis.notices.estimate import about_the_estimate
 from bayesrisk.analysis.notices.influence import classical_influence, leave_one_out
 from bayesrisk.analysis.notices.limits import doubtful_bands, extrapolation
-from bayesrisk.analysis.notices.posterior import failed_sampler, map_against_mle, poor_prediction, unknown_steepness, weight_of_the_prior
+from bayesrisk.analysis.notices.posterior import (
+    failed_sampler,
+    map_against_mle,
+    poor_prediction,
+    unknown_steepness,
+    weight_of_the_prior,
+)
 from bayesrisk.analysis.one_fit import Analysis, once
 
 
 def fit_notices(analysis: Analysis) -> list[Notice]:
     """Those that need no more than the MLE and the posterior. Studies repeat these for each of their fits."""
-    return [*failed_sampler(analysis), *analysis.data_notices, *about_the_estimate(analysis), *unknown_steepness(analysis)]
+    return [
+        *failed_sampler(analysis),
+        *analysis.data_notices,
+        *about_the_estimate(analysis),
+        *unknown_steepness(analysis),
+    ]
 
 
 @once

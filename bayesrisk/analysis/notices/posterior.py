@@ -46,8 +46,9 @@ def unknown_steepness(analysis: Analysis) -> Iterator[Notice]:
         name = f"shape{first.suffix}" if first.family.shape_power else first.log_sigma.name
         yield Notice(
             "steepness-unknown",
-            f"{cause}, so the data cannot say how steep the curve is, and no default prior can. The credible limits may "
-            f"be far too narrow. Give what is known as --prior {name}=LO..HI or --fix {name}=VALUE, or test at other loads.",
+            f"{cause}, so the data cannot say how steep the curve is, and no default prior can. The credible "
+            f"limits may be far too narrow. Give what is known as --prior {name}=LO..HI or --fix {name}=VALUE, "
+            "or test at other loads.",
         )
 
 

@@ -130,7 +130,16 @@ class Expectation:
             )
         if self.model.rows.group is not None:
             width = float(self.spread)
-            found.append(Prior(name=GROUP_SD.name, parameter=GROUP_SD, form=Form.HALFSTUDENT, degrees=_DEGREES, width=width, per_sd=0.5))
+            found.append(
+                Prior(
+                    name=GROUP_SD.name,
+                    parameter=GROUP_SD,
+                    form=Form.HALFSTUDENT,
+                    degrees=_DEGREES,
+                    width=width,
+                    per_sd=0.5,
+                )
+            )
         return found
 
     @property

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.bayes.draws import band_shares
 from bayesrisk.bayes.monte_carlo import TARGET, Method, Refinement
 from bayesrisk.bayes.posterior import CHAINS, Algorithm, Posterior
 from bayesrisk.bayes.priors.kinds import prior_kind
@@ -139,7 +140,8 @@ class Sampler:
         if self.compiled.size <= MOST_PARAMETERS:
             root = np.eye(self.compiled.size) if self.root is None else self.root
             integrated = replace(posterior, refinement=integrate(self.compiled, self.centre, root))
-            if integrated.precision(*reported).worst < TARGET:
+            precision = integrated.precision(*reported)
+            if precision.worst < TARGET and (posterior.trouble or _agree(posterior, precision.limits, reported)):
                 return integrated
         if posterior.trouble or posterior.algorithm is Algorithm.ENSEMBLE or self._affordable_runs <= 1:
             return posterior
@@ -164,6 +166,17 @@ class Sampler:
         model = self.compiled.model
         work = len(model.rows) * sum(family.cost for family in model.curve.families)
         return min(_MOST_RUNS, _MOST_WORK // (work * _COST_OF_GROUPS if self.compiled.groups else work))
+
+
+def _agree(posterior: Posterior, limits: Array, reported: Reported) -> bool:
+    """Whether the chains confirm integrated limits, within five of their own standard errors.
+
+    A grid that had missed part of the posterior would not show it in its own error.
+    """
+    shares = np.array(band_shares(reported.level))[:, None]
+    below = np.mean(posterior.draws.g_load(reported.x, reported.risks)[:, None, :] <= limits, axis=0)
+    effective = min(posterior.least_ess, len(posterior.draws.theta) / 4)  # tails mix more slowly than the bulk
+    return bool(np.all(np.abs(below - shares) < 5 * np.sqrt(shares * (1 - shares) / effective)))
 
 
 def _own_seed(seed: int, number: int) -> int:
