@@ -70,7 +70,9 @@ def suggestions_for(table: Table, source: str, given: dict[str, Any]) -> Suggest
 
 
 def _read(table: Table, arguments: dict[str, Any]) -> Observations:
-    return observations_from(replace(table, decimal=arguments.get("decimal")), Reading.of(arguments))
+    if arguments.get("decimal") != table.decimal:
+        table = replace(table, decimal=arguments.get("decimal"))
+    return observations_from(table, Reading.of(arguments))
 
 
 def _tried(table: Table, candidate: Candidate, profiles: Sequence[Profile]) -> Iterator[tuple[Candidate, Observations]]:
