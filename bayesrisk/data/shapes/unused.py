@@ -179,4 +179,4 @@ def _is_frequency_table(bounds: Bounds) -> bool:
         return False
     loads = np.concatenate([bounds.lower, bounds.upper[bounds.upper != bounds.lower]])
     times = np.unique(loads[np.isfinite(loads)], return_counts=True)[1]
-    return len(times) > 1 and np.mean(times > 1) >= 0.6
+    return bool(len(times) > 1 and np.mean(times > 1) >= 0.6)
