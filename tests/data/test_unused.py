@@ -176,6 +176,16 @@ def test_unicode_forms_are_one_category():
     assert "similar-categories" not in codes(fit)
 
 
+def test_a_fit_that_was_saved_with_both_forms_apart_opens_so(tmp_path, monkeypatch):
+    composed, decomposed = (unicodedata.normalize(form, "männlich") for form in ("NFC", "NFD"))
+    with monkeypatch.context() as earlier:
+        earlier.setattr("bayesrisk.data.variables.category_key", str.casefold)
+        fit = classical(with_column("sex", [composed, "w", decomposed, decomposed, composed, "w"]), covariates="sex")
+        path = fit.save(tmp_path / "fit.nc")
+    at = {"sex": composed}
+    assert br.open_fit(path).load_at(at=at).equals(fit.load_at(at=at))
+
+
 def test_categories_that_nearly_match_are_named_once():
     fit = classical(with_column("sex", ["male", "female", "male", "male.", "female", "male"]), covariates="sex")
     assert "'male' beside 'male.'" in message(fit, "similar-categories")

@@ -3,7 +3,9 @@
 import re
 import unicodedata
 from enum import Enum, auto
+from functools import lru_cache
 
+from bayesrisk import _limits
 from bayesrisk.data.table import without_unit
 
 _LONGEST = 200
@@ -110,6 +112,7 @@ def has_unit(name: str) -> bool:
     return bool(in_brackets) or (len(words) > 1 and words[-1] in _UNITS)
 
 
+@lru_cache(maxsize=_limits.COLUMNS)  # each reading that is tried asks again
 def hints_of(name: str) -> frozenset[Hint]:
     words = words_in(without_unit(name) if re.search(r"[\[(]", name) else name) or words_in(name)
     if len(words) > 1 and words[-1] in _UNITS:
