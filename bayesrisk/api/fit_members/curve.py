@@ -9,7 +9,7 @@ from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.api.arguments import checked_bands, checked_level, checked_loads, checked_risks
 from bayesrisk.api.result import Result
-from bayesrisk.data.sources import Source, load_table
+from bayesrisk.data.files.sources import Source, open_table
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Band, bands_of
 
@@ -249,7 +249,7 @@ class CurveReadings(Result[Analysis]):
         analysis = self._subject
         asked = prediction.usual_bands(analysis) if bands is None else bands_of(bands)
         wanted = [load, *analysis.setup.covariates.levels]
-        cases = load_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding)
+        cases = open_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding)
         found, notices = prediction.predict(
             analysis,
             cases,

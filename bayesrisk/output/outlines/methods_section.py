@@ -1,16 +1,18 @@
 """A methods paragraph, and the command that repeats a fit."""
 
-import shlex
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from bayesrisk._shell import command_lines
 from bayesrisk._words import counted, listed, percent
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.bayes.priors.prior import Form, Priors, Source
+from bayesrisk.data.observations import origin_of
+from bayesrisk.data.shapes.columns import REPEATED_FLAGS
 from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.studies.what_if import WHAT_IF
@@ -87,9 +89,9 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     return " ".join([*said, f"The analysis used bayesrisk {versions['bayesrisk']}."])
 
 
-def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> str:
-    """From the arguments that were given; `changed` replaces some of them."""
-    reading = dict(analysis.data._origin.arguments)
+def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[str]:
+    """The words, from the arguments that were given; `changed` replaces some of them."""
+    reading = dict(origin_of(analysis.data).arguments)
     defaults = asdict(Options())
     source = Path(reading.pop("source", "FILE")).name
     options = {
@@ -113,9 +115,11 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> str:
         flag = "--" + name.replace("_", "-")
         if isinstance(value, dict):
             words += [word for key, item in value.items() for word in (flag, f"{key}={_word(item)}")]
+        elif name in REPEATED_FLAGS and isinstance(value, list):
+            words += [word for item in value for word in (flag, item)]
         elif value is not None and value is not False:
             words += [flag] if value is True else [flag, _word(value)]
-    return shlex.join(words)
+    return words
 
 
 def _word(value: object) -> str:
@@ -125,7 +129,9 @@ def _word(value: object) -> str:
 
 
 def reproduction(analysis: Analysis, result: dict[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
-    blocks: list[Block] = [Code(command_of(analysis, verb, **changed))]
+    blocks: list[Block] = []
+    for shell, line in command_lines(command_of(analysis, verb, **changed)).items():
+        blocks += [f"In {shell}:", Code(line)] if shell else [Code(line)]
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
     priors = analysis.priors or Priors()
     if priors.earlier or any(prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in priors.each):
