@@ -3,13 +3,20 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint docs bench coverage
+.PHONY: demo test lowest lint docs bench coverage
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesrisk demo --out results
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# The demo, and the tests of what users do first, with every dependency at its lowest declared version.
+lowest: $(VENV)/.installed-lint
+	rm -rf .venv-lowest
+	$(PYTHON) -m venv --without-pip .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable . 'pytest>=8'
+	.venv-lowest/bin/python -m pytest tests/test_main_job.py
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -28,6 +35,8 @@ bench:
 
 coverage: $(VENV)/.installed
 	$(BIN)/python benchmarks/coverage_study.py
+	$(BIN)/python benchmarks/simulated_plans.py
+	$(BIN)/python benchmarks/sampler_sweep.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -33,6 +33,7 @@ nav:
       - families.md
       - bands.md
       - priors.md
+      - sampling.md
       - influence.md
       - studies.md
       - planning.md

@@ -1,7 +1,7 @@
 """The experiments of the coverage study: how a known curve turns into one simulated table.
 
-A table is a dictionary of the columns `lower` and `upper`, then any covariates and `donor`. An open end is infinite, and
-an exact row has equal bounds.
+A table is a dictionary of the columns `lower` and `upper`, then any covariates and `donor`. An open end is infinite,
+and an exact row has equal bounds.
 """
 
 from dataclasses import dataclass

@@ -4,11 +4,13 @@ Output is imported on use, here and in each result, so that a classical fit load
 """
 
 import os
+import sys
 from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from bayesrisk import _defaults
+from bayesrisk._characters import fitted_to
 
 if TYPE_CHECKING:
     from bayesrisk.output.subjects import Subject
@@ -30,7 +32,7 @@ class Result(ABC, Generic[S]):
     def __repr__(self) -> str:
         from bayesrisk.output.terminal import as_text
 
-        return as_text(self._subject)
+        return fitted_to(as_text(self._subject), sys.stdout)
 
     def _repr_html_(self) -> str:
         from bayesrisk.output.report import as_html

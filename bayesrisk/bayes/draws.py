@@ -10,8 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.new_group import new_group_load
 from bayesrisk.model.curves import Curve
 from bayesrisk.model.curves.likelihood import pointwise
+from bayesrisk.model.curves.location_scale import StandardCurve
 from bayesrisk.model.numerics import invert_risk
 from bayesrisk.model.rows import Rows
 
@@ -87,6 +89,8 @@ class Draws:
         shift = self.curve.shift(self.theta, x)
         if self.group_sd is None:
             return self.curve.load(self.theta, shift, risks)
+        if isinstance(self.curve, StandardCurve):
+            return new_group_load(self.curve.distribution(self.theta, shift), self.group_sd[:, None], risks)
         reach = _REACH * self.group_sd[:, None]
         around = [self.curve.load(self.theta, shift + side * reach, risks) for side in (-1, 1)]
         return invert_risk(lambda loads: self.risk(x, loads), risks, around, halvings=24)

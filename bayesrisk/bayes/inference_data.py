@@ -7,7 +7,7 @@ import numpy as np
 
 from bayesrisk import _limits
 from bayesrisk._types import Array
-from bayesrisk.bayes.posterior import OBSERVED, Posterior, untied
+from bayesrisk.bayes.posterior import INJURED, OBSERVED, Posterior, untied
 from bayesrisk.data.observations import loads_of
 
 
@@ -39,9 +39,13 @@ def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequen
     if holds_pointwise(posterior):
         each = np.repeat(index, count)
         content["log_likelihood"] = {OBSERVED: untied(posterior.draws.pointwise(rows))[:, each].reshape(*shape, -1)}
-        content["observed_data"] = {OBSERVED: loads_of(rows.lower, rows.upper)[each]}
+        content["observed_data"] = {
+            OBSERVED: loads_of(rows.lower, rows.upper)[each],
+            INJURED: np.isfinite(rows.upper)[each].astype(np.int8),
+        }
     dims = {
         OBSERVED: ["specimen"],
+        INJURED: ["specimen"],
         "coef": ["term"],
         "group_effect": ["group"],
         "group_effect_raw": ["group"],

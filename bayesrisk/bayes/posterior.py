@@ -17,6 +17,7 @@ from bayesrisk.model.specification import Model
 
 CHAINS = 4
 OBSERVED = "specimens"
+INJURED = "injured"
 RHAT_LIMIT = 1.01
 ESS_LIMIT = 400
 

@@ -29,11 +29,23 @@ _MOST_SPECIMENS = 100_000
 _OWN, _EARLIER = "specimen_", "earlier_"
 
 
+class _KeptList(list):
+    """`+=` makes a new list. PyMC 5's `sample_posterior_predictive` would else add to the observed variables."""
+
+    def __iadd__(self, others: Any) -> Any:
+        return [*self, *(each for each in others if each not in self)]
+
+
 class RiskModel(pm.Model):
     """The rows' data are named specimen_load and so on, which leaves `load` free for a variable of the user's.
 
     While the model has no such variable, the short name stands for the long one.
     """
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        if self.parent is None:
+            self.observed_RVs = _KeptList()
 
     def __getitem__(self, key: str) -> Any:
         is_short = key not in self.named_vars and f"{_OWN}{key}" in self.named_vars

@@ -1,46 +1,15 @@
-"""Imports PyMC and its companions, with caches that they can write."""
+"""Imports PyMC and its companions, with caches that they can write. The two stacks' differences stand here."""
 
-import atexit
-import os
-import re
-import shutil
 import sys
-import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
+from types import ModuleType
 
-
-def _is_writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for inner in (folder, *(path for path in folder.iterdir() if path.is_dir())):
-            tempfile.TemporaryFile(dir=inner).close()
-    except OSError:
-        return False
-    return True
-
-
-def _scratch() -> str:
-    folder = tempfile.mkdtemp(prefix="bayesrisk-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
-
-
-def _ensure_caches() -> None:
-    """PyTensor and ArviZ fail on import where they cannot write a cache; such a run gets a scratch one."""
-    flags = os.environ.get("PYTENSOR_FLAGS", "")
-    stated = re.search(r"compiledir=([^,]+)", flags)
-    if not _is_writable(Path(stated[1] if stated else "~/.pytensor").expanduser()):
-        others = [flag for flag in flags.split(",") if flag and "compiledir=" not in flag]
-        os.environ["PYTENSOR_FLAGS"] = ",".join([*others, f"base_compiledir={_scratch()}"])
-    if not _is_writable(Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "arviz"):
-        os.environ["XDG_CACHE_HOME"] = _scratch()
-
+from bayesrisk.bayes.caches import ensure_caches
 
 if "pytensor" not in sys.modules:
-    _ensure_caches()
+    ensure_caches()
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
@@ -53,6 +22,7 @@ with warnings.catch_warnings():
 
 __all__ = [
     "ancestors",
+    "arviz_with_inference_data",
     "graph_replace",
     "nutpie",
     "pm",
@@ -60,6 +30,15 @@ __all__ = [
     "pytensor",
     "without_c",
 ]
+
+
+def arviz_with_inference_data() -> ModuleType | None:
+    """ArviZ 0, which comes with PyMC 5; both reject a DataTree. None from PyMC 6 on."""
+    if int(pm.__version__.split(".")[0]) > 5:
+        return None
+    import arviz
+
+    return arviz
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from bayesrisk import __version__
+from bayesrisk._characters import SPELLED_OUT
 from bayesrisk._errors import InputError, ReliabilityWarning
 from bayesrisk.cli.compare import compare
 from bayesrisk.cli.demo import demo
@@ -46,7 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old console must not fail on "≥"
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=SPELLED_OUT)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ReliabilityWarning)  # the result's own warnings say the same

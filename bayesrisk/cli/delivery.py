@@ -2,13 +2,13 @@
 
 import json
 import sys
-import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from bayesrisk import _defaults
 from bayesrisk._errors import InputError, unknown
+from bayesrisk._folders import probe
 from bayesrisk.api.bridge import (
     Result,
     Section,
@@ -47,7 +47,7 @@ def check_output(flags: Mapping[str, Any], *inputs: str | Path | None) -> None:
         if source and Path(source).resolve() in [(folder / name).resolve() for name in _TABLES]:
             raise InputError(f"--out {folder} would overwrite the input {source}. Choose another folder.")
     with writing(folder):
-        tempfile.TemporaryFile(dir=next(path for path in (folder, *folder.resolve().parents) if path.exists())).close()
+        probe(next(path for path in (folder, *folder.resolve().parents) if path.exists()))
 
 
 def print_json(document: Mapping[str, Any]) -> None:

@@ -1,8 +1,10 @@
-"""Writes a file whole or not at all."""
+"""Writes a file, or a set of files in a folder, whole or not at all."""
 
+import errno
 import os
 import secrets
-from collections.abc import Iterator
+import shutil
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -11,12 +13,17 @@ from bayesrisk._errors import InputError
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
+    """Turns a failure to write `path` into advice."""
     try:
         yield
     except OSError as error:
+        remedy = "Choose another place."
+        if isinstance(error, PermissionError):
+            remedy = "If it is open in another program, such as Excel, close it there; else choose another place."
+        elif error.errno in (errno.ENOSPC, errno.EDQUOT):
+            remedy = "Free some space, or choose another place."
         raise InputError(
-            f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged. "
-            "Free some space, or choose another place."
+            f"Cannot write {path}: {error.strerror or error}. Earlier files are unchanged. {remedy}"
         ) from None
 
 
@@ -37,3 +44,44 @@ def write_whole(path: str | os.PathLike[str], content: bytes | str) -> Path:
         with suppress(OSError):
             partial.unlink()
     return path
+
+
+@contextmanager
+def staging(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
+    """Gives a scratch folder, whose files then replace those of `folder`: all of them, or none.
+
+    Files named in `outdated` are removed in the same step, if no new one replaces them. Others are not touched.
+    """
+    scratch = folder / f".{secrets.token_hex(4)}.part"
+    new, old = scratch / "new", scratch / "old"
+    try:
+        with writing(folder):
+            new.mkdir(parents=True)
+            old.mkdir()
+        yield new
+        _exchange(folder, new, old, outdated)
+        shutil.rmtree(old, ignore_errors=True)
+    finally:
+        shutil.rmtree(new, ignore_errors=True)
+        with suppress(OSError):  # this fails if an earlier file could not be put back, and so keeps it
+            if old.exists():
+                old.rmdir()
+            scratch.rmdir()
+
+
+def _exchange(folder: Path, new: Path, old: Path, outdated: Iterable[str]) -> None:
+    """Earlier files are moved aside first. Windows refuses that for one that is open, before anything is mixed."""
+    names = sorted(path.name for path in new.iterdir())
+    moves = [(folder / name, old / name) for name in sorted({*names, *outdated}) if (folder / name).is_file()]
+    moves += [(new / name, folder / name) for name in names]
+    done = []
+    try:
+        for source, target in moves:
+            with writing(folder / source.name):
+                source.replace(target)
+            done.append((source, target))
+    except BaseException:
+        for source, target in reversed(done):
+            with suppress(OSError):
+                target.replace(source)
+        raise

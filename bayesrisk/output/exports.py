@@ -72,8 +72,11 @@ def csv_text(table: pd.DataFrame) -> str:
 
 
 def write_table(table: pd.DataFrame, path: str | os.PathLike[str]) -> Path:
-    is_workbook = Path(path).suffix.lower() == ".xlsx"
-    return write_whole(path, _workbook_of({"Table": table}) if is_workbook else csv_text(table))
+    if Path(path).suffix.lower() == ".xlsx":
+        return write_whole(path, _workbook_of({"Table": table}))
+    text = csv_text(table)
+    # Excel reads UTF-8 rightly only after a byte-order mark. Plain ASCII needs none.
+    return write_whole(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
 
 
 def _workbook_of(sheets: dict[str, pd.DataFrame], first: Callable[["Workbook"], None] | None = None) -> bytes:
@@ -171,8 +174,17 @@ def _keywords(analysis: Analysis, table: pd.DataFrame, point: Point, level: floa
         ]
         lines.append("$#    lcid      sidr       sfa       sfo      offa      offo    dattyp     lcint")
         lines.append("".join(f"{field:>10}" for field in (identifier, 0, 1.0, 1.0, 0.0, 0.0, 0, 0)))
-        for load, risk in zip(loads, risks, strict=True):
-            if not np.isnan(risk):
-                written = risk if risk > 1e-30 else 0.0  # single precision has no exponents below −38
-                lines.append(f"{load:20.11E}{written:20.11E}")
+        known = risks.notna()
+        for load, risk in _with_flat_ends(loads[known].tolist(), risks[known].tolist(), analysis.on_log_axis):
+            written = risk if risk > 1e-30 else 0.0  # single precision has no exponents below −38
+            lines.append(f"{load:20.11E}{written:20.11E}")
     return "\n".join([*lines, "*END", ""])
+
+
+def _with_flat_ends(loads: list[float], risks: list[float], starts_at_0: bool) -> list[tuple[float, float]]:
+    """LS-DYNA extends a curve along its first and last slope, which would take the risk below 0 and past 1."""
+    points = list(zip(loads, risks, strict=True))
+    step = loads[-1] - loads[0] or abs(loads[0]) or 1.0
+    before = max(loads[0] - step, 0.0) if starts_at_0 else loads[0] - step
+    start = [(before, risks[0])] if before < loads[0] else []
+    return [*start, *points, (loads[-1] + step, risks[-1])]

@@ -10,7 +10,7 @@ from bayesrisk.analysis.document import parameter_table
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.specimen_influence import listed_influence
 from bayesrisk.analysis.tables import available_bands, reported_loads
-from bayesrisk.output.atomic import write_whole
+from bayesrisk.output.atomic import staging, write_whole
 from bayesrisk.output.blocks import Picture, Section
 from bayesrisk.output.exports import export_curve, write_table
 from bayesrisk.output.figures.catalogue import figure_of, main_picture
@@ -23,19 +23,47 @@ from bayesrisk.planning.performance import Performance
 from bayesrisk.studies.families import FamilyStudy
 from bayesrisk.studies.severities import SeverityStudy
 
+_CURVES = ("curve.csv", "curve.xlsx", "curve.k")
+_FIT_FIGURES = (
+    "curve",
+    "what-if",
+    "influence",
+    "pareto-k",
+    "curvature",
+    "loo-curves",
+    "prior",
+    "likelihood",
+    "hazard",
+    "probability",
+    "predictive",
+)
+
 
 def write_folder(
     subject: Subject, document: Mapping[str, Any], folder: Path, figure_format: str, more: Sequence[Section] = ()
 ) -> Path:
-    """Returns the report's path. What is costly to compute again is written first."""
-    write_whole(folder / "result.json", json.dumps(document, indent=2, allow_nan=False) + "\n")
-    _write_results(subject, folder)
-    pictures = [main_picture(subject)]
-    for section in whole_outline(subject, more).sections:
-        pictures += [block for block in section.blocks if isinstance(block, Picture)]
-    for picture in pictures:
-        write_whole(folder / f"{picture.kind}.{figure_format}", image_of(figure_of(subject, picture), figure_format))
-    return write_report(subject, folder / "report.html", more)
+    """Writes all of the files or, on any failure, none. Returns the report's path."""
+    with staging(folder, _outdated(subject, folder)) as new:
+        write_whole(new / "result.json", json.dumps(document, indent=2, allow_nan=False) + "\n")
+        _write_results(subject, new)
+        pictures = [main_picture(subject)]
+        for section in whole_outline(subject, more).sections:
+            pictures += [block for block in section.blocks if isinstance(block, Picture)]
+        for picture in pictures:
+            write_whole(new / f"{picture.kind}.{figure_format}", image_of(figure_of(subject, picture), figure_format))
+        write_report(subject, new / "report.html", more)
+    return folder / "report.html"
+
+
+def _outdated(subject: Subject, folder: Path) -> list[str]:
+    """What an earlier run of the same command may have written. None of it must pass for this run's."""
+    if not (folder / "result.json").is_file():  # no run has been here, so a file of such a name is the user's
+        return []
+    if isinstance(subject, Analysis):
+        return [*_CURVES, *(f"{kind}.{ending}" for kind in _FIT_FIGURES for ending in ("png", "svg", "pdf"))]
+    if isinstance(subject, SeverityStudy):
+        return ["loads.csv", *(path.name for path in folder.glob("fit-at-least-*.nc"))]
+    return ["loads.csv"] if isinstance(subject, FamilyStudy) else []
 
 
 @singledispatch
@@ -49,11 +77,8 @@ def _write_fit(analysis: Analysis, folder: Path) -> None:
     write_table(parameter_table(analysis).reset_index(), folder / "parameters.csv")
     write_table(reported_loads(analysis), folder / "loads.csv")
     write_table(listed_influence(analysis), folder / "influence.csv")
-    for name in ("curve.csv", "curve.xlsx", "curve.k"):
-        if available_bands(analysis):
-            export_curve(analysis, folder / name, loads=None, at=None, level=analysis.options.level)
-        else:  # an earlier run's curve must not pass for this one's
-            (folder / name).unlink(missing_ok=True)
+    for name in _CURVES if available_bands(analysis) else ():
+        export_curve(analysis, folder / name, loads=None, at=None, level=analysis.options.level)
 
 
 @_write_results.register

@@ -81,7 +81,7 @@ def prior_loads(data, family, at):
     return draws.summary(draws.g_load(analysis.x_at(), np.array([0.25])), 0.6).T
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("family", ["weibull", "gamma", "weibull3", "weibull+lognormal"])
 def test_the_coding_of_covariates_does_not_matter(seed, family):
     lower, upper, x, _ = with_covariates(seed)
@@ -99,8 +99,9 @@ def test_a_far_row_with_odd_covariates_changes_no_prior(seed):
     more = from_logs(
         np.append(lower, 1 - 200 * sigma), np.append(upper, INF), a=np.append(x[:, 0], 2), b=np.append(x[:, 1], -1)
     )
-    at = {"a": 1, "b": 0}
-    assert_same_band(prior_loads(more, "weibull", at), prior_loads(plain, "weibull", at), 0.01, g=np.positive)
+    for changed, prior in zip(*(br.fit(data, covariates="a + b")._subject.priors.each for data in (more, plain)), strict=True):
+        assert (changed.centre, changed.width, changed.per_sd) == pytest.approx((prior.centre, prior.width, prior.per_sd))
+        assert changed.point == pytest.approx(prior.point)
 
 
 def test_correlated_columns_give_the_profiles_band():

@@ -1,6 +1,9 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
-from support import INF, SINGLE_FAMILIES, bounds, estimates, legs, tiny, two_groups
+from support import INF, SINGLE_FAMILIES, bounds, estimates, legs, tiny, two_groups, yes_no
 
 import bayesrisk as br
 from bayesrisk.bayes.observed import log_likelihood, row_data
@@ -94,3 +97,72 @@ def test_the_models_own_draws_are_thresholds():
         draws = pm.draw(model["specimens"], 200, random_seed=1, mode="FAST_COMPILE")
     assert draws.shape == (200, 12)
     assert np.mean(draws < 5) == pytest.approx(0.5, abs=0.04)
+
+
+def specimens_logp(model):
+    with without_c():
+        return model.compile_logp(model.observed_RVs, sum=False, mode="FAST_COMPILE")(model.initial_point())[0]
+
+
+@pytest.mark.parametrize("name", ["load", "specimen_load"])
+def test_set_data_moves_every_row(name):
+    loads, outcomes, options = np.array([3.0, 4, 5, 6]), [0, 1, 0, 1], {"prior": {"median": (3, 6), "shape": (2, 8)}}
+    model = br.build_model(yes_no(loads, outcomes), **options)
+    pm.set_data({name: 1.3 * loads}, model=model)
+    np.testing.assert_allclose(
+        specimens_logp(model), specimens_logp(br.build_model(yes_no(1.3 * loads, outcomes), **options))
+    )
+
+
+def test_a_user_may_name_a_variable_load():
+    with br.build_model(tiny()) as model:
+        own = pm.Normal("load")
+    assert model["load"] is own
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_one_call_leads_to_arviz_and_to_pymcs_predictions():
+    import arviz
+
+    fit = br.fit(br.datasets.simulated_femurs(), draws=100)
+    trace = fit.to_arviz()
+    assert float(arviz.ess(trace, var_names="shape")["shape"]) == pytest.approx(fit.posterior.parameters["shape"].ess)
+    assert list(trace["observed_data"].data_vars) == list(trace["posterior_predictive"].data_vars) == ["injured"]
+    loads = trace["constant_data"]["specimen_load"].to_numpy()
+    expected = fit.predictive_risk(loads)["risk"]
+    np.testing.assert_allclose(trace["posterior_predictive"]["injured"].mean(["chain", "draw"]), expected, atol=0.1)
+
+    quickly = {"model": fit.model, "progressbar": False, "compile_kwargs": {"mode": "FAST_COMPILE"}}
+    with without_c():
+        trace["observed_data"]["specimens"] = trace["constant_data"]["specimen_load"]  # as `pm.sample` would leave it
+        new = pm.sample_posterior_predictive(trace, random_seed=1, **quickly)["posterior_predictive"]["specimens"]
+        assert [each.name for each in fit.model.observed_RVs] == ["specimens"]
+        again = pm.compute_log_likelihood(trace, extend_inferencedata=False, **quickly)["specimens"]
+    np.testing.assert_allclose((new <= loads).mean(["chain", "draw"]), expected, atol=0.1)
+    np.testing.assert_allclose(again, trace["log_likelihood"]["specimens"], atol=1e-8)
+
+
+def test_threads_compile_one_at_a_time_and_once(monkeypatch):
+    """As those of a Dask worker."""
+    from bayesrisk.bayes.sampling import compiled
+
+    analysis, calls = br.fit(tiny())._subject, []
+
+    def compile_slowly(blueprint, data):
+        calls.append(blueprint)
+        time.sleep(0.05)  # long enough for the other threads to arrive
+
+    monkeypatch.setattr(compiled, "_PROGRAMS", {})
+    monkeypatch.setattr(compiled, "_compile", compile_slowly)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: compiled.Compiled.of(analysis.model, analysis.priors, 0), range(4)))
+    assert len(calls) == 1
+
+
+def test_threads_sample_at_once():
+    def chains(seed):
+        return br.fit(tiny(), draws=100, seed=seed).idata["posterior"]["shape"].to_numpy()
+
+    with ThreadPoolExecutor(4) as pool:
+        together = list(pool.map(chains, range(4)))
+    np.testing.assert_array_equal(together, [chains(seed) for seed in range(4)])

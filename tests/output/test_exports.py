@@ -97,8 +97,8 @@ def test_ls_dyna_curves_read_back_with_pydyna(tiny_fit, tmp_path):
     curves, expected = list(deck.keywords), tiny_fit.risk_at([0, 4, 6])
     assert [curve.lcid for curve in curves] == list(range(1, 10))
     assert (curves[0].sfa, curves[0].sfo) == (1, 1)
-    np.testing.assert_allclose(curves[8].curves["a1"], [0, 4, 6])
-    np.testing.assert_allclose(curves[8].curves["o1"], limits(expected, "posterior")[:, 2], rtol=1e-9)
+    np.testing.assert_allclose(curves[8].curves["a1"], [0, 4, 6, 12])
+    np.testing.assert_allclose(curves[8].curves["o1"], limits(expected, "posterior")[[0, 1, 2, 2], 2], rtol=1e-9)
     assert {len(line) for line in text.splitlines() if line[0] == " "} == {40, 80}
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from bayesrisk.analysis.document import parameter_table, reported_map, reported_mle, reported_posterior
@@ -12,7 +13,8 @@ from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.api.record import Record
 from bayesrisk.api.result import Result
-from bayesrisk.bayes.inference_data import to_datatree
+from bayesrisk.bayes.for_arviz import for_arviz
+from bayesrisk.bayes.inference_data import holds_pointwise, to_datatree
 from bayesrisk.data.observations import Observations
 
 if TYPE_CHECKING:
@@ -104,6 +106,29 @@ class Estimates(Result[Analysis]):
         """The draws as ArviZ's DataTree, with the log-likelihood of each specimen."""
         setup = self._subject.setup
         return to_datatree(self._subject.posterior, setup.index, setup.data.count, setup.groups).copy(deep=True)
+
+    def to_arviz(self) -> Any:
+        """The draws in the form that `import arviz` and PyMC's predictive functions take, on any Python.
+
+        Returns
+        -------
+        InferenceData or DataTree
+            The former on Python 3.11, which has ArviZ 0. It is a new copy of `idata`, whose `observed_data` is only
+            `injured` (1 or 0). `posterior_predictive` has the same for the tests run again on each draw, so that
+            ArviZ's predictive plots compare like with like. The loads are in `constant_data`.
+
+        Examples
+        --------
+        >>> import arviz as az
+        >>> trace = br.fit(br.datasets.simulated_femurs()).to_arviz()
+        >>> list(az.summary(trace, var_names=["shape", "scale"]).index)
+        ['shape', 'scale']
+        """
+        analysis = self._subject
+        setup, posterior = analysis.setup, analysis.posterior
+        tree = to_datatree(posterior, setup.index, setup.data.count, setup.groups).copy(deep=True)
+        specimens = np.repeat(setup.index, setup.data.count) if holds_pointwise(posterior) else setup.index
+        return for_arviz(tree, posterior, specimens, analysis.options.seed)
 
     def summary(self) -> pd.DataFrame:
         """The parameters by each estimator, side by side.

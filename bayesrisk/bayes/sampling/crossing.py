@@ -26,5 +26,7 @@ def crossing_of(model: Model) -> Crossing:
         return Crossing(float(end), is_one_sided=True)
     if highest <= lowest:
         return Crossing(float(highest + lowest) / 2, float(lowest - highest) / 2)
-    means = [np.average(end[np.isfinite(end)], weights=rows.weight[np.isfinite(end)]) for end in (lower, upper)]
+    # Only bounds where the outcomes overlap count, so that a far control cannot pull the centre away.
+    inside = [(end >= lowest) & (end <= highest) for end in (lower, upper)]
+    means = [np.average(end[own], weights=rows.weight[own]) for end, own in zip((lower, upper), inside, strict=True)]
     return Crossing(float(np.mean(means)))

@@ -21,6 +21,7 @@ from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.bayes.sampling.density import Chains, Density
 from bayesrisk.bayes.sampling.ensemble import MOST_DIMENSIONS, walk
 from bayesrisk.bayes.sampling.integration import MOST_PARAMETERS, integrate
+from bayesrisk.bayes.variables import COEFFICIENTS
 from bayesrisk.classical.newton import Peak, by_differences, maximise
 from bayesrisk.model.specification import Model
 
@@ -41,7 +42,7 @@ _DEEPEST = 7
 # The budget for sharper limits: at most this many times the draws, and this many rows of a plain family in all.
 _MOST_RUNS = 8
 _MOST_WORK = 500
-# A curve for a new group takes an integral for each draw.
+# With groups, NUTS takes more steps, and a risk takes an integral for each draw.
 _COST_OF_GROUPS = 5
 
 
@@ -80,7 +81,9 @@ class Sampler:
             if (peak := _climb(without_jacobians)).converged:
                 at_mode = compiled.split(without_jacobians.at(peak.point[None]).records[0])
                 mode = at_mode.natural
-                compiled = replace(compiled, warp=compiled.warp.at_mode(model, priors, at_mode.variables))
+                compiled = replace(
+                    compiled, warp=compiled.warp.at_mode(model, priors, mode, at_mode.variables.get(COEFFICIENTS))
+                )
             centre, root = _whitening(compiled.posterior(), prior_kind(model.curve).may_have_modes)
         return cls(compiled, centre, root, mode, progress)
 

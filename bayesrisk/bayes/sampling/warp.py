@@ -7,10 +7,12 @@ location's coordinate and the coefficients' z are sampled as w in
     location     = anchor + gap·tanh(w) + sigma·sinh(bend·w)/bend
     coefficients = pivot + per_sigma·sigma·w
 
+Where the prior is narrower than sigma, it takes over: each centre and scale is combined with the prior's own, as for
+the product of two normal densities. With groups, sigma includes their sd.
+
 The Jacobian is added to the density, so the posterior is the same.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
@@ -18,13 +20,16 @@ import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.priors.placement import joint_coefficients
-from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.bayes.pymc_model import Blueprint, Graph
 from bayesrisk.bayes.sampling.crossing import crossing_of
 from bayesrisk.bayes.stack import graph_replace, pt
 from bayesrisk.bayes.variables import COEFFICIENTS, raw_name
 from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.specification import Model
+
+# A prior's tails are heavy, and the data narrow the posterior to less than sigma, so the prior takes over late.
+_PRIOR_REACH = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,26 +50,38 @@ class Warp:
         location = priors.on(SingleCurve.location)
         if location is None:
             return cls()
-        crossing = crossing_of(priors.pooled(model))
+        crossing, joint = crossing_of(priors.pooled(model)), joint_coefficients(priors.each)
         return cls(
             anchor=crossing.centre,
             gap=crossing.half_gap,
-            per_sigma=1 / location.width,
+            per_sigma=_per_sigma(model, joint[0]) if joint else 1.0,
             bend=0.5 if crossing.is_one_sided else 0.15,  # with one outcome, the posterior has the prior's long tail
-            pivot=np.zeros(len(joint_coefficients(priors.each))),
+            pivot=np.zeros(len(joint)),
         )
 
-    def at_mode(self, model: Model, priors: Priors, mode: Mapping[str, Array]) -> "Warp":
-        """With covariates, where the outcomes change depends on the coefficients. `mode` has the free variables."""
-        location = priors.on(SingleCurve.location)
-        if location is None or not model.curve.terms:
+    def at_mode(self, model: Model, priors: Priors, natural: Array, z: Array | None) -> "Warp":
+        """With covariates, where the outcomes change depends on the coefficients. `z` is theirs at the mode."""
+        curve, location = model.curve, priors.on(SingleCurve.location)
+        if location is None or not location.point or not isinstance(curve, SingleCurve):
             return self
-        anchor = location.centre + location.width * float(mode[raw_name(location)])
-        return replace(self, anchor=anchor, gap=0.0, pivot=mode.get(COEFFICIENTS, self.pivot))
+        theta, x = curve.theta(natural), curve.standardise(np.array(location.point))
+        anchor = location.coordinate(curve.load(theta, curve.shift(theta, x), location.risk))[0]
+        pivot = self.pivot
+        if z is not None:
+            first = joint_coefficients(priors.each)[0]
+            pivot = z * first.width_at(curve.family.sd(np.exp(natural[curve.log_sigma]))) / first.width
+        return replace(self, anchor=float(anchor), gap=0.0, pivot=pivot)
 
     @property
     def numbers(self) -> dict[str, Tensor]:
         return {name: getattr(self, name) for name in self.NAMES}
+
+
+def _per_sigma(model: Model, prior: Prior) -> float:
+    """One over what a unit of the coefficients' z adds to g(load), for one standard deviation of a column."""
+    if prior.per_sd is not None:
+        return prior.per_sd / prior.width
+    return 1 / (prior.width * model.curve.x_sd[model.curve.parameters.coefficients.index(prior.parameter)])
 
 
 def apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -> Tensor:
@@ -78,14 +95,27 @@ def apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor])
         return graph_replace(built.replace_rvs_by_values([pt.as_tensor(tensor)])[0], values, strict=False)
 
     sigma = in_values(built["sigma"])
+    if blueprint.groups:
+        sigma = pt.sqrt(sigma**2 + in_values(built["group_sd"]) ** 2)
     anchor, gap, per_sigma, bend = map(pt.dscalar, ("anchor", "gap", "per_sigma", "bend"))
+
+    # Everything is in units of the prior's width, where the prior has the centre 0 and the width 1.
     centre, width = map(in_values, graph.scaling[raw_name(location)])
+    middle, scale = _with_prior((anchor - centre) / width, sigma / width)
+    _, gap = _with_prior(0.0, gap / width)
     value = built.rvs_to_values[built[raw_name(location)]]
     w = values[value]
-    values[value] = (anchor + gap * pt.tanh(w) + sigma * pt.sinh(bend * w) / bend - centre) / width
-    jacobian = pt.log((gap * (1 - pt.tanh(w) ** 2) + sigma * pt.cosh(bend * w)) / width)
-    if COEFFICIENTS not in graph.scaling or blueprint.groups:
+    values[value] = middle + gap * pt.tanh(w) + scale * pt.sinh(bend * w) / bend
+    jacobian = pt.log(gap * (1 - pt.tanh(w) ** 2) + scale * pt.cosh(bend * w))
+    if COEFFICIENTS not in graph.scaling:
         return jacobian
-    value = built.rvs_to_values[built[COEFFICIENTS]]
-    values[value] = value.type("pivot") + per_sigma * sigma * values[value]
-    return jacobian + value.type.shape[0] * pt.log(per_sigma * sigma)
+    value, stretch = built.rvs_to_values[built[COEFFICIENTS]], in_values(graph.scaling[COEFFICIENTS][1]).sum()
+    middle, scale = _with_prior(value.type("pivot") / stretch, per_sigma * sigma / stretch)
+    values[value] = middle + scale * values[value]
+    return jacobian + value.type.shape[0] * pt.log(scale)
+
+
+def _with_prior(centre: Tensor, scale: Tensor) -> tuple[Tensor, Tensor]:
+    """Of the product with a normal density that has the centre 0, and the width `_PRIOR_REACH`."""
+    share = 1 / (1 + (scale / _PRIOR_REACH) ** 2)
+    return centre * share, scale * pt.sqrt(share)
