@@ -21,6 +21,7 @@ from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Priors, Source, Subject
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
 from bayesrisk.data.observations import loads_of
+from bayesrisk.data.roles.names import known_unit
 from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
 from bayesrisk.model.rows import Rows, tested_loads
 from bayesrisk.model.specification import Model, Setup, Specification, model_of
@@ -45,6 +46,7 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
             f"--discount is {discount:g}. Give the share of the earlier study to keep, above 0 and up to 1."
         )
     _check_same_model(setup, earlier)
+    _check_named_units(setup.data.load_name, earlier.data.load_name)
     model, old = setup.model, earlier.model
     study = EarlierStudy(replace(old.rows, x=old.curve.unstandardise(old.rows.x)), np.ones(len(old.rows)))
     if earlier_priors.earlier is not None:
@@ -141,6 +143,15 @@ def contrast(model: Model, study: EarlierStudy) -> Contrast:
     with np.errstate(all="ignore"):
         shift = peak.point[COEFFICIENTS][-1] / peak.point[STEEPNESS] * apart.curve.axis.spread / apart.curve.x_sd[-1]
         return Contrast(float(statistic), float(np.exp(shift)) if apart.curve.axis.log else np.nan)
+
+
+def _check_named_units(name: str, earlier_name: str) -> None:
+    unit, earlier_unit = known_unit(name), known_unit(earlier_name)
+    if unit and earlier_unit and unit != earlier_unit:
+        raise InputError(
+            f"The load is {name} here and {earlier_name} in the earlier study. Give the loads in one unit in both, "
+            "and name the columns accordingly."
+        )
 
 
 def _check_same_unit(model: Model, study: EarlierStudy) -> None:

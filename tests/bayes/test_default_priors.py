@@ -99,8 +99,12 @@ def test_a_far_row_with_odd_covariates_changes_no_prior(seed):
     more = from_logs(
         np.append(lower, 1 - 200 * sigma), np.append(upper, INF), a=np.append(x[:, 0], 2), b=np.append(x[:, 1], -1)
     )
-    for changed, prior in zip(*(br.fit(data, covariates="a + b")._subject.priors.each for data in (more, plain)), strict=True):
-        assert (changed.centre, changed.width, changed.per_sd) == pytest.approx((prior.centre, prior.width, prior.per_sd))
+    for changed, prior in zip(
+        *(br.fit(data, covariates="a + b")._subject.priors.each for data in (more, plain)), strict=True
+    ):
+        assert (changed.centre, changed.width, changed.per_sd) == pytest.approx(
+            (prior.centre, prior.width, prior.per_sd)
+        )
         assert changed.point == pytest.approx(prior.point)
 
 

@@ -90,6 +90,16 @@ def test_another_unit_is_refused_where_the_rows_do_not_conflict():
         br.fit(of(later.assign(load=1000 * later["load"])), prior_from=br.fit(made_up_yes_no("earlier_no_injuries")))
 
 
+def test_load_columns_that_name_different_units_are_refused():
+    def named(name):
+        return br.read(series(8).rename(columns={"load": name}), load=name, outcome="y")
+
+    earlier = br.fit(named("F [kN]"), bayes=False)
+    with pytest.raises(br.InputError, match="one unit"):
+        br.build_model(named("force_lbf"), prior_from=earlier)
+    assert br.build_model(named("force_kN"), prior_from=earlier).potentials
+
+
 def test_studies_that_differ_are_warned_of():
     earlier = br.fit(of(series(60)))
     assert "earlier study" in message(

@@ -105,11 +105,16 @@ def words_in(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", name)
 
 
+def known_unit(name: str) -> str | None:
+    """The common unit that ends a name, in lower case."""
+    words = words_in(name)
+    return words[-1] if len(words) > 1 and words[-1] in _UNITS else None
+
+
 def has_unit(name: str) -> bool:
     """As in "F [kN]" or "force_kN"."""
-    words = words_in(name)
     in_brackets = re.search(r"[\[(]\s*[^\s\])\d-][^\])]*[\])]\s*$", name[:_LONGEST])
-    return bool(in_brackets) or (len(words) > 1 and words[-1] in _UNITS)
+    return bool(in_brackets) or known_unit(name) is not None
 
 
 @lru_cache(maxsize=_limits.COLUMNS)  # each reading that is tried asks again
