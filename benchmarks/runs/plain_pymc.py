@@ -1,4 +1,4 @@
-"""What an analyst writes by hand, with bayesrisk's default priors. Fits each table given, in one process."""
+"""What an analyst writes by hand, with priors close to bayesrisk's. Fits each table given, in one process."""
 
 import json
 import sys
