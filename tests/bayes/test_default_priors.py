@@ -20,6 +20,10 @@ def integrated(data, family="weibull"):
     return draws.summary(draws.load(np.empty(0), RISKS), 0.95).T
 
 
+def priors_of(data, **options):
+    return br.fit(data, **options)._subject.priors.each
+
+
 def random_rows(seed, size=24, shape=None):
     """Simulated bounds on log load: yes/no tests, tests with half of the injuries measured, or a life test."""
     rng = np.random.default_rng(seed)
@@ -99,9 +103,7 @@ def test_a_far_row_with_odd_covariates_changes_no_prior(seed):
     more = from_logs(
         np.append(lower, 1 - 200 * sigma), np.append(upper, INF), a=np.append(x[:, 0], 2), b=np.append(x[:, 1], -1)
     )
-    for changed, prior in zip(
-        *(br.fit(data, covariates="a + b")._subject.priors.each for data in (more, plain)), strict=True
-    ):
+    for changed, prior in zip(priors_of(more, covariates="a + b"), priors_of(plain, covariates="a + b"), strict=True):
         assert (changed.centre, changed.width, changed.per_sd) == pytest.approx(
             (prior.centre, prior.width, prior.per_sd)
         )
@@ -129,7 +131,10 @@ def test_steep_shots_with_and_without_a_control():
     table = made_up("steep_shots")
     plain = integrated(made_up_yes_no("steep_shots"))
     assert 650 < plain[0, 1] < 800 < plain[0, 0] < 835
-    assert_same_band(integrated(yes_no([*table["load"], 0.85], [*table["y"], 0])), plain, 1e-3)
+    with_control = yes_no([*table["load"], 0.85], [*table["y"], 0])
+    for changed, prior in zip(priors_of(with_control), priors_of(made_up_yes_no("steep_shots")), strict=True):
+        assert (changed.centre, changed.width) == pytest.approx((prior.centre, prior.width), rel=1e-12)
+    assert_same_band(integrated(with_control), plain, 0.005)  # the two grids have other points
 
 
 @pytest.mark.parametrize(
@@ -167,9 +172,11 @@ def test_the_listed_range_is_that_of_the_draws(name):
     )
     x = analysis.model.curve.standardise(np.array(analysis.priors.each[0].point))
     values = draws.load(x, np.array([0.5]))[:, 0] if name == "median" else draws.named[name]
-    assert (np.mean(values < listed["lower"]), np.mean(values <= listed["upper"])) == pytest.approx(
-        (0.025, 0.975), abs=0.003
-    )
+    assert np.mean(values < listed["lower"]) == pytest.approx(0.025, abs=0.003)
+    if np.isfinite(listed["upper"]):
+        assert np.mean(values > listed["upper"]) == pytest.approx(0.025, abs=0.003)
+    else:
+        assert np.mean(np.isinf(values)) > 0.025
 
 
 def test_a_refit_without_some_category_keeps_a_proper_prior():

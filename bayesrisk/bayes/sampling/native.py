@@ -45,6 +45,7 @@ _PER_ARRAY = 3
 
 # nutpie passes the size of a position as `n`. We pass 0 to get the record too, after the gradient.
 # It reads a result of 0 as success, 4 as a point to step back from, and 1 as a fault.
+# The arguments are gathered outside the `try`, within which Numba cannot compile a call with more than 30.
 _DENSITY = """
 def density(n, position, out, value, data):
     flat = numba.carray(data, int(numba.carray(data, 1, np.float64)[{length}]), np.float64)
@@ -55,8 +56,9 @@ def density(n, position, out, value, data):
         x[i] = centre[i] + (position[i] if i < size and not len(root) else 0.0)
         for j in range(size if len(root) else 0):
             x[i] += root[i * size + j] * position[j]
+    arguments = ({arguments},)
     try:
-        found = graph({arguments})
+        found = graph(*arguments)
     except Exception:
         return 1
 {gradient}
