@@ -111,8 +111,9 @@ def test_priors_on_two_loads():
 
 
 @pytest.mark.parametrize("covariates", [None, "age"])
-def test_simulation_based_calibration(covariates):
-    """Truths drawn from the prior have uniform ranks in their posteriors."""
+def test_simulation_based_calibration(covariates, monkeypatch):
+    """Truths drawn from the prior have uniform ranks in their posteriors, from the sampler's first attempt."""
+    monkeypatch.setattr(sampler, "_ATTEMPTS", (sampler._Attempt(0.95, 200),))
     state, rng, ranks = br.fit(tiny(), covariates=covariates, prior=STATED)._subject, np.random.default_rng(1), []
     design = replace(Design.at_loads(np.linspace(3, 9, 12), 0.4), x=state.model.rows.x)
     for number, theta in enumerate(draw_prior(state.model, state.priors, 100, rng).theta):
