@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lowest lint docs bench coverage
+.PHONY: demo test lowest lint docs manual bench coverage
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesrisk demo --out results
@@ -26,6 +26,10 @@ lint: $(VENV)/.installed-lint
 
 docs: $(VENV)/.installed-lint
 	$(BIN)/mkdocs build --strict
+
+# Runs the worked examples, and rewrites their output and figures in docs/.
+manual: $(VENV)/.installed
+	$(BIN)/python docs/worked_examples.py
 
 # The peers get an environment of their own: none of them is a dependency.
 bench:

@@ -27,7 +27,8 @@ plugins:
             show_source: false
 nav:
   - index.md
-  - tutorial.md
+  - Tutorial: tutorial.md
+  - Life data: life-data.md
   - Using it:
       - tables.md
       - families.md
@@ -39,6 +40,7 @@ nav:
       - planning.md
       - figures.md
       - migrating.md
+      - papers.md
   - Reference:
       - command-line.md
       - api.md
