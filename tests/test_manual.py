@@ -32,6 +32,7 @@ LEFT_TO_CHANCE = [
     r"^(?P<kept> \d+% +(?!wald|profile)\w+ .*\d) +[a-z]+$",  # a credible band's grade
     r"^\* Outside the tested loads\.",
     r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*",  # leave-one-out, and the flags that it sets
+    r"^(?P<kept> scale( +\d{8}){3}).*",  # the motorettes' posterior at 0 °C, where hardly one digit holds
     r"(?<=Test at )[\d.]+|(?<=chance of injury is )\d+",  # the best next load is a flat optimum
     r"(?<=from the MLE by)\s+\S+",  # rounding error
 ]
@@ -99,7 +100,8 @@ def test_a_worked_example_shows_todays_output(name):
     printed = page(f"docs/{name}")
     today = WORKED_EXAMPLES["run_page"](name)
     assert words_of(today.text)
-    assert first_difference(printed, today.text) is None, "Run `make manual`, and read the page's prose again."
+    difference = first_difference(printed, today.text)
+    assert difference is None, f"{difference}\nRun `make manual`, and read the page's prose again."
     assert sorted(today.images) == sorted(re.findall(r"\((images/\S+)\)", printed))
 
 
