@@ -57,8 +57,8 @@ def supported(analysis: Analysis, limits: Array, link: Link) -> Array:
     """Estimates, lower and upper limits of the posterior, as three rows, without their unsupported digits."""
     with np.errstate(all="ignore"):
         errors = reported_precision(analysis).by_distance * distances(link.apply(limits))
-    errors = errors * np.vectorize(link.inverse_slope, otypes=[float])(limits)
-    return np.vectorize(_rounded, otypes=[float])(limits, errors)
+        errors = errors * np.vectorize(link.inverse_slope, otypes=[float])(limits)
+        return np.vectorize(_rounded, otypes=[float])(limits, errors)
 
 
 def supported_lines(analysis: Analysis, table: pd.DataFrame, link: Link, lines: Array | None = None) -> pd.DataFrame:
@@ -75,7 +75,8 @@ def supported_lines(analysis: Analysis, table: pd.DataFrame, link: Link, lines: 
 def supported_shares(analysis: Analysis, shares: Array) -> Array:
     """Posterior probabilities or mean risks. None has a larger error than a share among half as many curves."""
     errors = np.sqrt(2 * shares * np.maximum(1 - shares, 0.0) / len(analysis.posterior.curves.theta))
-    return np.vectorize(_rounded, otypes=[float])(shares, errors)
+    with np.errstate(invalid="ignore"):  # a classical line has no such share
+        return np.vectorize(_rounded, otypes=[float])(shares, errors)
 
 
 def supported_parameters(analysis: Analysis, table: pd.DataFrame) -> pd.DataFrame:

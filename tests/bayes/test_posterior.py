@@ -252,7 +252,7 @@ def test_a_random_intercept_and_the_curve_for_a_new_group():
     rng = np.random.default_rng(0)
     donor = np.repeat(np.arange(29), 5)
     loads = np.exp(4 + rng.normal(0, 0.3, 29)[donor] + 0.15 * np.log(rng.exponential(size=145)))
-    fit = br.fit(bounds(loads, loads, donor=donor), group="donor", bands="wald", seed=1)
+    fit = br.fit(bounds(loads, loads, donor=donor), group="donor", bands="wald", seed=1, max_refits=0)
     assert fit.posterior.passed
     assert fit.map.difference_from_mle < 1e-6
     for name, truth in {"group_sd": 0.3, "sigma": 0.15}.items():
@@ -274,7 +274,7 @@ def test_a_random_intercept_and_the_curve_for_a_new_group():
 def test_woods_skull_coupons_by_donor():
     table = pd.read_csv(REFERENCE / "data" / "wood1969_skull_bone_tension.csv")
     data = br.read(table, lower="failure_stress_mpa", upper="failure_stress_mpa", drop_missing=True)
-    grouped, plain = br.fit(data, group="donor_id", seed=1), br.fit(data, bayes=False)
+    grouped, plain = br.fit(data, group="donor_id", seed=1, max_refits=0), br.fit(data, bayes=False)
     assert grouped.posterior.passed
     assert estimates(grouped.mle) == pytest.approx(estimates(plain.mle))
     assert grouped.mle.parameters["intercept"].se > plain.mle.parameters["intercept"].se

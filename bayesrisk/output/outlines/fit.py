@@ -22,6 +22,8 @@ from bayesrisk.output.outlines.methods_section import methods_paragraph, reprodu
 
 _SHOWN_SPECIMENS = 5
 _LISTED_ROWS = 300
+# The ratio of a prior range's ends from which it needs a word of explanation.
+_VAST = 1e6
 
 
 def fit_outline(analysis: Analysis) -> Outline:
@@ -194,7 +196,13 @@ def _priors(result: dict[str, Any]) -> list[Block]:
     blocks: list[Block] = [grid_of(lines, columns, labels=3, digits=3)]
     if any("·sd" in line["distribution"] for line in lines):
         blocks.append("sd is the standard deviation of the thresholds on the curve's axis; hypot(a, b) = √(a² + b²).")
+    if any(line["source"] == "default" and _is_vast(line["lower"], line["upper"]) for line in lines):
+        blocks.append("A vast range is meant: where failures were measured, the defaults leave the curve to the data.")
     return blocks
+
+
+def _is_vast(lower: float | None, upper: float | None) -> bool:
+    return lower is None or upper is None or 0 < _VAST * lower < upper
 
 
 def _sensitivity(result: dict[str, Any]) -> list[Block]:
