@@ -9,7 +9,6 @@ import pytest
 from support import classical, tiny
 
 import bayesrisk as br
-from bayesrisk.classical.bands import BANDS
 from bayesrisk.model.methods import Band
 
 RESULTS = {
@@ -44,8 +43,9 @@ def test_loo_mirrors_the_json(tiny_fit):
     assert tiny_fit.loo.refitted == sum("refitted" in flags for flags in tiny_fit.influence()["flags"])
 
 
-def test_every_confidence_band_can_be_asked_for():
-    assert {band for band in Band if not band.is_credible} == set(BANDS)
+@pytest.mark.parametrize("band", [band.value for band in Band])
+def test_every_band_can_be_asked_for(tiny_fit, band):
+    assert tiny_fit.load_at(0.5, bands=band)["method"].tolist() == [band]
 
 
 @pytest.mark.parametrize(

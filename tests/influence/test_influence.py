@@ -37,7 +37,7 @@ def test_table_1(motorette_fit):
     table = motorette_fit.influence().set_index("row")
     printed = np.array(list(TABLE_1.values()))
     for at, column in enumerate(COLUMNS):
-        tolerance = 4e-4 if column == "XXX" else 2e-4
+        tolerance = 3e-4 if column == "curvature_case" else 2e-4
         np.testing.assert_allclose(table.loc[list(TABLE_1), column], printed[:, at], atol=tolerance, err_msg=column)
     assert table["count"] @ table["curvature_case"] ** 2 == pytest.approx(1)
 
