@@ -20,7 +20,7 @@ from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Priors, Source, Subject
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
-from bayesrisk.data.observations import loads_of
+from bayesrisk.data.observations import loads_of, origin_of
 from bayesrisk.data.roles.names import known_unit
 from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
 from bayesrisk.model.rows import Rows, tested_loads
@@ -46,7 +46,7 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
             f"--discount is {discount:g}. Give the share of the earlier study to keep, above 0 and up to 1."
         )
     _check_same_model(setup, earlier)
-    _check_named_units(setup.data.load_name, earlier.data.load_name)
+    _check_named_units(origin_of(setup.data).load_name, origin_of(earlier.data).load_name)
     model, old = setup.model, earlier.model
     study = EarlierStudy(replace(old.rows, x=old.curve.unstandardise(old.rows.x)), np.ones(len(old.rows)))
     if earlier_priors.earlier is not None:

@@ -32,7 +32,7 @@ _OWN, _EARLIER = "specimen_", "earlier_"
 class _KeptList(list):
     """`+=` makes a new list. PyMC 5's `sample_posterior_predictive` would else add to the observed variables."""
 
-    def __iadd__(self, others: Any) -> Any:
+    def __iadd__(self, others: Any) -> Any:  # type: ignore[misc]
         return [*self, *(each for each in others if each not in self)]
 
 

@@ -13,13 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
-from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.bayes.pymc_model import EARLIER_GROUP_EFFECTS, GROUP_EFFECTS, Blueprint, Graph, build_graph, model_data
 from bayesrisk.bayes.sampling.density import Code, Density, DensityGraph, Piece
 from bayesrisk.bayes.sampling.native import MissingHookError, NativeCode
 from bayesrisk.bayes.sampling.portable import PortableCode
 from bayesrisk.bayes.sampling.warp import Warp, apply_warp
 from bayesrisk.bayes.stack import ancestors, graph_replace, pt, without_c
+from bayesrisk.bayes.variables import raw_name
+from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.specification import Model
 
 
@@ -54,6 +56,7 @@ class Compiled:
     data: Mapping[str, Array]
     program: _Program
     warp: Warp
+    sigma_prior: Prior | None
 
     @classmethod
     def of(cls, model: Model, priors: Priors, groups: int) -> "Compiled":
@@ -61,7 +64,8 @@ class Compiled:
         with _COMPILING:
             if blueprint not in _PROGRAMS:
                 _PROGRAMS[blueprint] = _compile(blueprint, data)
-        return cls(model, groups, data, _PROGRAMS[blueprint], Warp.of(model, priors))
+        sigma_prior = priors.on(SingleCurve.log_sigma) if isinstance(model.curve, SingleCurve) else None
+        return cls(model, groups, data, _PROGRAMS[blueprint], Warp.of(model, priors), sigma_prior)
 
     @property
     def _variable_sizes(self) -> list[int]:
@@ -71,6 +75,16 @@ class Compiled:
     def size(self) -> int:
         """The number of entries of the free variables."""
         return sum(self._variable_sizes)
+
+    @property
+    def start_reach(self) -> Array:
+        """How far from 0 each entry may start: one width of its prior, but for sigma no more than a factor of e.
+
+        A chain that starts at a far smaller sigma meets such cliffs that it never moves.
+        """
+        prior = self.sigma_prior
+        narrowed = {} if prior is None else {raw_name(prior): 1 / max(1.0, prior.width)}
+        return np.repeat([narrowed.get(name, 1.0) for name in self.program.variables], self._variable_sizes)
 
     def split(self, records: Array) -> Recorded:
         """The parts of records that lie along the last axis."""

@@ -104,7 +104,7 @@ class Sampler:
         return min(attempts, key=lambda posterior: posterior.trouble)
 
     def _nuts(self, draws: int, attempt: _Attempt, seed: int) -> Chains:
-        scatter = 1.0 if self.root is None else 2.0
+        scatter = self.compiled.start_reach if self.root is None else 2.0
         return self._density.sample(
             lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, self._density.size),
             draws,
