@@ -52,14 +52,14 @@ def test_advice_on_a_failed_sampler_repeats_no_flag(tiny_fit):
 def test_the_next_load_stays_near_the_tests():
     advice = br.fit(made_up_yes_no("thirty_with_age"), covariates="age").next_load(0.25)
     assert 0.05 < advice.chance_of_injury < 0.6
-    assert advice.load > 1.5
+    assert advice.load > 0.999 * 2.5 / (8 / 2.5) ** 0.5  # within half of the tested range, on the logarithm
     assert advice.extrapolated == (advice.load < 2.5)
 
 
 def test_a_next_load_beyond_the_tests_is_said():
-    with pytest.warns(br.ReliabilityWarning, match="outside those tested, 2 to 4.9"):
+    with pytest.warns(br.ReliabilityWarning, match="outside those tested, 2 to 5"):
         advice = br.fit(made_up_yes_no("earlier_no_injuries")).next_load(0.5)
-    assert advice.load > 4.9
+    assert advice.load > 5
     assert advice.extrapolated
 
 

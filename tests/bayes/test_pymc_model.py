@@ -132,12 +132,14 @@ def test_one_call_leads_to_arviz_and_to_pymcs_predictions():
     expected = fit.predictive_risk(loads)["risk"]
     np.testing.assert_allclose(trace["posterior_predictive"]["injured"].mean(["chain", "draw"]), expected, atol=0.1)
 
-    quickly = {"model": fit.model, "progressbar": False, "compile_kwargs": {"mode": "FAST_COMPILE"}}
+    def quickly():  # PyMC adds to the `compile_kwargs` that it is given
+        return {"model": fit.model, "progressbar": False, "compile_kwargs": {"mode": "FAST_COMPILE"}}
+
     with without_c():
         trace["observed_data"]["specimens"] = trace["constant_data"]["specimen_load"]  # as `pm.sample` would leave it
-        new = pm.sample_posterior_predictive(trace, random_seed=1, **quickly)["posterior_predictive"]["specimens"]
+        new = pm.sample_posterior_predictive(trace, random_seed=1, **quickly())["posterior_predictive"]["specimens"]
         assert [each.name for each in fit.model.observed_RVs] == ["specimens"]
-        again = pm.compute_log_likelihood(trace, extend_inferencedata=False, **quickly)["specimens"]
+        again = pm.compute_log_likelihood(trace, extend_inferencedata=False, **quickly())["specimens"]
     np.testing.assert_allclose((new <= loads).mean(["chain", "draw"]), expected, atol=0.1)
     np.testing.assert_allclose(again, trace["log_likelihood"]["specimens"], atol=1e-8)
 
