@@ -16,6 +16,7 @@ with warnings.catch_warnings():
     import nutpie
     import pymc as pm
     import pytensor
+    import pytensor.sparse  # density.py excludes one of its rewrites, after which it could not be imported
     import pytensor.tensor as pt
     from pytensor.graph.replace import graph_replace
     from pytensor.graph.traversal import ancestors
