@@ -9,7 +9,7 @@ from support import assert_same_band, credible, tiny
 import bayesrisk as br
 from bayesrisk.bayes.pymc_model import Blueprint
 from bayesrisk.bayes.sampling import compiled, native
-from bayesrisk.bayes.sampling.density import DensityGraph, Piece
+from bayesrisk.bayes.sampling.density import Chains, DensityGraph, Piece
 from bayesrisk.bayes.sampling.portable import PortableCode
 from bayesrisk.bayes.stack import pt
 
@@ -87,3 +87,10 @@ def test_a_blueprint_follows_the_structure_and_holds_no_number():
     assert len({blueprint(tiny(), **options) for options in others}) == len(others)
     for prior in blueprint(tiny(), covariates="age", family="weibull3", min_threshold=1).priors:
         assert not any(isinstance(getattr(prior, field.name), float | tuple) for field in dataclasses.fields(prior))
+
+
+def test_thinning_hides_no_divergence():
+    chains = Chains(np.arange(6.0).reshape(1, 6, 1), {"diverging": np.array([[0, 0, 0, 0, 1, 0]], dtype=bool)})
+    thinned = chains.thinned(3)
+    assert thinned.positions.ravel().tolist() == [0, 3]
+    assert thinned.statistics["diverging"].tolist() == [[False, True]]

@@ -50,6 +50,13 @@ class Chains(NamedTuple):
     positions: Array
     statistics: Mapping[str, Array]
 
+    def thinned(self, step: int) -> "Chains":
+        """Every `step`-th draw. It counts as diverging if any of those that it stands for did."""
+        statistics = {name: values[:, ::step] for name, values in self.statistics.items()}
+        diverging = self.statistics["diverging"]
+        statistics["diverging"] = diverging.reshape(len(diverging), -1, step).any(axis=-1)
+        return Chains(self.positions[:, ::step], statistics)
+
 
 class Density(Protocol):
     """A function of a position, which has `size` entries."""

@@ -1,7 +1,7 @@
 """Draws from the posterior, and sharper limits afterwards.
 
-NUTS by nutpie is tried with ever stricter step sizes until its checks pass. Before the last try, a small model
-gets the ensemble of ensemble.py, which must pass the same checks of R-hat and ESS.
+NUTS by nutpie is tried with ever stricter step sizes, or longer chains, until its checks pass. Before the last try,
+a small model gets the ensemble of ensemble.py, which must pass the same checks of R-hat and ESS.
 """
 
 import math
@@ -27,15 +27,18 @@ from bayesrisk.model.specification import Model
 
 
 class _Attempt(NamedTuple):
-    """NUTS's target acceptance rate, and its tuning steps."""
+    """NUTS's target acceptance rate, its tuning steps, and its steps for each draw that is kept."""
 
     target: float
     tune: int
+    thinning: int = 1
 
 
 _ATTEMPTS = (_Attempt(0.95, 500), _Attempt(0.99, 800), _Attempt(0.999, 1500))
 # The attempt after which the ensemble is tried.
 _BEFORE_THE_ENSEMBLE = 1
+# Chains that mix slowly without diverging need to be longer, not more careful: by this factor, then by twice that.
+_THINNING = 3
 # Whitened coordinates need a depth of 2 to 4. The limit bounds the time that a hopeless posterior takes.
 _DEEPEST = 7
 
@@ -95,6 +98,8 @@ class Sampler:
         """The first attempt that passes its checks, or else the best one."""
         attempts: list[Posterior] = []
         for number, attempt in enumerate(_ATTEMPTS):
+            if attempts and not attempts[-1].divergences and attempts[-1].algorithm is Algorithm.NUTS:
+                attempt = _Attempt(attempts[-1].target_accept, attempt.tune, _THINNING * number)
             chains = self._nuts(draws, attempt, _own_seed(seed, number))
             attempts.append(self._posterior(chains, attempt.target))
             if attempts[-1].trouble and number == _BEFORE_THE_ENSEMBLE:
@@ -105,9 +110,9 @@ class Sampler:
 
     def _nuts(self, draws: int, attempt: _Attempt, seed: int) -> Chains:
         scatter = self.compiled.start_reach if self.root is None else 2.0
-        return self._density.sample(
+        chains = self._density.sample(
             lambda chain: np.random.default_rng(chain).uniform(-scatter, scatter, self._density.size),
-            draws,
+            draws * attempt.thinning,
             tune=attempt.tune,
             chains=CHAINS,
             seed=seed,
@@ -115,6 +120,7 @@ class Sampler:
             maxdepth=_DEEPEST,
             progress_bar=self.progress,
         )
+        return chains.thinned(attempt.thinning)
 
     def _walked(self, chains: Chains, target: float, seed: int) -> list[Posterior]:
         """The ensemble's posterior, or nothing if it cannot be used or does not mix."""
