@@ -10,25 +10,33 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.posterior import INJURED, OBSERVED, Posterior
+from bayesrisk.bayes.priors.kinds import prior_numbers
+from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.model.design import Design
 
 if TYPE_CHECKING:
     from xarray import DataTree
 
 
-def for_arviz(tree: "DataTree", posterior: Posterior, row_of_specimen: Array, seed: int) -> Any:
+def for_arviz(tree: "DataTree", posterior: Posterior, priors: Priors, row_of_specimen: Array, seed: int) -> Any:
     """From `fit.idata`, which is changed. It is an `InferenceData` for ArviZ 0, and a DataTree from ArviZ 1 on."""
     import xarray
 
     from bayesrisk.bayes.stack import arviz_with_inference_data
 
+    # PyMC 5 takes a `pm.Data` that is missing here for changed, and then draws from the prior without a word.
+    numbers = prior_numbers(posterior.model, priors)
+    constants = xarray.Dataset(
+        {name: ([f"{name}_axis_{axis}" for axis in range(value.ndim)], value) for name, value in numbers.items()}
+    )
     if "observed_data" in tree.children:
         observed = tree["observed_data"].to_dataset()
         predicted = _predicted_injuries(posterior, row_of_specimen, np.random.default_rng(seed))
         like = tree["log_likelihood"][OBSERVED]
         tree["posterior_predictive"] = xarray.Dataset({INJURED: like.copy(data=predicted.reshape(like.shape))})
-        tree["constant_data"] = observed[[OBSERVED]].rename({OBSERVED: "specimen_load"})
+        constants = constants.merge(observed[[OBSERVED]].rename({OBSERVED: "specimen_load"}))
         tree["observed_data"] = observed[[INJURED]]
+    tree["constant_data"] = constants
     arviz = arviz_with_inference_data()
     return tree if arviz is None else arviz.from_datatree(tree)
 

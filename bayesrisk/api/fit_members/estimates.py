@@ -128,7 +128,7 @@ class Estimates(Result[Analysis]):
         setup, posterior = analysis.setup, analysis.posterior
         tree = to_datatree(posterior, setup.index, setup.data.count, setup.groups).copy(deep=True)
         specimens = np.repeat(setup.index, setup.data.count) if holds_pointwise(posterior) else setup.index
-        return for_arviz(tree, posterior, specimens, analysis.options.seed)
+        return for_arviz(tree, posterior, analysis.needed_priors, specimens, analysis.options.seed)
 
     def summary(self) -> pd.DataFrame:
         """The parameters by each estimator, side by side.
