@@ -54,7 +54,7 @@ class Chains(NamedTuple):
         """Every `step`-th draw. It counts as diverging if any of those that it stands for did."""
         statistics = {name: values[:, ::step] for name, values in self.statistics.items()}
         diverging = self.statistics["diverging"]
-        statistics["diverging"] = diverging.reshape(len(diverging), -1, step).any(axis=-1)
+        statistics["diverging"] = diverging.reshape(len(diverging), -1, step).max(axis=-1)
         return Chains(self.positions[:, ::step], statistics)
 
 
