@@ -7,15 +7,15 @@ from coverage_designs import Cadavers, Complete, Design, Donors, LifeTest, Plann
 
 RISKS = (0.05, 0.25, 0.5)
 LIFE_RISKS = (0.01, 0.05, 0.1, 0.25, 0.5)
+# The kind of the cells where no default prior can work, which are counted apart.
+APART = "beyond the defaults"
 
 
 @dataclass(frozen=True)
 class Cell:
     """One experiment on one true curve, and how its tables are fitted.
 
-    `covariates`, `group` and `at` are the arguments of `fit`. `is_basic` marks the 60 cells of evenly spread loads
-    whose widths are compared between priors. `beyond_defaults` marks those where no default prior can work, which
-    are counted apart.
+    `covariates`, `group` and `at` are the arguments of `fit`.
     """
 
     kind: str
@@ -26,8 +26,6 @@ class Cell:
     covariates: str | None = None
     group: str | None = None
     at: dict[str, float] = field(default_factory=dict)
-    is_basic: bool = False
-    beyond_defaults: bool = False
 
     @property
     def family(self):
@@ -71,7 +69,7 @@ def basic_cells():
             design = Planned(*RANGES["spanning"], size, exact_share=0.5)
         else:
             design = Planned(*RANGES[kind], size)
-        yield Cell(kind, f"shape {shape}, {size} specimens", weibull(shape), design, is_basic=True)
+        yield Cell(kind, f"shape {shape}, {size} specimens", weibull(shape), design)
 
 
 def planned_cells():
@@ -183,7 +181,7 @@ def cells_beyond_defaults():
         "3 far levels with slight scatter, 18 specimens": Planned(0.03, 0.97, 18, levels=3, scatter=0.03),
     }
     for name, design in designs.items():
-        yield Cell("beyond the defaults", name, weibull(4), design, beyond_defaults=True)
+        yield Cell(APART, name, weibull(4), design)
 
 
 CELLS = (

@@ -12,7 +12,7 @@ import zlib
 
 import numpy as np
 import pandas as pd
-from coverage_cells import CELLS, STEERED_CELLS, SteeredCell
+from coverage_cells import APART, CELLS, STEERED_CELLS, SteeredCell
 from joblib import Parallel, delayed
 from pages import DOCS, markdown, replace_block
 
@@ -27,7 +27,6 @@ from bayesrisk.model.specification import Specification, model_of
 RESULTS = DOCS / "data" / "coverage.csv"
 # The priors' constants were chosen on other series.
 SEED = 20261220
-APART = "beyond the defaults"
 
 
 def model_for(cell, table):
@@ -51,7 +50,7 @@ def posterior_of(model, priors, seed):
     return Draws.of(model.curve, found.natural, found.groups)
 
 
-def run_series(cell, count, priors_of=default_priors):
+def run_series(cell, count):
     """The limits, as (series; estimate, lower and upper; risk), and whether each series got `steepness-unknown`."""
     rng, known, results = np.random.default_rng([SEED, zlib.crc32(f"{cell.kind}{cell.name}".encode())]), {}, []
     for number in range(count):
@@ -59,7 +58,7 @@ def run_series(cell, count, priors_of=default_priors):
         rows = model.rows
         key = b"".join(values.tobytes() for values in (rows.lower, rows.upper, rows.weight, rows.x))
         if key not in known or rows.groups:  # small yes/no tables come up again and again
-            draws = posterior_of(model, priors_of(model), number)
+            draws = posterior_of(model, default_priors(model), number)
             x = model.curve.standardise(np.array(list(cell.at.values())))
             warns = Expectation.of(model, model.curve.axis).why_steepness_is_unknown is not None
             known[key] = draws.summary(draws.load(x, np.array(cell.risks)), 0.95), warns
