@@ -11,11 +11,16 @@ from bayesrisk._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from bayesrisk._errors import InputError, ReliabilityWarning
+    from bayesrisk.api.by_value import ByValue, by
     from bayesrisk.api.comparison import Comparison, compare
     from bayesrisk.api.fit_result import Fit
-    from bayesrisk.api.fitting import build_model, fit, open_fit, prior_curves
+    from bayesrisk.api.fitting import build_model, fit, prior_curves
+    from bayesrisk.api.new_table_results import MeanRisk, Validation
+    from bayesrisk.api.opening import open_fit
+    from bayesrisk.api.ranking import Ranking, rank
     from bayesrisk.api.record import Record
-    from bayesrisk.api.severities import Severities, severities
+    from bayesrisk.api.severities import severities
+    from bayesrisk.api.severities_result import Severities
     from bayesrisk.api.simulation import simulate
     from bayesrisk.api.simulation_result import Simulation
     from bayesrisk.data import datasets
@@ -25,21 +30,27 @@ if TYPE_CHECKING:
     from bayesrisk.data.suggestions.search import suggest
 
 _HOMES = {
+    "ByValue": "api.by_value",
     "Comparison": "api.comparison",
     "Fit": "api.fit_result",
     "InputError": "_errors",
+    "MeanRisk": "api.new_table_results",
     "Observations": "data.observations",
+    "Ranking": "api.ranking",
     "Record": "api.record",
     "ReliabilityWarning": "_errors",
-    "Severities": "api.severities",
+    "Severities": "api.severities_result",
     "Simulation": "api.simulation_result",
     "Suggestion": "data.suggestions.results",
     "Suggestions": "data.suggestions.results",
+    "Validation": "api.new_table_results",
     "build_model": "api.fitting",
+    "by": "api.by_value",
     "compare": "api.comparison",
     "fit": "api.fitting",
-    "open_fit": "api.fitting",
+    "open_fit": "api.opening",
     "prior_curves": "api.fitting",
+    "rank": "api.ranking",
     "read": "data.reader",
     "severities": "api.severities",
     "simulate": "api.simulation",
@@ -47,22 +58,28 @@ _HOMES = {
 }
 
 __all__ = [
+    "ByValue",
     "Comparison",
     "Fit",
     "InputError",
+    "MeanRisk",
     "Observations",
+    "Ranking",
     "Record",
     "ReliabilityWarning",
     "Severities",
     "Simulation",
     "Suggestion",
     "Suggestions",
+    "Validation",
     "build_model",
+    "by",
     "compare",
     "datasets",
     "fit",
     "open_fit",
     "prior_curves",
+    "rank",
     "read",
     "severities",
     "simulate",

@@ -1,6 +1,7 @@
 """The default of each option, stated once. Signatures, help texts and `Options` all read it from here."""
 
 FAMILY = "weibull"
+AVERAGED_FAMILIES = ("weibull", "lognormal", "loglogistic", "frechet")
 
 # What is reported
 LEVEL = 0.95

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,9 @@ _CHUNK_SECONDS = 0.25
 _WORTH_WORKERS = 2.5
 
 Chunk = list[tuple[int, Any]]
+
+# Set by a front that shows progress in its own way. It is called with a title, the tasks done, and their number.
+WATCHER: ContextVar[Callable[[str, int, int], None] | None] = ContextVar("watcher", default=None)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -42,9 +46,15 @@ class Runner:
     def shows_progress(self) -> bool:
         return self.progress and sys.stderr is not None and sys.stderr.isatty()
 
+    def report(self, title: str, done: int = 0, total: int = 0) -> None:
+        """Tells any watcher what goes on. It may raise, to stop the work."""
+        if watcher := WATCHER.get():
+            watcher(title, done, total)
+
     @contextmanager
     def waiting(self, title: str) -> Iterator[None]:
         """Shows on a terminal that work of unknown length goes on."""
+        self.report(title)
         if not self.shows_progress:
             yield
             return
@@ -65,6 +75,7 @@ class Runner:
                 for chunk in results:
                     finished.update(chunk)
                     advance(len(chunk))
+                    self.report(title, len(finished), len(tasks))
         except KeyboardInterrupt:
             raise Interrupted(finished) from None
         return [finished[position] for position in range(len(tasks))]

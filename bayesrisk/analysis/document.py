@@ -2,15 +2,29 @@
 
 import json
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypedDict, cast
 
 import pandas as pd
 
-from bayesrisk._errors import Notice
-from bayesrisk.analysis.estimates import loo_summary, map_summary, mle_summary, posterior_summary, summary_table
+from bayesrisk._errors import Notice, restored_notice
+from bayesrisk.analysis.answer import Answer, answer_of
+from bayesrisk.analysis.averaging import across_families, family_weights
+from bayesrisk.analysis.estimates import (
+    MapSummary,
+    MleSummary,
+    PosteriorSummary,
+    loo_summary,
+    map_summary,
+    mle_summary,
+    posterior_summary,
+    summary_table,
+    term_table,
+)
 from bayesrisk.analysis.json_values import FORMAT, plain, versions
+from bayesrisk.analysis.mean_threshold import reported_mean
 from bayesrisk.analysis.notices import notices_of
-from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.notices.family import lack_of_fit_of
+from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.analysis.posterior_checks import predictive_table, reported_sensitivity
 from bayesrisk.analysis.sentences import shape_meaning
 from bayesrisk.analysis.specimen_influence import listed_influence, parameter_influence, reported_masking
@@ -20,6 +34,32 @@ from bayesrisk.data.observations import checksum
 
 # Up to this many lines × parameters, each line of the influence table also has its effect on each parameter.
 _MOST_DETAIL = 5_000
+
+
+Line = dict[str, Any]
+
+
+class Document(TypedDict):
+    """The keys that text and reports read. They read the document so that a reopened fit shows what was saved."""
+
+    data: dict[str, int]
+    reading: dict[str, str]
+    group: str | None
+    level: float
+    seed: int | None
+    mle: MleSummary
+    map: MapSummary | None
+    posterior: PosteriorSummary | None
+    shape_meaning: str | None
+    sensitivity: list[Line] | None
+    predictive_check: list[Line] | None
+    loo: dict[str, float] | None
+    influence_settings: dict[str, float]
+    versions: dict[str, str]
+
+
+def shown_document(analysis: Analysis) -> Document:
+    return cast(Document, document_of(analysis, influence=False))
 
 
 def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
@@ -35,6 +75,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
     content = {
         "format": FORMAT,
         "family": analysis.family,
+        "answer": reported_answer(analysis),
         "data": setup.data.counts,
         "reading": {
             "load": analysis.load_name,
@@ -51,6 +92,11 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "posterior": posterior_summary(analysis) if bayes else None,
         "shape_meaning": shape_meaning(analysis),
         "loads": reported_loads(analysis),
+        "families": family_weights(analysis) if analysis.is_average else None,
+        "across_families": across_families(analysis),
+        "terms": term_table(analysis),
+        "mean_threshold": reported_mean(analysis),
+        "lack_of_fit": misfit._asdict() if (misfit := lack_of_fit_of(analysis)) else None,
         "typical_group_loads": reported_typical_loads(analysis),
         "bootstrap": _bootstrap(analysis),
         "sensitivity": reported_sensitivity(analysis) if bayes else None,
@@ -83,7 +129,27 @@ def reported_posterior(analysis: Analysis) -> dict[str, Any] | None:
 
 
 def reported_warnings(analysis: Analysis) -> list[Notice]:
-    return [Notice(each["code"], each["message"]) for each in _entry(analysis, "warnings", notices_of)]
+    return [restored_notice(**each) for each in _entry(analysis, "warnings", notices_of)]
+
+
+@once
+def reported_answer(analysis: Analysis) -> Answer:
+    """A fit that was saved without one gets it from what was saved."""
+    return saved_entry(analysis, "answer") or answer_of(analysis, reported_warnings(analysis))
+
+
+def reported_across_families(analysis: Analysis) -> pd.DataFrame | None:
+    """A reopened fit is not sampled again, so one that was saved without them has none."""
+    if analysis.saved_result is None:
+        return across_families(analysis)
+    lines = saved_entry(analysis, "across_families")
+    if not lines:
+        return None
+    return pd.DataFrame(lines).astype(dict.fromkeys(["estimate", "lower", "upper", "width"], float))
+
+
+def saved_entry(analysis: Analysis, key: str) -> Any:
+    return None if analysis.saved_result is None else json.loads(analysis.saved_result).get(key)
 
 
 def parameter_table(analysis: Analysis) -> pd.DataFrame:

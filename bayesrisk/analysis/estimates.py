@@ -13,11 +13,14 @@ from typing import Any, TypedDict
 import numpy as np
 import pandas as pd
 
-from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.analysis.one_fit import Analysis, once, once_for_all_groupings
 from bayesrisk.analysis.precision import MonteCarloSummary, monte_carlo_summary
-from bayesrisk.analysis.prior_summary import PriorSummary, prior_summary
+from bayesrisk.analysis.prior_summary import PriorSummary, prior_summaries
 from bayesrisk.bayes.posterior import CHAINS
-from bayesrisk.classical.mle import information_criteria, no_trend_loglik
+from bayesrisk.classical.criteria import information_criteria
+from bayesrisk.classical.delta_method import DeltaMethod
+from bayesrisk.classical.mle import no_trend_loglik
+from bayesrisk.classical.ratios import TermTest, parameter_limits, term_tests
 from bayesrisk.model.parameters import Link
 
 
@@ -50,16 +53,24 @@ class PosteriorSummary(TypedDict):
     monte_carlo: MonteCarloSummary
 
 
-@once
 def mle_summary(analysis: Analysis) -> MleSummary:
+    summary = mle_point_summary(analysis).copy()
+    limits = profile_limits(analysis)
+    summary["parameters"] = {name: each | limits[name] for name, each in summary["parameters"].items()}
+    return summary
+
+
+@once
+def mle_point_summary(analysis: Analysis) -> MleSummary:
+    """Without the parameters' limits, which cost many refits. An average has no AIC, as it is no one maximum."""
     model = analysis.model
     estimate = analysis.estimate
     parameters = {}
     if estimate.exists:
         named = model.curve.named(estimate.theta)
-        errors = analysis.bands.delta.standard_errors(named)
+        errors = DeltaMethod(model, estimate).standard_errors(named)
         parameters = {name: {"estimate": float(value), "se": errors[name]} for name, value in named.items()}
-    aic, aicc = information_criteria(model, estimate.loglik)
+    aic, aicc = information_criteria(model, np.nan if analysis.is_average else estimate.loglik)
     return MleSummary(
         status=estimate.status.value,
         reason=estimate.reason,
@@ -70,6 +81,27 @@ def mle_summary(analysis: Analysis) -> MleSummary:
         g=koch_g(estimate.loglik, model.rows.specimens),
         g_no_trend=koch_g(no_trend_loglik(model), model.rows.specimens),
     )
+
+
+@once_for_all_groupings
+def profile_limits(analysis: Analysis) -> dict[str, dict[str, float]]:
+    """Of each named parameter. They are NaN for one that is fixed, and where the likelihood ratio is not χ²."""
+    if not analysis.has_mle:
+        return {}
+    by_entry, found = parameter_limits(analysis.model, analysis.estimate, analysis.options.level), {}
+    for name, quantity in analysis.model.curve.parameters.quantities.items():
+        with np.errstate(over="ignore"):
+            ends = quantity.value(np.array(by_entry.get(quantity.parameter, (np.nan, np.nan)))).tolist()
+        found[name] = dict(zip(("lower", "upper"), ends[::-1] if quantity.is_shape else ends, strict=True))
+    return found
+
+
+@once_for_all_groupings
+def term_table(analysis: Analysis) -> pd.DataFrame:
+    """A likelihood-ratio test of each covariate."""
+    setup = analysis.setup
+    tests = term_tests(analysis.model, analysis.estimate, setup.covariates.formula_terms(setup.variables))
+    return pd.DataFrame(tests, columns=list(TermTest._fields))
 
 
 def koch_g(loglik: float, specimens: float) -> float:
@@ -126,7 +158,7 @@ def posterior_summary(analysis: Analysis) -> PosteriorSummary:
             "ess": ess,
         }
     return {
-        "priors": {prior.name: prior_summary(analysis, prior) for prior in analysis.needed_priors.each},
+        "priors": prior_summaries(analysis),
         "parameters": parameters,
         "divergences": posterior.divergences,
         "passed": not posterior.trouble,
@@ -154,6 +186,8 @@ def summary_table(
         columns[heading] = {name: values["estimate"] for name, values in parameters.items()}
         for key in further_keys:
             columns[key] = {name: values[key] for name, values in parameters.items()}
+    for key in ("lower", "upper"):  # a fit saved without them has none
+        columns[f"profile_{key}"] = {name: values.get(key) for name, values in mle["parameters"].items()}
     names = list(dict.fromkeys(name for column in columns.values() for name in column))
     return pd.DataFrame(columns, index=pd.Index(names, name="parameter"), dtype=float)
 

@@ -16,8 +16,10 @@ from bayesrisk._types import Array
 from bayesrisk._words import number
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.checks import expected_narrowing
+from bayesrisk.bayes.draws import Draws
 
 _CANDIDATES = 201
+_ROUGH_DRAWS = 2001
 # A test whose outcome is this certain is not proposed unasked.
 _FOREGONE = 0.05
 
@@ -36,7 +38,7 @@ def next_load(analysis: Analysis, risk: float, x: Array, loads: Array | None) ->
     """The best of `loads`; by default of loads across the curve, and near those that were tested."""
     draws = analysis.posterior.curves
     if loads is None:
-        loads = _candidates(analysis, risk, x)
+        loads = _candidates(analysis, draws, risk, x)
     risks = draws.risk(x, loads)
     chance = draws.mean(risks)
     removed = expected_narrowing(draws, draws.g_load(x, np.array([risk]))[:, 0], risks)
@@ -54,12 +56,29 @@ def next_load(analysis: Analysis, risk: float, x: Array, loads: Array | None) ->
     )
 
 
-def _candidates(analysis: Analysis, risk: float, x: Array) -> Array:
+def rough_next_load(analysis: Analysis, risk: float) -> float:
+    """The same advice at little cost, and also for a classical fit, whose normal approximation stands in."""
+    if analysis.has_posterior:
+        draws = analysis.posterior.draws
+        step = len(draws.theta) // _ROUGH_DRAWS + 1
+        draws = Draws(draws.curve, draws.theta[::step], None if draws.group_sd is None else draws.group_sd[::step])
+    else:
+        estimate, rng = analysis.estimate, np.random.default_rng(0)
+        theta = rng.multivariate_normal(estimate.theta, estimate.covariance, _ROUGH_DRAWS, check_valid="ignore")
+        draws = Draws(analysis.model.curve, np.clip(theta, estimate.theta - 5, estimate.theta + 5))
+    x = analysis.x_at()
+    loads = _candidates(analysis, draws, risk, x)[::5]
+    with np.errstate(all="ignore"):
+        removed = expected_narrowing(draws, draws.g_load(x, np.array([risk]))[:, 0], draws.risk(x, loads))
+    return float(loads[np.nan_to_num(removed).argmax()])
+
+
+def _candidates(analysis: Analysis, draws: Draws, risk: float, x: Array) -> Array:
     """Where the outcome is open, but no further from the tested loads than half of their own range on g.
 
     If the curve lies wholly beyond that, as at covariate values far from those tested, it is followed there.
     """
-    draws, axis = analysis.posterior.curves, analysis.model.curve.axis
+    axis = analysis.model.curve.axis
     ends = np.array([min(_FOREGONE, risk / 2), max(1 - _FOREGONE, (1 + risk) / 2)])
     low, high = draws.quantiles(draws.g_load(x, ends), [0.5])[0]
     tested = axis.g(np.unique([analysis.model.rows.lower, analysis.model.rows.upper]))

@@ -8,7 +8,7 @@ risk at this load), so that they need not know which kind of curve it holds.
 import sys
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, TypeVar
 
@@ -23,16 +23,18 @@ from bayesrisk._words import number
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
 from bayesrisk.bayes.priors.prior import Priors, Source
+from bayesrisk.classical.averaged_bands import AveragedBands
 from bayesrisk.classical.bands import Bands
 from bayesrisk.classical.estimate import Estimate
 from bayesrisk.classical.mle import fit_mle
 from bayesrisk.classical.newton import Peak
 from bayesrisk.data.observations import Observations, origin_of
+from bayesrisk.influence.averaged import AveragedInfluence
 from bayesrisk.influence.classical import ClassicalInfluence, Omitted
 from bayesrisk.influence.loo import LeaveOneOut, Refit
 from bayesrisk.influence.target import Target
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.curves import ShiftedCurve
+from bayesrisk.model.curves import AveragedCurve, ShiftedCurve
 from bayesrisk.model.methods import Estimator
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model, Setup
@@ -42,7 +44,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`priors` is None for a classical fit. A saved fit brings back `refits` and the two `saved_` fields."""
+    """`priors` is None for a classical fit. A saved fit brings back `refits` and the two `saved_` fields.
+
+    A joint model has an analysis for each grouping. Those of the higher ones take what is costly from the `lowest`.
+    """
 
     setup: Setup
     options: Options
@@ -51,6 +56,7 @@ class Analysis:
     refits: dict[Omitted, Refit] = field(default_factory=dict)
     saved_posterior: Posterior | None = None
     saved_result: str | None = None
+    lowest: "Analysis | None" = None
     memo: dict[str, Any] = field(default_factory=dict, init=False)
 
     @property
@@ -82,6 +88,10 @@ class Analysis:
     @property
     def has_covariates(self) -> bool:
         return bool(self.model.curve.terms)
+
+    @property
+    def is_average(self) -> bool:
+        return isinstance(self.model.curve, AveragedCurve)
 
     @property
     def has_mle(self) -> bool:
@@ -138,17 +148,20 @@ class Analysis:
 
     @cached_property
     def estimate(self) -> Estimate:
-        return fit_mle(self.model)
+        return self.lowest.estimate if self.lowest else fit_mle(self.model)
 
     @cached_property
     def bands(self) -> Bands:
-        return Bands(self.model, self.estimate, self.options.resamples, self.options.seed, self.runner)
+        kind = AveragedBands if self.is_average else Bands
+        return kind(self.model, self.estimate, self.options.resamples, self.options.seed, self.runner)
 
     @cached_property
     def flat_mode(self) -> Peak | None:
         """Where the likelihood has no maximum, a flat prior has no mode either."""
         if not self.estimate.exists:
             return None
+        if self.lowest:
+            return self.lowest.flat_mode
         self._compile()
         from bayesrisk.bayes.sampling.flat_mode import find_flat_mode
 
@@ -156,9 +169,9 @@ class Analysis:
 
     def _compile(self) -> None:
         with self.runner.waiting("Preparing the model; the first of its kind is compiled, which takes longer"):
-            from bayesrisk.bayes.sampling.compiled import Compiled
+            from bayesrisk.bayes.sampling.posteriors import compile_all
 
-            Compiled.of(self.model, self.needed_priors, len(self.setup.groups))
+            compile_all(self.model, self.needed_priors, len(self.setup.groups))
 
     @property
     def needed_priors(self) -> Priors:
@@ -168,6 +181,8 @@ class Analysis:
 
     @cached_property
     def posterior(self) -> Posterior:
+        if self.lowest:
+            return replace(self.lowest.posterior, model=self.model)
         posterior = self.saved_posterior
         priors = self.needed_priors
         if posterior is None:
@@ -177,11 +192,11 @@ class Analysis:
             if self.runner.progress and _work(self.model, draws) > _limits.POSTERIOR_WORK / 5:
                 print("Sampling so many rows may take minutes; --no-bayes skips it.", file=sys.stderr)
             self._compile()
-            from bayesrisk.bayes.sampling.sampler import Reported, Sampler
+            from bayesrisk.bayes.sampling.posteriors import Reported, sample
 
-            sampler = Sampler.of(self.model, priors, groups, self.runner.shows_progress)
             reported = Reported(self.x_at(), np.array(self.options.risks), self.options.level)
-            posterior = sampler.refined(sampler.chains(draws, seed), reported, seed)
+            self.runner.report("Sampling the posterior")
+            posterior = sample(self.model, priors, draws, seed, groups, reported, self.runner.shows_progress)
         if posterior.trouble:
             warnings.warn(sampler_failure(self, posterior), ReliabilityWarning, stacklevel=2)
         return posterior
@@ -199,7 +214,10 @@ class Analysis:
     def classical_influence(self) -> ClassicalInfluence | None:
         if not self.estimate.exists:
             return None
-        return ClassicalInfluence(self.setup, self.estimate, self.options.max_refits, self.runner)
+        if self.lowest:
+            return self.lowest.classical_influence
+        kind = AveragedInfluence if self.is_average else ClassicalInfluence
+        return kind(self.setup, self.estimate, self.options.max_refits, self.runner)
 
     @property
     def dfbetas_limit(self) -> float:
@@ -224,6 +242,12 @@ def once(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
     return remembered
 
 
+def once_for_all_groupings(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
+    """As `once`, for what is the same in every grouping of a joint model."""
+    remembered = once(build)
+    return wraps(build)(lambda analysis: remembered(analysis.lowest or analysis))
+
+
 def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
     """It offers only remedies that have not been tried."""
     specification, remedies = analysis.setup.specification, []
@@ -232,7 +256,7 @@ def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
         remedies.append("give --min-shape 1")
     if not posterior.divergences and analysis.options.draws == _defaults.DRAWS:
         remedies.append("raise --draws")
-    if all(prior.source is not Source.STATED for prior in analysis.needed_priors.each):
+    if all(prior.source is not Source.STATED for prior in analysis.needed_priors.every):
         remedies.append("state what is known with --prior")
     remedies.append("use a simpler model")
     return (

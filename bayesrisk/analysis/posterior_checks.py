@@ -16,7 +16,9 @@ from bayesrisk.bayes import checks
 
 def sensitivity_table(analysis: Analysis, risks: Array, x: Array) -> pd.DataFrame:
     prior, likelihood = checks.sensitivity(analysis.posterior, analysis.posterior.draws.g_load(x, risks))
-    verdicts = [checks.diagnose(*pair) for pair in zip(prior, likelihood, strict=True)]
+    verdicts = [
+        checks.diagnose(*pair, analysis.needed_priors.is_informed) for pair in zip(prior, likelihood, strict=True)
+    ]
     return pd.DataFrame({"risk": risks, "prior": prior, "likelihood": likelihood, "decided_by": verdicts})
 
 

@@ -11,7 +11,11 @@ from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
+from bayesrisk.classical.tolerance import tolerance_bound
 from bayesrisk.model.methods import Band
+
+# The method of the exact classical bound among the safe loads.
+TOLERANCE = "tolerance"
 
 
 def predictive_risk(analysis: Analysis, loads: Array, x: Array) -> Array:
@@ -43,6 +47,9 @@ def safe_loads(analysis: Analysis, risk: float, credibility: float, x: Array) ->
         elif band.is_pointwise:
             lower, _ = analysis.bands.load_limits(band, risks, x, 2 * credibility - 1)
             found[band.value] = lower[0]
+    bound = tolerance_bound(analysis.model, analysis.estimate, risk, credibility)
+    if bound is not None:
+        found[TOLERANCE] = bound
     loads = np.array(list(found.values()))
     columns = {"method": list(found), "load": loads, "extrapolated": analysis.is_extrapolated(loads)}
     return pd.DataFrame({"risk": risk, "credibility": credibility, **columns})

@@ -1,6 +1,8 @@
 """Applies a fit to a table of new loads, each row with its own covariates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,7 @@ import pandas as pd
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
+from bayesrisk.analysis.document import reported_warnings
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_questions import predictive_risk
@@ -16,7 +19,6 @@ from bayesrisk.classical.estimate import Status
 from bayesrisk.data.categories import category_key
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.observations import dropped_notice
-from bayesrisk.data.table import Table
 from bayesrisk.data.units import check_same_unit
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Band
@@ -24,6 +26,10 @@ from bayesrisk.model.methods import Band
 # Distinct rows that a method may be asked for; the Wald bands have no limit.
 _MOST_ROWS = {Band.POSTERIOR: 200_000, Band.BOOTSTRAP: 200_000}
 _MOST_SEARCHED = 5_000
+_LASTING = {
+    "sampler-failed", "no-mle", "boundary", "posterior-disagrees", "steepness-unknown", "one-sided", "few-groups",
+    "prior-decides", "prior-conflict", "weak-trend", "poor-fit", "outlier", "family-matters", "sigmas-differ",
+}  # fmt: skip
 
 
 def usual_bands(analysis: Analysis) -> list[Band]:
@@ -34,66 +40,100 @@ def usual_bands(analysis: Analysis) -> list[Band]:
     return bands
 
 
-def predict(
-    analysis: Analysis,
-    table: Table,
-    load: str,
-    label: str | None,
-    at: Point,
-    level: float,
-    bands: Sequence[Band],
-    drop_missing: bool,
-) -> tuple[pd.DataFrame, list[Notice]]:
+def lasting_warnings(analysis: Analysis) -> list[Notice]:
+    """Those of the fit that matter wherever its curve is used."""
+    return [notice for notice in reported_warnings(analysis) if notice.code in _LASTING]
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """The usable rows of a new table, by their numbers. `x` has each one's standardised model columns."""
+
+    rows: Array
+    loads: Array
+    variables: Mapping[str, Array]
+    x: Array
+    weight: Array
+    is_outside: Array
+    notices: Sequence[Notice]
+
+    @cached_property
+    def distinct(self) -> tuple[Array, Array, Array]:
+        """The covariates and the loads that occur, and which of them each case has. With no covariates, one x."""
+        found, back = np.unique(np.column_stack([self.x, self.loads]), axis=0, return_inverse=True)
+        return found[:, :-1] if self.x.shape[1] else self.x[0], found[:, -1], back
+
+    def take(self, index: Array, weight: Array, notices: Sequence[Notice]) -> "Cases":
+        """With other weights, and further notices."""
+        variables = {name: values[index] for name, values in self.variables.items()}
+        said = list(dict.fromkeys([*notices, *self.notices]))
+        return Cases(
+            self.rows[index], self.loads[index], variables, self.x[index], weight, self.is_outside[index], said
+        )
+
+
+def read_cases(analysis: Analysis, checker: Checker, load: str, at: Point, weight: str | None = None) -> Cases:
     """A covariate named in `at` has that value in every row; each other one needs a column."""
-    setup = analysis.setup
-    curve = analysis.model.curve
-    checker = Checker(table, drop_missing)
-    if not bands:
+    setup, table = analysis.setup, checker.table
+    if not analysis.estimators:
         raise InputError(f"This fit has no curve to apply. {analysis.estimate.reason} Fit again with the posterior.")
     loads = checker.numbers(load)
     if analysis.on_log_axis:
         checker.reject(loads < 0, load, f"is negative, and a {analysis.family} curve starts at 0. Give its magnitude.")
+    weights = np.ones(len(table))
+    if weight:
+        weights = checker.numbers(weight)
+        checker.reject(weights < 0, weight, "is negative. Give each row's share or number, 0 or more.")
     stated = setup.covariates.point({}, at)
     variables = {name: _variable(analysis, checker, name, stated) for name in setup.covariates.levels}
     checker.finish()
     check_same_unit(checker.units.get(table.name(load)), analysis.load_name)
-    rows = np.flatnonzero(~checker.dropped) + 1
-    if not len(rows):
-        raise InputError(f"{table.source} has no row with a load. Add one row for each case.")
-    loads = loads[rows - 1]
-    variables = {name: values[rows - 1] for name, values in variables.items()}
-    x = curve.standardise(setup.covariates.design(variables, rows)[0])
-    distinct, back = np.unique(np.column_stack([x, loads]), axis=0, return_inverse=True)
-    distinct_x = distinct[:, :-1] if analysis.has_covariates else x[0]
-    distinct_loads = distinct[:, -1]
-    for band in bands:
-        most = _MOST_ROWS.get(band, _MOST_SEARCHED)
-        if not band.is_wald and len(distinct) > most:
-            raise InputError(f"{band} limits are given for up to {most:,} distinct rows. Give --bands wald.")
-
-    found = long_table(
-        "load", loads, {band: risk_limits(analysis, band, distinct_loads, distinct_x, level)[:, back] for band in bands}
-    )
-    each = np.repeat(np.arange(len(rows)), len(bands))
-    found.insert(0, "row", rows[each])
-    if label:
-        found.insert(1, "label", table.text(label)[rows - 1][each])
-    for name, values in variables.items():
-        found.insert(found.columns.get_loc("method"), name if name not in found else f"{name}_", values[each])
-    credible = [band.value for band in bands if band.is_credible]
-    if credible:
-        mean_risks = predictive_risk(analysis, distinct_loads, distinct_x)[back][each]
-        found["predictive"] = np.where(found["method"].isin(credible), mean_risks, np.nan)
+    kept = checker.considered & ~checker.dropped
+    if not weights[kept].any():
+        needs = "a load and a weight above 0" if weight else "a load"
+        raise InputError(f"{table.source} has no row with {needs}. Add one row for each case.")
+    rows, loads = np.flatnonzero(kept) + 1, loads[kept]
+    variables = {name: values[kept] for name, values in variables.items()}
+    x = analysis.model.curve.standardise(setup.covariates.model_columns(variables, rows)[0])
     outside = analysis.is_extrapolated(loads)
     for name, values in variables.items():
         if values.dtype != object:
             outside |= (values < setup.variables[name].min()) | (values > setup.variables[name].max())
-    notices = [*table.notices, *invalid_bands(analysis, bands)]
+    notices = list(table.notices)
     if checker.dropped.any():
         notices.append(dropped_notice(np.flatnonzero(checker.dropped) + 1))
     if outside.any():
-        notices.append(Notice("extrapolated", f"Outside the tested loads or covariates: {rows_named(rows[outside])}."))
-    return found.assign(extrapolated=outside[each]), notices
+        message = f"Outside the tested loads or covariates: {rows_named(rows[outside])}."
+        notices.append(Notice("extrapolated", f"{message} Check that the curve holds there."))
+    return Cases(rows, loads, variables, x, weights[kept], outside, notices)
+
+
+def predict(
+    analysis: Analysis, cases: Cases, labels: Array | None, level: float, bands: Sequence[Band]
+) -> tuple[pd.DataFrame, list[Notice]]:
+    """`labels` are those of all rows of the table."""
+    if not bands:
+        raise InputError(f"This fit has no such band. {analysis.estimate.reason} Give --bands posterior.")
+    x, loads, back = cases.distinct
+    for band in bands:
+        most = _MOST_ROWS.get(band, _MOST_SEARCHED)
+        if not band.is_wald and len(loads) > most:
+            raise InputError(f"{band} limits are given for up to {most:,} distinct rows. Give --bands wald.")
+
+    found = long_table(
+        "load", cases.loads, {band: risk_limits(analysis, band, loads, x, level)[:, back] for band in bands}
+    )
+    each = np.repeat(np.arange(len(cases.rows)), len(bands))
+    found.insert(0, "row", cases.rows[each])
+    if labels is not None:
+        found.insert(1, "label", labels[cases.rows - 1][each])
+    for name, values in cases.variables.items():
+        found.insert(found.columns.get_loc("method"), name if name not in found else f"{name}_", values[each])
+    credible = [band.value for band in bands if band.is_credible]
+    if credible:
+        mean_risks = predictive_risk(analysis, loads, x)[back][each]
+        found["predictive"] = np.where(found["method"].isin(credible), mean_risks, np.nan)
+    return found.assign(extrapolated=cases.is_outside[each]), [*invalid_bands(analysis, bands), *cases.notices]
 
 
 def _variable(analysis: Analysis, checker: Checker, name: str, stated: Point) -> Array:

@@ -1,6 +1,5 @@
 """The priors as a result lists them, and curves drawn from them."""
 
-from dataclasses import replace
 from typing import TypedDict
 
 import numpy as np
@@ -13,6 +12,7 @@ from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.prior import Prior, Priors, Source, Subject
 from bayesrisk.bayes.priors.wording import central_range, prior_text
 from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.curves import CompositeCurve, Curve, OrdinalCurve
 from bayesrisk.model.specification import Model
 
 _DRAWS = 4000
@@ -32,10 +32,9 @@ def prior_curves_of(model: Model, priors: Priors, groups: int, seed: int) -> Dra
     if priors.earlier is None or not priors.can_be_sampled:
         return draw_prior(model, priors, _DRAWS, np.random.default_rng(seed))
     from bayesrisk.bayes.posterior import CHAINS
-    from bayesrisk.bayes.sampling.sampler import sample
+    from bayesrisk.bayes.sampling.posteriors import sample
 
-    weightless = replace(model.rows.take(slice(0, 1)), weight=np.zeros(1))
-    return sample(model.with_rows(weightless), priors, _DRAWS // CHAINS, seed, groups).draws
+    return sample(model.with_rows(model.rows.weightless()), priors, _DRAWS // CHAINS, seed, groups).draws
 
 
 @once
@@ -43,20 +42,32 @@ def prior_draws(analysis: Analysis) -> Draws:
     return prior_curves_of(analysis.model, analysis.needed_priors, len(analysis.setup.groups), analysis.options.seed)
 
 
-def prior_summary(analysis: Analysis, prior: Prior) -> PriorSummary:
-    setup, priors = analysis.setup, analysis.needed_priors
-    source, text = prior.source, prior_text(prior, priors, analysis.model)
-    lower, upper = central_range(prior, priors, analysis.model)
+def prior_summaries(analysis: Analysis) -> dict[str, PriorSummary]:
+    """By name. A member's have its label."""
+    curve = analysis.model.curve
+    found: dict[str, PriorSummary] = {}
+    for at, (model, priors) in enumerate(analysis.needed_priors.with_models(analysis.model)):
+        suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
+        found |= {prior.name + suffix: _summary(analysis, model, priors, prior) for prior in priors.each}
+    return found
+
+
+def _summary(analysis: Analysis, model: Model, priors: Priors, prior: Prior) -> PriorSummary:
+    setup = analysis.setup
+    source, text = prior.source, prior_text(prior, priors, model)
+    lower, upper = central_range(prior, priors, model)
     if priors.earlier is not None:
         source = Source.EARLIER if source is Source.DEFAULT else source
         text += f", times {_earlier_text(priors.earlier)}"
-        lower, upper = _range_with_earlier(analysis, prior)
+        lower, upper = _range_with_earlier(analysis, model.curve, prior)
     where = about = None
     if prior.point:
         is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
         where = describe_point(setup.at if is_at else dict(zip(analysis.model.curve.terms, prior.point, strict=True)))
     if setup.groups and prior.subject is Subject.LOAD:
         about = f"a typical {setup.specification.group}"
+    if isinstance(model.curve, OrdinalCurve) and prior.subject is Subject.LOAD:
+        about = f"grade ≥ {model.curve.labels[0]}"
     return PriorSummary(source=source.value, distribution=text, lower=lower, upper=upper, at=where, about=about)
 
 
@@ -67,9 +78,12 @@ def _earlier_text(study: EarlierStudy) -> str:
     return f"{said}, discounted to {number(float(study.rows.weight @ study.share), 3)}"
 
 
-def _range_with_earlier(analysis: Analysis, prior: Prior) -> tuple[float, float]:
-    draws = prior_draws(analysis).of_typical_group if prior.subject is Subject.LOAD else prior_draws(analysis)
+def _range_with_earlier(analysis: Analysis, member: Curve, prior: Prior) -> tuple[float, float]:
+    draws = prior_draws(analysis)
+    if isinstance(draws.curve, CompositeCurve):
+        draws = Draws(member, draws.theta[:, draws.curve.parts[draws.curve.labels.index(member.name)]])
     if prior.subject is Subject.LOAD:
+        draws = draws.of_typical_group
         x = draws.curve.standardise(np.array(prior.point or ()))
         values = draws.load(x, np.array([prior.named_risk]))
     else:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._words import number, percent, rows_named
-from bayesrisk.analysis.estimates import mle_summary, posterior_summary
+from bayesrisk.analysis.estimates import mle_point_summary, posterior_summary
 from bayesrisk.analysis.one_fit import Analysis
 
 
@@ -17,15 +17,21 @@ def change_sentence(rows: str, risk: float, before: float, after: float, what: s
     )
 
 
-def influence_sentence(analysis: Analysis, line: pd.Series) -> str:
-    """What happens without one specimen: to the MLE if it can be told, else to the posterior."""
-    axis = analysis.model.curve.axis
-    target = analysis.target()
+def specimen_name(analysis: Analysis, line: pd.Series) -> str:
+    """Of a line of the influence table."""
     name = rows_named([line["row"]])
     if isinstance(line["label"], str) and line["label"]:
         name += f" ({line['label']})"
     if line["count"] > 1 or np.sum(analysis.data.row == line["row"]) > 1:
         name = f"one {line['kind']} specimen of {name}"
+    return name
+
+
+def influence_sentence(analysis: Analysis, line: pd.Series) -> str:
+    """What happens without one specimen: to the MLE if it can be told, else to the posterior."""
+    axis = analysis.model.curve.axis
+    target = analysis.target()
+    name = specimen_name(analysis, line)
     if np.isinf(line["deletion"]):
         return f"Without {name}, no maximum-likelihood curve exists."
     is_approximate = np.isnan(line["deletion"])
@@ -45,7 +51,9 @@ def shape_meaning(analysis: Analysis) -> str | None:
     """The reading of the Weibull shape in the appendix of Ran, Koch and Mellander."""
     if analysis.family not in ("weibull", "weibull3") or not analysis.estimators:
         return None
-    summary = mle_summary(analysis) if analysis.has_mle else posterior_summary(analysis)
+    if "shape" not in analysis.model.curve.parameters.quantities:
+        return None
+    summary = mle_point_summary(analysis) if analysis.has_mle else posterior_summary(analysis)
     shape = summary["parameters"]["shape"]["estimate"]
     if shape < 0.95:
         meaning = "the hazard falls with load, as when some specimens are weak from the start"

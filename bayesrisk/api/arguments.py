@@ -1,14 +1,18 @@
 """Checks of the arguments that several public functions take. None stands for the fit's own value."""
 
+import inspect
 import warnings
 from collections.abc import Iterable
+from typing import Any
 
-from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, number_of, numbers_of, share_of, shares_of
+from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, names_of, number_of, numbers_of, share_of, shares_of
 from bayesrisk._errors import InputError, ReliabilityWarning
 from bayesrisk._types import Array
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
+from bayesrisk.data.reader import read
+from bayesrisk.model.families import AVERAGE
 from bayesrisk.model.formula import formula_of
 from bayesrisk.model.methods import Band, bands_of
 from bayesrisk.model.specification import Specification
@@ -55,7 +59,12 @@ def specification_of(
     min_threshold: float | None = None,
     max_threshold: float | None = None,
     group: str | None = None,
+    families: Names | None = None,
 ) -> Specification:
+    if str(family).strip().lower() == AVERAGE:
+        family = AVERAGE
+    elif families is not None:
+        raise InputError("--families names the families of an average. Give --family average too, or use `compare`.")
     if covariates is not None and not isinstance(covariates, str):
         covariates = formula_of(covariates)
     fixed = {name: number_of(value, f"--fix {name}") for name, value in mapping_of(fix, "--fix").items()}
@@ -68,8 +77,20 @@ def specification_of(
         min_threshold=_optional_number(min_threshold, "--min-threshold"),
         max_threshold=_optional_number(max_threshold, "--max-threshold"),
         group=group,
+        families=None if families is None else tuple(names_of(families)),
     )
 
 
 def _optional_number(value: float | None, flag: str) -> float | None:
     return None if value is None else number_of(value, flag)
+
+
+def take_reading(options: dict[str, Any]) -> dict[str, Any]:
+    """Removes the arguments of `read` from `options`, and returns them."""
+    return {name: options.pop(name) for name in inspect.signature(read).parameters if name in options}
+
+
+def with_ignored(reading: dict[str, Any], columns: Iterable[str]) -> dict[str, Any]:
+    """Columns that are in use cause no warning, whatever else they look like."""
+    ignored = reading.get("ignore") or ()
+    return reading | {"ignore": [*([ignored] if isinstance(ignored, str) else ignored), *columns]}

@@ -4,29 +4,32 @@ A front adds sections of its own to a result's summary, so it gets the blocks an
 The functions here take public results, so that no front ever holds an analysis.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from bayesrisk._errors import restored_notice
 from bayesrisk.analysis.json_values import FORMAT, plain
-from bayesrisk.analysis.notices import fit_notices
+from bayesrisk.analysis.notices import fit_notices, said_once
 from bayesrisk.analysis.precision import load_link, supported_lines, supported_shares
+from bayesrisk.analysis.prediction import lasting_warnings
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import Result, subject_of
+from bayesrisk.api.severities_result import Severities
 from bayesrisk.data.suggestions.results import NoColumnsError
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.formula import parse_formula
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
+from bayesrisk.output import terminal
 from bayesrisk.output.atomic import writing
-from bayesrisk.output.blocks import Block, Outline, Picture, Section, frame_grid
+from bayesrisk.output.blocks import Block, Depth, Picture, Section, frame_grid
 from bayesrisk.output.exports import csv_text, write_table
-from bayesrisk.output.outlines import brief_outline
-from bayesrisk.output.outlines.fit import loads_grid
-from bayesrisk.output.terminal import console_for, print_outline, print_section, print_warnings
+from bayesrisk.output.outlines.loads import loads_grid, without_flattery
+from bayesrisk.output.terminal import console_for, print_section
 
 __all__ = [
     "FORMAT",
@@ -41,7 +44,7 @@ __all__ = [
     "loads_grid",
     "main_warnings",
     "plain",
-    "print_outline",
+    "print_result",
     "print_section",
     "print_warnings",
     "printable_loads",
@@ -50,7 +53,7 @@ __all__ = [
     "printable_safe_loads",
     "printable_shares",
     "reported_point",
-    "summary_of",
+    "warnings_that_last",
     "what_if_picture",
     "write_folder",
     "write_table",
@@ -58,9 +61,23 @@ __all__ = [
 ]
 
 
-def summary_of(result: Result) -> Outline:
-    """What `print(result)` shows."""
-    return brief_outline(subject_of(result))
+def print_result(result: Result, verbose: bool, more: Sequence[Section] = ()) -> None:
+    """On standard output, with the warnings on standard error."""
+    depth = Depth.VERBOSE if verbose else Depth.BRIEF
+    consoles = console_for(depth), console_for(depth, stderr=True)
+    terminal.print_result(*consoles, subject_of(result), depth, "--verbose", more)
+
+
+def print_warnings(warnings: Iterable[Mapping[str, str]]) -> None:
+    """Those of a document, on standard error, each on one line."""
+    terminal.print_warnings(console_for(stderr=True), [restored_notice(**each) for each in warnings], wrap=False)
+
+
+def warnings_that_last(saved: Fit | Severities) -> list[dict[str, str]]:
+    """Those that matter wherever a saved curve is used."""
+    if isinstance(saved, Fit):
+        return plain(lasting_warnings(subject_of(saved)))
+    return plain(said_once({name: lasting_warnings(each) for name, each in subject_of(saved).by_name().items()}))
 
 
 def write_folder(
@@ -74,7 +91,8 @@ def write_folder(
 
 def printable_loads(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
     """A table of `load_at`, without the digits that the Monte Carlo error does not support. The next do likewise."""
-    return supported_lines(subject_of(fit), table, load_link(subject_of(fit)))
+    analysis = subject_of(fit)
+    return without_flattery(supported_lines(analysis, table, load_link(analysis)), fit_notices(analysis))
 
 
 def printable_risks(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:

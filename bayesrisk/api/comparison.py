@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers, names_of
-from bayesrisk._errors import InputError, Notice
+from bayesrisk._errors import InputError, note
 from bayesrisk._words import listed
 from bayesrisk.api.arguments import checked_level, checked_loads, checked_risks
 from bayesrisk.api.fit_result import Fit
@@ -19,7 +19,7 @@ from bayesrisk.api.result import Result, subject_of
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.families import FAMILIES, ShiftedFamily, families_of
+from bayesrisk.model.families import AVERAGE, FAMILIES, ShiftedFamily, families_of
 from bayesrisk.studies.families import FamilyStudy
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
         What `bayesrisk.read` returned, or one of the tables in `bayesrisk.datasets`.
     families : str or sequence of str, optional
         The families, named as in `fit`. By default every single one that the data allow; a warning names the others.
+        The average then leaves out those that give a risk below a load of 0.
     **options
         Those of `fit`, the same for all. A bound on the shape or the threshold goes to the families that have one.
 
@@ -55,6 +56,8 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
     names = list(FAMILIES) if families is None else names_of(families)
     if not names or "family" in options:
         raise InputError("Name the families to compare as families='weibull,lognormal'.")
+    if AVERAGE in names:
+        raise InputError("`compare` ranks single families, and averages them itself. Leave out average, or `fit` it.")
     analyses = {}
     refusals: dict[str, list[str]] = {}
     for name in names:
@@ -69,8 +72,8 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
             refusals.setdefault(reason, []).append(name)
     if not analyses:
         raise InputError(next(iter(refusals)))
-    skipped = [Notice("family-skipped", f"Not fitted: {listed(left)}. {why}") for why, left in refusals.items()]
-    return Comparison(FamilyStudy(analyses, skipped))
+    skipped = [note("family-skipped", f"Not fitted: {listed(left)}. {why}") for why, left in refusals.items()]
+    return Comparison(FamilyStudy(analyses, skipped, are_named=families is not None))
 
 
 def _options_for(family: str, options: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,7 +132,7 @@ class Comparison(Result[FamilyStudy]):
         Returns
         -------
         tuple of Record
-            Each has a stable `code` and a `message` in plain words.
+            Each has a stable `code`, a `message` in plain words, and its `importance`: "caution" or "note".
         """
         return as_records(self._subject.notices())
 
@@ -208,6 +211,6 @@ class Comparison(Result[FamilyStudy]):
         matplotlib.axes.Axes
             The axes. Save them with `ax.figure.savefig("figure.pdf")`.
         """
-        from bayesrisk.output.figures.overlays import plot_families
+        from bayesrisk.output.figures.catalogue import plot_study
 
-        return plot_families(self._subject, ax)
+        return plot_study(self._subject, ax)

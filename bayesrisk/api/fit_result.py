@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from bayesrisk._arguments import Numbers
-from bayesrisk.analysis.document import document_of, reported_warnings
+from bayesrisk.analysis.document import document_of, reported_answer, reported_warnings
 from bayesrisk.api.arguments import checked_level, checked_loads
 from bayesrisk.api.fit_members.checks import Checks
 from bayesrisk.api.fit_members.curve import CurveReadings
 from bayesrisk.api.fit_members.decisions import Decisions
 from bayesrisk.api.fit_members.estimates import Estimates
 from bayesrisk.api.fit_members.influence import Influence
+from bayesrisk.api.fit_members.new_tables import NewTables
 from bayesrisk.api.fit_members.refits import Refits
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import subject_of
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits):
+class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTables):
     """A fitted risk curve, made by `bayesrisk.fit` or `bayesrisk.open_fit`.
 
     It never changes, and its costly parts are computed on first use. Print it for a summary. In its tables, a limit
@@ -30,13 +31,30 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits):
     """
 
     @property
+    def answer(self) -> Record:
+        """The result in a few sentences, by the one method that we recommend for these data.
+
+        Returns
+        -------
+        Record
+            The `text`; the `method`, which is a band's name, or None if there is no curve; and whether the warnings
+            leave it `trusted`.
+
+        Examples
+        --------
+        >>> br.fit(br.datasets.simulated_femurs(), bayes=False).answer.method
+        'profile'
+        """
+        return Record(reported_answer(self._subject))
+
+    @property
     def warnings(self) -> tuple[Record, ...]:
         """What a reader should know before trusting the result, the gravest first.
 
         Returns
         -------
         tuple of Record
-            Each has a stable `code` and a `message` in plain words.
+            Each has a stable `code`, a `message` in plain words, and its `importance`: "caution" or "note".
 
         Examples
         --------

@@ -1,4 +1,4 @@
-"""`bayesrisk.fit`, and the other ways into a model: a saved fit, the PyMC model alone, and the prior alone."""
+"""`bayesrisk.fit`, and the other ways into a model: the PyMC model alone, and the prior alone."""
 
 import os
 from typing import TYPE_CHECKING
@@ -24,7 +24,7 @@ from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
 from bayesrisk.model.methods import Band
-from bayesrisk.model.specification import Setup, Specification, model_at_loads, set_up
+from bayesrisk.model.specification import Setup, model_at_loads, set_up
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -36,6 +36,7 @@ def fit(
     data: Observations | pd.DataFrame,
     family: str = _defaults.FAMILY,
     *,
+    families: Names | None = None,
     covariates: Names | None = None,
     at: Pairs = None,
     fix: Pairs = None,
@@ -72,7 +73,10 @@ def fit(
         What `bayesrisk.read` returned, or one of the tables in `bayesrisk.datasets`.
     family : str
         The distribution of the thresholds: "weibull", "weibull3", "lognormal", "loglogistic", "frechet", "normal",
-        "logistic", "gumbel-min", "gumbel-max", "exponential" or "gamma"; or "A+B" for a mixture of two.
+        "logistic", "gumbel-min", "gumbel-max", "exponential" or "gamma"; "A+B" for a mixture of two; or "average",
+        which weighs several families by the data.
+    families : str or sequence of str, optional
+        Those of the average. By default "weibull", "lognormal", "loglogistic" and "frechet".
     covariates : str or sequence of str, optional
         Columns that move the curve's location, as names or as a formula such as "age + sex".
     at : mapping, optional
@@ -167,14 +171,16 @@ def fit(
         k_limit=k_limit,
         max_refits=max_refits,
     )
-    specification = specification_of(family, covariates, at, fix, min_shape, min_threshold, max_threshold, group)
+    specification = specification_of(
+        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families
+    )
     setup = set_up(as_observations(data), specification)
     if Band.BOOTSTRAP in options.bands:
         check_repeats(options.resamples, setup.model.rows.specimens, "--resamples")
     priors = None
     if bayes:
         check_posterior_cost(setup.model, options.draws)
-        priors = _priors(setup, prior, prior_from, discount)
+        priors = priors_of(setup, prior, prior_from, discount)
     elif prior or prior_from is not None or discount is not None or any(band.is_credible for band in options.bands):
         raise InputError("Priors and credible bands need the posterior. Leave out either them or --no-bayes.")
     return Fit(Analysis(setup, options, priors, Runner(jobs, scheduler, progress)))
@@ -184,6 +190,7 @@ def build_model(
     data: Observations | pd.DataFrame,
     family: str = _defaults.FAMILY,
     *,
+    families: Names | None = None,
     covariates: Names | None = None,
     at: Pairs = None,
     fix: Pairs = None,
@@ -203,7 +210,10 @@ def build_model(
         What `bayesrisk.read` returned, or one of the tables in `bayesrisk.datasets`.
     family : str
         The distribution of the thresholds: "weibull", "weibull3", "lognormal", "loglogistic", "frechet", "normal",
-        "logistic", "gumbel-min", "gumbel-max", "exponential" or "gamma"; or "A+B" for a mixture of two.
+        "logistic", "gumbel-min", "gumbel-max", "exponential" or "gamma"; "A+B" for a mixture of two; or "average",
+        which weighs several families by the data.
+    families : str or sequence of str, optional
+        Those of the average. By default "weibull", "lognormal", "loglogistic" and "frechet".
     covariates : str or sequence of str, optional
         Columns that move the curve's location, as names or as a formula such as "age + sex".
     at : mapping, optional
@@ -239,11 +249,13 @@ def build_model(
     >>> [variable.name for variable in model.observed_RVs]
     ['specimens']
     """
-    from bayesrisk.bayes.pymc_model import public_model
+    from bayesrisk.bayes.public_model import public_model
 
-    specification = specification_of(family, covariates, at, fix, min_shape, min_threshold, max_threshold, group)
+    specification = specification_of(
+        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families
+    )
     setup = set_up(as_observations(data), specification)
-    return public_model(setup, _priors(setup, prior, prior_from, discount))
+    return public_model(setup, priors_of(setup, prior, prior_from, discount))
 
 
 def prior_curves(
@@ -282,7 +294,7 @@ def prior_curves(
     (4, 50)
     """
     values = np.unique(numbers_of(loads, "loads"))
-    model = model_at_loads(Specification(family), values)
+    model = model_at_loads(specification_of(family), values)
     priors = with_stated(default_priors(model), model, mapping_of(prior, "--prior"), np.empty(0))
     drawn = draw_prior(
         model,
@@ -293,40 +305,18 @@ def prior_curves(
     return pd.DataFrame(drawn.risk(np.empty(0), values).T, index=pd.Index(values, name="load"))
 
 
-def open_fit(path: str | os.PathLike[str]) -> Fit:
-    """Opens a saved fit. Nothing is sampled again, and no code in the file is run.
-
-    Parameters
-    ----------
-    path : str or path
-        A file that `Fit.save` or `--out` wrote, with this or an earlier version.
-
-    Returns
-    -------
-    Fit
-        The fit as it was saved. It answers new questions as the original would.
-
-    Raises
-    ------
-    InputError
-        If the file is missing, damaged, or from a newer version.
-
-    Examples
-    --------
-    >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
-    >>> br.open_fit(fit.save("femurs.nc")).mle == fit.mle
-    True
-    """
-    from bayesrisk.output.saved import open_analysis
-
-    return Fit(open_analysis(path))
-
-
 def analysis_in(saved: Saved) -> Analysis:
-    return subject_of(saved if isinstance(saved, Fit) else open_fit(saved))
+    if isinstance(saved, Fit):
+        return subject_of(saved)
+    from bayesrisk.output.saved import open_saved
+
+    subject = open_saved(saved) if isinstance(saved, str | os.PathLike) else None
+    if not isinstance(subject, Analysis):
+        raise InputError("This needs the fit of one curve, not a joint model of severities. Fit one --at-least.")
+    return subject
 
 
-def _priors(setup: Setup, stated: Pairs, earlier: Saved | None, discount: float | None) -> Priors:
+def priors_of(setup: Setup, stated: Pairs, earlier: Saved | None, discount: float | None) -> Priors:
     if earlier is not None:
         old = analysis_in(earlier)
         share = _defaults.DISCOUNT if discount is None else number_of(discount, "--discount")

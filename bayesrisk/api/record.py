@@ -1,9 +1,16 @@
 """`Record`: a read-only part of a result, which mirrors the JSON."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from bayesrisk._errors import Notice
+from bayesrisk.analysis.json_values import plain
+
+
+class Deferred(NamedTuple):
+    """Stands in a record for a costly value, which is computed when it is asked for."""
+
+    compute: Callable[[], Any]
 
 
 class Record(Mapping[str, Any]):
@@ -25,7 +32,8 @@ class Record(Mapping[str, Any]):
         object.__setattr__(self, "_items", nested)
 
     def __getitem__(self, key: str) -> Any:
-        return self._items[key]
+        value = self._items[key]
+        return value.compute() if isinstance(value, Deferred) else value
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._items)
@@ -36,7 +44,7 @@ class Record(Mapping[str, Any]):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self._items:
             raise AttributeError(f"This result has no {name!r}.")
-        return self._items[name]
+        return self[name]
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("Results cannot be changed.")
@@ -45,11 +53,11 @@ class Record(Mapping[str, Any]):
         return list(self._items)
 
     def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
-        return Record, (self._items,)
+        return Record, (dict(self),)
 
     def __repr__(self) -> str:
-        return repr(self._items)
+        return repr(dict(self))
 
 
 def as_records(notices: Iterable[Notice]) -> tuple[Record, ...]:
-    return tuple(Record(notice._asdict()) for notice in notices)
+    return tuple(Record(plain(notice)) for notice in notices)

@@ -1,33 +1,31 @@
-"""`bayesrisk.severities`, and its result."""
+"""`bayesrisk.severities`."""
 
-import inspect
-from collections.abc import Mapping
-from functools import cached_property
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from bayesrisk._arguments import Names, Numbers, numbers_of
-from bayesrisk._errors import InputError
-from bayesrisk.api.fit_result import Fit
-from bayesrisk.api.fitting import fit
-from bayesrisk.api.record import Record, as_records
-from bayesrisk.api.result import Result, subject_of
+from bayesrisk._arguments import Numbers, numbers_of
+from bayesrisk._errors import InputError, unknown
+from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
+from bayesrisk.api.arguments import take_reading
+from bayesrisk.api.fitting import fit, priors_of
+from bayesrisk.api.result import subject_of
+from bayesrisk.api.severities_result import Severities
 from bayesrisk.data.files.sources import Source
-from bayesrisk.data.observations import origin_of
-from bayesrisk.data.reader import grades_in, read, read_at_grade
-from bayesrisk.model.covariates import Point
-from bayesrisk.studies.severities import SeverityStudy, by_grade
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from bayesrisk.data.observations import Observations, origin_of
+from bayesrisk.data.reader import grades_in, read, read_again
+from bayesrisk.model.kinds import Joint
+from bayesrisk.model.specification import set_up
+from bayesrisk.studies.joint import graded_observations, higher_grouping
+from bayesrisk.studies.severities import SeverityStudy
 
 _MOST = 20
 
 
-def severities(source: Source, *, at_least: Numbers | None = None, **options: Any) -> "Severities":
+def severities(
+    source: Source, *, at_least: Numbers | None = None, joint: str | None = None, **options: Any
+) -> Severities:
     """Fits a curve for each severity grouping, "grade ≥ K".
 
     Parameters
@@ -36,13 +34,16 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
         The table, as `read` takes it.
     at_least : float or sequence of float, optional
         The values of K. By default, or with "all", every grade above the lowest that occurs.
+    joint : str, optional
+        Fits one model, whose curves cannot cross: "ordinal", in which they share sigma and the coefficients, or
+        "sequential", in which each step to the next grouping has its own. By default they are fitted apart.
     **options
         Those of `read`, among them `load` and either `severity` or `grades`; and those of `fit`.
 
     Returns
     -------
     Severities
-        The fits. They are made apart, and a warning says where their curves cross.
+        The fits. If they are made apart, a warning says where their curves cross.
 
     Examples
     --------
@@ -53,7 +54,7 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
     0         2      46.5   41.0   52.7
     1         3      65.5   53.4   80.3
     """
-    reading = {name: options.pop(name) for name in inspect.signature(read).parameters if name in options}
+    reading = take_reading(options)
     if not (reading.get("severity") or reading.get("grades")):
         raise InputError("Severity groupings need --severity (a grade column) or --grades (a count column for each).")
     if reading.get("exact"):
@@ -65,91 +66,30 @@ def severities(source: Source, *, at_least: Numbers | None = None, **options: An
         grades = grades_in(first)[1:]
     if not 1 <= len(grades) <= _MOST:
         raise InputError(f"There are {len(grades)} groupings; 1 to {_MOST} are fitted. Name them, as --at-least 1,2,3.")
-    analyses = {}
-    for grade in grades.tolist():
-        data = read_at_grade(first, grade)
-        analyses[int(grade) if grade.is_integer() else grade] = subject_of(fit(data, **options))
+    readings = {int(each) if each.is_integer() else each: read_again(first, at_least=each) for each in grades.tolist()}
     column = origin_of(first).table.name(reading["severity"]) if reading.get("severity") else "grade"
+    if joint is not None:
+        return Severities(SeverityStudy(_joint_analyses(joint, readings, options), column))
+    analyses = {grade: subject_of(fit(data, **options)) for grade, data in readings.items()}
     return Severities(SeverityStudy(analyses, column))
 
 
-class Severities(Result[SeverityStudy]):
-    """One fit for each severity grouping, made by `bayesrisk.severities`. Print it for a summary."""
-
-    @cached_property
-    def _fits(self) -> dict[float, Fit]:
-        return {grade: Fit(analysis) for grade, analysis in self._subject.analyses.items()}
-
-    @property
-    def fits(self) -> Mapping[float, Fit]:
-        """The `Fit` of "grade ≥ K", by K."""
-        return MappingProxyType(self._fits)
-
-    @property
-    def warnings(self) -> tuple[Record, ...]:
-        """Where the curves cross, and each grouping's own warnings.
-
-        Returns
-        -------
-        tuple of Record
-            Each has a stable `code` and a `message` in plain words.
-        """
-        return as_records(self._subject.notices())
-
-    def load_at(
-        self,
-        risks: Numbers | None = None,
-        *,
-        at: Point | None = None,
-        level: float | None = None,
-        bands: Names | None = None,
-    ) -> pd.DataFrame:
-        """The load at each risk, for each grouping.
-
-        Parameters
-        ----------
-        risks : float or sequence of float, optional
-            Risks between 0 and 1. By default the fit's.
-        at : mapping, optional
-            Covariate values that differ from the fit's own, such as `{"age": 65}`.
-        level : float, optional
-            The level of the limits, between 0 and 1. By default the fit's.
-        bands : str or sequence of str, optional
-            The methods for the limits, named as in `bayesrisk.fit`, or "posterior". By default the fit's, and the
-            posterior's if there is one.
-
-        Returns
-        -------
-        DataFrame
-            As from `Fit.load_at`, with a first column `at_least`.
-        """
-        return by_grade(
-            {grade: one.load_at(risks, at=at, level=level, bands=bands) for grade, one in self.fits.items()}
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """The whole result, as `bayesrisk fit --json` prints it for several `--at-least`.
-
-        Returns
-        -------
-        dict
-            A new dictionary in JSON's own types. What does not exist, or is unbounded, is None.
-        """
-        return self._subject.document()
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws the groupings' curves with their bands.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default on a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes. Save them with `ax.figure.savefig("figure.pdf")`.
-        """
-        from bayesrisk.output.figures.overlays import plot_severities
-
-        return plot_severities(self._subject, ax)
+def _joint_analyses(joint: str, readings: dict[float, Observations], options: dict[str, Any]) -> dict[float, Analysis]:
+    """A plain fit of the lowest grouping checks the options, and computes nothing."""
+    if joint not in list(Joint):
+        raise unknown("joint model", joint, [each.value for each in Joint])
+    if len(readings) < 2:
+        raise InputError("--joint fits two groupings or more. Name them, as --at-least 1,2,3, or leave it out.")
+    groupings = list(readings.values())
+    of_priors = [
+        options.pop(name, None) if options.get("bayes", True) else None for name in ("prior", "prior_from", "discount")
+    ]
+    plain = subject_of(fit(groupings[0], **options))
+    specification = replace(plain.setup.specification, joint=Joint(joint), groupings=tuple(readings))
+    setup, priors = set_up(graded_observations(groupings), specification), None
+    if plain.has_posterior:
+        check_posterior_cost(setup.model, plain.options.draws)
+        priors = priors_of(setup, *of_priors)
+    lowest = Analysis(setup, plain.options, priors, plain.runner)
+    higher = [higher_grouping(lowest, number, origin_of(data)) for number, data in enumerate(groupings) if number]
+    return dict(zip(readings, [lowest, *higher], strict=True))

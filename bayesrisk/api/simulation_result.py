@@ -65,7 +65,7 @@ class Simulation(Result[Performance]):
         Returns
         -------
         tuple of Record
-            Each has a stable `code` and a `message` in plain words.
+            Each has a stable `code`, a `message` in plain words, and its `importance`: "caution" or "note".
         """
         return as_records(self._subject.notices())
 
@@ -122,6 +122,6 @@ class Simulation(Result[Performance]):
         matplotlib.axes.Axes
             The axes. Save them with `ax.figure.savefig("figure.pdf")`.
         """
-        from bayesrisk.output.figures.simulation import plot_simulation
+        from bayesrisk.output.figures.catalogue import plot_study
 
-        return plot_simulation(self._subject, ax, kind)
+        return plot_study(self._subject, ax, kind)

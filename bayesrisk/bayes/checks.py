@@ -38,13 +38,16 @@ def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
     return prior, likelihood
 
 
-def diagnose(prior: float, likelihood: float) -> str:
-    """ "data" where the data decide, "prior" where the prior does, and "conflict" where they pull apart."""
+def diagnose(prior: float, likelihood: float, is_informed: bool = True) -> str:
+    """ "data" where the data decide, "prior" where the prior does, and "conflict" where they may pull apart.
+
+    The default priors follow the tests, and weigh on any small series, so of them that is never said.
+    """
     if prior < SENSITIVE:
         return "data"
     if likelihood < SENSITIVE:
         return "prior"
-    return "conflict" if prior >= 4 * SENSITIVE else "both"
+    return "conflict" if is_informed and prior >= 4 * SENSITIVE else "both"
 
 
 def load_bins(rows: Rows, most: int = 6) -> Array:

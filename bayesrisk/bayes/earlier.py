@@ -22,7 +22,7 @@ from bayesrisk.bayes.priors.prior import Priors, Source, Subject
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
 from bayesrisk.data.observations import loads_of, origin_of
 from bayesrisk.data.roles.names import known_unit
-from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
+from bayesrisk.model.curves import AveragedCurve, LocationScaleCurve, SingleCurve
 from bayesrisk.model.rows import Rows, tested_loads
 from bayesrisk.model.specification import Model, Setup, Specification, model_of
 
@@ -60,6 +60,14 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
     study = _share_of_groups(study, discount) if study.rows.groups else replace(study, share=study.share * discount)
 
     priors = default_priors(model, study)
+    if not priors.members:
+        return _with_earlier_stated(priors, model, earlier_priors, discount)
+    old_members = earlier_priors.members or [Priors()] * len(priors.members)
+    pairs = zip(priors.with_models(model), old_members, strict=True)
+    return replace(priors, members=tuple(_with_earlier_stated(own, each, old, discount) for (each, own), old in pairs))
+
+
+def _with_earlier_stated(priors: Priors, model: Model, earlier_priors: Priors, discount: float) -> Priors:
     for prior in earlier_priors.each:
         is_second_load = prior.subject is Subject.LOAD and prior.parameter == SingleCurve.log_sigma
         if prior.source is not Source.DEFAULT and (not is_second_load or _takes_two_loads(model)):
@@ -83,9 +91,15 @@ def _check_same_model(setup: Setup, earlier: Setup) -> None:
                 f"--prior-from needs the same categories in both fits, but {name} is {listed(old_levels)} in the "
                 f"earlier one and {listed(levels)} here. Fit both tables as one, or state ranges with --prior."
             )
-    if not isinstance(curve, SingleCurve) or (old.name, old.terms) != (curve.name, curve.terms):
+    if setup.specification.joint or earlier.specification.joint:
         raise InputError(
-            f"--prior-from needs a single family with the same covariates in both fits; the earlier one is "
+            "--prior-from does not take a joint model. Fit both tables as one, or state ranges with --prior."
+        )
+    is_same = (old.name, old.families, old.terms) == (curve.name, curve.families, curve.terms)
+    if not isinstance(curve, SingleCurve | AveragedCurve) or not is_same:
+        raise InputError(
+            "--prior-from needs a single family, or one average, with the same covariates in both fits; the earlier "
+            "one is "
             f"{old.name} with {', '.join(old.terms) or 'no covariates'}. Refit it, or state ranges with --prior."
         )
     if bool(setup.groups) != bool(earlier.groups):

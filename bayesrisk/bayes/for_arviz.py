@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.bayes.joining import member_prefixes
 from bayesrisk.bayes.posterior import INJURED, OBSERVED, Posterior
 from bayesrisk.bayes.priors.kinds import prior_numbers
 from bayesrisk.bayes.priors.prior import Priors
@@ -25,7 +26,13 @@ def for_arviz(tree: "DataTree", posterior: Posterior, priors: Priors, row_of_spe
     from bayesrisk.bayes.stack import arviz_with_inference_data
 
     # PyMC 5 takes a `pm.Data` that is missing here for changed, and then draws from the prior without a word.
-    numbers = prior_numbers(posterior.model, priors)
+    numbers = {
+        prefix + name: value
+        for prefix, (model, own) in zip(
+            member_prefixes(posterior.model.curve), priors.with_models(posterior.model), strict=True
+        )
+        for name, value in prior_numbers(model, own).items()
+    }
     constants = xarray.Dataset(
         {name: ([f"{name}_axis_{axis}" for axis in range(value.ndim)], value) for name, value in numbers.items()}
     )

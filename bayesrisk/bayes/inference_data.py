@@ -11,11 +11,20 @@ from bayesrisk.bayes.posterior import INJURED, OBSERVED, Posterior, untied
 from bayesrisk.data.observations import loads_of
 
 
+def variable_name(name: str) -> str:
+    """Neither PyMC nor netCDF allows a slash."""
+    return name.replace("/", "÷")
+
+
 def posterior_variables(posterior: Posterior) -> dict[str, Array]:
     """Under the PyMC model's names. Fixed parameters are left out, as they have no R-hat."""
-    named = posterior.named
-    variables = {n: v for n, v in named.items() if not n.startswith("coef[") and not posterior.is_fixed(n)}
-    if posterior.model.curve.terms:
+    coefficients = {parameter.name for parameter in posterior.model.curve.parameters.coefficients}
+    variables = {
+        variable_name(name): values
+        for name, values in posterior.named.items()
+        if name not in coefficients and not posterior.is_fixed(name)
+    }
+    if coefficients:
         variables["coef"] = posterior.natural[..., posterior.model.curve.parameters.coefficient_part]
     if posterior.groups is not None:
         variables["group_effect"] = posterior.groups[..., 1:]

@@ -18,6 +18,7 @@ from bayesrisk.model.curves import Curve
 from bayesrisk.model.families import Family
 from bayesrisk.model.operations import SHARED, Operations
 from bayesrisk.model.rows import Rows
+from bayesrisk.model.standard import Standard
 
 
 def _log_ndtr(z: Tensor) -> Tensor:
@@ -49,10 +50,16 @@ def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
         data["covariates"] = curve.unstandardise(rows.x)
     if rows.group is not None:
         data["group_index"] = rows.group.astype(float)
+    if rows.grade is not None:
+        data["grade"] = rows.grade.astype(float)
+    if rows.second_share is not None:
+        data["second_share"] = rows.second_share
     return {name: np.array(values, order="C") for name, values in data.items()}
 
 
-def add_specimens(curve: Curve, data: Mapping[str, Tensor], shift: Tensor, local: Sequence[Tensor]) -> None:
+def add_specimens(
+    curve: Curve, data: Mapping[str, Tensor], shift: Tensor, local: Sequence[Tensor], intervals: bool = True
+) -> None:
     """Adds the observed variable to the current model. Its random draws are new specimens' thresholds."""
     pm.CustomDist(
         OBSERVED,
@@ -61,22 +68,31 @@ def add_specimens(curve: Curve, data: Mapping[str, Tensor], shift: Tensor, local
         data["count"],
         shift,
         *local,
-        logp=partial(log_likelihood, curve),
-        random=partial(_random, curve),
+        logp=partial(log_likelihood, curve, intervals=intervals),
+        random=partial(draw_thresholds, curve),
         observed=data["load"],
         dims="specimen",
     )
 
 
 def log_likelihood(
-    curve: Curve, load: Tensor, start: Tensor, kind: Tensor, count: Tensor, shift: Tensor, *local: Tensor
+    curve: Curve,
+    load: Tensor,
+    start: Tensor,
+    kind: Tensor,
+    count: Tensor,
+    shift: Tensor,
+    *local: Tensor,
+    intervals: bool = True,
 ) -> Tensor:
-    """Of each row. `local` holds the local entries of the natural vector."""
+    """Of each row. `local` holds the local entries of the natural vector. Without `intervals`, no row may be one."""
     entry = dict(zip(curve.parameters.local, local, strict=True)).__getitem__
     onset, terms = curve.onset_load(entry), []
     for component, log_share in zip(curve.components, curve.log_shares(entry, TENSOR), strict=True):
         location, sigma = entry(component.location) + shift, pt.exp(entry(component.log_sigma))
-        terms.append(log_share + _of_family(component.family, load, start, kind, location, sigma, onset))
+        terms.append(
+            log_share + of_family(component.family, load, start if intervals else None, kind, location, sigma, onset)
+        )
     return count * reduce(_log_of_sum, terms)
 
 
@@ -85,30 +101,50 @@ def _log_of_sum(first: Tensor, second: Tensor) -> Tensor:
     return larger + pt.log1p(pt.exp(pt.minimum(first, second) - larger))
 
 
-def _of_family(
-    family: Family, load: Tensor, start: Tensor, kind: Tensor, location: Tensor, sigma: Tensor, onset: Tensor
+def of_family(
+    family: Family,
+    load: Tensor,
+    start: Tensor | None,
+    kind: Tensor,
+    location: Tensor,
+    sigma: Tensor,
+    onset: Tensor = 0.0,
 ) -> Tensor:
     """Every branch is computed for every row, from finite stand-ins, so that no gradient is NaN."""
     standard, factor = family.errors(sigma, TENSOR)
-    is_interval = pt.eq(kind, INTERVAL)
-    high, low = load, pt.where(is_interval, start, load)
-    if family.log_axis:
-        is_interval = is_interval & (start > onset)  # else the specimen is simply injured
-        high, low = (pt.log(pt.where(end > onset, end - onset, 1.0)) for end in (high, low))
-    z_high, z_low = (high - location) / factor, (low - location) / factor
-    below, above = standard.log_cdf(z_high, TENSOR), standard.log_sf(z_low, TENSOR)
-    right = z_low > standard.middle
-    gap = pt.where(right, standard.log_sf(z_high, TENSOR) - above, standard.log_cdf(z_low, TENSOR) - below)
-    between = pt.where(right, above, below) + pt.log1mexp(pt.where(is_interval, pt.clip(gap, -700.0, -1e-300), -1.0))
-    density = standard.log_pdf(z_high, TENSOR) - pt.log(factor) - (high if family.log_axis else 0.0)
-    value = pt.where(pt.eq(kind, EXACT), density, pt.where(is_interval, between, below))
-    value = pt.where(pt.eq(kind, UNINJURED), above, value)
+    is_uninjured = pt.eq(kind, UNINJURED)
+    g_load = g_of(family, load, onset)
+    z = (g_load - location) / factor
+    if start is None:
+        censored = standard.log_tail(z, is_uninjured, TENSOR)
+    else:
+        is_interval = pt.eq(kind, INTERVAL)
+        if family.log_axis:
+            is_interval = is_interval & (start > onset)  # else the specimen is simply injured
+        z_low = pt.where(is_interval, (g_of(family, start, onset) - location) / factor, z)
+        censored = log_probability(standard, z_low, z, is_uninjured, is_interval)
+    density = standard.log_pdf(z, TENSOR) - pt.log(factor) - (g_load if family.log_axis else 0.0)
+    value = pt.where(pt.eq(kind, EXACT), density, censored)
     if not family.log_axis:
         return value
-    return pt.where(load > onset, value, pt.where(pt.eq(kind, UNINJURED), 0.0, -np.inf))
+    return pt.where(load > onset, value, pt.where(is_uninjured, 0.0, -np.inf))
 
 
-def _random(
+def g_of(family: Family, load: Tensor, onset: Tensor = 0.0) -> Tensor:
+    """A load without risk gets the stand-in 0."""
+    return pt.log(pt.where(load > onset, load - onset, 1.0)) if family.log_axis else load
+
+
+def log_probability(standard: Standard, low: Tensor, high: Tensor, is_uninjured: Tensor, is_interval: Tensor) -> Tensor:
+    """That ε lies above `low`, between the two, or else below `high`. An interval is taken from the nearer tail."""
+    is_upper = is_uninjured | (is_interval & (low > standard.middle))
+    large = standard.log_tail(pt.where(is_upper, low, high), is_upper, TENSOR)
+    small = standard.log_tail(pt.where(is_upper, high, low), is_upper, TENSOR)
+    share = pt.log1mexp(pt.where(is_interval, pt.clip(small - large, -700.0, -1e-300), -1.0))
+    return large + pt.where(is_interval, share, 0.0)
+
+
+def draw_thresholds(
     curve: Curve,
     start: Array,
     kind: Array,

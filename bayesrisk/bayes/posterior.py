@@ -50,7 +50,8 @@ def untied(loglik: Array) -> Array:
 class Posterior:
     """Arrays have the axes (chain, draw, …). `groups` holds the groups' sd, then each group's effect.
 
-    `variables` are the PyMC model's free variables, and `mode` is a natural vector.
+    `variables` are the PyMC model's free variables, and `mode` is a natural vector. `positions` are the sampler's own
+    coordinates, which are not saved.
     """
 
     model: Model
@@ -63,6 +64,7 @@ class Posterior:
     target_accept: float
     refinement: Refinement | None = None
     algorithm: Algorithm = Algorithm.NUTS
+    positions: Array | None = None
 
     @cached_property
     def draws(self) -> Draws:
@@ -99,7 +101,7 @@ class Posterior:
     def checks(self) -> dict[str, tuple[float, float]]:
         """R-hat and bulk ESS of each free parameter. Both use ranks, so names for one entry share them."""
         stats, fixed = array_statistics(), self.model.constraints.fixed
-        entries = {each: self.natural[..., each] for each in self.model.curve.parameters if each not in fixed}
+        entries = {each: self.natural[..., each] for each in self.model.curve.parameters.named if each not in fixed}
         if self.groups is not None:
             entries[GROUP_SD] = self.groups[..., 0]
         with np.errstate(all="ignore"):

@@ -4,29 +4,43 @@ The graph is built from a `Blueprint`, which holds no number. Every number is a 
 give equal graphs, and a blueprint serves as the key of the compiled code.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.any_family import (
+    FAMILY_NUMBER,
+    MOST_ROWS,
+    family_numbers,
+    with_family_as_data,
+    with_representative_family,
+)
 from bayesrisk.bayes.observed import TENSOR, add_specimens, log_likelihood, row_data
+from bayesrisk.bayes.observed_kinds import add_combined_specimens, add_ordinal_specimens
 from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
 from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
 from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.bayes.stack import pm, without_c
 from bayesrisk.bayes.variables import Variables
-from bayesrisk.model.curves import Curve, curve_of
+from bayesrisk.data.observations import INTERVAL, kinds_of
+from bayesrisk.model.curves import CombinedCurve, Curve, OrdinalCurve
 from bayesrisk.model.families import Family
-from bayesrisk.model.specification import Model, Setup
+from bayesrisk.model.parameters import Parameter
+from bayesrisk.model.specification import Model
 
 GROUP_EFFECTS = "group_effect_raw"
 EARLIER_GROUP_EFFECTS = "earlier_group_effect_raw"
 
-_MOST_SPECIMENS = 100_000
-_OWN, _EARLIER = "specimen_", "earlier_"
+OWN, EARLIER = "specimen_", "earlier_"
+# The kinds of curve whose rows are more than bounds on one threshold.
+_OBSERVED: dict[type[Curve], Callable[..., None]] = {
+    OrdinalCurve: add_ordinal_specimens,
+    CombinedCurve: add_combined_specimens,
+}
 
 
 class _KeptList(list):
@@ -48,8 +62,8 @@ class RiskModel(pm.Model):
             self.observed_RVs = _KeptList()
 
     def __getitem__(self, key: str) -> Any:
-        is_short = key not in self.named_vars and f"{_OWN}{key}" in self.named_vars
-        return super().__getitem__(f"{_OWN}{key}" if is_short else key)
+        is_short = key not in self.named_vars and f"{OWN}{key}" in self.named_vars
+        return super().__getitem__(f"{OWN}{key}" if is_short else key)
 
     def set_data(self, name: str, *arguments: Any, **options: Any) -> None:
         super().set_data(self[name].name, *arguments, **options)
@@ -57,29 +71,36 @@ class RiskModel(pm.Model):
 
 @dataclass(frozen=True)
 class Blueprint:
-    """All that shapes the graph. `data` has the name and the number of dimensions of each `pm.Data`."""
+    """All that shapes the graph. `data` has the name and the number of dimensions of each `pm.Data`.
 
-    families: tuple[Family, ...]
-    terms: tuple[str, ...]
+    Without `intervals`, their costly branch is left out.
+    """
+
+    kind: tuple[type[Curve], tuple[Family, ...], tuple[Parameter, ...]]
     priors: tuple[Prior, ...]
     groups: int
     earlier_groups: int
     data: tuple[tuple[str, int], ...]
+    intervals: bool
+    # It holds no number, and `kind` stands for it in comparisons.
+    curve: Curve = field(compare=False)
 
     @classmethod
-    def of(cls, model: Model, priors: Priors, groups: int) -> "Blueprint":
+    def of(cls, model: Model, priors: Priors, groups: int, is_public: bool = False) -> "Blueprint":
+        """The model that users get is written out for its own family, and takes any kind of row."""
+        curve, rows, data = model.curve.bare(), model.rows, model_data(model, priors, is_public)
+        if FAMILY_NUMBER in data:
+            curve = with_representative_family(curve)
+        is_costly = len(rows) > MOST_ROWS or any(family.cost > 1 for family in curve.families)
         return cls(
-            families=model.curve.families,
-            terms=model.curve.terms,
+            kind=(type(curve), curve.families, tuple(curve.parameters)),
             priors=tuple(prior.without_numbers() for prior in priors.each),
             groups=groups,
             earlier_groups=0 if priors.earlier is None else priors.earlier.rows.groups,
-            data=tuple((name, value.ndim) for name, value in model_data(model, priors).items()),
+            data=tuple((name, value.ndim) for name, value in data.items()),
+            intervals=is_public or not is_costly or bool(np.any(kinds_of(rows.lower, rows.upper) == INTERVAL)),
+            curve=curve,
         )
-
-    @property
-    def curve(self) -> Curve:
-        return curve_of(self.families, terms=self.terms)
 
 
 @dataclass(frozen=True)
@@ -97,27 +118,18 @@ class Graph:
     scaling: Mapping[str, tuple[Tensor, Tensor]]
 
 
-def model_data(model: Model, priors: Priors) -> dict[str, Array]:
+def model_data(model: Model, priors: Priors, is_public: bool = False) -> dict[str, Array]:
     """The value of each `pm.Data` of the model."""
-    rows = {f"{_OWN}{name}": values for name, values in row_data(model.curve, model.rows).items()}
+    family = {} if is_public else family_numbers(model)
+    return rows_data(model, priors) | prior_numbers(model, priors) | family
+
+
+def rows_data(model: Model, priors: Priors) -> dict[str, Array]:
+    rows = {f"{OWN}{name}": values for name, values in row_data(model.curve, model.rows).items()}
     if priors.earlier is not None:
         earlier = row_data(model.curve, priors.earlier.discounted(model.curve))
-        rows |= {f"{_EARLIER}{name}": values for name, values in earlier.items()}
-    return rows | prior_numbers(model, priors)
-
-
-def public_model(setup: Setup, priors: Priors) -> pm.Model:
-    """With one observation for each specimen, in the table's order, so that ArviZ leaves out specimens.
-
-    Past `_MOST_SPECIMENS`, an observation is a row of the table, weighted by its count.
-    """
-    count = setup.data.count
-    if count.sum() <= _MOST_SPECIMENS:
-        rows = replace(setup.model.rows.take(np.repeat(setup.index, count)), weight=np.ones(count.sum()))
-    else:
-        rows = replace(setup.model.rows.take(setup.index), weight=count.astype(float))
-    model = setup.model.with_rows(rows)
-    return build_graph(Blueprint.of(model, priors, len(setup.groups)), model_data(model, priors), setup.groups).model
+        rows |= {f"{EARLIER}{name}": values for name, values in earlier.items()}
+    return rows
 
 
 def build_graph(
@@ -131,7 +143,9 @@ def build_graph(
     curve = blueprint.curve
     coords = {"term": curve.terms, "group": group_names or range(blueprint.groups)}
     with without_c(), RiskModel(coords={name: each for name, each in coords.items() if each}, model=None) as built:
-        data = {name: pm.Data(name, values[name], dims=_dims(name)) for name, _ in blueprint.data}
+        data = {name: pm.Data(name, values[name], dims=dims_of(name)) for name, _ in blueprint.data}
+        if FAMILY_NUMBER in data:
+            curve = with_family_as_data(curve, data)
         variables = Variables(partial(number_named, data, "degrees"))
         placed = prior_kind(curve).place(Placer(curve, blueprint.priors, data, variables, TENSOR))
         _name_parameters(curve, placed)
@@ -146,7 +160,7 @@ def build_graph(
                 given.append(pm.Data(f"given_{at}", np.zeros(len(curve.terms)) if part.ndim else 0.0))
             seen = [kept * part + value for part, value in zip(natural, given, strict=True)]
 
-        rows = _rows(data, _OWN)
+        rows = rows_among(data, OWN)
         shift = (rows["covariates"] * seen[-1]).sum(axis=1) if curve.terms else 0.0
         groups = []
         if blueprint.groups:
@@ -155,32 +169,34 @@ def build_graph(
             effects = pm.Deterministic("group_effect", sd * raw, dims="group")
             shift = shift + kept * effects[rows["group_index"].astype("int64")]
             groups = [sd, effects]
-        add_specimens(curve, rows, shift, seen[curve.parameters.local_part])
-        if earlier := _rows(data, _EARLIER):
-            _add_earlier_study(blueprint, earlier, placed)
+        if type(curve) in _OBSERVED:
+            _OBSERVED[type(curve)](curve, rows, shift, seen[curve.parameters.local_part])
+        else:
+            add_specimens(curve, rows, shift, seen[curve.parameters.local_part], blueprint.intervals)
+        if earlier := rows_among(data, EARLIER):
+            _add_earlier_study(curve, blueprint.earlier_groups, earlier, placed)
     return Graph(built, natural, given, groups, variables.scaling)
 
 
-def _rows(data: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
+def rows_among(data: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
     return {name.removeprefix(prefix): each for name, each in data.items() if name.startswith(prefix)}
 
 
-def _add_earlier_study(blueprint: Blueprint, rows: Mapping[str, Tensor], placed: Placed) -> None:
+def _add_earlier_study(curve: Curve, groups: int, rows: Mapping[str, Tensor], placed: Placed) -> None:
     """It is part of the prior, so it is a potential and not an observed variable. Its groups are others than ours."""
-    curve = blueprint.curve
     shift = (rows["covariates"] * placed.coefficients).sum(axis=1) if curve.terms else 0.0
-    if blueprint.earlier_groups:
-        effects = placed.group_sd * pm.Normal(EARLIER_GROUP_EFFECTS, shape=blueprint.earlier_groups)
+    if groups:
+        effects = placed.group_sd * pm.Normal(EARLIER_GROUP_EFFECTS, shape=groups)
         shift = shift + effects[rows["group_index"].astype("int64")]
     local = [placed.local[parameter] for parameter in curve.parameters.local]
     terms = log_likelihood(curve, rows["load"], rows["start"], rows["kind"], rows["count"], shift, *local)
     pm.Potential("earlier_study", terms.sum())
 
 
-def _dims(name: str) -> tuple[str, ...] | None:
-    if name == f"{_OWN}covariates":
+def dims_of(name: str) -> tuple[str, ...] | None:
+    if name == f"{OWN}covariates":
         return "specimen", "term"
-    return ("specimen",) if name.startswith(_OWN) else None
+    return ("specimen",) if name.startswith(OWN) else None
 
 
 def _name_parameters(curve: Curve, placed: Placed) -> None:

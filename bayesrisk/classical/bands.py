@@ -21,8 +21,9 @@ from bayesrisk.classical.estimate import Estimate, Status
 from bayesrisk.classical.profile import Profile
 from bayesrisk.classical.searches import search_of
 from bayesrisk.classical.searches.base import free_space
-from bayesrisk.model.curves import LocationScaleCurve
+from bayesrisk.model.curves import CompositeCurve, Curve, LocationScaleCurve
 from bayesrisk.model.methods import Band
+from bayesrisk.model.parameters import Link
 from bayesrisk.model.specification import Model
 
 Limits = tuple[Array, Array]
@@ -45,13 +46,14 @@ class Bands:
 
     @cached_property
     def _slope_of_log_sigma(self) -> Array:
-        """Of the first component, in a mixture."""
+        """A row for each component."""
         curve = self.model.curve
-        return np.eye(curve.size)[[curve.components[0].log_sigma.index]]
+        return np.eye(curve.size)[[component.log_sigma.index for component in curve.components]]
 
     @property
     def error_of_log_sigma(self) -> float:
-        return float(self.delta.errors(self._slope_of_log_sigma)[0])
+        """Of the component in which it is largest."""
+        return float(self.delta.errors(self._slope_of_log_sigma).max())
 
     @cached_property
     def resampled(self) -> Array:
@@ -70,17 +72,21 @@ class Bands:
             return "it treats specimens as independent, and --group says that they are not"
         if self.estimate.status is Status.BOUNDARY and (band.is_wald or band is Band.CHENG_ILES):
             return "Wald theory fails at a boundary"
+        if not band.is_pointwise and isinstance(model.curve, CompositeCurve):
+            return "it is derived for one curve, and this one is put together from several"
         if band is Band.CHENG_ILES and (model.constraints.fixed or not isinstance(model.curve, LocationScaleCurve)):
             return "it is derived for a location-scale family with nothing fixed; profile-simultaneous is not"
         if band.is_profile:
             return search_of(model).why_no_profile
+        if band is Band.BOOTSTRAP and model.rows.grade is not None:
+            return "it repeats tests with one outcome, and a joint model has several"
         if band is Band.BOOTSTRAP and self.share_without_mle > 0.5:
             return f"{percent(self.share_without_mle, 3)} of the resamples have no MLE"
         return None
 
     def wald_bends_back(self, level: float) -> bool:
         """Whether the Wald limits of the steepness pass 0, so that those of the risk fall as the load rises."""
-        return bool(self.delta.half_widths(self._slope_of_log_sigma, level)[0] >= 1)
+        return bool(self.delta.half_widths(self._slope_of_log_sigma, level).max() >= 1)
 
     def has_sound_wald_risks(self, level: float) -> bool:
         """Whether a figure may show the Wald band before the profile's."""
@@ -91,7 +97,7 @@ class Bands:
         if band.is_pointwise or not self.model.free:
             return 1
         curve = self.model.curve
-        by_coefficients = np.outer(curve.moved_by_covariates, np.ones(len(curve.terms)))
+        by_coefficients = np.outer(curve.moved_by_covariates, np.ones(len(curve.parameters.coefficients)))
         local = np.column_stack([np.eye(len(curve.parameters.local)), by_coefficients])
         return max(1, int(np.linalg.matrix_rank(local @ free_space(self.model).basis)))
 
@@ -103,7 +109,7 @@ class Bands:
         return self.delta.half_widths(self.delta.slopes(function), level, self.degrees(band))
 
     def load_limits(self, band: Band, risks: Array, x: Array, level: float) -> Limits:
-        curve, theta = self.model.curve, self.estimate.theta
+        curve = self.model.curve
         if self.why_invalid(band):
             return _missing(risks)
         critical = self.critical(band, level)
@@ -113,13 +119,17 @@ class Bands:
             return _each(self._profile(x).load_limit, risks, critical)
         if band is Band.CHENG_ILES:
             return self._cheng_iles.load_limits(risks, x, critical)
-        centre = curve.g_load(theta, x, risks)
+        return self._wald_load_limits(band, risks, x, level)
+
+    def _wald_load_limits(self, band: Band, risks: Array, x: Array, level: float) -> Limits:
+        curve = self.model.curve
+        centre = curve.g_load(self.estimate.theta, x, risks)
         half = self._wald_half_widths(band, lambda many: curve.g_load(many, x, risks), level)
         return curve.axis.load(centre - half), curve.axis.load(centre + half)
 
     def risk_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
         """`x` is one row of covariates; for Wald and bootstrap bands it may also be one for each load."""
-        curve, theta = self.model.curve, self.estimate.theta
+        curve = self.model.curve
         if self.why_invalid(band):
             return _missing(loads)
         critical = self.critical(band, level)
@@ -127,6 +137,11 @@ class Bands:
             return _percentiles(curve.risk(self.resampled, curve.shift(self.resampled, x), loads), level)
         if band.is_profile:
             return _each(self._profile(x).risk_limit, loads, critical)
+        return self._score_limits(band, loads, x, level)
+
+    def _score_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
+        """Those of the risk that are symmetric on its score."""
+        curve, theta, critical = self.model.curve, self.estimate.theta, self.critical(band, level)
 
         def score(many: Array) -> Array:
             return curve.risk_score(many, curve.shift(many, x), loads)
@@ -140,6 +155,16 @@ class Bands:
         # Between the floor and the fitted onset the estimate is 0, and has no slope to spread.
         unknown = (centre == -np.inf) & (loads > self.model.floor)
         return curve.risk_of_score(centre - half), np.where(unknown, np.nan, curve.risk_of_score(centre + half))
+
+    def wald_limits(self, function: Callable[[Curve, Array], Array], link: Link, level: float) -> Array:
+        """The estimate and limits, as three rows, of any `function` of a curve and θ. They are symmetric on `link`."""
+        curve = self.model.curve
+        with np.errstate(all="ignore"):
+            centre = link.apply(function(curve, self.estimate.theta))
+            half = self._wald_half_widths(Band.WALD, lambda many: link.apply(function(curve, many)), level)
+            if self.why_invalid(Band.WALD):
+                half = np.full_like(half, np.nan)
+            return link.invert(np.array([centre, centre - half, centre + half]))
 
     def why_unbounded(self, band: Band, risks: Array, x: Array, level: float, limits: Limits) -> str | None:
         """Names the unbounded limits of loads, with the highest level at which each exists."""

@@ -39,16 +39,10 @@ class Concave:
         assert isinstance(model.curve, SingleCurve)
         self.model, self.curve, self.outer = model, model.curve, outer
         self.standard, self.onset = self._standard(), self._onset()
-        axis, rows = self.curve.axis, model.rows
-        self.ends = ends = Ends(rows, axis, self.onset)
-        self.weight = rows.weight[ends.row]
-
-        # One column for each end: z = u @ slopes.
-        self.slopes = np.empty((2 + len(self.curve.terms), len(ends.y)))
-        self.slopes[STEEPNESS] = ends.y
-        self.slopes[INTERCEPT] = -1.0
-        if self.curve.terms:
-            self.slopes[COEFFICIENTS] = -rows.x[ends.row].T
+        axis = self.curve.axis
+        self.ends = ends = self._ends()
+        self.weight = model.rows.weight[ends.row]
+        self.slopes = self._slopes()
 
         # Each exact specimen's density carries the factor dz/dload = τ·dy/dload.
         exact = self.weight[ends.exact]
@@ -78,14 +72,38 @@ class Concave:
         log_sigma = self.model.constraints.fixed.get(self.curve.log_sigma)
         return None if log_sigma is None else self._steepness_at(log_sigma)
 
+    # What another kind of row changes.
+
+    def _ends(self) -> Ends:
+        return Ends(self.model.rows, self.curve.axis, self.onset)
+
+    def _slopes(self) -> Array:
+        """One column for each end: z = u @ slopes."""
+        slopes = np.empty((2 + len(self.curve.terms), len(self.ends.y)))
+        slopes[STEEPNESS] = self.ends.y
+        slopes[INTERCEPT] = -1.0
+        if self.curve.terms:
+            slopes[COEFFICIENTS] = -self.model.rows.x[self.ends.row].T
+        return slopes
+
+    @property
+    def _linear_entries(self) -> list[int]:
+        """The entries of θ that make up b, in its order."""
+        return [self.curve.location.index, *(each.index for each in self.curve.parameters.coefficients)]
+
+    def columns_at(self, x: Array) -> Array:
+        """What multiplies b in the z of the reported curve."""
+        return np.concatenate([[1.0], x])
+
+    # Between u and θ.
+
     def theta(self, u: Array) -> Array:
         """The θ of the same curve."""
         curve = self.curve
         theta = np.full(curve.size, self.outer, dtype=float)  # what is not set below is the outer parameter
         with np.errstate(divide="ignore", invalid="ignore"):
-            theta[curve.location] = u[INTERCEPT] / u[STEEPNESS]
+            theta[self._linear_entries] = u[LINEAR] / u[STEEPNESS]
             theta[curve.log_sigma] = -np.log(u[STEEPNESS])
-            theta[curve.parameters.coefficient_part] = u[COEFFICIENTS] / u[STEEPNESS]
         return theta
 
     def coordinates(self, theta: Array) -> Array:
@@ -99,7 +117,7 @@ class Concave:
     # The problem itself.
 
     def _at_unit_steepness(self, theta: Array) -> Array:
-        return np.concatenate([[1.0, theta[self.curve.location]], theta[self.curve.parameters.coefficient_part]])
+        return np.concatenate([[1.0], theta[self._linear_entries]])
 
     def _steepness_at(self, natural_log_sigma: float) -> float:
         return self.curve.axis.spread * math.exp(-natural_log_sigma)
@@ -122,7 +140,11 @@ class Concave:
 
     def __call__(self, u: Array) -> tuple[float, Array, Array]:
         """The log-likelihood, with its gradient and Hessian."""
-        slopes, weight, ends = self.slopes, self.weight, self.ends
+        return self.with_slopes(u, self.slopes)
+
+    def with_slopes(self, u: Array, slopes: Array) -> tuple[float, Array, Array]:
+        """The same, if z = u @ slopes."""
+        weight, ends = self.weight, self.ends
         values, first, second, cross_low, cross_high = ends.terms(self.standard, u @ slopes)
         value = weight @ values + self.constant
         gradient = slopes @ (weight * first)

@@ -6,6 +6,9 @@ from enum import StrEnum
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.model.curves import CompositeCurve
+from bayesrisk.model.curves.likelihood import loglik
+from bayesrisk.model.specification import Model
 
 
 class Status(StrEnum):
@@ -47,3 +50,15 @@ class Estimate:
     @property
     def exists(self) -> bool:
         return self.status is not Status.NONE
+
+
+def member_estimates(model: Model, estimate: Estimate) -> list[Estimate]:
+    """An existing estimate, as one for each of `model.members`."""
+    if not isinstance(model.curve, CompositeCurve):
+        return [estimate]
+    found = []
+    for member, part in zip(model.members, model.curve.parts, strict=True):
+        theta = estimate.theta[part]
+        own = float(loglik(member.curve, theta, member.rows))
+        found.append(Estimate(estimate.status, estimate.reason, theta, own, estimate.covariance[part, part]))
+    return found

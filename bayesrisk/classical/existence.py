@@ -29,7 +29,7 @@ def why_no_maximum(problem: Concave) -> NoMaximum | None:
         weight, y = problem.weight, ends.y
         means = [weight[part] @ y[part] / weight[part].sum() for part in (ends.injured, ends.uninjured)]
         return FALLING if means[0] <= means[1] + 1e-12 else None
-    direction = None if is_plain else _escape(problem, problem.space)
+    direction = None if is_plain else escape(problem, problem.space)
     if not is_plain and direction is None:
         return None
     if lowest == np.inf:
@@ -44,7 +44,7 @@ def why_no_maximum(problem: Concave) -> NoMaximum | None:
         )
     if highest <= lowest and STEEPNESS in problem.space.free:
         return NoMaximum(_without_overlap(problem, highest, lowest))
-    return NoMaximum(_with_covariates(problem, direction))
+    return NoMaximum(why_separated(problem, direction))
 
 
 def _without_overlap(problem: Concave, highest: float, lowest: float) -> str:
@@ -71,10 +71,11 @@ def _without_overlap(problem: Concave, highest: float, lowest: float) -> str:
     )
 
 
-def _with_covariates(problem: Concave, direction: Array | None) -> str:
+def why_separated(problem: Concave, direction: Array | None) -> str:
+    """In words, given a `direction` of escape that the loads alone do not explain."""
     terms = problem.model.curve.terms
-    flat = _escape(problem, problem.space.holding(STEEPNESS, 1.0)) if STEEPNESS in problem.space.free else direction
-    if flat is not None and (named := [t for t, d in zip(terms, flat[COEFFICIENTS], strict=True) if abs(d) > 1e-6]):
+    flat = escape(problem, problem.space.holding(STEEPNESS, 1.0)) if STEEPNESS in problem.space.free else direction
+    if flat is not None and (named := [t for t, d in zip(terms, flat[COEFFICIENTS], strict=False) if abs(d) > 1e-6]):
         return (
             f"{listed(named)} alone can separate the outcomes, as when a category has only one outcome, so "
             "a coefficient has no finite best value. Merge categories, or leave the covariate out."
@@ -87,7 +88,7 @@ def _with_covariates(problem: Concave, direction: Array | None) -> str:
     )
 
 
-def _escape(problem: Concave, space: Subspace) -> Array | None:
+def escape(problem: Concave, space: Subspace) -> Array | None:
     """A direction within `space` along which no row gets less likely, if there is one."""
     ends, basis = problem.ends, space.basis
     if not len(space.free):

@@ -22,6 +22,8 @@ def fit_mle(model: Model, start: Array | None = None) -> Estimate:
     if isinstance(peak, NoMaximum):
         return Estimate(Status.NONE, peak.reason)
     theta, space, resting = peak.point, free_space(model), []
+    for unnamed in model.curve.parameters.unnamed:
+        space = space.holding(unnamed.index, theta[unnamed])
     for quantity, where in search_of(model).resting(theta):
         space = space.holding(quantity.parameter.index, theta[quantity.parameter])
         resting.append(f"the {quantity.name} is {number(float(model.curve.named(theta)[quantity.name]))}, {where}")
@@ -52,14 +54,5 @@ def no_trend_loglik(model: Model) -> float:
     rows = model.rows
     if not rows.is_binary:
         return np.nan
-    injured = rows.weight[np.isfinite(rows.upper)].sum()
-    counts = np.array([injured, rows.specimens - injured])
+    counts = np.bincount(np.isfinite(rows.upper) if rows.grade is None else rows.grade, rows.weight)
     return float(special.xlogy(counts, counts / rows.specimens).sum())
-
-
-def information_criteria(model: Model, loglik: float) -> tuple[float, float]:
-    """AIC and AICc; the latter is NaN where the specimens are too few."""
-    free = model.free
-    spare = model.rows.specimens - free - 1
-    aic = 2 * free - 2 * loglik
-    return aic, aic + 2 * free * (free + 1) / spare if spare > 0 else np.nan

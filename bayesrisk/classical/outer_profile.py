@@ -45,10 +45,10 @@ class OuterProfile(ABC):
         return np.empty(0)
 
     def load_limit(self, risk: float, side: int, critical: float) -> float:
-        return self._extreme(lambda part, left: part.load_limit(risk, side, left), side, critical)
+        return self.extreme(lambda part, left: part.load_limit(risk, side, left), side, critical)
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
-        return self._extreme(lambda part, left: part.risk_limit(load, side, left), side, critical)
+        return self.extreme(lambda part, left: part.risk_limit(load, side, left), side, critical)
 
     def far_deviance(self, risk: float, side: int) -> float:
         outers = [self.best, *self.nodes]
@@ -86,7 +86,9 @@ class OuterProfile(ABC):
             stretches.append(np.union1d(low + shares * (high - low), kinks[:: len(kinks) // _MOST_KINKS + 1]))
         return stretches
 
-    def _extreme(self, limit: Callable[[ConcaveProfile, float], float], side: int, critical: float) -> float:
+    def extreme(self, limit: Callable[[ConcaveProfile, float], float], side: int, critical: float) -> float:
+        """Of any `limit` that a slice has at the deviance that is left."""
+
         def reach(outer: float) -> float:
             return side * limit(self.slice(outer), critical - self.deviance(outer))
 

@@ -16,7 +16,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.concave import LINEAR, STEEPNESS, Concave
 
 # A limit further than this many spreads of the tested loads is unbounded.
-_FAR = 1e6
+FAR = 1e6
 # Under this steepness, the best curve counts as flat.
 _FLAT = 1e-4
 
@@ -40,7 +40,7 @@ class ConcaveProfile:
 
     def __init__(self, problem: Concave, x: Array, start: Array | None) -> None:
         self.problem = problem
-        self.columns = np.concatenate([[1.0], x])
+        self.columns = problem.columns_at(x)
         self.peak = problem.solve(start)
 
     @cached_property
@@ -61,7 +61,16 @@ class ConcaveProfile:
         peak = problem.solve(start if start[STEEPNESS] > 0.2 * near[STEEPNESS] else None, space)
         return 2 * (self.peak.value - peak.value), peak.point if np.isfinite(peak.value) else near
 
-    def _error_of_z(self, y: float) -> float:
+    def signed_root(self, load: float, risk: float) -> float:
+        """The root of the deviance of the best curve that has `risk` at `load`: positive above the fitted load."""
+        problem, u = self.problem, self.peak.point
+        y, z = float(problem.curve.axis.standardise(load - problem.onset)), float(problem.standard.quantile(risk))
+        if not np.isfinite(y):
+            return y
+        deviance = self.deviance(y, z, u)[0]
+        return float(np.sign(u[STEEPNESS] * y - self.columns @ u[LINEAR] - z) * np.sqrt(max(deviance, 0.0)))
+
+    def error_of_z(self, y: float) -> float:
         row = np.concatenate([[y], -self.columns])
         return float(np.sqrt(max(row @ self._covariance @ row, 1e-20)))
 
@@ -69,13 +78,13 @@ class ConcaveProfile:
         problem, u = self.problem, self.peak.point
         z = float(problem.standard.quantile(risk))
         steepness = max(u[STEEPNESS], _FLAT)
-        y = float(np.clip((z + self.columns @ u[LINEAR]) / steepness, -_FAR, _FAR))
+        y = float(np.clip((z + self.columns @ u[LINEAR]) / steepness, -FAR, FAR))
         if u[STEEPNESS] < _FLAT:  # a flat curve passes every load on one side, and on the other is far off
             if side * y > 0:
                 return np.inf if side > 0 else problem.onset or -np.inf
             y *= 100
-        unit = side * min(self._error_of_z(y) / steepness, 3.0)
-        limit = self._reach(lambda at, near: self.deviance(at, z, near), y, unit, critical, _FAR + abs(y))
+        unit = side * min(self.error_of_z(y) / steepness, 3.0)
+        limit = self._reach(lambda at, near: self.deviance(at, z, near), y, unit, critical, FAR + abs(y))
         if limit == -np.inf and not problem.onset:
             return limit
         return float(problem.onset + problem.curve.axis.restore(limit))
@@ -92,38 +101,49 @@ class ConcaveProfile:
         end = highest if side > 0 else lowest
         if start == end or (start != centre and self.deviance(y, start, u)[0] >= critical):
             return float(np.exp(problem.standard.log_cdf(np.array(centre))))
-        unit = side * min(self._error_of_z(y), 5.0)
+        unit = side * min(self.error_of_z(y), 5.0)
         z = self._reach(lambda at, near: self.deviance(y, at, near), start, unit, critical, abs(end - start))
         return float(np.exp(problem.standard.log_cdf(np.array(z))))
 
     def far_deviance(self, risk: float, side: int) -> float:
-        return self.deviance(side * _FAR, float(self.problem.standard.quantile(risk)), self.peak.point)[0]
+        return self.deviance(side * FAR, float(self.problem.standard.quantile(risk)), self.peak.point)[0]
 
     def _reach(self, deviance: Deviance, centre: float, unit: float, critical: float, room: float) -> float:
-        """Where the deviance reaches `critical`, going out from `centre`; `unit` is about one standard error.
+        near = self.peak.point
 
-        It is infinite if that does not happen within the distance `room`. The root of the deviance is nearly
-        linear in the distance, so the search works on that.
-        """
-        near, target = self.peak.point, np.sqrt(max(critical, 0.0))
-        if not target:
-            return centre
-        known = {0.0: -target}
-
-        def excess(distance: float) -> float:
+        def root(at: float) -> float:
             nonlocal near
-            if distance not in known:
-                found, near = deviance(centre + unit * distance, near)
-                known[distance] = np.sqrt(np.clip(found, 0.0, 1e4)) - target
-            return known[distance]
+            found, near = deviance(at, near)
+            return float(np.sqrt(max(found, 0.0)))
 
-        furthest = room / abs(unit)
-        inside, outside = 0.0, min(target, furthest)
-        while excess(outside) < 0:
-            if outside == furthest:
-                return float(np.sign(unit) * np.inf)
-            growth = 1.05 * target / max(excess(outside) + target, 0.1 * target)
-            if inside:
-                growth = max(growth, 1.5 * outside / inside)
-            inside, outside = outside, min(outside * growth, furthest)
-        return centre + unit * brentq(excess, inside, outside, xtol=1e-8, rtol=1e-9)
+        return reach(root, centre, unit, critical, room)
+
+
+def reach(
+    root: Callable[[float], float], centre: float, unit: float, critical: float, room: float, at_centre: float = 0.0
+) -> float:
+    """Where the `root` of a deviance reaches that of `critical`, going out from `centre`.
+
+    `unit` is about one standard error, with the sign of the direction. The result is infinite if that does not happen
+    within the distance `room`. The root is nearly linear in the distance, which is why the search works on it.
+    """
+    target = np.sqrt(max(critical, 0.0))
+    if at_centre >= target or not room:
+        return centre
+    known = {0.0: at_centre - target}
+
+    def excess(distance: float) -> float:
+        if distance not in known:
+            known[distance] = np.clip(root(centre + unit * distance), -100.0, 100.0) - target
+        return known[distance]
+
+    furthest = room / abs(unit)
+    inside, outside = 0.0, min(target, furthest)
+    while excess(outside) < 0:
+        if outside == furthest:
+            return float(np.sign(unit) * np.inf)
+        growth = 1.05 * target / max(excess(outside) + target, 0.1 * target)
+        if inside:
+            growth = max(growth, 1.5 * outside / inside)
+        inside, outside = outside, min(outside * growth, furthest)
+    return centre + unit * brentq(excess, inside, outside, xtol=1e-8, rtol=1e-9)

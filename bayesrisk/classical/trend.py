@@ -9,7 +9,7 @@ from bayesrisk._errors import InputError
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk.classical.bootstrap import check_repeats
-from bayesrisk.classical.concave import Concave
+from bayesrisk.classical.concave import STEEPNESS, Concave
 from bayesrisk.classical.mle import no_trend_loglik
 from bayesrisk.data.observations import loads_of
 from bayesrisk.model.curves import Curve, LocationScaleCurve
@@ -29,7 +29,7 @@ def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> di
             "The trend test shuffles outcomes among specimens that are alike but for their load. It needs "
             "injured and uninjured rows only; leave out --covariates and --group."
         )
-    plain = model_of(Specification(_two_parameter_family(curve)), rows)[0]
+    plain = model_of(Specification(two_parameter_family(curve)), replace(rows, grade=None))[0]
     rows = plain.rows.take(loads_of(plain.rows.lower, plain.rows.upper) > plain.floor)
     loads, level = np.unique(loads_of(rows.lower, rows.upper), return_inverse=True)
     check_repeats(permutations, len(loads), "--permutations")
@@ -48,7 +48,17 @@ def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> di
     }
 
 
-def _two_parameter_family(curve: Curve) -> str:
+def trend_ratio(model: Model) -> float:
+    """The likelihood-ratio statistic of yes/no rows against a risk that depends on the covariates alone."""
+    curve = model.curve
+    rows = replace(model.rows, x=curve.unstandardise(model.rows.x), grade=None, second_share=None)
+    problem = Concave(model_of(Specification(two_parameter_family(curve)), rows, curve.terms)[0])
+    flat = problem.solve(space=problem.space.holding(STEEPNESS, 0.0))
+    return max(2 * (problem.solve().value - flat.value), 0.0)
+
+
+def two_parameter_family(curve: Curve) -> str:
+    """The curve's own family if that has a free location and sigma and no more; else one on the same axis."""
     if isinstance(curve, LocationScaleCurve) and not curve.family.fixed_sigma:
         return curve.name
     return "weibull" if curve.axis.log else "normal"

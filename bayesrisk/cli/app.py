@@ -17,10 +17,12 @@ from bayesrisk.cli.demo import demo
 from bayesrisk.cli.export import export
 from bayesrisk.cli.fit import fit
 from bayesrisk.cli.predict import predict
+from bayesrisk.cli.rank import rank
+from bayesrisk.cli.serve import serve
 from bayesrisk.cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="rich")
-for command in (fit, compare, predict, export, simulate, demo):
+for command in (fit, compare, rank, predict, export, simulate, serve, demo):
     app.command()(command)
 
 

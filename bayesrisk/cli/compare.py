@@ -8,7 +8,7 @@ from bayesrisk.cli.fit import TableArgument
 
 _MODEL: f.Flags = {
     "families": (str, "NAME,…", "The families to compare (default: every single one)."),
-    **f.omit(f.MODEL, "family"),
+    **f.omit(f.MODEL, "family", "families"),
 }
 _POSTERIOR = {**f.omit(f.POSTERIOR, "prior_from", "discount"), **f.pick(f.INFLUENCE, "k_limit", "max_refits")}
 

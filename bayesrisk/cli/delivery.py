@@ -13,10 +13,8 @@ from bayesrisk.api.bridge import (
     Result,
     Section,
     console_for,
-    print_outline,
-    print_section,
+    print_result,
     print_warnings,
-    summary_of,
     write_folder,
     writing,
 )
@@ -31,6 +29,13 @@ _TABLES = (
     "families.csv",
     "simulation.csv",
     "fit.nc",
+    "ranking.csv",
+    "critical.csv",
+    "by-tests.csv",
+    "by-ratios.csv",
+    "mean-risk.csv",
+    "scores.csv",
+    "calibration.csv",
 )
 
 
@@ -68,15 +73,9 @@ def deliver(
         print_json(document)
         if "reading" in document:
             errors.print(document["reading"]["text"], soft_wrap=True)
-        print_warnings(errors, document["warnings"])
+        print_warnings(document["warnings"])
     else:
-        outline = summary_of(result)
-        console = console_for()
-        print_outline(console, outline)
-        for section in sections:
-            print_section(console, section)
-        errors.line(bool(outline.warnings))
-        print_warnings(errors, outline.warnings)
+        print_result(result, flags["verbose"], sections)
     if flags["out"]:
         report = write_folder(
             result, document, flags["out"], flags["figure_format"] or _defaults.FIGURE_FORMAT, sections

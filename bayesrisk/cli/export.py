@@ -27,5 +27,8 @@ def export(
     from bayesrisk._arguments import mapping_of
 
     at = mapping_of(flags["at"], "--at")
-    written = br.open_fit(saved).export(path, loads=flags["loads"], at=at, level=flags["level"])
+    fit = br.open_fit(saved)
+    if not isinstance(fit, br.Fit):
+        raise br.InputError(f"{saved} holds a curve for each severity. Export one of them, from its fit-at-least-K.nc.")
+    written = fit.export(path, loads=flags["loads"], at=at, level=flags["level"])
     print(f"Wrote {written}", file=sys.stderr)

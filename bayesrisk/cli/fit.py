@@ -11,7 +11,11 @@ from bayesrisk.cli import flags as f
 TableArgument = Annotated[str, typer.Argument(metavar="FILE", help="CSV, text or a workbook; - reads standard input.")]
 
 QUESTIONS: f.Flags = {
-    "loads": (str, "L,L,…", "Also report the risk, density and hazard at these loads."),
+    "loads": (
+        str,
+        "L,L,…",
+        "Also report the risk, density and hazard at these loads; with --joint, each grade's chance.",
+    ),
     "risk_limit": (float, "SHARE", "With --loads: the probability that the risk exceeds this."),
     "safe_risk": (float, "SHARE", "The highest load that keeps the risk under this."),
     "credibility": (float, "SHARE", f"How sure that load is to be ({f.default(_defaults.CREDIBILITY)})."),
@@ -20,6 +24,10 @@ QUESTIONS: f.Flags = {
     "permutations": (int, "N", f"Its number of permutations ({f.default(_defaults.PERMUTATIONS)})."),
     "nonparametric": (bool, "", "Also report Turnbull's curve."),
     "median_ranks": (bool, "", "Also report the older median-rank limits."),
+}
+SEVERAL: f.Flags = {
+    "joint": (str, "MODEL", "With several --at-least: one ordinal or sequential model, whose curves cannot cross."),
+    "by": (str, "COLUMN", "A curve for each value of this column, and tests of whether they differ."),
 }
 WHAT_IF: f.Flags = {
     "without": (str, "ROW,…", "Also fit without these rows, named by number or label."),
@@ -35,6 +43,7 @@ WHAT_IF: f.Flags = {
         "Columns": f.COLUMNS,
         "File": f.FILE,
         "Model": f.MODEL,
+        "Several curves": SEVERAL,
         "Posterior": f.POSTERIOR,
         "Limits": f.LIMITS,
         "Influence": f.INFLUENCE,
@@ -46,17 +55,25 @@ WHAT_IF: f.Flags = {
 def fit(table: TableArgument, **flags: Any) -> None:
     """Fit a risk curve to a table of tests. With no flags, show its columns and suggest a command."""
     from bayesrisk.cli.delivery import check_output, deliver
-    from bayesrisk.cli.questions import answer, prepare_what_ifs
+    from bayesrisk.cli.questions import answer, grade_chances, prepare_what_ifs
     from bayesrisk.cli.reading import read_or_suggest, reading_of
 
     check_output(flags, table, flags["versus"], flags["prior_from"])
     reading = reading_of(flags)
     options = f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.RUN)
-    if "," in reading.get("at_least", "") or reading.get("at_least") == "all":
-        asked = f.given(flags, QUESTIONS, WHAT_IF)
+    asked = [f"--{name.replace('_', '-')}" for name in f.given(flags, QUESTIONS, WHAT_IF)]
+    if flags["joint"] or "," in reading.get("at_least", "") or reading.get("at_least") == "all":
+        if flags["by"]:
+            raise br.InputError("--by compares curves of one injury. Give one --at-least, without --joint.")
+        if refused := [flag for flag in asked if flag != "--loads" or not flags["joint"]]:
+            raise br.InputError(f"{refused[0]} is about one curve. Give one --at-least.")
+        curves = br.severities(table, joint=flags["joint"], **reading, **options)
+        deliver(curves, flags, *grade_chances(curves, flags["loads"]))
+        return
+    if flags["by"]:
         if asked:
-            raise br.InputError(f"--{next(iter(asked)).replace('_', '-')} is about one curve. Give one --at-least.")
-        deliver(br.severities(table, **reading, **options), flags)
+            raise br.InputError(f"{asked[0]} is about one curve. Give --where {flags['by']}=VALUE in place of --by.")
+        deliver(br.by(read_or_suggest(table, flags), flags["by"], **options), flags)
         return
     result = br.fit(read_or_suggest(table, flags), **options)
     others = prepare_what_ifs(result, flags, reading)

@@ -56,8 +56,9 @@ MODEL: Flags = {
         str,
         "NAME",
         f"{_defaults.FAMILY} (default), weibull3, lognormal, loglogistic, frechet, normal, logistic, gumbel-min, "
-        "gumbel-max, exponential, gamma, or A+B for a mixture.",
+        "gumbel-max, exponential, gamma, A+B for a mixture, or average.",
     ),
+    "families": (str, "NAME,…", f"Those of the average (default {', '.join(_defaults.AVERAGED_FAMILIES)})."),
     "covariates": (str, "FORMULA", "Such as 'age + sex'."),
     "at": (
         Many,
@@ -114,6 +115,7 @@ RUN: Flags = {
 }
 OUTPUT: Flags = {
     "json": (bool, "", "Print the result as JSON."),
+    "verbose": (bool, "", "Also print the parameters, the influence, the priors and the notes."),
     "out": (Path, "DIR", "Write the report, tables and figures here. Without it, no file is written."),
     "figure_format": (str, "FORMAT", f"{_defaults.FIGURE_FORMAT} (default), svg or pdf."),
 }

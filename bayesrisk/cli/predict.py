@@ -23,79 +23,112 @@ _CASES: f.Flags = {
     "bands": (str, "NAME,…", "The bands to give (default wald,posterior)."),
 }
 _LOADS: f.Flags = {"loads": (str, "L,L,…", "Loads to use in place of a FILE.")}
+_POPULATION: f.Flags = {
+    "mean": (bool, "", "Give the mean risk over the rows."),
+    "weight": (str, "COLUMN", "With --mean: each row's share, or its number of people."),
+}
+_TESTS: f.Flags = {
+    "outcome": (str, "COLUMN", "1 = injured. Scores the curve on these tests, as do the next shapes."),
+    **f.pick(f.COLUMNS, "injured", "total", "severity", "at_least", "count", "injured_value", "otherwise", "where"),
+}
 _OUTPUT: f.Flags = {
-    "json": f.OUTPUT["json"],
-    "out": (Path, "PATH", "Write a .csv or .xlsx file; any other path is a folder for predictions.csv."),
+    **f.OUTPUT,
+    "verbose": (bool, "", "Also print the notes, and the classes of a calibration."),
+    "out": (Path, "PATH", "Write a .csv or .xlsx file. Any other path is a folder, which gets any report too."),
 }
 
 
-@f.with_flags({"Cases": {**_CASES, **_LOADS}, "File": f.FILE, "Output": _OUTPUT})
+@f.with_flags(
+    {"Cases": {**_CASES, **_LOADS}, "A population": _POPULATION, "New tests": _TESTS, "File": f.FILE, "Output": _OUTPUT}
+)
 def predict(
     saved: SavedArgument,
     table: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Loads, with the fit's covariates.")] = None,
     **flags: Any,
 ) -> None:
-    """Apply a saved curve to new loads: each row's risk with limits, from its own covariates."""
-    from bayesrisk.api.bridge import (
-        FORMAT,
-        Section,
-        console_for,
-        csv_text,
-        frame_grid,
-        plain,
-        print_section,
-        print_warnings,
-        printable_risks,
-        write_table,
-    )
-    from bayesrisk.cli.delivery import print_json
+    """Apply a saved curve to new loads: each row's risk, a population's mean risk, or scores on new tests."""
+    from bayesrisk._arguments import mapping_of
 
     out = flags["out"]
-    if out and out.suffix.lower() not in (".csv", ".xlsx"):
-        out = out / "predictions.csv"
-    if out and table and out.resolve() == Path(table).resolve():
+    is_folder = bool(out) and out.suffix.lower() not in (".csv", ".xlsx")
+    file = out / "predictions.csv" if is_folder else out
+    if file and table and file.resolve() == Path(table).resolve():
         raise br.InputError(f"--out would overwrite the input {table}. Choose another name.")
+    if flags["weight"] and not flags["mean"]:
+        raise br.InputError("--weight belongs to --mean. Give both.")
     fit = br.open_fit(saved)
-    found = _predictions(fit, table, flags)
-    warnings = [each for each in fit.warnings if each["code"] in _STILL_MATTER] + found.attrs["warnings"]
-    if flags["json"]:
-        print_json({"format": FORMAT, "family": fit.family, "predictions": plain(found), "warnings": plain(warnings)})
-    elif len(found) <= _MOST_SHOWN:
-        print_section(
-            console_for(), Section(f"Risks by the {fit.family} curve", [frame_grid(printable_risks(fit, found))])
-        )
-    elif not out:
-        sys.stdout.write(csv_text(found))
-    print_warnings(console_for(stderr=True), warnings)
-    if out:
-        print(f"Wrote {write_table(found, out)}", file=sys.stderr)
+    arguments = f.given(flags, _CASES, f.FILE) | {"at": mapping_of(flags["at"], "--at")}
+    if flags["mean"] or f.given(flags, _TESTS):
+        _summarise(fit, table, arguments, flags | {"out": out if is_folder else None}, None if is_folder else file)
+    elif flags["figure_format"]:
+        raise br.InputError("--figure-format applies to the figure of --mean or --outcome. Leave it out.")
+    else:
+        _list(fit, _predictions(fit, table, arguments, flags["loads"]), flags["json"], file)
 
 
-_STILL_MATTER = (
-    "sampler-failed",
-    "no-mle",
-    "boundary",
-    "posterior-disagrees",
-    "steepness-unknown",
-    "one-sided",
-    "few-groups",
-    "prior-decides",
-    "prior-conflict",
-    "weak-trend",
-    "poor-fit",
-)
+def _summarise(
+    fit: "br.Fit | br.Severities",
+    table: str | None,
+    arguments: dict[str, Any],
+    flags: dict[str, Any],
+    file: Path | None,
+) -> None:
+    from bayesrisk.api.bridge import write_table
+    from bayesrisk.cli.delivery import check_output, deliver
+
+    tests = f.given(flags, _TESTS)
+    if not isinstance(fit, br.Fit):
+        raise br.InputError("--mean and --outcome are about one curve. Give that grouping's fit-at-least-K.nc.")
+    if flags["mean"] and tests:
+        raise br.InputError("--mean is about a population, and --outcome about new tests. Give one of them.")
+    if not table or not flags["load"] or flags["loads"] or flags["bands"] or flags["label"]:
+        raise br.InputError("--mean and --outcome take a FILE with --load COLUMN, and no --loads, --bands or --label.")
+    check_output(flags, table)
+    result = (
+        fit.validate(table, **arguments, **tests)
+        if tests
+        else fit.mean_risk(table, weight=flags["weight"], **arguments)
+    )
+    deliver(result, flags)
+    if file:
+        summary = result.scores if isinstance(result, br.Validation) else result.table
+        print(f"Wrote {write_table(summary, file)}", file=sys.stderr)
 
 
-def _predictions(fit: "br.Fit", table: str | None, flags: dict[str, Any]) -> "pd.DataFrame":
+def _predictions(
+    fit: "br.Fit | br.Severities", table: str | None, arguments: dict[str, Any], loads: str | None
+) -> "pd.DataFrame":
     import pandas as pd
 
-    from bayesrisk._arguments import mapping_of, numbers_of
+    from bayesrisk._arguments import numbers_of
     from bayesrisk.api.bridge import reported_point
 
-    arguments: dict[str, Any] = f.given(flags, _CASES, f.FILE) | {"at": mapping_of(flags["at"], "--at")}
-    if table and flags["load"] and not flags["loads"]:
+    if table and "load" in arguments and not loads:
         return fit.predict(table, **arguments)
-    if flags["loads"] and not table and not flags["load"]:
-        arguments["at"] = reported_point(fit, arguments["at"])
-        return fit.predict(pd.DataFrame({"load": numbers_of(flags["loads"], "--loads")}), load="load", **arguments)
+    if loads and not table and "load" not in arguments:
+        arguments["at"] = reported_point(_first_curve(fit), arguments["at"])
+        return fit.predict(pd.DataFrame({"load": numbers_of(loads, "--loads")}), load="load", **arguments)
     raise br.InputError("Give either a FILE with --load COLUMN, or loads as --loads 4,6.")
+
+
+def _first_curve(fit: "br.Fit | br.Severities") -> "br.Fit":
+    return fit if isinstance(fit, br.Fit) else next(iter(fit.fits.values()))
+
+
+def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", as_json: bool, file: Path | None) -> None:
+    from bayesrisk.api import bridge
+    from bayesrisk.cli.delivery import print_json
+
+    fit, warnings = _first_curve(saved), bridge.warnings_that_last(saved) + found.attrs["warnings"]
+    if as_json:
+        print_json(
+            {"format": bridge.FORMAT, "family": fit.family, "predictions": bridge.plain(found), "warnings": warnings}
+        )
+    elif len(found) <= _MOST_SHOWN:
+        grid = bridge.frame_grid(bridge.printable_risks(fit, found))
+        bridge.print_section(bridge.console_for(), bridge.Section(f"Risks by the {fit.family} curve", [grid]))
+    elif not file:
+        sys.stdout.write(bridge.csv_text(found))
+    bridge.print_warnings(warnings)
+    if file:
+        print(f"Wrote {bridge.write_table(found, file)}", file=sys.stderr)

@@ -13,6 +13,7 @@ from bayesrisk.api import bridge
 from bayesrisk.api.bridge import Block, Section, frame_grid, loads_grid, main_warnings, plain, what_if_picture
 
 _NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test"}
+_TOLERANCE = "The tolerance bound is exact, and is the classical one to report; in small samples Wald's is too high."
 
 
 def prepare_what_ifs(fit: br.Fit, flags: Mapping[str, Any], reading: Mapping[str, Any]) -> dict[str, br.Fit]:
@@ -39,7 +40,9 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
             raise br.InputError(f"--{name} belongs to --{needed}. Give both.".replace("_", "-"))
     tables = _tables(fit, flags)
     found: dict[str, Any] = {key: each.table for key, each in tables.items()}
-    sections = [Section(each.title, [frame_grid(each.printed)]) for each in tables.values() if len(each.table)]
+    sections = [
+        Section(each.title, [frame_grid(each.printed), *each.remarks]) for each in tables.values() if len(each.table)
+    ]
     if flags["next_load"] is not None:
         advice = {key: value for key, value in fit.next_load(flags["next_load"]).items() if key != "candidates"}
         found["next_load"] = advice
@@ -66,12 +69,22 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
     return plain(found), sections
 
 
+def grade_chances(curves: br.Severities, loads: str | None) -> tuple[dict[str, Any], list[Section]]:
+    if not loads:
+        return {}, []
+    table = curves.grade_probabilities(loads)
+    printed = bridge.printable_risks(next(iter(curves.fits.values())), table)
+    sections = [Section("The chance of each grade", [frame_grid(printed)])] if len(table) else []
+    return {"grade_probabilities": plain(table)}, sections
+
+
 class _Answer(NamedTuple):
     """A table for the JSON, and the same with the digits that are worth printing."""
 
     title: str
     table: pd.DataFrame
     printed: pd.DataFrame
+    remarks: tuple[str, ...] = ()
 
 
 def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
@@ -95,7 +108,12 @@ def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
             "Highest load that keeps the risk under the limit",
             fit.safe_load(flags["safe_risk"], credibility),
         )
-        tables["safe_load"] = _Answer(title, table, bridge.printable_safe_loads(fit, table))
+        tables["safe_load"] = _Answer(
+            title,
+            table,
+            bridge.printable_safe_loads(fit, table),
+            (_TOLERANCE,) if "tolerance" in set(table["method"]) else (),
+        )
     if flags["nonparametric"]:
         table = fit.nonparametric()
         tables["nonparametric"] = _Answer("Steps of the non-parametric curve", table, table)

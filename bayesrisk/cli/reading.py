@@ -13,8 +13,7 @@ def reading_of(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `br.read`. A covariate or a group is in use, whatever else its column looks like."""
     reading = f.given(flags, f.COLUMNS, f.FILE)
     in_use = columns_in_formula(flags["covariates"]) if flags["covariates"] else []
-    if flags["group"]:
-        in_use.append(flags["group"])
+    in_use += [flags[name] for name in ("group", "by") if flags.get(name)]
     if in_use:
         reading["ignore"] = [*reading.get("ignore", ()), *in_use]
     return reading

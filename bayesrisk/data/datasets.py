@@ -11,7 +11,7 @@ import pandas as pd
 
 from bayesrisk.data.reader import USUAL_READING
 
-__all__ = ["leg_injury", "motorettes", "simulated_femurs"]
+__all__ = ["leg_injury", "motorettes", "simulated_femurs", "simulated_impacts"]
 
 
 def leg_injury() -> pd.DataFrame:
@@ -72,6 +72,28 @@ def simulated_femurs() -> pd.DataFrame:
     (12, 3)
     """
     return _table("simulated_femurs", load="force_kN", outcome="fracture", label="specimen")
+
+
+def simulated_impacts() -> pd.DataFrame:
+    """Forty-eight SIMULATED chest impacts, with three candidate loads: no real specimen is behind them.
+
+    By numpy.random.default_rng(7), a threshold of deflection was drawn from a Weibull curve of shape 4, whose scale is
+    34 mm at the age of 60 and falls by 1% a year. Grades 1, 2 and 3 begin at 1, 1.35 and 1.8 times that threshold.
+    Force and speed follow the deflection with noise, and sex has no effect.
+    Read as load="deflection_mm", severity="ais", at_least=2, label="specimen".
+
+    Returns
+    -------
+    DataFrame
+        The columns specimen, sex, age, force_kN, deflection_mm, speed_m_s and ais (the injury's grade).
+
+    Examples
+    --------
+    >>> import bayesrisk as br
+    >>> br.datasets.simulated_impacts().shape
+    (48, 7)
+    """
+    return _table("simulated_impacts", load="deflection_mm", severity="ais", at_least=2, label="specimen")
 
 
 def _table(name: str, **reading: Any) -> pd.DataFrame:

@@ -80,6 +80,8 @@ class Observations:
     row: Array
     label: Array | None
     _origin: Origin = field(kw_only=True)
+    # For a joint model of severities: the number of groupings that each entry's specimens reached.
+    _grade: Array | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         for values in (self.lower, self.upper, self.count, self.row):
@@ -133,6 +135,11 @@ def origin_of(data: Observations) -> Origin:
     return data._origin
 
 
+def grades_of(data: Observations) -> Array | None:
+    """None unless the observations were read for a joint model of severities."""
+    return data._grade
+
+
 def with_origin(data: Observations, origin: Origin) -> Observations:
     return replace(data, _origin=origin)
 
@@ -150,6 +157,7 @@ def select(data: Observations, kept: Array, notice: Notice | None = None) -> Obs
         row=data.row[kept],
         label=label,
         _origin=origin,
+        _grade=None if data._grade is None else data._grade[kept],
     )
 
 

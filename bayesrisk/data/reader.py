@@ -179,10 +179,10 @@ def _one_grade(at_least: float | None) -> float | None:
     return grade
 
 
-def read_at_grade(data: Observations, at_least: float) -> Observations:
-    """The same table with another grade as injured. The source is not opened again, as standard input cannot be."""
+def read_again(data: Observations, **changed: str | float) -> Observations:
+    """The same table with other arguments. The source is not opened again, as standard input cannot be."""
     origin = origin_of(data)
-    return observations_from(origin.table, Reading.of({**origin.arguments, "at_least": at_least}))
+    return observations_from(origin.table, Reading.of({**origin.arguments, **changed}))
 
 
 def grades_in(data: Observations) -> Array:

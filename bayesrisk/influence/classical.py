@@ -18,7 +18,7 @@ from bayesrisk.classical.mle import find_peak
 from bayesrisk.influence import glm, one_step
 from bayesrisk.influence.curvature import Curvature, curvatures
 from bayesrisk.influence.target import Target
-from bayesrisk.model.curves import LocationScaleCurve
+from bayesrisk.model.curves import LocationScaleCurve, OrdinalCurve
 from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.derivatives import Derivatives, derivatives
 from bayesrisk.model.numerics import jacobian
@@ -71,6 +71,10 @@ class ClassicalInfluence:
         return derivatives(self.setup.model.curve, self.estimate.theta, self.setup.model.rows)
 
     @cached_property
+    def _empirical_steps(self) -> Array:
+        return one_step.empirical(self._local, self.estimate.covariance)
+
+    @cached_property
     def _newton_steps(self) -> Array:
         return one_step.newton_step(self._local, self.estimate.covariance)
 
@@ -92,8 +96,10 @@ class ClassicalInfluence:
         model = self.setup.model
         if self.max_refits is not None:
             return self.max_refits
-        if isinstance(model.curve, LocationScaleCurve):
-            return int(np.clip(_REFIT_WORK / len(model.rows) / (1 + len(model.curve.terms) / 10), 10, 2000))
+        members = model.members
+        if all(isinstance(member.curve, LocationScaleCurve | OrdinalCurve) for member in members):
+            work = len(members) * len(model.rows) * (1 + len(model.curve.terms) / 10)
+            return int(np.clip(_REFIT_WORK / work, 10, 2000 / len(members)))
         return int(np.clip(_REFIT_WORK / 100 / len(model.rows), 5, 200))
 
     def refitted(self, rows: Array) -> Deletion:
@@ -117,7 +123,7 @@ class ClassicalInfluence:
         model, theta = self.setup.model, self.estimate.theta
         slope = jacobian(target, theta)
         found = {name: np.full(len(model.rows), np.nan) for name in MEASURES}
-        found["empirical"] = one_step.empirical(self._local, self.estimate.covariance) @ slope
+        found["empirical"] = self._empirical_steps @ slope
         found["one_step"] = self._newton_steps @ slope
         found["displacement"] = self._rough_displacement.copy()
 

@@ -29,7 +29,7 @@ class Refit(NamedTuple):
 
 
 def _resample(model: Model, priors: Priors, draws: int, seed: int, groups: int, omitted: Omitted) -> Refit:
-    from bayesrisk.bayes.sampling.sampler import sample
+    from bayesrisk.bayes.sampling.posteriors import sample
 
     own_seed = int(np.random.SeedSequence([seed, *(row + 1 for row, _ in omitted)]).generate_state(1)[0])
     posterior = sample(without(model, omitted), priors, draws, own_seed, groups)

@@ -16,7 +16,7 @@ def empirical(local: Derivatives, covariance: Array) -> Array:
 
 def newton_step(local: Derivatives, covariance: Array) -> Array:
     """A specimen changes the information only in its local parameters, so each row solves a tiny system."""
-    curve, x = local.curve, local.rows.x
+    curve, x = local.curve, local.x
     moved, own, coefficients = curve.moved_by_covariates, curve.parameters.local_part, curve.parameters.coefficient_part
     # The paper steps in sigma, where θ holds its logarithm; this turns the second derivative into sigma's.
     hessian = local.hessian.copy()

@@ -1,14 +1,14 @@
 """Fixed and bounded parameters."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array
-from bayesrisk.model.curves import Curve
+from bayesrisk.model.curves import CompositeCurve, Curve
 from bayesrisk.model.parameters import Link, Parameter, Role
 
 
@@ -34,6 +34,16 @@ class Constraints:
     def highest(self, parameter: Parameter) -> float:
         """The largest natural value that the parameter can have."""
         return self.fixed.get(parameter, self.upper[parameter])
+
+    def holding(self, values: Mapping[Parameter, float]) -> "Constraints":
+        """With further entries of the natural vector fixed."""
+        lower, upper, floor = self.lower.copy(), self.upper.copy(), self.floor
+        for parameter, value in values.items():
+            lower[parameter] = -np.inf
+            upper[parameter] = np.inf
+            if parameter.role is Role.ONSET:
+                floor = value
+        return Constraints({**self.fixed, **values}, lower, upper, floor)
 
     def box(self, curve: Curve) -> tuple[Array, Array]:
         """The bounds on θ. Only sigmas and the onset have any, and each is one entry of θ."""
@@ -114,3 +124,22 @@ def constraints_of(
         lower[parameter] = -np.inf
         upper[parameter] = np.inf
     return Constraints(fixed, lower, upper, floor)
+
+
+def joined_constraints(curve: CompositeCurve, members: Sequence[Constraints]) -> Constraints:
+    """Of a composite curve, from those of its members."""
+    lower, upper = np.full(curve.size, -np.inf), np.full(curve.size, np.inf)
+    fixed: dict[Parameter, float] = {}
+    for at, own in enumerate(members):
+        lower[curve.parts[at]] = own.lower
+        upper[curve.parts[at]] = own.upper
+        fixed |= {curve.lifted(at, parameter): value for parameter, value in own.fixed.items()}
+    return Constraints(fixed, lower, upper, min(own.floor for own in members))
+
+
+def member_constraints(curve: CompositeCurve, at: int, whole: Constraints) -> Constraints:
+    """The inverse of `joined_constraints`. A member takes no bounds on an onset, so its floor is its axis's own."""
+    member, part = curve.members[at], curve.parts[at]
+    lifted = {parameter: curve.lifted(at, parameter) for parameter in member.parameters}
+    fixed = {parameter: whole.fixed[own] for parameter, own in lifted.items() if own in whole.fixed}
+    return Constraints({}, whole.lower[part], whole.upper[part], 0.0 if member.axis.log else -np.inf).holding(fixed)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,14 @@ from bayesrisk.data.table import Table, matching
 from bayesrisk.model.formula import TRANSFORMS, check_powers, escaped, formula_errors, parse_formula, unescaped
 
 Point = Mapping[str, float | str]
+
+
+class FormulaTerm(NamedTuple):
+    """A covariate or an interaction, with the factors that it multiplies and the model columns that it makes."""
+
+    name: str
+    factors: frozenset[str]
+    columns: list[int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +45,8 @@ class Covariates:
         for name, values in variables.items():
             levels[name] = None
             if values.dtype == object:
-                found = set(values)
-                stated = [level for level in table.orders.get(table.name(name), ()) if level in found]
-                levels[name] = stated + sorted(found - set(stated), key=_level_order)
-                if len(found) == 1:
+                levels[name] = ordered_levels(name, values, table)
+                if len(set(values)) == 1:
                     raise InputError(f"The covariate {name!r} is {values[0]!r} in every row. Leave it out.")
         return cls(formula, levels)
 
@@ -56,24 +62,38 @@ class Covariates:
             )
         return formula
 
-    def design(self, variables: Mapping[str, Array], rows: Array) -> tuple[Array, tuple[str, ...]]:
+    def model_columns(self, variables: Mapping[str, Array], rows: Array) -> tuple[Array, tuple[str, ...]]:
         """The model columns without the intercept, and their names. `rows` numbers the rows for messages."""
         if not self.levels:
             return np.empty((len(rows), 0)), ()
+        matrix = self._matrix(variables)
+        columns = np.asarray(matrix, dtype=float)[:, 1:]
+        terms = tuple(unescaped(term) for term in matrix.model_spec.column_names[1:])
+        if not np.isfinite(columns).all():
+            position, column = np.argwhere(~np.isfinite(columns))[0]
+            place = f"in row {rows[position]}" if rows[position] else "at the --at values"
+            raise InputError(f"The covariate {terms[column]} has no finite value {place}. Mend it, or the formula.")
+        return columns, terms
+
+    def formula_terms(self, variables: Mapping[str, Array]) -> list[FormulaTerm]:
+        """The terms of the formula, without the intercept."""
+        if not self.levels:
+            return []
+        places = self._matrix({name: values[:1] for name, values in variables.items()}).model_spec.term_indices
+        return [
+            FormulaTerm(unescaped(str(term)), frozenset(map(str, term.factors)), [index - 1 for index in indices])
+            for term, indices in places.items()
+            if str(term) != "1" and indices
+        ]
+
+    def _matrix(self, variables: Mapping[str, Array]) -> Any:
         columns = {
             name: variables[name] if levels is None else self._categories(name, variables[name])
             for name, levels in self.levels.items()
         }
         frame = pd.DataFrame(columns | {escaped(name): values for name, values in columns.items()})
         with formula_errors(self.formula), np.errstate(all="ignore"):
-            matrix = self._parsed.get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
-        design = np.asarray(matrix, dtype=float)[:, 1:]
-        terms = tuple(unescaped(term) for term in matrix.model_spec.column_names[1:])
-        if not np.isfinite(design).all():
-            position, column = np.argwhere(~np.isfinite(design))[0]
-            place = f"in row {rows[position]}" if rows[position] else "at the --at values"
-            raise InputError(f"The covariate {terms[column]} has no finite value {place}. Mend it, or the formula.")
-        return design, terms
+            return self._parsed.get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
 
     def _categories(self, name: str, values: Array) -> pd.Categorical:
         """Another table may spell a category in another case; one that is new is refused."""
@@ -117,12 +137,19 @@ class Covariates:
     def row(self, point: Point) -> Array:
         """The model columns at one point."""
         variables = {n: np.array([v], dtype=object if isinstance(v, str) else float) for n, v in point.items()}
-        return self.design(variables, np.zeros(1, dtype=int))[0][0]
+        return self.model_columns(variables, np.zeros(1, dtype=int))[0][0]
 
 
 def _column_of(factor: str) -> str:
     """The name in "lab" or in "C(`lab`)"."""
     return unescaped(re.sub(r"^C\(`?|`?\)$", "", factor))
+
+
+def ordered_levels(name: str, values: Array, table: Table) -> list[str]:
+    """The categories of a column: in the order that a frame states, and else numbers before words."""
+    found = set(values)
+    stated = [level for level in table.orders.get(table.name(name), ()) if level in found]
+    return stated + sorted(found - set(stated), key=_level_order)
 
 
 def _level_order(level: str) -> tuple[float, str]:

@@ -23,10 +23,15 @@ class Derivatives:
     gradient: Array
     hessian: Array
 
+    @property
+    def x(self) -> Array:
+        """The covariates of the coefficients that are not local. A composite curve has none such."""
+        return self.rows.x[:, : len(self.curve.parameters.coefficients)]
+
     def expand(self, local: Array) -> Array:
         """Each row's local vector, as a vector in all of θ."""
         by_shift = local @ self.curve.moved_by_covariates
-        return np.column_stack([local, by_shift[:, None] * self.rows.x])
+        return np.column_stack([local, by_shift[:, None] * self.x])
 
     @property
     def scores(self) -> Array:
@@ -34,10 +39,10 @@ class Derivatives:
 
     def total(self) -> tuple[float, Array, Array]:
         """The log-likelihood of all specimens, with its gradient and Hessian in θ."""
-        weight, x = self.rows.weight, self.rows.x
+        weight, x = self.rows.weight, self.x
         gradient = weight @ self.gradient
         hessian = (weight @ self.hessian.reshape(len(weight), -1)).reshape(self.hessian.shape[1:])
-        if self.curve.terms:
+        if x.shape[1]:
             moved = self.curve.moved_by_covariates
             mixed = weight[:, None] * (self.hessian @ moved)
             gradient = np.concatenate([gradient, (weight * (self.gradient @ moved)) @ x])

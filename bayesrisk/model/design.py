@@ -14,6 +14,9 @@ from bayesrisk.model.curves import Curve
 from bayesrisk.model.rows import Rows
 
 _GOLDEN = (5**0.5 - 1) / 2
+# Covariates are test conditions, such as temperatures, where few values are each shared by several specimens.
+_SPECIMENS_OF_A_CONDITION = 4
+_MOST_CONDITIONS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +24,8 @@ class Design:
     """Each of `count` specimens is tested up to `load`.
 
     With probability `measured`, an injury's threshold is recorded too: exactly where `step` is 0, and else
-    between inspections that lie `step` apart from `anchor`, on the logarithmic scale if `geometric`.
+    between inspections that lie `step` apart from `anchor`, on the logarithmic scale if `geometric`. A `schedule`
+    of inspections that all specimens share replaces those.
     """
 
     load: Array
@@ -31,20 +35,25 @@ class Design:
     step: Array
     measured: float = 0.0
     geometric: bool = False
+    schedule: Array | None = None
 
     @classmethod
     def of(cls, rows: Rows) -> "Design":
         """The design that the rows record.
 
         A measured row does not show how far its test would have gone. That load is taken from the
-        Kaplan–Meier estimate of the other tests' loads, given that it was at least the row's own. The other
-        rows do not show how finely they would have been measured, and borrow that from the measured ones.
+        Kaplan–Meier estimate of the other tests' loads, given that it was at least the row's own; where several
+        specimens share their covariates, of their own tests. The other rows do not show how finely they would have
+        been measured, and borrow that from the measured ones.
         """
         kinds, load = kinds_of(rows.lower, rows.upper), loads_of(rows.lower, rows.upper)
         known = (kinds == EXACT) | (kinds == INTERVAL)
         if not known.any():
             return cls(load, rows.weight.astype(int), rows.x, load, np.zeros(len(load)))
-        load[known] = _planned_loads(load, rows.weight, known)
+        if (schedule := _shared_schedule(rows, kinds)) is not None:
+            load = np.minimum(_planned_loads(load, rows, kinds != UNINJURED), schedule[-1])
+            return cls(load, rows.weight.astype(int), rows.x, load, np.ones(len(load)), 1.0, schedule=schedule)
+        load = _planned_loads(load, rows, known)
         lower, upper = rows.lower[known], rows.upper[known]
         geometric = bool(lower.min() > 0 and _variation(np.log(upper / lower)) < _variation(upper - lower))
         # For each row, the measured row whose inspections it gets: its own, or the others' in turn.
@@ -72,7 +81,7 @@ class Design:
     def draw(self, curve: Curve, theta: Array, rng: np.random.Generator, offset: Array | None = None) -> Rows:
         """One simulated run of the experiment, with a row for each specimen. `offset` moves each location."""
         shift = curve.shift(theta, self.x) + (0.0 if offset is None else offset)
-        return self.record(curve.draw_thresholds(theta, np.repeat(shift, self.count), rng), rng)
+        return self.record(curve.draw_thresholds(theta, np.repeat(shift, self.count, axis=-1), rng), rng)
 
     def record(self, threshold: Array, rng: np.random.Generator) -> Rows:
         """What the tests record of specimens with the given thresholds."""
@@ -87,6 +96,9 @@ class Design:
         """The bounds that are recorded of injured specimens whose thresholds are measured."""
         if not self.step.any():
             return threshold, threshold
+        if self.schedule is not None:
+            following = np.minimum(np.searchsorted(self.schedule, threshold), len(self.schedule) - 1)
+            return np.append(-np.inf, self.schedule)[following], self.schedule[following]
         with np.errstate(all="ignore"):
             distance = np.log(threshold / self.anchor) if self.geometric else threshold - self.anchor
             moves = (np.ceil(distance / self.step) - np.array([[1], [0]])) * self.step
@@ -99,7 +111,7 @@ class Design:
     def possible_rows(self, curve: Curve, theta: Array) -> Rows:
         """Every outcome, weighted by its expected number; measured ones at the nodes of a quadrature."""
         shift = curve.shift(theta, self.x)
-        risk, open_end = curve.risk(theta, shift, self.load), np.full(len(shift), np.inf)
+        risk, open_end = curve.risk(theta, shift, self.load), np.full(len(self.load), np.inf)
         bounds = [(-open_end, self.load), (self.load, open_end)]
         chances = [risk * (1 - self.measured), 1 - risk]
         if self.measured:
@@ -120,7 +132,34 @@ def _variation(widths: Array) -> float:
     return float(widths.std() / widths.mean()) if len(widths) else 0.0
 
 
-def _planned_loads(load: Array, weight: Array, exact: Array) -> Array:
+def _shared_schedule(rows: Rows, kinds: Array) -> Array | None:
+    """The inspections, if every failure lies between two neighbouring ones, or before the first.
+
+    None also where they are evenly spaced from the start, since a step then says more: it has no gaps.
+    """
+    bounds = np.concatenate([rows.lower, rows.upper])
+    schedule, failed = np.unique(bounds[np.isfinite(bounds)]), rows.take(kinds != UNINJURED)
+    if np.any(np.append(-np.inf, schedule)[np.searchsorted(schedule, failed.upper)] != failed.lower):
+        return None
+    is_even = np.isfinite(failed.lower).all() and _variation(failed.upper - failed.lower) < 1e-9
+    return None if is_even else schedule
+
+
+def _planned_loads(load: Array, rows: Rows, ended_early: Array) -> Array:
+    """`load`, with that of each test that a failure ended replaced by how far it would have gone."""
+    planned = load.copy()
+    planned[ended_early] = _ends_of_tests(load, rows.weight, ended_early)
+    if not rows.x.shape[1]:
+        return planned
+    condition = np.unique(rows.x, axis=0, return_inverse=True)[1]
+    shared = np.flatnonzero(np.bincount(condition, rows.weight) >= _SPECIMENS_OF_A_CONDITION)
+    for each in shared if len(shared) <= _MOST_CONDITIONS else ():
+        own = condition == each
+        planned[own & ended_early] = _ends_of_tests(load[own], rows.weight[own], ended_early[own])
+    return planned
+
+
+def _ends_of_tests(load: Array, weight: Array, exact: Array) -> Array:
     levels, level = np.unique(load, return_inverse=True)
     at_risk = np.cumsum(np.bincount(level, weight)[::-1])[::-1]
     beyond = np.cumprod(1 - np.bincount(level, weight * ~exact) / at_risk)

@@ -29,6 +29,13 @@ class Distribution:
     def load(self, risk: Tensor) -> Array:
         return self.onset + self.axis.restore(self.y(risk))
 
+    def mean(self) -> Array:
+        """Of the thresholds. It is infinite where the upper tail is too heavy."""
+        if not self.axis.log:
+            return self.axis.restore(self.location + self.factor * self.standard.mean)
+        spread = self.axis.spread
+        return self.onset + self.axis.restore(self.location + self.standard.log_moment(spread * self.factor) / spread)
+
     def log_cdf(self, load: Tensor) -> Array:
         return self.standard.log_cdf(self.z(load))
 

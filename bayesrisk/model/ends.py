@@ -32,18 +32,22 @@ class Ends:
     def __init__(self, rows: Rows, axis: Axis, onset: float = 0.0) -> None:
         low, high = rows.lower > (onset if axis.log else -np.inf), rows.upper < np.inf
         exact = rows.lower == rows.upper
+        interval = (low & high & ~exact).nonzero()[0]
         injured, uninjured = (high & ~low).nonzero()[0], (low & ~high).nonzero()[0]
-        measured, interval = (exact & low).nonzero()[0], (low & high & ~exact).nonzero()[0]
-        self.row = np.concatenate([injured, uninjured, measured, interval, interval])
-        self.injured = slice(0, len(injured))
-        self.uninjured = _after(self.injured, len(uninjured))
-        self.exact = _after(self.uninjured, len(measured))
-        self.low = _after(self.exact, len(interval))
-        self.high = _after(self.low, len(interval))
+        self._arrange(injured, uninjured, (exact & low).nonzero()[0], interval)
         lower_bounds = rows.lower[self.row[self.uninjured.start : self.low.stop]]
         self.axis = axis
         self.excess = np.concatenate([rows.upper[injured], lower_bounds, rows.upper[interval]]) - onset
         self.y = axis.standardise(self.excess)
+
+    def _arrange(self, injured: Array, uninjured: Array, exact: Array, interval: Array) -> None:
+        """From the numbers of the rows of each kind."""
+        self.row = np.concatenate([injured, uninjured, exact, interval, interval])
+        self.injured = slice(0, len(injured))
+        self.uninjured = _after(self.injured, len(uninjured))
+        self.exact = _after(self.uninjured, len(exact))
+        self.low = _after(self.exact, len(interval))
+        self.high = _after(self.low, len(interval))
 
     def terms(self, standard: Standard, z: Array) -> EndTerms:
         value, first, second = np.zeros((3, len(z)))

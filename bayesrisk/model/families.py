@@ -173,6 +173,9 @@ _RECORDS = (
     ),
 )
 
+# The name under which `--family` asks for the average over several.
+AVERAGE = "average"
+
 FAMILIES: dict[str, Family] = {family.name: family for family in _RECORDS}
 
 
@@ -185,7 +188,7 @@ def families_of(name: str) -> tuple[Family, ...]:
     parts = [part.strip().lower() for part in str(name).split("+")]
     for part in parts:
         if part not in FAMILIES:
-            raise unknown("family", part, FAMILIES, "A+B is a mixture of two.")
+            raise unknown("family", part, FAMILIES, f"A+B is a mixture of two, and {AVERAGE} averages over several.")
     families = tuple(FAMILIES[part] for part in parts)
     is_shifted = any(isinstance(family, ShiftedFamily) for family in families)
     if len(parts) > 2 or (len(parts) == 2 and is_shifted):

@@ -43,6 +43,9 @@ class LogGamma(Standard):
         with np.errstate(divide="ignore"):
             return np.where(small < -36, small, np.log(special.gammaincinv(self.shape, risk)))
 
+    def log_moment(self, power: Tensor) -> Array:
+        return special.gammaln(self.shape + power) - special.gammaln(self.shape)
+
     def _from_scipy(self, tail: np.ufunc, side: int, z: Array) -> Array:
         shape, z = np.broadcast_arrays(self.shape, z)
         with np.errstate(all="ignore"):

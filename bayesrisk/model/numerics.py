@@ -1,6 +1,7 @@
 """Two numerical routines that work on many curves at once."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -10,9 +11,9 @@ _STEP = 1e-6
 
 
 def invert_risk(risk_at: Callable[[Array], Array], risk: Tensor, around: Sequence[Array], halvings: int = 60) -> Array:
-    """The load at which a rising curve reaches `risk`, by bisection between the two loads `around`."""
-    low = np.clip(np.minimum(*around), -1e300, 1e300)
-    high = np.clip(np.maximum(*around), -1e300, 1e300)
+    """The load at which a rising curve reaches `risk`, by bisection within the loads `around`."""
+    low = np.clip(reduce(np.minimum, around), -1e300, 1e300)
+    high = np.clip(reduce(np.maximum, around), -1e300, 1e300)
     for _ in range(halvings):
         geometric_mean = np.sqrt(np.abs(low)) * np.sqrt(np.abs(high))
         middle = np.where(low > 0, geometric_mean, (low + high) / 2)

@@ -26,6 +26,8 @@ class Role(Enum):
     ONSET = auto()
     WEIGHT = auto()
     COEFFICIENT = auto()
+    # A coefficient that moves only one member of a composite curve.
+    MEMBER_COEFFICIENT = auto()
     GROUP_SD = auto()
 
 
@@ -109,12 +111,15 @@ class Parameters:
     """All parameters of a curve, and their quantities in the order in which results list them.
 
     The coefficients come last in a vector. Those before them are called local: a row's likelihood depends
-    on the coefficients only through its own values of the local parameters.
+    on the coefficients only through its own values of the local parameters. `unnamed` entries are no estimates,
+    and results do not list them.
     """
 
-    def __init__(self, quantities: Iterable[Quantity]) -> None:
+    def __init__(self, quantities: Iterable[Quantity], unnamed: Iterable[Parameter] = ()) -> None:
         self.quantities: Mapping[str, Quantity] = {quantity.name: quantity for quantity in quantities}
-        self._entries = sorted({each.parameter for each in self.quantities.values()}, key=lambda each: each.index)
+        self.named = sorted({each.parameter for each in self.quantities.values()}, key=lambda each: each.index)
+        self.unnamed = tuple(unnamed)
+        self._entries = [*self.named, *self.unnamed]
         self.coefficients = self.with_role(Role.COEFFICIENT)
         self.local = tuple(each for each in self._entries if each.role is not Role.COEFFICIENT)
         self.local_part = slice(0, len(self.local))

@@ -16,6 +16,8 @@ class Rows:
     """Bounds in the user's units, the number of specimens in each row, standardised covariates, and group numbers.
 
     Every field has one entry for each row, or is None. A new field is selected and merged like the others.
+    `grade` counts the severity groupings that a specimen reached, for a joint model. `second_share` is the second
+    load's share of a combined load.
     """
 
     lower: Array
@@ -23,6 +25,8 @@ class Rows:
     weight: Array
     x: Array
     group: Array | None = None
+    grade: Array | None = None
+    second_share: Array | None = None
 
     @classmethod
     def yes_no(cls, loads: Array, injured: Array, weight: Array, x: Array | None = None) -> Self:
@@ -56,6 +60,11 @@ class Rows:
         """The number of groups; 0 without --group."""
         return 0 if self.group is None else int(self.group.max(initial=-1)) + 1
 
+    def with_outcomes(self, injured: Array) -> "Rows":
+        """Yes/no rows at the same loads, with other outcomes."""
+        loads = np.where(np.isfinite(self.upper), self.upper, self.lower)
+        return replace(self, lower=np.where(injured, -np.inf, loads), upper=np.where(injured, loads, np.inf))
+
     def _arrays(self) -> dict[str, Array]:
         return {name: values for name in _FIELDS if (values := getattr(self, name)) is not None}
 
@@ -69,6 +78,10 @@ class Rows:
     def without_covariates(self) -> "Rows":
         """And without groups."""
         return replace(self, x=self.x[:, :0], group=None)
+
+    def weightless(self) -> "Rows":
+        """One row that weighs nothing, under which a posterior is its prior."""
+        return replace(self.take(slice(0, 1)), weight=np.zeros(1))
 
     def less(self, index: Array | int, specimens: Array | float = 1.0) -> "Rows":
         """The rows without some specimens of the indexed ones."""

@@ -5,18 +5,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bayesrisk import _limits
+from bayesrisk import _defaults, _limits
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
-from bayesrisk.data.observations import Observations, origin_of
+from bayesrisk.data.observations import Observations, Origin, grades_of, origin_of, with_origin
 from bayesrisk.data.variables import variables_of
 from bayesrisk.model.axis import Axis
-from bayesrisk.model.constraints import Constraints, constraints_of
+from bayesrisk.model.constraints import Constraints, constraints_of, member_constraints
 from bayesrisk.model.covariates import Covariates, Point, check_independent
-from bayesrisk.model.curves import Curve, curve_of
-from bayesrisk.model.families import families_of
+from bayesrisk.model.curves import CompositeCurve, Curve, curve_of, single_of
+from bayesrisk.model.families import AVERAGE, Family, families_of
 from bayesrisk.model.formula import parse_formula
+from bayesrisk.model.kinds import Joint, averaged_curve, averaged_families, combined_curve, joint_curve
+from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.rows import Rows
 
 _BACKGROUND = (
@@ -37,6 +39,20 @@ class Specification:
     min_threshold: float | None = None
     max_threshold: float | None = None
     group: str | None = None
+    families: tuple[str, ...] | None = None
+    # The next three are set by a study, and are no flags of one fit.
+    joint: Joint | None = None
+    # The K of each grouping "grade ≥ K" of a joint model.
+    groupings: tuple[float, ...] = ()
+    # The number of the grouping whose curve is reported.
+    shown: int = 0
+
+    @property
+    def members(self) -> tuple[Family, ...]:
+        """The family, the two of a mixture, or those that are averaged."""
+        if self.family != AVERAGE:
+            return families_of(self.family)
+        return averaged_families(self.families or _defaults.AVERAGED_FAMILIES)
 
     @property
     def floor(self) -> float:
@@ -60,7 +76,32 @@ class Model:
     @property
     def free(self) -> int:
         """The number of parameters that are not fixed."""
-        return self.curve.size - len(self.constraints.fixed)
+        return len(self.curve.parameters.named) - len(self.constraints.fixed)
+
+    @property
+    def members(self) -> tuple["Model", ...]:
+        """The models that are fitted apart: those of a composite curve's members, or else this one alone."""
+        curve = self.curve
+        if not isinstance(curve, CompositeCurve):
+            return (self,)
+        return tuple(
+            Model(
+                member, curve.rows_of(at, self.rows), member_constraints(curve, at, self.constraints), self.is_planned
+            )
+            for at, member in enumerate(curve.members)
+        )
+
+    def showing(self, grouping: int) -> "Model":
+        """A joint model, with the curve and the outcomes of one grouping. Any other model is as it is."""
+        if self.rows.grade is None:
+            return self
+        return Model(
+            self.curve.showing(grouping), self.rows.with_outcomes(self.rows.grade > grouping), self.constraints
+        )
+
+    def holding(self, values: Mapping[Parameter, float]) -> "Model":
+        """With further entries of the natural vector fixed."""
+        return Model(self.curve, self.rows, self.constraints.holding(values))
 
     @property
     def floor(self) -> float:
@@ -85,14 +126,30 @@ class Setup:
         """Standardised covariates at the fit's own point, changed by `at`."""
         return self.model.curve.standardise(self.covariates.row(self.covariates.point(self.at, at)))
 
+    def showing(self, grouping: int, origin: Origin) -> "Setup":
+        """A joint model as one grouping sees it. `origin` says how the table is read for that grouping."""
+        model = self.model.showing(grouping)
+        data = replace(self.data, lower=model.rows.lower[self.index], upper=model.rows.upper[self.index])
+        return replace(
+            self,
+            data=with_origin(data, origin),
+            model=model,
+            specification=replace(self.specification, shown=grouping),
+        )
+
 
 def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = ()) -> tuple[Model, Array]:
     """The model for rows whose covariates are still in the user's units, and where each row went."""
-    families = families_of(specification.family)
-    if terms and families[0].log_axis != families[-1].log_axis:
+    families = specification.members
+    if terms and specification.family != AVERAGE and families[0].log_axis != families[-1].log_axis:
         raise InputError(
             f"In {specification.family}, a covariate would multiply one component's loads and add to the "
             "other's. Mix two families of the same kind, such as weibull+lognormal."
+        )
+    if (specification.joint or specification.family == AVERAGE) and len(rows) > _limits.COMPOSITE_ROWS:
+        raise InputError(
+            f"An average or a joint model takes up to {_limits.COMPOSITE_ROWS:,} rows. Give equal rows as one, with "
+            "--count; with so many, `compare` also shows plainly which family fits."
         )
     centre = sd = np.empty(0)
     if terms:
@@ -105,9 +162,18 @@ def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = 
         rows = replace(rows, x=x)
     rows, index = rows.merged()
     axes = [Axis.of(rows, family.log_axis, specification.floor) for family in families]
-    curve = curve_of(families, axes, terms, centre, sd)
     bounds = specification.min_shape, specification.min_threshold, specification.max_threshold
-    return Model(curve, rows, constraints_of(curve, specification.fix, *bounds)), index
+    if specification.joint:
+        curve = curve_of(families[:2], axes[:2], terms, centre, sd)
+        curve, constraints = joint_curve(specification.joint, curve, specification.groupings, specification.fix, bounds)
+    elif specification.family == AVERAGE:
+        singles = [single_of(family, axis, terms, centre, sd) for family, axis in zip(families, axes, strict=True)]
+        curve, constraints = averaged_curve(singles, specification.fix, bounds)
+    else:
+        curve = curve_of(families, axes, terms, centre, sd)
+        curve = combined_curve(curve) if rows.second_share is not None else curve
+        constraints = constraints_of(curve, specification.fix, *bounds)
+    return Model(curve, rows, constraints), index
 
 
 def model_at_loads(specification: Specification, loads: Array) -> Model:
@@ -116,14 +182,22 @@ def model_at_loads(specification: Specification, loads: Array) -> Model:
     At each load half a specimen is injured and half is not, so that every load counts, and no outcome does.
     """
     both, injured = np.tile(loads, 2), np.repeat([False, True], len(loads))
-    is_log = any(family.log_axis for family in families_of(specification.family))
+    is_log = any(family.log_axis for family in specification.members)
     is_possible = ~injured | (both > (specification.floor if is_log else -np.inf))
     rows = Rows.yes_no(both, injured, np.full(len(both), 0.5)).take(is_possible)
     return replace(model_of(specification, rows)[0], is_planned=True)
 
 
-def set_up(data: Observations, specification: Specification, covariates: Covariates | None = None) -> Setup:
-    """Joins data and specification. `covariates` keeps the categories of an earlier fit."""
+def set_up(
+    data: Observations, specification: Specification, covariates: Covariates | None = None, second: Array | None = None
+) -> Setup:
+    """Joins data and specification. `covariates` keeps the categories of an earlier fit.
+
+    For a combined load, `second` is each entry's `Rows.second_share`.
+    """
+    _check_groups(specification)
+    if specification.joint and grades_of(data) is None:
+        raise InputError("A joint model needs every grade of the new table. Fit that with `severities` and `joint`.")
     names, categorical = list[str](), set[str]()
     if specification.covariates:
         _, names, categorical = parse_formula(specification.covariates)
@@ -138,23 +212,46 @@ def set_up(data: Observations, specification: Specification, covariates: Covaria
     _check_loads(data, specification)
     own = {name: variables[name] for name in names}
     learnt = covariates or Covariates.learn(specification.covariates or "", own, origin_of(data).table)
-    columns, terms = learnt.design(own, data.row)
+    columns, terms = learnt.model_columns(own, data.row)
     groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
     if group and not 2 <= len(groups) <= _limits.GROUPS:
         raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
-    rows = Rows(lower=data.lower, upper=data.upper, weight=data.count.astype(float), x=columns, group=codes)
+    weight = data.count.astype(float)
+    rows = Rows(
+        lower=data.lower,
+        upper=data.upper,
+        weight=weight,
+        x=columns,
+        group=codes,
+        grade=grades_of(data),
+        second_share=second,
+    )
     model, index = model_of(specification, rows, terms)
     if terms and covariates is None:
         check_independent(model.rows.x, terms)
+    model = model.showing(specification.shown)
     at = learnt.point(learnt.usual(own, data.count), specification.at)
     return Setup(data, specification, model, index, learnt, variables, at, tuple(groups))
 
 
+def _check_groups(specification: Specification) -> None:
+    if specification.group and specification.family == AVERAGE:
+        raise InputError(
+            "--family average weighs families by specimens that are independent, and --group says that they are not. "
+            "Fit one family, or see them side by side with `compare`."
+        )
+    if specification.group and specification.joint:
+        raise InputError("--joint has no groups' effects. Leave out --group, or fit the groupings apart.")
+
+
 def _check_loads(data: Observations, specification: Specification) -> None:
     """Refuses loads that the family cannot produce."""
-    if not any(family.log_axis for family in families_of(specification.family)):
+    if not any(family.log_axis for family in specification.members):
         return
-    column, family = origin_of(data).load_name, specification.family
+    column = origin_of(data).load_name
+    family = next(each.name for each in specification.members if each.log_axis)
+    if specification.family != AVERAGE:
+        family = specification.family
     negative = ((data.lower < 0) & (data.lower > -np.inf)) | (data.upper < 0)
     if negative.any():
         raise InputError(

@@ -18,8 +18,9 @@ Terms = tuple[Array, Array, Array]
 
 
 class Standard(ABC):
-    """A subclass gives the three logarithms, the density's slopes and the quantile; the rest follows."""
+    """A subclass gives the three logarithms, the density's slopes, the quantile and the moments; the rest follows."""
 
+    mean: float = 0.0
     sd: float
     # Above this point an interval's probability is a difference of S, and below it of F.
     middle: Tensor = 0.0
@@ -39,6 +40,14 @@ class Standard(ABC):
     @abstractmethod
     def quantile(self, risk: Tensor) -> Tensor: ...
 
+    @abstractmethod
+    def log_moment(self, power: Tensor) -> Array:
+        """The logarithm of the mean of exp(power·ε), for a positive power. It may be infinite."""
+
+    def log_tail(self, z: Tensor, is_upper: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """log S where `is_upper`, and else log F."""
+        return xp.where(is_upper, self.log_sf(z, xp), self.log_cdf(z, xp))
+
     def cdf_terms(self, z: Array) -> Terms:
         value = self.log_cdf(z)
         density, slope, _ = self.pdf_terms(z)
@@ -53,6 +62,7 @@ class Standard(ABC):
 
 
 class SmallestExtreme(Standard):
+    mean = -np.euler_gamma
     sd = math.pi / math.sqrt(6)
 
     def log_cdf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
@@ -67,6 +77,9 @@ class SmallestExtreme(Standard):
 
     def quantile(self, risk: Tensor) -> Tensor:
         return np.log(-np.log1p(-risk))
+
+    def log_moment(self, power: Tensor) -> Array:
+        return special.gammaln(1 + power)
 
     def cdf_terms(self, z: Array) -> Terms:
         inner = np.minimum(np.maximum(z, -36.0), 6.5)
@@ -86,6 +99,7 @@ class SmallestExtreme(Standard):
 class LargestExtreme(Standard):
     """The mirror image of the smallest extreme value distribution."""
 
+    mean = np.euler_gamma
     sd = SmallestExtreme.sd
     _mirror = SmallestExtreme()
 
@@ -100,6 +114,9 @@ class LargestExtreme(Standard):
 
     def quantile(self, risk: Tensor) -> Tensor:
         return -np.log(-np.log(risk))
+
+    def log_moment(self, power: Tensor) -> Array:
+        return np.where(power < 1, special.gammaln(1 - power), np.inf)
 
     def cdf_terms(self, z: Array) -> Terms:
         return _mirrored(self._mirror.sf_terms(-z))
@@ -133,6 +150,9 @@ class Normal(Standard):
     def quantile(self, risk: Tensor) -> Tensor:
         return special.ndtri(risk)
 
+    def log_moment(self, power: Tensor) -> Array:
+        return power**2 / 2
+
 
 class Logistic(Standard):
     sd = math.pi / math.sqrt(3)
@@ -152,3 +172,6 @@ class Logistic(Standard):
 
     def quantile(self, risk: Tensor) -> Tensor:
         return special.logit(risk)
+
+    def log_moment(self, power: Tensor) -> Array:
+        return np.where(power < 1, special.gammaln(1 + power) + special.gammaln(1 - power), np.inf)

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum, auto
 from typing import Any
 
 import pandas as pd
 
-from bayesrisk._words import number
+from bayesrisk._errors import Notice
+from bayesrisk._words import number, percent
 
 
 @dataclass(frozen=True)
@@ -36,21 +38,41 @@ Cell = str | float | bool | list[object] | tuple[object, ...] | None
 Block = str | Grid | Code | Picture
 
 
+class Depth(IntEnum):
+    """Where a section is shown. Each also shows those before it."""
+
+    BRIEF = auto()
+    VERBOSE = auto()
+    REPORT = auto()
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: Sequence[Block]
-    in_brief: bool = True
+    depth: Depth = Depth.BRIEF
 
 
 @dataclass(frozen=True)
 class Outline:
-    """The first section is the headline."""
+    """`answer` has a paragraph on each line. The first section is the headline."""
 
     title: str
     subtitle: str
     sections: Sequence[Section]
-    warnings: Sequence[Mapping[str, str]] = field(default_factory=list)
+    warnings: Sequence[Notice] = ()
+    answer: str = ""
+
+    @property
+    def cautions(self) -> list[Notice]:
+        return [each for each in self.warnings if each.is_caution]
+
+    @property
+    def notes(self) -> list[Notice]:
+        return [each for each in self.warnings if not each.is_caution]
+
+    def down_to(self, depth: Depth) -> list[Section]:
+        return [section for section in self.sections if section.depth <= depth]
 
 
 def grid_of(lines: Iterable[Mapping[str, Any]], columns: Mapping[str, str], labels: int = 1, digits: int = 4) -> Grid:
@@ -66,7 +88,12 @@ def grid_of(lines: Iterable[Mapping[str, Any]], columns: Mapping[str, str], labe
 
 
 def frame_grid(table: pd.DataFrame) -> Grid:
-    return grid_of(table.to_dict("records"), {name: name for name in table.columns}, labels=0)
+    """A `risk` that names its line is shown in per cent, as in the table of loads."""
+    lines = table.to_dict("records")
+    for name in {"risk", "credibility", "limit"} & set(table.columns):
+        if "method" in table or name == "limit":
+            lines = [line | {name: percent(line[name])} for line in lines]
+    return grid_of(lines, {name: name for name in table.columns}, labels=0)
 
 
 def _cell(value: Cell, digits: int) -> str:

@@ -4,24 +4,33 @@ import io
 import os
 from collections.abc import Callable
 from pathlib import Path
+from textwrap import wrap
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from bayesrisk._errors import InputError
+from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
 from bayesrisk._words import percent
-from bayesrisk.analysis.document import reported_warnings
+from bayesrisk.analysis.document import reported_answer, reported_warnings
+from bayesrisk.analysis.equation import Equation, mle_equation, recommended_equation
+from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.specimen_influence import listed_influence
 from bayesrisk.analysis.tables import available_bands, loads_at_risks, long_table, risk_limits
-from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.output.atomic import write_whole
 from bayesrisk.output.blocks import Cell
 from bayesrisk.output.curves import shown_loads
-from bayesrisk.output.formulas import formula_parameters, point_parameters, spreadsheet_formula
+from bayesrisk.output.formulas import (
+    formula_inputs,
+    introduction,
+    readable_formula,
+    source_of,
+    spreadsheet_formula,
+    value_of,
+)
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -118,39 +127,55 @@ def _workbook(analysis: Analysis, table: pd.DataFrame, point: Point, level: floa
             analysis, np.array(analysis.options.risks), analysis.x_at(point), level, available_bands(analysis)
         ),
         "Specimens": listed_influence(analysis),
-        "Warnings": pd.DataFrame(reported_warnings(analysis), columns=["code", "message"]),
+        "Warnings": pd.DataFrame(plain(reported_warnings(analysis)), columns=list(Notice._fields)),
     }
-    return _workbook_of(sheets, lambda book: _live_sheet(book, analysis, table["load"].unique(), point, level))
+    loads, recommended = table["load"].unique(), recommended_equation(analysis, analysis.x_at(point))
+    fixed = (
+        f"Change a load or a value, and the risks follow. The bands are fixed numbers, at the {percent(level)} level."
+    )
+
+    def live_sheets(book: "Workbook") -> None:
+        """The workbook opens at the recommended curve."""
+        classical = mle_equation(analysis) or recommended
+        if classical is not None:
+            _live_sheet(book, "Curve", analysis, classical, loads, point, [fixed])
+        if recommended is not None:
+            formula = readable_formula(analysis.model.curve, recommended.theta)
+            answer = reported_answer(analysis)["text"].splitlines() if point == analysis.setup.at else []
+            said = [
+                line
+                for text in (*answer, "", introduction(recommended), *formula, "", fixed)
+                for line in wrap(text, 90) or [""]
+            ]
+            _live_sheet(book, "Recommended", analysis, recommended, loads, point, said).activate()
+
+    return _workbook_of(sheets, live_sheets)
 
 
-def _live_sheet(book: "Workbook", analysis: Analysis, loads: Array, point: Point, level: float) -> None:
+def _live_sheet(
+    book: "Workbook", title: str, analysis: Analysis, equation: Equation, loads: Array, point: Point, notes: list[str]
+) -> "Worksheet":
     """Parameters and covariates in cells, and each risk as a formula of them."""
-    curve = analysis.model.curve
-    sheet = book.add_worksheet("Curve")
+    curve, theta = analysis.model.curve, equation.theta
+    sheet = book.add_worksheet(title)
     bold = book.add_format({"bold": True})
-    source, values = point_parameters(analysis) or ("", {})
-    values = {name: values[name] for name in formula_parameters(curve)}
     term_values = analysis.setup.covariates.row(point)
-    inputs = values | {f"value of {term}": value for term, value in zip(curve.terms, term_values, strict=True)}
+    inputs = formula_inputs(curve, theta) | dict(zip(map(value_of, curve.terms), term_values, strict=True))
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}
     sheet.set_column(0, 4, 22)
-    for column, title in enumerate([analysis.load_name, "risk", "", f"{curve.name}, {source}"]):
-        _write(sheet, 0, column, title, bold)
+    for column, heading in enumerate([analysis.load_name, "risk", "", f"{curve.name}, {source_of(equation)}"]):
+        _write(sheet, 0, column, heading, bold)
     for row, (name, value) in enumerate(inputs.items(), 1):
         _write(sheet, row, 3, name)
         _write(sheet, row, 4, value)
-    note = (
-        "Change a load or a value, and the risks follow. The other sheets are fixed numbers, at the "
-        f"{percent(level)} level."
-    )
-    _write(sheet, len(inputs) + 2, 3, note)
+    for row, text in enumerate(notes, len(inputs) + 2):
+        _write(sheet, row, 3, text)
 
-    theta = theta_of(curve, values)
     risks = curve.risk(theta, curve.shift(theta, curve.standardise(term_values)), loads)
-    shift = "".join(f"+{cells[f'coef[{term}]']}*{cells[f'value of {term}']}" for term in curve.terms)
     for row, (load, risk) in enumerate(zip(loads, risks, strict=True), 1):
         sheet.write_number(row, 0, load)
-        sheet.write_formula(row, 1, "=" + spreadsheet_formula(curve, cells, f"A{row + 1}", shift), None, float(risk))
+        sheet.write_formula(row, 1, "=" + spreadsheet_formula(curve, cells, f"A{row + 1}"), None, float(risk))
+    return sheet
 
 
 def _keywords(analysis: Analysis, table: pd.DataFrame, point: Point, level: float) -> str:

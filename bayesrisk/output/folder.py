@@ -1,6 +1,7 @@
 """The files that --out writes."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from functools import singledispatch
 from pathlib import Path
@@ -11,18 +12,20 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.specimen_influence import listed_influence
 from bayesrisk.analysis.tables import available_bands, reported_loads
 from bayesrisk.output.atomic import staging, write_whole
-from bayesrisk.output.blocks import Picture, Section
+from bayesrisk.output.blocks import Section
 from bayesrisk.output.exports import export_curve, write_table
-from bayesrisk.output.figures.catalogue import figure_of, main_picture
-from bayesrisk.output.figures.files import image_of
-from bayesrisk.output.outlines import whole_outline
-from bayesrisk.output.report import write_report
-from bayesrisk.output.saved import save_analysis
+from bayesrisk.output.report import Report
+from bayesrisk.output.saved import save_analysis, save_joint
 from bayesrisk.output.subjects import Subject
 from bayesrisk.planning.performance import Performance
+from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
+from bayesrisk.studies.metrics import MetricStudy
+from bayesrisk.studies.population import Population
 from bayesrisk.studies.severities import SeverityStudy
+from bayesrisk.studies.validation import ValidationStudy
 
+_ENDINGS = ("png", "svg", "pdf")
 _CURVES = ("curve.csv", "curve.xlsx", "curve.k")
 _FIT_FIGURES = (
     "curve",
@@ -46,12 +49,10 @@ def write_folder(
     with staging(folder, _outdated(subject, folder)) as new:
         write_whole(new / "result.json", json.dumps(document, indent=2, allow_nan=False) + "\n")
         _write_results(subject, new)
-        pictures = [main_picture(subject)]
-        for section in whole_outline(subject, more).sections:
-            pictures += [block for block in section.blocks if isinstance(block, Picture)]
-        for picture in pictures:
-            write_whole(new / f"{picture.kind}.{figure_format}", image_of(figure_of(subject, picture), figure_format))
-        write_report(subject, new / "report.html", more)
+        report = Report(subject, more)
+        for picture in report.pictures:
+            write_whole(new / f"{picture.kind}.{figure_format}", report.file_of(picture, figure_format))
+        write_whole(new / "report.html", report.page())
     return folder / "report.html"
 
 
@@ -60,9 +61,16 @@ def _outdated(subject: Subject, folder: Path) -> list[str]:
     if not (folder / "result.json").is_file():  # no run has been here, so a file of such a name is the user's
         return []
     if isinstance(subject, Analysis):
-        return [*_CURVES, *(f"{kind}.{ending}" for kind in _FIT_FIGURES for ending in ("png", "svg", "pdf"))]
+        return [*_CURVES, *(f"{kind}.{ending}" for kind in _FIT_FIGURES for ending in _ENDINGS)]
     if isinstance(subject, SeverityStudy):
-        return ["loads.csv", *(path.name for path in folder.glob("fit-at-least-*.nc"))]
+        joint = (
+            ["fit.nc", *(f"grades.{ending}" for ending in _ENDINGS)] if any(folder.glob("fit-at-least-*.nc")) else []
+        )
+        return ["loads.csv", *joint, *(path.name for path in folder.glob("fit-at-least-*.nc"))]
+    if isinstance(subject, ByValueStudy):
+        return ["loads.csv", *(path.name for path in folder.glob("fit-by-*.nc"))]
+    if isinstance(subject, MetricStudy):
+        return ["critical.csv", *(f"contours.{ending}" for ending in _ENDINGS)]
     return ["loads.csv"] if isinstance(subject, FamilyStudy) else []
 
 
@@ -91,7 +99,37 @@ def _write_families(study: FamilyStudy, folder: Path) -> None:
 def _write_severities(study: SeverityStudy, folder: Path) -> None:
     for grade, analysis in study.analyses.items():
         save_analysis(analysis, folder / f"fit-at-least-{grade:g}.nc")
+    if study.is_joint:
+        save_joint(study, folder / "fit.nc")
     _write_loads(study, folder)
+
+
+@_write_results.register
+def _write_by_value(study: ByValueStudy, folder: Path) -> None:
+    """A file's number is that of its value in the result, and keeps apart values that are spelt alike."""
+    for number, (value, analysis) in enumerate(study.analyses.items(), 1):
+        save_analysis(analysis, folder / f"fit-by-{number}-{re.sub(r'[^A-Za-z0-9.]+', '_', value)[:40]}.nc")
+    write_table(study.tests, folder / "by-tests.csv")
+    write_table(study.ratios, folder / "by-ratios.csv")
+    _write_loads(study, folder)
+
+
+@_write_results.register
+def _write_ranking(study: MetricStudy, folder: Path) -> None:
+    write_table(study.ranking, folder / "ranking.csv")
+    if study.combined:
+        write_table(study.combined.critical, folder / "critical.csv")
+
+
+@_write_results.register
+def _write_population(population: Population, folder: Path) -> None:
+    write_table(population.table, folder / "mean-risk.csv")
+
+
+@_write_results.register
+def _write_validation(study: ValidationStudy, folder: Path) -> None:
+    write_table(study.scores, folder / "scores.csv")
+    write_table(study.calibration, folder / "calibration.csv")
 
 
 @_write_results.register
@@ -99,6 +137,6 @@ def _write_simulation(performance: Performance, folder: Path) -> None:
     write_table(performance.table, folder / "simulation.csv")
 
 
-def _write_loads(study: FamilyStudy | SeverityStudy, folder: Path) -> None:
+def _write_loads(study: FamilyStudy | SeverityStudy | ByValueStudy, folder: Path) -> None:
     if any(available_bands(analysis) for analysis in study.analyses.values()):
         write_table(study.reported_loads(), folder / "loads.csv")

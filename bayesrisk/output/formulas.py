@@ -4,75 +4,121 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from bayesrisk._types import Array
 from bayesrisk._words import number
-from bayesrisk.analysis.estimates import mle_summary, posterior_summary
-from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.model.curves import Curve
+from bayesrisk.analysis.equation import Equation
+from bayesrisk.model.curves import AveragedCurve, CompositeCurve, Curve, MixtureCurve
+from bayesrisk.model.curves.base import Component
+from bayesrisk.model.methods import Estimator
+
+_SOURCES = {Estimator.MLE: "maximum likelihood", Estimator.POSTERIOR: "posterior median"}
 
 
-class PointParameters(NamedTuple):
-    """The parameters that a formula is written with, and what they are."""
+class _Part(NamedTuple):
+    """One component, with the names of the inputs that its formula reads. `coefficients` is by model column."""
 
-    source: str
-    values: dict[str, float]
-
-
-def point_parameters(analysis: Analysis) -> PointParameters | None:
-    if analysis.has_mle:
-        source = "maximum likelihood"
-        parameters = mle_summary(analysis)["parameters"]
-    elif analysis.has_posterior:
-        source = "posterior medians"
-        parameters = posterior_summary(analysis)["parameters"]
-    else:
-        return None
-    return PointParameters(source, {name: float(each["estimate"]) for name, each in parameters.items()})
+    component: Component
+    shape: str | None
+    onset: str | None
+    weight: str | None
+    coefficients: Mapping[str, str]
 
 
-def formula_parameters(curve: Curve) -> list[str]:
-    """The names that the formulas need: each parameter's own, and the shape where sigma will not do."""
-    shapes = {f"shape{each.suffix}" for each in curve.components if not each.family.has_sigma_as_factor}
-    return [name for name, quantity in curve.parameters.quantities.items() if not quantity.is_alias or name in shapes]
+def _parts(curve: Curve) -> list[_Part]:
+    parts, names = [], curve.parameters.quantities
+    for component in curve.components:
+        own = component.suffix if isinstance(curve, CompositeCurve) else ""
+        parts.append(
+            _Part(
+                component,
+                shape=None if component.family.has_sigma_as_factor else f"shape{component.suffix}",
+                onset=f"threshold{own}" if f"threshold{own}" in names else None,
+                weight=f"weight{own}" if isinstance(curve, AveragedCurve) else None,
+                coefficients={term: f"coef[{term}]{own}" for term in curve.terms},
+            )
+        )
+    return parts
 
 
-def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str, shift: str = "") -> str:
-    """`cells` gives the text for each parameter, and `shift` the covariates' terms, each with its plus sign."""
-    excess = f"{load}-{cells['threshold']}" if "threshold" in cells else load
+def source_of(equation: Equation) -> str:
+    return _SOURCES[equation.estimator]
+
+
+def introduction(equation: Equation) -> str:
+    if equation.estimator is Estimator.MLE:
+        return "By maximum likelihood:"
+    points = np.ceil(1000 * equation.difference) / 10
+    return f"This equation follows the posterior median to within {points:g} percentage points of risk:"
+
+
+def value_of(term: str) -> str:
+    """The name of the input that holds a model column."""
+    return f"value of {term}"
+
+
+def formula_inputs(curve: Curve, theta: Array) -> dict[str, float]:
+    """The numbers that the formulas read, by name, in the order in which results list them."""
+    values = {name: float(value) for name, value in curve.named(theta).items()}
+    values |= {parameter.name: float(theta[parameter]) for parameter in curve.parameters.unnamed}
+    needed: set[str | None] = {"weight"}
+    for component, shape, onset, weight, coefficients in _parts(curve):
+        needed |= {component.location.name, component.log_sigma.name, shape, onset, weight, *coefficients.values()}
+    return {name: value for name, value in values.items() if name in needed}
+
+
+def _joined(curve: Curve, risks: list[str], inputs: Mapping[str, str], plus: str, times: str) -> str:
+    """The whole risk, from those of the components."""
+    if isinstance(curve, AveragedCurve):
+        return plus.join(
+            f"{inputs[str(part.weight)]}{times}{risk}" for part, risk in zip(_parts(curve), risks, strict=True)
+        )
+    if isinstance(curve, MixtureCurve):
+        return f"{inputs['weight']}{times}{risks[0]}{plus}(1-{inputs['weight']}){times}{risks[1]}"
+    return times.join(risks)
+
+
+def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str) -> str:
+    """`cells` gives the address of each input, and of the `value_of` each model column."""
     risks = []
-    for family, _, location, log_sigma, suffix in curve.components:
+    for (family, _, location, log_sigma, _), shape, onset, _, coefficients in _parts(curve):
+        excess = f"{load}-{cells[onset]}" if onset else load
         g_load = f"LN({excess})" if family.log_axis else excess
+        shift = "".join(f"+{cells[name]}*{cells[value_of(term)]}" for term, name in coefficients.items())
         z = f"({g_load}-({cells[location.name]}{shift}))"
         if family.has_sigma_as_factor:
             z = f"({z}/{cells[log_sigma.name]})"
         if "EXP" in family.formula:  # spreadsheets overflow rather than give 0 or 1
             z = f"MAX(MIN({z},700),-700)"
-        risk = family.formula.format(z=z, shape=cells.get(f"shape{suffix}"))
+        risk = family.formula.format(z=z, shape=shape and cells[shape])
         risks.append(f"IF({excess}>0,{risk},0)" if family.log_axis else risk)
-    if len(risks) == 1:
-        return risks[0]
-    return f"{cells['weight']}*({risks[0]})+(1-{cells['weight']})*({risks[1]})"
+    return risks[0] if len(risks) == 1 else _joined(curve, [f"({risk})" for risk in risks], cells, "+", "*")
 
 
-def readable_formula(curve: Curve, values: Mapping[str, float]) -> list[str]:
+def readable_formula(curve: Curve, theta: Array) -> list[str]:
     """The risk in terms of z, then z in terms of the load, for each component."""
-    terms = ""
-    for term in curve.terms:
-        value = values[f"coef[{term}]"]
-        sign = "−" if value < 0 else "+"
-        terms += f" {sign} {number(abs(value), 6)}·{term}"
-    excess = f"load − {number(values['threshold'], 6)}" if "threshold" in values else "load"
+    values, parts = formula_inputs(curve, theta), _parts(curve)
+    texts = {name: number(value, 6) for name, value in values.items()}
     lines, names = [], [("risk", "z")]
-    if "weight" in values:
-        lines.append(f"risk = {number(values['weight'], 6)}·F1 + {number(1 - values['weight'], 6)}·F2")
-        names = [("F1", "z1"), ("F2", "z2")]
-    for (name, z), (family, _, location, log_sigma, suffix) in zip(names, curve.components, strict=True):
-        risk = family.formula.format(z=z, shape=number(values.get(f"shape{suffix}"), 6))
+    if len(parts) > 1:
+        names = [(f"F{at}", f"z{at}") for at in range(1, len(parts) + 1)]
+        lines.append("risk = " + _joined(curve, [name for name, _ in names], texts, " + ", "·").replace("(1-", "(1 − "))
+    for (name, z), ((family, _, location, log_sigma, _), shape, onset, _, coefficients) in zip(
+        names, parts, strict=True
+    ):
+        risk = family.formula.format(z=z, shape=shape and texts[shape])
         risk = re.sub(r"GAMMADIST\((.*),(.*),1,TRUE\)", r"P(\2, \1), the regularised incomplete gamma function", risk)
-        for typed, printed in (("EXP", "exp"), ("NORMSDIST", "Φ"), ("1-", "1 − "), ("(-", "(−")):
+        for typed, printed in (("EXP", "exp"), ("NORMSDIST", "Φ"), ("1-", "1 − "), ("1+", "1 + "), ("(-", "(−")):
             risk = risk.replace(typed, printed)
-        g_load = f"ln({excess})" if family.log_axis else excess
-        standardised = f"{g_load} − ({number(values[location.name], 6)}{terms})"
+        excess = f"load − {texts[onset]}" if onset else "load"
+        centre = texts[location.name]
+        for term, coefficient in coefficients.items():
+            centre += f" {'−' if values[coefficient] < 0 else '+'} {texts[coefficient].removeprefix('-')}·{term}"
+        if coefficients or values[location.name] < 0:
+            centre = f"({centre})"
+        standardised = f"{f'ln({excess})' if family.log_axis else excess} − {centre}"
         if family.has_sigma_as_factor:
-            standardised = f"({standardised}) / {number(values[log_sigma.name], 6)}"
+            standardised = f"({standardised}) / {texts[log_sigma.name]}"
         lines += [f"{name} = {risk}", f"{z} = {standardised}"]
     return lines

@@ -8,7 +8,7 @@ from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.curves import band_on_grid, drawn_bands, shown_range
 from bayesrisk.output.figures.curve import plot_stage
-from bayesrisk.output.figures.files import data_address
+from bayesrisk.output.figures.files import Drawing
 from bayesrisk.output.figures.style import band_name
 
 _POINTS = 1001
@@ -45,6 +45,6 @@ def readout_of(analysis: Analysis) -> dict[str, Any] | None:
     }
     return {
         "numbers": plain(numbers),
-        "image": data_address(stage),
+        "image": Drawing(stage).address(),
         "load_name": analysis.load_name,
     }

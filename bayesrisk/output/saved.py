@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayesrisk._errors import InputError, Notice
+from bayesrisk._errors import InputError, restored_notice
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk.analysis.document import document_of
@@ -23,7 +23,7 @@ from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.inference_data import to_datatree
 from bayesrisk.bayes.monte_carlo import Method, Refinement
 from bayesrisk.bayes.posterior import Algorithm, Posterior
-from bayesrisk.data.observations import Observations, Origin, origin_of
+from bayesrisk.data.observations import Observations, Origin, grades_of, origin_of
 from bayesrisk.data.table import Table
 from bayesrisk.influence.classical import Omitted
 from bayesrisk.influence.loo import Refit
@@ -31,11 +31,13 @@ from bayesrisk.model.covariates import Covariates
 from bayesrisk.model.specification import Setup, Specification, set_up
 from bayesrisk.output.atomic import write_whole
 from bayesrisk.output.saved_priors import earlier_arrays, restored_priors, stored_priors
+from bayesrisk.studies.joint import higher_grouping
+from bayesrisk.studies.severities import SeverityStudy
 
 if TYPE_CHECKING:
     from xarray import DataTree
 
-FORMAT = 2
+FORMAT = 3
 
 _GROUP = "bayesrisk"
 _FORMAT_KEY = "bayesrisk_format"
@@ -43,9 +45,23 @@ _REFINED = ("natural", "group_sd", "weights")
 
 
 def save_analysis(analysis: Analysis, path: str | os.PathLike[str]) -> Path:
+    return _save(analysis, path, {})
+
+
+def save_joint(study: SeverityStudy, path: str | os.PathLike[str]) -> Path:
+    """As the lowest grouping's fit, with how the others were read and what they gave."""
+    higher = [
+        {"meaning": origin.meaning, "arguments": origin.arguments, "result": document_of(analysis)}
+        for analysis in list(study.analyses.values())[1:]
+        for origin in [origin_of(analysis.data)]
+    ]
+    return _save(study.lowest, path, {"joint": {"column": study.column, "higher": higher}})
+
+
+def _save(analysis: Analysis, path: str | os.PathLike[str], more: dict[str, Any]) -> Path:
     import xarray
 
-    texts = {"result": document_of(analysis), "settings": _settings(analysis)}
+    texts = {"result": document_of(analysis), "settings": _settings(analysis), **more}
     arrays = _arrays(analysis) | {
         name: np.frombuffer(json.dumps(text).encode(), np.uint8) for name, text in texts.items()
     }
@@ -118,6 +134,7 @@ def _by_entry(setup: Setup, omitted: Omitted) -> list[tuple[int, float]]:
 def _arrays(analysis: Analysis) -> dict[str, Array]:
     data = analysis.data
     arrays: dict[str, Any] = {"lower": data.lower, "upper": data.upper, "count": data.count, "row": data.row}
+    arrays["grade"] = grades_of(data)
     arrays |= {f"variable{k}": v for k, v in enumerate(analysis.setup.variables.values()) if v.dtype != object}
     if analysis.has_posterior:
         arrays |= {
@@ -133,7 +150,7 @@ def _arrays(analysis: Analysis) -> dict[str, Array]:
     return {name: values for name, values in arrays.items() if values is not None}
 
 
-def open_analysis(path: str | os.PathLike[str]) -> Analysis:
+def open_saved(path: str | os.PathLike[str]) -> Analysis | SeverityStudy:
     import xarray
 
     path = Path(path)
@@ -149,7 +166,8 @@ def open_analysis(path: str | os.PathLike[str]) -> Analysis:
                     f"{path} has format {found}, from a newer bayesrisk; this one reads up to format {FORMAT}. "
                     "Upgrade bayesrisk."
                 )
-            return _restore(tree)
+            analysis, stored = _restore(tree), tree[_GROUP].data_vars
+            return _joint(analysis, json.loads(stored["joint"].to_numpy().tobytes())) if "joint" in stored else analysis
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError, IndexError, RuntimeError, AttributeError) as error:
@@ -159,11 +177,22 @@ def open_analysis(path: str | os.PathLike[str]) -> Analysis:
         ) from None
 
 
+def _joint(lowest: Analysis, stored: dict[str, Any]) -> SeverityStudy:
+    analyses = [lowest]
+    for number, each in enumerate(stored["higher"], 1):
+        reading = origin_of(lowest.data)._replace(meaning=each["meaning"], arguments=each["arguments"])
+        analyses.append(higher_grouping(lowest, number, reading, json.dumps(each["result"])))
+    return SeverityStudy(dict(zip(lowest.setup.specification.groupings, analyses, strict=True)), stored["column"])
+
+
 def _restore(tree: "DataTree") -> Analysis:
     arrays = {name: values.to_numpy() for name, values in tree[_GROUP].data_vars.items()}
     settings = json.loads(arrays["settings"].tobytes())
     result = arrays["result"].tobytes().decode()
-    specification = Specification(**settings["specification"])
+    stated: dict[str, Any] = {
+        name: tuple(value) if isinstance(value, list) else value for name, value in settings["specification"].items()
+    }
+    specification = Specification(**stated)
     covariates = Covariates(specification.covariates or "", settings["levels"])
     setup = set_up(_observations(arrays, settings), specification, covariates)
     options = Options.checked(**settings["options"])
@@ -211,7 +240,9 @@ def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observa
         values = values[~values.index.duplicated()].reindex(np.arange(1, row.max() + 1))
         columns.append(values.to_numpy() if words is None else values.fillna("").to_numpy(dtype=object))
     table = Table(saved["source"], list(settings["variables"]), columns, notes=saved["notes"], was_saved=True)
-    notices = tuple(Notice(*notice) for notice in saved["notices"])
+    notices = tuple(restored_notice(*notice) for notice in saved["notices"])
     origin = Origin(table, saved["load_name"], saved["meaning"], notices, arguments=saved["arguments"])
     label = None if settings["labels"] is None else np.array(settings["labels"], dtype=object)
-    return Observations(arrays["lower"], arrays["upper"], arrays["count"], row, label, _origin=origin)
+    return Observations(
+        arrays["lower"], arrays["upper"], arrays["count"], row, label, _origin=origin, _grade=arrays.get("grade")
+    )

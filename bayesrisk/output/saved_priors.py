@@ -9,7 +9,7 @@ import numpy as np
 from bayesrisk._types import Array
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Priors, Source, Subject
-from bayesrisk.model.curves import Curve
+from bayesrisk.model.curves import CompositeCurve, Curve
 from bayesrisk.model.parameters import Link
 from bayesrisk.model.rows import Rows
 
@@ -22,7 +22,7 @@ def stored_priors(priors: Priors) -> Json:
     each = [
         {name: getattr(prior, name) for name in names} | {"parameter": prior.parameter.name} for prior in priors.each
     ]
-    return {"each": each, "order": priors.order, "cap": priors.cap}
+    return {"each": each, "order": priors.order, "cap": priors.cap, "members": list(map(stored_priors, priors.members))}
 
 
 def earlier_arrays(priors: Priors) -> dict[str, Array | None]:
@@ -45,9 +45,10 @@ def _earlier_study(arrays: Mapping[str, Array]) -> EarlierStudy | None:
 
 def restored_priors(stored: Json, arrays: Mapping[str, Array], curve: Curve, file_format: int) -> Priors:
     each = stored["each"] if file_format > 1 else [_from_format_1(prior, curve) for prior in stored["each"]]
-    return Priors(
-        tuple(_restored(prior, curve) for prior in each), stored["order"], stored["cap"], _earlier_study(arrays)
-    )
+    pairs = zip(stored["members"], curve.members, strict=True) if isinstance(curve, CompositeCurve) else ()
+    members = tuple(restored_priors(own, arrays, member, file_format) for own, member in pairs)
+    priors = tuple(_restored(prior, curve) for prior in each)
+    return Priors(priors, stored["order"], stored["cap"], _earlier_study(arrays), members)
 
 
 def _restored(stored: Json, curve: Curve) -> Prior:

@@ -1,25 +1,27 @@
-"""An outline as text, for a terminal or for `repr`."""
+"""An outline as text, for a terminal or for `repr`. By default it fits about one screen of 80 columns."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bayesrisk.output.blocks import Code, Grid, Outline, Picture, Section
-from bayesrisk.output.outlines import brief_outline
+from bayesrisk._errors import Notice
+from bayesrisk._words import counted
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.output.blocks import Code, Depth, Grid, Outline, Picture, Section
+from bayesrisk.output.outlines import outline_of
 from bayesrisk.output.subjects import Subject
 
-_WIDTH = 110
+_WIDTHS = {Depth.BRIEF: 80, Depth.VERBOSE: 110}
 
 
-def console_for(stderr: bool = False) -> Console:
-    """User text is never read as markup. Output to a file or a pipe gets room for whole numbers."""
+def console_for(depth: Depth = Depth.VERBOSE, stderr: bool = False) -> Console:
+    """User text is never read as markup. Output to a file or a pipe has the same width everywhere."""
     console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = _WIDTH
+    console.width = min(console.width, _WIDTHS[Depth.VERBOSE]) if console.is_terminal else _WIDTHS[depth]
     return console
 
 
@@ -38,24 +40,57 @@ def print_section(console: Console, section: Section) -> None:
             console.print(Text(block.text if isinstance(block, Code) else block))
 
 
-def print_outline(console: Console, outline: Outline) -> None:
-    """Without the warnings, except that a failed sampler is said first."""
-    print_warnings(console, [each for each in outline.warnings if each["code"] == "sampler-failed"])
-    console.print(Text(outline.title, "bold"), Text(outline.subtitle), sep="\n")
-    for section in outline.sections:
-        print_section(console, section)
-
-
-def print_warnings(console: Console, warnings: Iterable[Mapping[str, str]]) -> None:
+def print_warnings(console: Console, warnings: Iterable[Notice], wrap: bool = True) -> None:
     for each in warnings:
-        console.print(Text.assemble(("Warning: ", "bold yellow"), each["message"]), soft_wrap=not console.is_terminal)
+        heading = ("Caution: ", "bold yellow") if each.is_caution else ("Note: ", "dim")
+        console.print(Text.assemble(heading, each.message), soft_wrap=not wrap)
 
 
-def as_text(subject: Subject) -> str:
-    outline = brief_outline(subject)
+def print_result(
+    console: Console,
+    errors: Console,
+    subject: Subject,
+    depth: Depth,
+    how_to_see_more: str,
+    more: Sequence[Section] = (),
+) -> None:
+    """Warnings go to `errors`, but a failed sampler is also said before all else."""
+    outline = outline_of(subject, depth=depth)
+    failed = [each for each in outline.warnings if each.code == "sampler-failed"]
+    print_warnings(console, failed)
+    console.print(
+        Text.assemble(
+            (outline.title, "bold"), f": {outline.subtitle}" if _is_short(outline) else f"\n{outline.subtitle}"
+        )
+    )
+    if outline.answer:
+        console.print(Text(f"\n{outline.answer}"))
+    for section in [*outline.sections, *more]:
+        print_section(console, section)
+    shown = outline.cautions if depth is Depth.BRIEF else outline.warnings
+    shown = [each for each in shown if errors is not console or each not in failed]
+    errors.line(bool(shown))
+    print_warnings(errors, shown)
+    if depth is Depth.BRIEF and (folded := _folded(subject, outline)):
+        console.print(Text(f"\n{folded}: {how_to_see_more}", "dim"))
+
+
+def _is_short(outline: Outline) -> bool:
+    return len(outline.title) + len(outline.subtitle) < _WIDTHS[Depth.BRIEF] - 2
+
+
+def _folded(subject: Subject, outline: Outline) -> str | None:
+    """What the brief text leaves out."""
+    notes = counted(len(outline.notes), "note") if outline.notes else None
+    if isinstance(subject, Analysis):
+        return f"Parameters, influence{f' and {notes}' if notes else ' and more'}"
+    if outline.answer:
+        return f"More detail{f' and {notes}' if notes else ''}"
+    return notes
+
+
+def as_text(subject: Subject, depth: Depth) -> str:
     text = io.StringIO()
-    console = Console(file=text, width=_WIDTH, color_system=None, force_jupyter=False, highlight=False)
-    print_outline(console, outline)
-    console.line(bool(outline.warnings))
-    print_warnings(console, [each for each in outline.warnings if each["code"] != "sampler-failed"])
+    console = Console(file=text, width=_WIDTHS[depth], color_system=None, force_jupyter=False, highlight=False)
+    print_result(console, console, subject, depth, "print(result.details())")
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())

@@ -83,7 +83,7 @@ def _posterior(model: Model, priors: Priors, draws: int, seed: int) -> tuple[Dra
     """With whether the sampler, if one was needed, passed its checks."""
     if suits_grid(model, priors):
         return grid_posterior(model, priors), True
-    from bayesrisk.bayes.sampling.sampler import sample
+    from bayesrisk.bayes.sampling.posteriors import sample
 
     posterior = sample(model, priors, draws, seed)
     return posterior.draws, not posterior.trouble

@@ -12,8 +12,8 @@ from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.priors.defaults import default_priors
-from bayesrisk.bayes.priors.prior import Priors, Source
+from bayesrisk.bayes.priors.defaults import renewed, stated_only
+from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.bayes.priors.stated import with_stated
 from bayesrisk.data.observations import loads_of
 from bayesrisk.model.curves import Curve
@@ -71,9 +71,7 @@ def plan_of(
         model = _model_at_planned_loads(basis, request)
     priors = basis.priors
     curve = basis.truth.curve
-    for stated in with_stated(default_priors(model), model, prior or {}, curve.unstandardise(basis.x)).each:
-        if stated.source is not Source.DEFAULT:
-            priors = replace(priors, each=(*priors.each, stated))
+    priors = stated_only(with_stated(renewed(priors, model), model, prior or {}, curve.unstandardise(basis.x)))
     designs = {
         size: as_tested.resized(size) if as_tested else design_of(request, size, model, priors) for size in sizes
     }

@@ -14,8 +14,8 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.model.constraints import natural_entries
-from bayesrisk.model.curves import SingleCurve, curve_of
-from bayesrisk.model.families import families_of
+from bayesrisk.model.curves import CompositeCurve, SingleCurve, curve_of
+from bayesrisk.model.families import AVERAGE, families_of
 from bayesrisk.model.parameters import Role
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification
@@ -34,6 +34,8 @@ class Basis:
 
 def stated_basis(family: str, truth: Mapping[str, Any], specification: Specification) -> Basis:
     """The curve with the stated parameters; a single family's `median` may stand for its location."""
+    if family == AVERAGE:
+        raise InputError("A stated truth is one family's curve. Name it, as --true-family lognormal.")
     curve, location = curve_of(families_of(family)), SingleCurve.location
     values = {name: number_of(value, f"--truth {name}") for name, value in truth.items()}
     median = values.pop("median", None) if isinstance(curve, SingleCurve) else None
@@ -61,6 +63,8 @@ def fitted_basis(analysis: Analysis, posterior: bool, changed: Specification | N
     """With the fit's own model and stated priors, unless the model is `changed`."""
     if analysis.setup.groups:
         raise InputError("Simulated specimens are independent. Use a fit without --group.")
+    if analysis.setup.specification.joint:
+        raise InputError("Simulated specimens have one outcome. Use a fit of one grouping, without --joint.")
     if not posterior and not analysis.has_mle:
         raise InputError("That fit has no MLE to take as the truth. Give --from-posterior.")
     truth = analysis.posterior.draws if posterior else Draws(analysis.model.curve, analysis.estimate.theta[None])
@@ -74,6 +78,10 @@ def without_covariates(basis: Basis) -> Basis:
     theta = basis.truth.theta
     if not curve.terms:
         return basis
+    if isinstance(curve, CompositeCurve):
+        raise InputError(
+            "An average with covariates is simulated on its own tests only. Leave out --loads and --design."
+        )
     if basis.priors.earlier is not None:
         raise InputError(
             "That fit's earlier study has covariates, which new loads lack. Simulate its own design, or give --family "

@@ -11,13 +11,14 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from bayesrisk._errors import InputError, Notice
+from bayesrisk._errors import InputError, Notice, note
 from bayesrisk._types import Array
 from bayesrisk._words import listed
-from bayesrisk.analysis.estimates import mle_summary
+from bayesrisk.analysis.estimates import mle_point_summary
 from bayesrisk.analysis.json_values import FORMAT, plain, versions
-from bayesrisk.analysis.notices import failed_samplers_first, fit_notices
+from bayesrisk.analysis.notices import fit_notices, gravest_first, said_once
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, graded, load_limits, long_table
 from bayesrisk.classical.historical import NoCurve, NormalCurve, grouped_probit, mertz_weber
@@ -33,10 +34,15 @@ _ELPD_GAP = 4.0
 
 @dataclass(frozen=True, eq=False)
 class FamilyStudy:
-    """`analyses` share their data and options. `skipped` says which families the data ruled out."""
+    """`analyses` share their data and options. `skipped` says which families the data ruled out.
+
+    `are_named` if the user chose them. Else, where no load is negative, the average leaves out the families that give
+    a risk below a load of 0.
+    """
 
     analyses: Mapping[str, Analysis]
     skipped: Sequence[Notice]
+    are_named: bool = True
 
     @property
     def first(self) -> Analysis:
@@ -51,7 +57,7 @@ class FamilyStudy:
     def ranking(self) -> pd.DataFrame:
         lines = []
         for name, analysis in self.analyses.items():
-            mle = mle_summary(analysis)
+            mle = mle_point_summary(analysis)
             lines.append(
                 {
                     "family": name,
@@ -66,7 +72,15 @@ class FamilyStudy:
         table = pd.DataFrame(lines)
         table["aic_difference"] = table["aic"] - table["aic"].min()
         table = table.join(loo_table(self.analyses), on="family")
+        elpd = table["elpd"].where(table["family"].isin(self.averaged), -np.inf)
+        table["weight"] = special.softmax(elpd.to_numpy(dtype=float)) if table["elpd"].notna().all() else np.nan
         return table.sort_values(["aic", "elpd_difference"], kind="stable", ignore_index=True)
+
+    @property
+    def averaged(self) -> list[str]:
+        """The families that may have weight in the average."""
+        from_zero = [name for name, analysis in self.analyses.items() if analysis.on_log_axis]
+        return list(self.analyses) if self.are_named or not from_zero else from_zero
 
     @property
     def has_average(self) -> bool:
@@ -113,19 +127,11 @@ class FamilyStudy:
 
     def notices(self) -> list[Notice]:
         """Each is said once, with the families that it concerns unless that is all of them."""
-        concerned: dict[Notice, list[str]] = {}
-        for name, analysis in self.analyses.items():
-            for notice in fit_notices(analysis):
-                concerned.setdefault(notice, []).append(name)
-        notices = []
-        for notice, names in concerned.items():
-            if notice.code == "weak-trend" and names[0] != self.best:
-                continue
-            if len(names) == len(self.analyses):
-                notices.append(notice)
-            else:
-                notices.append(notice._replace(message=f"{listed(names, 12)}: {notice.message}"))
-        return [*failed_samplers_first(notices), *self._ties(), *self.skipped]
+        by_name = {
+            name: [each for each in fit_notices(analysis) if each.code != "weak-trend" or name == self.best]
+            for name, analysis in self.analyses.items()
+        }
+        return gravest_first([*said_once(by_name), *self._ties(), *self.skipped])
 
     def document(self) -> dict[str, Any]:
         first = self.first
@@ -145,8 +151,8 @@ class FamilyStudy:
         )
 
     def _average(self, quantity: Callable[[Analysis], Array], level: float) -> Array:
-        ranked = [self.analyses[name] for name in self.ranking["family"]]
-        return pooled_limits(ranked, self.ranking["weight"].to_numpy(), quantity, level)
+        weights = self.ranking.set_index("family").loc[self.averaged, "weight"].to_numpy()
+        return pooled_limits([self.analyses[name] for name in self.averaged], weights, quantity, level)
 
     def _ties(self) -> list[Notice]:
         table = self.ranking
@@ -157,6 +163,6 @@ class FamilyStudy:
             return []
         message = (
             f"The data cannot tell these families apart: {listed(table.loc[close, 'family'], 12)}. Choose on physical "
-            "grounds, or use the average; their loads differ most at low risks."
+            "grounds, or fit --family average; their loads differ most at low risks."
         )
-        return [Notice("families-tie", message)]
+        return [note("families-tie", message)]

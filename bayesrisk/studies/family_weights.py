@@ -27,7 +27,6 @@ _COLUMNS = {
     "p": "p_loo",
     "elpd_diff": "elpd_difference",
     "dse": "difference_se",
-    "weight": "weight",
 }
 
 
@@ -46,7 +45,7 @@ def loo_table(analyses: Mapping[str, Analysis]) -> pd.DataFrame:
         warnings.simplefilter("ignore")  # Pareto k is reported by our own warnings
         table = arviz_stats.compare(results, method="pseudo-BMA", **unrounded).loc[list(analyses), list(_COLUMNS)]
     table = table.rename(columns=_COLUMNS).astype(float)
-    return table.assign(elpd_difference=table["elpd_difference"].abs(), weight=table["weight"] / table["weight"].sum())
+    return table.assign(elpd_difference=table["elpd_difference"].abs())
 
 
 def pooled_limits(

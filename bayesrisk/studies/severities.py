@@ -1,6 +1,7 @@
 """A curve for each severity grouping "grade ≥ K", as in section 4.1 of Ran, Koch and Mellander (1984).
 
-Each grouping is fitted apart, so nothing keeps the curves in order. Where they cross, a warning says so.
+Where each grouping is fitted apart, nothing keeps the curves in order, and a warning says where they cross. joint.py
+fits one model instead.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,9 +16,10 @@ from bayesrisk._errors import Notice
 from bayesrisk._words import number
 from bayesrisk.analysis.document import document_of, reported_warnings
 from bayesrisk.analysis.json_values import FORMAT, plain
-from bayesrisk.analysis.notices import failed_samplers_first
+from bayesrisk.analysis.notices import gravest_first, said_once
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.studies.joint import joint_summary
 from bayesrisk.studies.what_if import shared_estimator
 
 # A smaller excess of risk does not count as a crossing.
@@ -36,6 +38,14 @@ class SeverityStudy:
     analyses: Mapping[float, Analysis]
     column: str
 
+    @property
+    def lowest(self) -> Analysis:
+        return next(iter(self.analyses.values()))
+
+    @property
+    def is_joint(self) -> bool:
+        return self.lowest.setup.specification.joint is not None
+
     def name(self, grade: float) -> str:
         return f"{self.column} ≥ {grade:g}"
 
@@ -46,14 +56,17 @@ class SeverityStudy:
         return by_grade({grade: reported_loads(analysis) for grade, analysis in self.analyses.items()})
 
     def notices(self) -> list[Notice]:
+        if self.is_joint:
+            return said_once({name: reported_warnings(analysis) for name, analysis in self.by_name().items()})
         notices = list(self._crossings())
         for name, analysis in self.by_name().items():
             notices += [each._replace(message=f"{name}: {each.message}") for each in reported_warnings(analysis)]
-        return failed_samplers_first(notices)
+        return gravest_first(notices)
 
     def document(self) -> dict[str, Any]:
         fits = [{"at_least": grade, **document_of(analysis)} for grade, analysis in self.analyses.items()]
-        return {"format": FORMAT, "severities": fits, "warnings": plain(self.notices())}
+        joint = plain(joint_summary(self.lowest)) if self.is_joint else None
+        return {"format": FORMAT, "joint": joint, "severities": fits, "warnings": plain(self.notices())}
 
     def _crossings(self) -> Iterator[Notice]:
         """A graver injury cannot be likelier than a milder one, but curves fitted apart may say so."""
@@ -72,6 +85,6 @@ class SeverityStudy:
             span = f"above {start}" if wrong[-1] else f"from {start} to {stop}"
             message = (
                 f"The curves cross, {where} the tested loads: {span}, {grave_name} is likelier than "
-                f"{mild_name}, which cannot be. Do not use them there, or --fix one shape for both."
+                f"{mild_name}, which cannot be. Give --joint sequential, whose curves cannot cross."
             )
             yield Notice("curves-cross", message)

@@ -9,7 +9,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from bayesrisk._errors import InputError, Notice
+from bayesrisk._errors import InputError, note
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
 from bayesrisk.analysis.one_fit import Analysis
@@ -34,13 +34,13 @@ def on_data(analysis: Analysis, data: Observations, keep_priors: bool = False) -
 
 def without(analysis: Analysis, entries: Array) -> Analysis:
     data = analysis.data
-    notice = Notice(WHAT_IF, f"Without {rows_named(data.row[entries])}.")
+    notice = note(WHAT_IF, f"Without {rows_named(data.row[entries])}.")
     return on_data(analysis, select(data, ~entries, notice), keep_priors=True)
 
 
 def drop_above(analysis: Analysis, limit: float) -> Analysis:
     data, said = limited_to(analysis.data, limit)
-    return on_data(analysis, with_notice(data, Notice(WHAT_IF, said)))
+    return on_data(analysis, with_notice(data, note(WHAT_IF, said)))
 
 
 def scale_injured(analysis: Analysis, factor: float) -> Analysis:
@@ -58,7 +58,7 @@ def scale_injured(analysis: Analysis, factor: float) -> Analysis:
         )
     changed = replace(data, lower=np.where(exact, upper, data.lower), upper=upper)
     return on_data(
-        analysis, with_notice(changed, Notice(WHAT_IF, f"With the injured specimens' loads times {factor:g}."))
+        analysis, with_notice(changed, note(WHAT_IF, f"With the injured specimens' loads times {factor:g}."))
     )
 
 

@@ -1,4 +1,4 @@
-"""Which band to turn to. It is added last, so that no warning recommends a band that another one doubts."""
+"""Which bands the warnings leave trusted. Advice is added last, so that none recommends a band that another doubts."""
 
 from collections.abc import Sequence
 
@@ -9,6 +9,7 @@ from bayesrisk.model.methods import Band
 # The warnings that find fault with a band, and so should say what to use instead.
 _NEED_ADVICE = ("wald-rough", "band-not-valid")
 
+# These doubt the credible band as cautions. As notes, they only say that a prior does what it was stated for.
 _DOUBT_THE_CREDIBLE = {
     "sampler-failed",
     "posterior-disagrees",
@@ -17,22 +18,40 @@ _DOUBT_THE_CREDIBLE = {
     "one-sided",
     "steepness-unknown",
 }
-_DOUBT_THE_PROFILE = {"irregular", "unbounded-likelihood", "limit-unbounded", "steepness-unknown"}
-_DOUBT_THE_WALD = {"wald-rough", "boundary", "few-groups", *_DOUBT_THE_PROFILE}
+_DOUBT_THE_PROFILE = {"irregular", "unbounded-likelihood", "steepness-unknown"}
+_DOUBT_THE_WALD = {"wald-rough", "boundary", "few-groups", "limit-unbounded", *_DOUBT_THE_PROFILE}
+# These cautions doubt the model, and with it every band alike.
+_DOUBT_THE_MODEL = {"poor-fit", "outlier", "family-matters", "weak-trend", "sigmas-differ"}
+
+
+def is_doubted(band: Band, notices: Sequence[Notice]) -> bool:
+    """Whether a warning finds fault with this method."""
+    if band.is_credible:
+        return any(notice.is_caution and notice.code in _DOUBT_THE_CREDIBLE for notice in notices)
+    doubts = _DOUBT_THE_WALD if band.is_wald else _DOUBT_THE_PROFILE
+    is_narrow = band is Band.BOOTSTRAP and any(notice.code == "wald-rough" for notice in notices)
+    return is_narrow or any(notice.code in doubts for notice in notices)
+
+
+def is_model_doubted(notices: Sequence[Notice]) -> bool:
+    return any(notice.is_caution and notice.code in _DOUBT_THE_MODEL for notice in notices)
+
+
+def possible_bands(analysis: Analysis) -> list[Band]:
+    """Those that may be recommended, the best first."""
+    classical = [
+        band for band in (Band.PROFILE, Band.WALD) if analysis.has_mle and not analysis.bands.why_invalid(band)
+    ]
+    return [Band.POSTERIOR, *classical] if analysis.has_posterior else classical
 
 
 def with_advice(analysis: Analysis, notices: Sequence[Notice]) -> list[Notice]:
-    codes = {notice.code for notice in notices}
-    if codes.isdisjoint(_NEED_ADVICE):
+    if not any(notice.code in _NEED_ADVICE for notice in notices):
         return list(notices)
-    trusted = []
-    if analysis.has_posterior and codes.isdisjoint(_DOUBT_THE_CREDIBLE):
-        trusted.append("the credible")
-    if not analysis.bands.why_invalid(Band.PROFILE) and codes.isdisjoint(_DOUBT_THE_PROFILE):
-        trusted.append("the profile")
-    if not trusted and codes.isdisjoint(_DOUBT_THE_WALD):
-        trusted.append("the Wald")
-    advice = f"Prefer {' or '.join(trusted)} limits." if trusted else "Mind the other warnings before you use any band."
+    trusted = [band for band in possible_bands(analysis) if not is_doubted(band, notices)]
+    names = {Band.POSTERIOR: "the credible", Band.PROFILE: "the profile"}
+    preferred = " or ".join(names[band] for band in trusted if band in names) or "the Wald"
+    advice = f"Prefer {preferred} limits." if trusted else "Mind the other warnings before you use any band."
     return [
         notice._replace(message=f"{notice.message} {advice}") if notice.code in _NEED_ADVICE else notice
         for notice in notices

@@ -65,7 +65,7 @@ def _disagrees(analysis: Analysis, band: Band, risks: Array, credible: Array, cl
             found |= upper - lower > _TOO_WIDE * (most - least)
         # The inner limits cost another search, and can lie outside the credible ones only if those are this near.
         is_near = (upper - mle < 0.3 * (most - mle)) | (mle - lower < 0.3 * (mle - least))
-    if band is Band.PROFILE and not _informed(analysis) and np.any(is_sound & is_near & ~found):
+    if band is Band.PROFILE and not analysis.needed_priors.is_informed and np.any(is_sound & is_near & ~found):
         inner_lower, inner_upper = axis.g(np.array(analysis.bands.load_limits(band, risks, x, _INNER_LEVEL)))
         found |= (inner_lower < lower) | (inner_upper > upper)
     return is_sound & found
@@ -76,33 +76,28 @@ def _interval(limits: Array) -> str:
     return f"{number(estimate)} [{number(lower)}, {number(upper)}]"
 
 
-def _informed(analysis: Analysis) -> bool:
-    """Whether the priors are meant to add knowledge, and so to narrow the band."""
-    priors = analysis.needed_priors
-    return priors.earlier is not None or any(prior.source is not Source.DEFAULT for prior in priors.each)
-
-
 def _likely_cause(analysis: Analysis) -> str:
     priors = analysis.needed_priors
-    stated = [prior.name for prior in priors.each if prior.source is Source.STATED]
+    stated = [prior.name for prior in priors.every if prior.source is Source.STATED]
     if stated:
-        return f"The likely cause is the stated prior on {listed(stated)}: check its range and unit, or widen it."
-    if _informed(analysis):
+        return f"The likely cause is the stated prior on {listed(dict.fromkeys(stated))}: check its range and unit, or widen it."
+    if analysis.needed_priors.is_informed:
         return "The likely cause is the earlier study: check that its specimens and units are like these."
     if analysis.setup.groups:
         return (
             f"The likely cause is that the posterior weighs each {analysis.setup.specification.group} about equally, "
             "and the MLE each specimen. Look for a group with many specimens that differs from the rest."
         )
-    log_sigma = analysis.model.curve.components[0].log_sigma
+    log_sigma = analysis.model.curve.components[-1 if analysis.setup.specification.joint else 0].log_sigma
     curves = analysis.posterior.curves
     low, high = curves.quantiles(curves.theta[:, [log_sigma.index]], [0.1, 0.9])[:, 0]
     fitted = analysis.estimate.theta[log_sigma]
     if fitted < low or fitted > high:
+        name = "shape" if analysis.model.curve.families[0].shape_power else "sigma"
         return (
             f"The likely cause is that the fitted curve is {'steeper' if fitted < low else 'flatter'} than the default "
             "prior expects of such tests, and that the data are too few to settle it. State what is known with --prior "
-            f"{'shape' if 'shape' in curves.named else 'sigma'}=LO..HI, or test more specimens."
+            f"{name}=LO..HI, or test more specimens."
         )
     return (
         "The likely cause is that the default priors expect the curve, and any covariate's effect, within reach of the "

@@ -4,18 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bayesrisk._errors import Notice
+from bayesrisk._errors import Notice, note
 from bayesrisk._words import counted, number, rows_named
-from bayesrisk.analysis.estimates import mle_summary
+from bayesrisk.analysis.estimates import mle_point_summary
 from bayesrisk.analysis.notices.groups import few_groups
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.estimate import Status
 from bayesrisk.classical.searches import search_of
-from bayesrisk.model.curves import MixtureCurve, ShiftedCurve
+from bayesrisk.classical.trend import trend_ratio
+from bayesrisk.model.curves import CompositeCurve, MixtureCurve, ShiftedCurve
 
 _FEW_SPECIMENS = 10
 # The likelihood-ratio statistic that a one-sided test of "no trend" needs at the 5% level: the 90% point of χ²(1).
 _CLEAR_TREND = 2.71
+# Under this it is a caution. Twenty well-placed tests miss the other limit by chance too often for that.
+_SOME_TREND = 1.0
 
 
 def about_the_estimate(analysis: Analysis) -> Iterator[Notice]:
@@ -28,7 +31,7 @@ def about_the_estimate(analysis: Analysis) -> Iterator[Notice]:
         yield Notice("no-mle", f"{estimate.reason} {rest}")
         return
     if estimate.status is Status.BOUNDARY:
-        yield Notice("boundary", f"{estimate.reason} Wald theory fails there; standard errors take it as known.")
+        yield note("boundary", f"{estimate.reason} Wald theory fails there; standard errors take it as known.")
     yield from _onset(analysis)
     yield from _falling_hazard(analysis)
     yield from _weak_trend(analysis)
@@ -37,25 +40,40 @@ def about_the_estimate(analysis: Analysis) -> Iterator[Notice]:
 
 
 def _estimate_of(analysis: Analysis, parameter: str) -> float:
-    return mle_summary(analysis)["parameters"][parameter]["estimate"]
+    return mle_point_summary(analysis)["parameters"][parameter]["estimate"]
 
 
 def _falling_hazard(analysis: Analysis) -> Iterator[Notice]:
     """Only for yes/no injuries: in life data, a falling hazard is common."""
     if analysis.family not in ("weibull", "weibull3", "gamma") or not analysis.data.counts["injured"]:
         return
+    if isinstance(analysis.model.curve, CompositeCurve):  # a step's hazard is not that of any curve
+        return
     shape = _estimate_of(analysis, "shape")
     if shape < 1 - 1e-9:
         message = f"The shape is {number(shape, 3)}, so the hazard falls with load, which is unusual for injuries."
-        yield Notice("falling-hazard", f"{message} If it cannot be so, give --min-shape 1.")
+        yield note("falling-hazard", f"{message} If it cannot be so, give --min-shape 1.")
 
 
 def _weak_trend(analysis: Analysis) -> Iterator[Notice]:
-    mle = mle_summary(analysis)
-    likelihood_ratio = 2 * analysis.model.rows.specimens * np.log(mle["g"] / mle["g_no_trend"])
-    if likelihood_ratio < _CLEAR_TREND:
-        levels = f"G is {mle['g']:.3f}, against {mle['g_no_trend']:.3f} for one risk at all loads"
-        yield Notice("weak-trend", f"The data hardly show that risk depends on load: {levels}. See --trend-test.")
+    """Measured failures show the trend by themselves."""
+    model = analysis.model
+    if not model.rows.is_binary:
+        return
+    if analysis.has_covariates or model.rows.grade is not None:
+        ratio = trend_ratio(model)
+        beside = ", once the covariates are allowed for" if analysis.has_covariates else ""
+        evidence = f"{beside}: the likelihood ratio is {ratio:.2f} on one degree of freedom."
+    else:
+        mle = mle_point_summary(analysis)
+        ratio = 2 * model.rows.specimens * np.log(mle["g"] / mle["g_no_trend"])
+        evidence = (
+            f": G is {mle['g']:.3f}, against {mle['g_no_trend']:.3f} for one risk at all loads. See --trend-test."
+        )
+    if ratio < _CLEAR_TREND:
+        message = f"The data hardly show that risk depends on load{evidence}"
+        remedy = " Check the columns, or test a wider range of loads." if ratio < _SOME_TREND else ""
+        yield note("weak-trend", message + remedy, is_caution=ratio < _SOME_TREND)
 
 
 def _small_component(analysis: Analysis) -> Iterator[Notice]:
@@ -87,10 +105,11 @@ def _onset(analysis: Analysis) -> Iterator[Notice]:
         and data.counts["exact"]
         and "threshold" not in analysis.setup.specification.fix
     ):
-        yield Notice(
-            "irregular",
-            "With a threshold, exact rows and a shape up to 2, the classical limits are not reliable.",
-        )
+        message = "With a threshold, exact rows and a shape up to 2, the classical limits are not reliable."
+        if analysis.has_posterior:
+            yield note("irregular", message)
+        else:
+            yield Notice("irregular", f"{message} Leave out --no-bayes, or use the two-parameter weibull.")
     spared = (data.upper == np.inf) & (data.lower <= onset * (1 + 1e-12)) & (data.lower > analysis.model.floor)
     if spared.any():
         message = (
@@ -98,4 +117,4 @@ def _onset(analysis: Analysis) -> Iterator[Notice]:
             f"zero risk ({rows_named(data.row[spared])}). If physics does not support that, give "
             f"--max-threshold {number(data.lower[spared].min())}."
         )
-        yield Notice("zero-risk-specimens", message)
+        yield note("zero-risk-specimens", message)

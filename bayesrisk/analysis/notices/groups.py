@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bayesrisk._errors import Notice
+from bayesrisk._errors import Notice, note
 from bayesrisk._words import listed
 from bayesrisk.analysis.one_fit import Analysis
 
@@ -24,7 +24,7 @@ def few_groups(analysis: Analysis) -> Iterator[Notice]:
     few = [each.name for each, own in zip(free, degrees, strict=True) if own < _FEW_DEGREES]
     said = []
     if count < _FEW_GROUPS:
-        said.append(f"With {count} groups, cluster-robust errors are rough.")
+        said.append(f"With {count} groups, cluster-robust errors are rough; more groups would mend that.")
     if alone:
         said.append(
             f"A single {name} settles {listed(alone)}, so its effect cannot be told from that {name}'s own, and "
@@ -35,4 +35,4 @@ def few_groups(analysis: Analysis) -> Iterator[Notice]:
             f"Only a few groups bear on {listed(few)}, so the Wald limits that depend on it are wide and rough."
         )
     if said:
-        yield Notice("few-groups", " ".join(said))
+        yield note("few-groups", " ".join(said), is_caution=bool(alone) or not analysis.has_posterior)

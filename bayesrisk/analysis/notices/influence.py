@@ -5,12 +5,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesrisk import _limits
-from bayesrisk._errors import Notice
-from bayesrisk._words import listed, rows_named
+from bayesrisk._errors import Notice, note
+from bayesrisk._words import counted, listed, rows_named
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.sentences import change_sentence, influence_sentence
 from bayesrisk.analysis.specimen_influence import reported_influence, reported_masking
 from bayesrisk.bayes.inference_data import holds_pointwise
+from bayesrisk.data.observations import describe_entry
+from bayesrisk.influence.outliers import worst_outlier
+
+
+def outlier(analysis: Analysis) -> Iterator[Notice]:
+    row = worst_outlier(analysis.model, analysis.estimate)
+    if row is not None:
+        entries = np.flatnonzero(analysis.setup.index == row)
+        rows = analysis.data.row[entries]
+        yield Notice(
+            "outlier",
+            f"The test in {rows_named(rows)}, {describe_entry(analysis.data, int(entries[0]))}, is at odds with all "
+            f"the others. Check its load and outcome; --without {rows[0]} shows the curve without it.",
+        )
 
 
 def classical_influence(analysis: Analysis) -> Iterator[Notice]:
@@ -20,29 +34,29 @@ def classical_influence(analysis: Analysis) -> Iterator[Notice]:
     vanishes = np.isinf(table["deletion"])
     if vanishes.any():
         rows = rows_named(table.loc[vanishes, "row"]).replace("rows", "any one of rows")
-        yield Notice("mle-vanishes", f"The classical fit hangs on single specimens: without {rows}, there is no MLE.")
+        yield note("mle-vanishes", f"The classical fit hangs on single specimens: without {rows}, there is no MLE.")
     size = table["dfbetas"].abs().where(~vanishes)
     flagged = size > analysis.dfbetas_limit
     if flagged.any() and size.max() > 0.1:
         sentence = influence_sentence(analysis, table.loc[size.idxmax()])
         rows = rows_named(table.loc[flagged, "row"])
-        yield Notice("influential", f"{sentence} Flagged, at |dfbetas| > {analysis.dfbetas_limit:.2g}: {rows}.")
+        yield note("influential", f"{sentence} Flagged, at |dfbetas| > {analysis.dfbetas_limit:.2g}: {rows}.")
     for _, group in reported_masking(analysis).iterrows():
         who = f"the {group['specimens']} specimens of {rows_named(group['rows'])}"
         if np.isnan(group["load_without"]):
-            yield Notice("masking", f"Without {who} there is no MLE, though any one of them can be spared.")
+            yield note("masking", f"Without {who} there is no MLE, though any one of them can be spared.")
         elif group["displacement"] > 1:
             change = change_sentence(who, analysis.options.influence_risk, group["load"], group["load_without"])
-            yield Notice("masking", f"{change} Single deletions miss their joint effect on {listed(group['masked'])}.")
+            yield note("masking", f"{change} Single deletions miss their joint effect on {listed(group['masked'])}.")
     budget = analysis.classical_influence.refit_budget
     if budget < len(analysis.model.rows):
-        message = f"Only the {budget:,} distinct rows that the one-step measures rank highest were refitted"
-        yield Notice("refits-limited", f"{message}; the others have no exact deletion. --max-refits changes that.")
+        message = f"Exact deletions stop after {counted(budget, 'distinct row')}, taken by the one-step measures"
+        yield note("refits-limited", f"{message}. --max-refits changes that.")
     if len(table) > _limits.INFLUENCE_ROWS_LISTED:
         message = (
             f"The result lists the {_limits.INFLUENCE_ROWS_LISTED:,} most influential rows; `fit.influence()` has all."
         )
-        yield Notice("influence-cut", message)
+        yield note("influence-cut", message)
 
 
 def leave_one_out(analysis: Analysis) -> Iterator[Notice]:
@@ -53,7 +67,7 @@ def leave_one_out(analysis: Analysis) -> Iterator[Notice]:
         left = (
             "leave-one-out and ArviZ's log_likelihood group are" if loo is None else "ArviZ's log_likelihood group is"
         )
-        yield Notice(
+        yield note(
             "pointwise-too-large",
             f"The pointwise log-likelihood would be too large, so {left} left out. Lower --draws.",
         )
@@ -65,4 +79,4 @@ def leave_one_out(analysis: Analysis) -> Iterator[Notice]:
     if doubtful.any():
         rows = rows_named(analysis.data.row[doubtful[analysis.setup.index]])
         message = f"The leave-one-out values of {rows} are unreliable: Pareto k is over {loo.k_limit:.2g}, and"
-        yield Notice("pareto-k", f"{message} no sound refit was made. Raise --max-refits or --draws.")
+        yield note("pareto-k", f"{message} no sound refit was made. Raise --max-refits or --draws.")

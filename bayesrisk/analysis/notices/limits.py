@@ -2,21 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 
-from bayesrisk._errors import Notice
+from bayesrisk import _defaults
+from bayesrisk._errors import Notice, note
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, has_bootstrap, reported_loads
-from bayesrisk.model.methods import Band
+from bayesrisk.model.methods import Band, bands_of
 
 # A standard error of log sigma; 20 yes/no specimens across the curve give about 0.45.
 _ROUGH_STEEPNESS = 0.3
+# Nobody asked for these, so it is no matter if one cannot be given.
+_USUAL = bands_of(_defaults.BANDS)
 
 
 def invalid_bands(analysis: Analysis, bands: Sequence[Band]) -> Iterator[Notice]:
     for band in bands:
         why = None if band.is_credible else analysis.bands.why_invalid(band)
         if why:
-            yield Notice("band-not-valid", f"There are no {band} limits: {why}.")
+            yield note("band-not-valid", f"There are no {band} limits: {why}.", is_caution=band not in _USUAL)
 
 
 def doubtful_bands(analysis: Analysis) -> Iterator[Notice]:
@@ -36,7 +39,7 @@ def _unbounded_limits(analysis: Analysis) -> Iterator[Notice]:
         limits = (lines["lower"].to_numpy(), lines["upper"].to_numpy())
         why = analysis.bands.why_unbounded(band, lines["risk"].to_numpy(), analysis.x_at(), level, limits)
         if why:
-            yield Notice("limit-unbounded", f"The {percent(level)} {band} band is unbounded in {why}.")
+            yield note("limit-unbounded", f"The {percent(level)} {band} band is unbounded in {why}.")
 
 
 def _rough_wald(analysis: Analysis) -> Iterator[Notice]:
@@ -46,7 +49,7 @@ def _rough_wald(analysis: Analysis) -> Iterator[Notice]:
         message = "The data say little about the curve's steepness, so the Wald limits of loads tend to be too narrow"
         if analysis.bands.wald_bends_back(analysis.options.level):
             message += ", and those of the risk even bend back"
-        yield Notice("wald-rough", f"{message}.")
+        yield note("wald-rough", f"{message}.")
 
 
 def _failed_resamples(analysis: Analysis) -> Iterator[Notice]:
@@ -58,7 +61,7 @@ def _failed_resamples(analysis: Analysis) -> Iterator[Notice]:
         message = f"{percent(share, 3)} of the bootstrap resamples have no MLE. The band rests on the others"
         if share > 0.02:
             message += ", and is likely too narrow"
-        yield Notice("bootstrap-no-mle", f"{message}.")
+        yield note("bootstrap-no-mle", f"{message}.")
 
 
 def extrapolation(analysis: Analysis) -> Iterator[Notice]:
@@ -66,13 +69,17 @@ def extrapolation(analysis: Analysis) -> Iterator[Notice]:
     (low, high) = analysis.tested_range
     if table["extrapolated"].any():
         risks = listed(percent(risk) for risk in table.loc[table["extrapolated"], "risk"].unique())
-        message = f"The load at {risks} risk lies outside the tested loads, {number(low)} to {number(high)}"
-        yield Notice("extrapolated", f"{message}, so it rests on the family's tail.")
+        message = (
+            f"At {risks} risk the curve is outside the tested loads, {number(low)} to {number(high)}, so it rests on "
+            "the family's tail"
+        )
+        yield note("extrapolated", f"{message}.")
     for name, value in analysis.setup.at.items():
         values = analysis.setup.variables[name]
         if not isinstance(value, str) and not values.min() <= value <= values.max():
             tested = f"{number(values.min())} to {number(values.max())}"
             yield Notice(
                 "covariate-extrapolated",
-                f"{name} = {number(value)} lies outside the tested values, {tested}.",
+                f"{name} = {number(value)} lies outside the tested values, {tested}, so the curve there rests on the "
+                "formula alone. Check that the formula holds so far out, or report it at a tested value.",
             )

@@ -1,15 +1,14 @@
-"""Reading the curve: loads at risks, risks at loads, and new tables."""
+"""Reading the curve: loads at risks, risks at loads, the mean, the density and the hazard."""
 
 import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers
 from bayesrisk._errors import InputError
-from bayesrisk.analysis import prediction, tables
-from bayesrisk.analysis.json_values import plain
+from bayesrisk.analysis import tables
+from bayesrisk.analysis.mean_threshold import mean_table
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.api.arguments import checked_bands, checked_level, checked_loads, checked_risks
 from bayesrisk.api.result import Result
-from bayesrisk.data.files.sources import Source, open_table
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Band, bands_of
 
@@ -131,6 +130,33 @@ class CurveReadings(Result[Analysis]):
             checked_bands(analysis, bands),
         )
 
+    def mean_threshold(self, *, at: Point | None = None, level: float | None = None) -> pd.DataFrame:
+        """The mean threshold: the mean strength, or the mean time to failure.
+
+        It rests on the curve's upper tail, and is infinite where that is too heavy.
+
+        Parameters
+        ----------
+        at : mapping, optional
+            Covariate values that differ from the fit's own, such as `{"age": 65}`.
+        level : float, optional
+            The level of the limits, between 0 and 1. By default the fit's.
+
+        Returns
+        -------
+        DataFrame
+            `method`, `estimate`, `lower` and `upper`. Only a location-scale family has profile limits.
+
+        Examples
+        --------
+        >>> br.fit(br.datasets.simulated_femurs(), bayes=False).mean_threshold().round(1)
+            method  estimate  lower  upper
+        0     wald       4.4    3.7    5.4
+        1  profile       4.4    3.5    6.1
+        """
+        analysis = self._subject
+        return mean_table(analysis, analysis.x_at(at), checked_level(analysis, level))
+
     def density_at(self, loads: Numbers, *, at: Point | None = None, level: float | None = None) -> pd.DataFrame:
         """The density of the thresholds, which is the slope of the risk curve.
 
@@ -190,78 +216,6 @@ class CurveReadings(Result[Analysis]):
         analysis = self._subject
         values = checked_loads(analysis, loads)
         return tables.rate_table(analysis, values, analysis.x_at(at), checked_level(analysis, level), hazard=True)
-
-    def predict(
-        self,
-        table: Source,
-        *,
-        load: str,
-        label: str | None = None,
-        at: Point | None = None,
-        level: float | None = None,
-        bands: Names | None = None,
-        drop_missing: bool = False,
-        sheet: str | int | None = None,
-        decimal: str | None = None,
-        encoding: str | None = None,
-    ) -> pd.DataFrame:
-        """The risk of each row of a new table, from its own load and covariates.
-
-        Parameters
-        ----------
-        table : path, open file or DataFrame
-            The cases, with a column for each covariate that `at` does not give.
-        load : str
-            The column of loads.
-        label : str, optional
-            A column of names for the rows.
-        at : mapping, optional
-            Covariates that have the same value in every row, in place of columns.
-        level : float, optional
-            The level of the limits, between 0 and 1. By default the fit's.
-        bands : str or sequence of str, optional
-            The methods for the limits. By default the posterior's and the Wald band, or the profile band where Wald
-            theory fails.
-        drop_missing : bool
-            Whether to leave out rows with a missing value, rather than refuse them.
-        sheet : str or int, optional
-            The workbook's sheet, by name or number.
-        decimal : str, optional
-            The decimal mark, "." or ",", where the file leaves it open.
-        encoding : str, optional
-            The text's encoding, such as "cp1250".
-
-        Returns
-        -------
-        DataFrame
-            A line for each `row` and `method`: the load and covariates, `estimate`, `lower`, `upper` and
-            `extrapolated`. Credible bands also have the mean risk, `predictive`. `attrs["warnings"]` has the warnings.
-
-        Examples
-        --------
-        >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", bayes=False)
-        >>> cases = pd.DataFrame({"hours": [2000, 2000], "temp": [170, 190]})
-        >>> fit.predict(cases, load="hours").round(2)
-           row    load   temp method  estimate  lower  upper  extrapolated
-        0    1  2000.0  170.0   wald      0.03   0.01   0.10         False
-        1    2  2000.0  190.0   wald      0.41   0.30   0.55         False
-        """
-        analysis = self._subject
-        asked = prediction.usual_bands(analysis) if bands is None else bands_of(bands)
-        wanted = [load, *analysis.setup.covariates.levels]
-        cases = open_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding)
-        found, notices = prediction.predict(
-            analysis,
-            cases,
-            load=load,
-            label=label,
-            at=at or {},
-            level=checked_level(analysis, level),
-            bands=tables.available_bands(analysis, asked),
-            drop_missing=drop_missing,
-        )
-        found.attrs["warnings"] = plain(notices)
-        return found
 
 
 def _check_typical(bands: Names | None) -> None:

@@ -91,6 +91,7 @@ class Decisions(Result[Analysis]):
         -------
         DataFrame
             A line for each of the fit's pointwise bands: `risk`, `credibility`, `method`, `load` and `extrapolated`.
+            The method "tolerance" is the exact classical bound, which a complete sample or a known shape has.
 
         Examples
         --------

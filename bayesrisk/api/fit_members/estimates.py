@@ -1,17 +1,24 @@
 """What was fitted, and its parameters."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bayesrisk.analysis.document import parameter_table, reported_map, reported_mle, reported_posterior
-from bayesrisk.analysis.estimates import loo_summary
+from bayesrisk.analysis.averaging import family_weights
+from bayesrisk.analysis.document import (
+    parameter_table,
+    reported_across_families,
+    reported_map,
+    reported_mle,
+    reported_posterior,
+)
+from bayesrisk.analysis.estimates import loo_summary, mle_point_summary, profile_limits, term_table
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.api.record import Record
+from bayesrisk.api.record import Deferred, Record
 from bayesrisk.api.result import Result
 from bayesrisk.bayes.for_arviz import for_arviz
 from bayesrisk.bayes.inference_data import holds_pointwise, to_datatree
@@ -41,8 +48,8 @@ class Estimates(Result[Analysis]):
         -------
         Record
             `status` is "ok", "boundary" or "none", and `reason` explains the last two. `parameters` has each one's
-            `estimate` and `se`. Then come `loglik`, `aic`, `aicc`, Koch's `g` = exp(lnL/n), and `g_no_trend`, which
-            is G for one risk at all loads.
+            `estimate`, `se`, and profile limits, `lower` and `upper`. Then come `loglik`, `aic`, `aicc`, Koch's `g` =
+            exp(lnL/n), and `g_no_trend`, which is G for one risk at all loads.
 
         Examples
         --------
@@ -50,7 +57,61 @@ class Estimates(Result[Analysis]):
         >>> fit.mle.status, round(fit.mle.parameters["shape"].estimate, 2)
         ('ok', 5.91)
         """
-        return Record(reported_mle(self._subject))
+        analysis = self._subject
+        if analysis.saved_result is not None:
+            return Record(reported_mle(analysis))
+        mle = plain(mle_point_summary(analysis))
+        for name, values in mle["parameters"].items():
+            values["lower"] = Deferred(partial(_profile_limit, analysis, name, "lower"))
+            values["upper"] = Deferred(partial(_profile_limit, analysis, name, "upper"))
+        return Record(mle)
+
+    @property
+    def terms(self) -> pd.DataFrame:
+        """Whether each covariate matters, by a likelihood-ratio test beside the others.
+
+        Returns
+        -------
+        DataFrame
+            For each `term`, the statistic `lr`, its `df` and its `p_value`. They are NaN without an MLE, with `group`,
+            and for a mixture. A main effect is tested without its interactions.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.motorettes(), covariates="temp", bayes=False)
+        >>> fit.terms[["term", "df"]]
+           term  df
+        0  temp   1
+        """
+        return term_table(self._subject).copy()
+
+    @property
+    def families(self) -> pd.DataFrame | None:
+        """The weights of an average's families.
+
+        Returns
+        -------
+        DataFrame or None
+            For each `family`, its posterior probability `weight`, and its `aic_weight` by AICc. None for other fits.
+
+        Examples
+        --------
+        >>> br.fit(br.datasets.simulated_femurs(), "average", bayes=False).families["family"].tolist()
+        ['weibull', 'lognormal', 'loglogistic', 'frechet']
+        """
+        return family_weights(self._subject) if self._subject.is_average else None
+
+    @property
+    def across_families(self) -> pd.DataFrame | None:
+        """The loads that `family="average"` would give, to see how much the fit's own family matters.
+
+        Returns
+        -------
+        DataFrame or None
+            As from `load_at`. None unless the family is one of that average's four, with a free shape and no `group`.
+        """
+        table = reported_across_families(self._subject)
+        return None if table is None else table.copy()
 
     @property
     def map(self) -> Record | None:
@@ -97,7 +158,7 @@ class Estimates(Result[Analysis]):
     @cached_property
     def model(self) -> "pm.Model":
         """The `pymc.Model` of the posterior. Extending it does not change this fit."""
-        from bayesrisk.bayes.pymc_model import public_model
+        from bayesrisk.bayes.public_model import public_model
 
         return public_model(self._subject.setup, self._subject.needed_priors)
 
@@ -137,12 +198,12 @@ class Estimates(Result[Analysis]):
         -------
         DataFrame
             A line for each parameter, with `mle` and `se`. With a posterior also `map`, `posterior` (the median),
-            `lower`, `upper`, `mode`, `rhat` and `ess`.
+            `lower`, `upper`, `mode`, `rhat` and `ess`. Last come `profile_lower` and `profile_upper`.
 
         Examples
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
-        >>> fit.summary().round(2)
+        >>> fit.summary()[["mle", "se"]].round(2)
                     mle    se
         parameter
         intercept  1.57  0.09
@@ -151,6 +212,10 @@ class Estimates(Result[Analysis]):
         scale      4.80  0.43
         """
         return parameter_table(self._subject)
+
+
+def _profile_limit(analysis: Analysis, name: str, side: str) -> float | None:
+    return plain(profile_limits(analysis)[name][side])
 
 
 def _optional_record(items: Mapping[str, Any] | None) -> Record | None:

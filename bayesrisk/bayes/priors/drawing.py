@@ -20,7 +20,13 @@ def draw_prior(model: Model, priors: Priors, count: int, rng: np.random.Generato
     With groups, each draw has their sd but no effects. A PyMC prior that was lost in saving is drawn as a normal.
     """
     curve = model.curve
-    placer = Placer(curve, priors.each, prior_numbers(model, priors), _Drawn(count, rng), NUMPY)
+    if priors.members:
+        members = [draw_prior(member, own, count, rng).theta for member, own in priors.with_models(model)]
+        families = len(curve.parameters.unnamed)
+        if families:
+            members.append(np.eye(families)[rng.integers(families, size=count)])
+        return Draws(curve, np.hstack(members))
+    placer = Placer(curve.showing(0), priors.each, prior_numbers(model, priors), _Drawn(count, rng), NUMPY)
     with np.errstate(all="ignore"):
         placed = prior_kind(curve).place(placer)
     natural = np.empty((count, curve.size))

@@ -54,7 +54,7 @@ class Subject(StrEnum):
     """What a prior is about."""
 
     LOAD = "load"
-    GAP = "gap"  # between the medians of a mixture's components, on g
+    GAP = "gap"  # on g: between a mixture's components, or between two severity groupings
     SHAPE = "shape"
     PARAMETER = "parameter"  # the quantity of the parameter's own name
 
@@ -156,13 +156,28 @@ class Priors:
     """`order` is 1 if a mixture's second component has the higher median, else −1.
 
     `cap` is the onset's upper bound. Like the rest, it stays as it is when specimens are left out.
-    The likelihood of an `earlier` study multiplies the priors.
+    The likelihood of an `earlier` study multiplies the priors. A composite curve has no priors but its `members`'.
     """
 
     each: tuple[Prior, ...] = ()
     order: int = 1
     cap: float = math.inf
     earlier: EarlierStudy | None = None
+    members: tuple["Priors", ...] = ()
+
+    @property
+    def every(self) -> list[Prior]:
+        """The members' too."""
+        return [*self.each, *(prior for member in self.members for prior in member.each)]
+
+    @property
+    def is_informed(self) -> bool:
+        """Whether they are meant to add knowledge, and so to narrow the band."""
+        return self.earlier is not None or any(prior.source is not Source.DEFAULT for prior in self.every)
+
+    def with_models(self, model: Model) -> list[tuple[Model, "Priors"]]:
+        """Each model that is sampled apart, with its priors."""
+        return list(zip(model.showing(0).members, self.members or [self], strict=True))
 
     def on(self, parameter: Parameter) -> Prior | None:
         """None if the parameter is fixed."""
@@ -180,4 +195,4 @@ class Priors:
 
     @property
     def can_be_sampled(self) -> bool:
-        return all(prior.can_be_sampled for prior in self.each)
+        return all(prior.can_be_sampled for prior in self.every)

@@ -9,9 +9,10 @@ import numpy as np
 
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.priors.carrying import with_same_scatter
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import FLAT_REFUSED, RANGE_WIDTH, Prior, Priors, Source, Subject
-from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.curves import AveragedCurve, CompositeCurve, SingleCurve
 from bayesrisk.model.parameters import Link, Parameter, Role
 from bayesrisk.model.specification import Model
 
@@ -23,6 +24,8 @@ _LOCATION, _LOG_SIGMA = SingleCurve.location, SingleCurve.log_sigma
 
 def with_stated(priors: Priors, model: Model, stated: Mapping[str, Statement], point: Array) -> Priors:
     """`priors`, with those that the user states put in. `point` is the model columns at the --at values."""
+    if priors.members:
+        return _with_stated_in_members(priors, model, stated, point)
     targets = [(_target(priors, model, str(name).strip(), point), value) for name, value in stated.items()]
     taken: dict[Parameter, Prior] = {}
     for target, value in sorted(targets, key=lambda pair: pair[0].risk or 0.0):
@@ -45,6 +48,33 @@ def with_stated(priors: Priors, model: Model, stated: Mapping[str, Statement], p
     return priors
 
 
+def _with_stated_in_members(priors: Priors, model: Model, stated: Mapping[str, Statement], point: Array) -> Priors:
+    """A name with a member's label, such as shape[2], is about that member alone.
+
+    Without one, a load is about every family of an average, and about the first step of a sequential model. A shape or
+    sigma is about every step; in an average it is the first family's, and the others get the same scatter.
+    """
+    curve = model.curve
+    assert isinstance(curve, CompositeCurve)
+    is_average, members = isinstance(curve, AveragedCurve), []
+    shared = {str(name).strip(): value for name, value in stated.items()}
+    own: list[dict[str, Statement]] = [{} for _ in curve.members]
+    for at in range(len(own)):
+        for name in [name for name in shared if name.endswith(curve.suffix(at)) and name != f"coef{curve.suffix(at)}"]:
+            own[at][name.removesuffix(curve.suffix(at))] = shared.pop(name)
+    scatter = {name: shared.pop(name) for name in ("shape", "sigma") if is_average and name in shared}
+    for at, (member, defaults) in enumerate(priors.with_models(model)):
+        common = {name: value for name, value in shared.items() if is_average or not at or not _is_load(name)}
+        members.append(with_stated(defaults, member, common | ({} if at else scatter) | own[at], point))
+        if scatter and at and own[at].keys().isdisjoint(["shape", "sigma"]):
+            members[at] = with_same_scatter(members[at], member, members[0], model.members[0])
+    return replace(priors, members=tuple(members))
+
+
+def _is_load(name: str) -> bool:
+    return name == "median" or name.startswith("load@")
+
+
 def _can_take_two_loads(priors: Priors, model: Model) -> bool:
     is_sigma_free = priors.on(_LOG_SIGMA) is not None and not model.constraints.is_bounded(_LOG_SIGMA)
     return prior_kind(model.curve).takes_two_loads and is_sigma_free
@@ -58,7 +88,7 @@ def _target(priors: Priors, model: Model, name: str, point: Array) -> Prior:
         if quantity.parameter.role is Role.LOG_SIGMA and (prior := priors.on(quantity.parameter)):
             subject = Subject.SHAPE if quantity.is_shape else Subject.PARAMETER
             options[quantity.name] = replace(prior, subject=subject, risk=None, point=None, link=Link.LOG)
-    if takes_any_load and (prior := priors.on(_LOCATION)):
+    if takes_any_load and (prior := priors.on(model.curve.showing(0).components[0].location)):
         options["median"] = replace(prior, risk=0.5)
         if at_risk := re.fullmatch(r"load@(\d*\.?\d+(e-\d+)?)", name):
             if not 0 < float(at_risk[1]) < 1:
@@ -68,7 +98,7 @@ def _target(priors: Priors, model: Model, name: str, point: Array) -> Prior:
         hint = "load@RISK, as in load@0.1, also works." if "median" in options else ""
         raise unknown("free quantity to put a prior on, called", name, options, hint)
     target = replace(options[name], name=name, source=Source.STATED, offset=None)
-    if target.parameter.role in (Role.ONSET, Role.GROUP_SD):
+    if target.parameter.role in (Role.ONSET, Role.GROUP_SD) or target.subject is Subject.GAP:
         return replace(target, link=Link.LOG)
     return replace(target, point=tuple(point)) if target.subject is Subject.LOAD else target
 

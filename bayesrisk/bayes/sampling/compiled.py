@@ -118,7 +118,7 @@ def _compile(blueprint: Blueprint, data: Mapping[str, Array]) -> _Program:
     built = graph.model
     shapes = {variable.name: variable.type.shape for variable in built.free_RVs}
     free_sizes = [int(np.prod(shape)) for shape in shapes.values()]
-    natural_sizes = [len(blueprint.terms) if part.ndim else 1 for part in graph.natural]
+    natural_sizes = [len(blueprint.curve.terms) if part.ndim else 1 for part in graph.natural]
     group_sizes = [1, blueprint.groups] if blueprint.groups else []
 
     own = [*(built.rvs_to_values[variable] for variable in built.free_RVs), *graph.given]

@@ -6,11 +6,17 @@ from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.classical.newton import Objective, Peak, Subspace, by_differences
 from bayesrisk.classical.searches import search_of
 from bayesrisk.classical.searches.base import free_space
+from bayesrisk.classical.searches.composite import CompositeSearch
 from bayesrisk.model.specification import Model
 
 
 def find_flat_mode(model: Model, priors: Priors, groups: int) -> Peak | None:
     """The mode in θ. Nothing here sees the MLE, nor the NumPy likelihood; the priors only name the graph."""
+    search = search_of(model)
+    if isinstance(search, CompositeSearch):
+        peaks = [find_flat_mode(member, own, groups) for member, own in priors.with_models(model)]
+        found = [peak for peak in peaks if peak is not None]
+        return search.joined(found) if len(found) == len(peaks) else None
     whole, (matrix, offset) = free_space(model), model.curve.affine
     density = Compiled.of(model, priors, groups).likelihood(matrix @ whole.origin + offset, matrix @ whole.basis)
 
@@ -23,4 +29,4 @@ def find_flat_mode(model: Model, priors: Priors, groups: int) -> Peak | None:
 
         return by_differences(values_and_gradients)
 
-    return search_of(model).maximum_of(likelihood)
+    return search.maximum_of(likelihood)

@@ -4,13 +4,16 @@ It is integrated over log sigma and the location's coordinate, by lattice.py.
 """
 
 import numpy as np
+from scipy import special
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.joining import averaged_draws
+from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.priors.prior import Form, Priors, Subject
 from bayesrisk.bayes.sampling.crossing import crossing_of
 from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points, middles
-from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
+from bayesrisk.model.curves import AveragedCurve, LocationScaleCurve, SingleCurve
 from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.specification import Model
 
@@ -20,6 +23,9 @@ _SIGMA_REACH, _LOAD_REACH = 7.0, 60.0
 
 
 def suits_grid(model: Model, priors: Priors) -> bool:
+    if isinstance(model.curve, AveragedCurve):
+        forms = {tuple(prior.form for prior in own.each) for own in priors.members}
+        return len(forms) == 1 and all(suits_grid(each, own) for each, own in priors.with_models(model))
     second = priors.on(SingleCurve.log_sigma)
     return (
         isinstance(model.curve, LocationScaleCurve)
@@ -34,6 +40,14 @@ def suits_grid(model: Model, priors: Priors) -> bool:
 
 def grid_posterior(model: Model, priors: Priors) -> Draws:
     """Weighted curves. The model must suit the grid."""
+    if not isinstance(model.curve, AveragedCurve):
+        return _integrated(model, priors)[0]
+    members, log_evidences = zip(*(_integrated(each, own) for each, own in priors.with_models(model)), strict=True)
+    return averaged_draws(model.curve, members, special.softmax(log_evidences), Method.INTEGRATION)
+
+
+def _integrated(model: Model, priors: Priors) -> tuple[Draws, float]:
+    """With the logarithm of the marginal likelihood, up to a constant that only the priors' forms settle."""
     model = priors.pooled(model)
     curve, location, second = model.curve, priors.on(SingleCurve.location), priors.on(SingleCurve.log_sigma)
     assert location and second and isinstance(curve, LocationScaleCurve)
@@ -63,4 +77,5 @@ def grid_posterior(model: Model, priors: Priors) -> Draws:
     load_edges = crossing.centre + narrowest * np.sinh(np.arcsinh(span / narrowest) * np.linspace(-1, 1, cells + 1))
 
     log_sigma, g_load, log_area = lattice_points(fitted_grid(log_density, Grid(sigma_edges, load_edges)), _POINTS)
-    return Draws(curve, theta_at(log_sigma, g_load)).weighted(log_density(log_sigma, g_load) + log_area)
+    log_weights = log_density(log_sigma, g_load) + log_area
+    return Draws(curve, theta_at(log_sigma, g_load)).weighted(log_weights), float(special.logsumexp(log_weights))

@@ -88,7 +88,7 @@ def lattice_points(grid: Grid, count: int) -> Points:
     row, cell = row.astype(int), cell.astype(int)
     height, width = np.diff(grid.outer)[row], np.diff(grid.inner)[row, cell]
     with np.errstate(divide="ignore"):
-        log_area = np.log(height * width)
+        log_area = np.log(height * width * rows * cells / count)
     return Points(grid.outer[row] + along_row * height, grid.inner[row, cell] + along_cell * width, log_area)
 
 

@@ -17,6 +17,7 @@ from bayesrisk.bayes.monte_carlo import TARGET, Method, Refinement
 from bayesrisk.bayes.posterior import CHAINS, Algorithm, Posterior
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.sampling.bridge import bridge_sampling
 from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.bayes.sampling.density import Chains, Density
 from bayesrisk.bayes.sampling.ensemble import MOST_DIMENSIONS, walk
@@ -57,11 +58,6 @@ class Reported(NamedTuple):
     level: float
 
 
-def sample(model: Model, priors: Priors, draws: int, seed: int, groups: int = 0) -> Posterior:
-    """The chains alone."""
-    return Sampler.of(model, priors, groups).chains(draws, seed)
-
-
 @dataclass(frozen=True, eq=False)
 class Sampler:
     """A position is whitened: the warped variables are centre + root·position.
@@ -94,16 +90,20 @@ class Sampler:
     def _density(self) -> Density:
         return self.compiled.posterior(self.centre, self.root)
 
+    def _log_density(self, positions: Array) -> Array:
+        values = self._density.at(positions).values
+        return np.where(np.isfinite(values), values, -np.inf)
+
     def chains(self, draws: int, seed: int) -> Posterior:
         """The first attempt that passes its checks, or else the best one."""
         attempts: list[Posterior] = []
         for number, attempt in enumerate(_ATTEMPTS):
             if attempts and not attempts[-1].divergences and attempts[-1].algorithm is Algorithm.NUTS:
                 attempt = _Attempt(attempts[-1].target_accept, attempt.tune, _THINNING * number)
-            chains = self._nuts(draws, attempt, _own_seed(seed, number))
+            chains = self._nuts(draws, attempt, own_seed(seed, number))
             attempts.append(self._posterior(chains, attempt.target))
             if attempts[-1].trouble and number == _BEFORE_THE_ENSEMBLE:
-                attempts += self._walked(chains, attempt.target, _own_seed(seed, number))
+                attempts += self._walked(chains, attempt.target, own_seed(seed, number))
             if not attempts[-1].trouble:
                 break
         return min(attempts, key=lambda posterior: posterior.trouble)
@@ -127,12 +127,7 @@ class Sampler:
         _, draws, size = chains.positions.shape
         if size > MOST_DIMENSIONS or draws < 10 * size:
             return []
-
-        def log_density(positions: Array) -> Array:
-            values = self._density.at(positions).values
-            return np.where(np.isfinite(values), values, -np.inf)
-
-        positions = walk(log_density, chains.positions, np.random.default_rng(seed))
+        positions = walk(self._log_density, chains.positions, np.random.default_rng(seed))
         if positions is None:
             return []
         walked = Chains(positions, {"diverging": np.zeros((CHAINS, draws), dtype=bool)})
@@ -142,13 +137,37 @@ class Sampler:
         records = self._density.at(chains.positions.reshape(-1, self._density.size)).records
         log_prior, natural, groups, variables = self.compiled.split(records.reshape(*chains.positions.shape[:2], -1))
         statistics = {"tree_depth" if name == "depth" else name: each for name, each in chains.statistics.items()}
-        return Posterior(self.compiled.model, natural, groups, variables, log_prior, statistics, self.mode, target)
+        return Posterior(
+            self.compiled.model,
+            natural,
+            groups,
+            variables,
+            log_prior,
+            statistics,
+            self.mode,
+            target,
+            positions=chains.positions,
+        )
+
+    @property
+    def can_integrate(self) -> bool:
+        return self.compiled.size <= MOST_PARAMETERS
+
+    def integrated(self) -> Refinement:
+        return integrate(self.compiled, self.centre, np.eye(self.compiled.size) if self.root is None else self.root)
+
+    def log_evidence(self, posterior: Posterior, seed: int) -> float:
+        """The logarithm of the marginal likelihood, for a posterior that this sampler made."""
+        if posterior.refinement and posterior.method is Method.INTEGRATION:
+            return posterior.refinement.log_evidence
+        assert posterior.positions is not None
+        whitened = bridge_sampling(self._log_density, posterior.positions, np.random.default_rng(seed))
+        return whitened + (0.0 if self.root is None else np.linalg.slogdet(self.root)[1])
 
     def refined(self, posterior: Posterior, reported: Reported, seed: int) -> Posterior:
         """With limits that repeat: by integration where that is possible, and else by more draws within the budget."""
-        if self.compiled.size <= MOST_PARAMETERS:
-            root = np.eye(self.compiled.size) if self.root is None else self.root
-            integrated = replace(posterior, refinement=integrate(self.compiled, self.centre, root))
+        if self.can_integrate:
+            integrated = replace(posterior, refinement=self.integrated())
             precision = integrated.precision(*reported)
             if precision.worst < TARGET and (posterior.trouble or _agree(posterior, precision.limits, reported)):
                 return integrated
@@ -161,7 +180,7 @@ class Sampler:
         for number in range(1, self._affordable_runs):
             if len(runs) >= needed:
                 break
-            chains = self._nuts(posterior.log_prior.shape[1], attempt, _own_seed(seed, len(_ATTEMPTS) + number))
+            chains = self._nuts(posterior.log_prior.shape[1], attempt, own_seed(seed, len(_ATTEMPTS) + number))
             if not (further := self._posterior(chains, attempt.target)).trouble:
                 runs.append(further)
         if len(runs) == 1:
@@ -188,7 +207,7 @@ def _agree(posterior: Posterior, limits: Array, reported: Reported) -> bool:
     return bool(np.all(np.abs(below - shares) < 5 * np.sqrt(shares * (1 - shares) / effective)))
 
 
-def _own_seed(seed: int, number: int) -> int:
+def own_seed(seed: int, number: int) -> int:
     return int(np.random.SeedSequence([seed, number]).generate_state(1)[0])
 
 

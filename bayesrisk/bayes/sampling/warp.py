@@ -25,7 +25,7 @@ from bayesrisk.bayes.pymc_model import Blueprint, Graph
 from bayesrisk.bayes.sampling.crossing import crossing_of
 from bayesrisk.bayes.stack import graph_replace, pt
 from bayesrisk.bayes.variables import COEFFICIENTS, raw_name
-from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.curves import Curve, SingleCurve
 from bayesrisk.model.specification import Model
 
 # A prior's tails are heavy, and the data narrow the posterior to less than sigma, so the prior takes over late.
@@ -47,7 +47,7 @@ class Warp:
     @classmethod
     def of(cls, model: Model, priors: Priors) -> "Warp":
         """From the rows alone."""
-        location = priors.on(SingleCurve.location)
+        location = _location_prior(model.curve, priors)
         if location is None:
             return cls()
         crossing, joint = crossing_of(priors.pooled(model)), joint_coefficients(priors.each)
@@ -61,7 +61,7 @@ class Warp:
 
     def at_mode(self, model: Model, priors: Priors, natural: Array, z: Array | None) -> "Warp":
         """With covariates, where the outcomes change depends on the coefficients. `z` is theirs at the mode."""
-        curve, location = model.curve, priors.on(SingleCurve.location)
+        curve, location = model.curve, _location_prior(model.curve, priors)
         if location is None or not location.point or not isinstance(curve, SingleCurve):
             return self
         theta, x = curve.theta(natural), curve.standardise(np.array(location.point))
@@ -77,6 +77,11 @@ class Warp:
         return {name: getattr(self, name) for name in self.NAMES}
 
 
+def _location_prior(curve: Curve, priors: Priors) -> Prior | None:
+    """None for a mixture, which is not warped."""
+    return priors.on(curve.location) if isinstance(curve, SingleCurve) else None
+
+
 def _per_sigma(model: Model, prior: Prior) -> float:
     """One over what a unit of the coefficients' z adds to g(load), for one standard deviation of a column."""
     if prior.per_sd is not None:
@@ -87,7 +92,7 @@ def _per_sigma(model: Model, prior: Prior) -> float:
 def apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -> Tensor:
     """Changes what `values` maps the model's own variables to, and returns the log Jacobian."""
     built, priors = graph.model, Priors(blueprint.priors)
-    location, second = priors.on(SingleCurve.location), priors.on(SingleCurve.log_sigma)
+    location, second = _location_prior(blueprint.curve, priors), priors.on(SingleCurve.log_sigma)
     if location is None or raw_name(location) not in graph.scaling or (second and second.risk):
         return 0.0
 

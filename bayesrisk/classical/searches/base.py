@@ -39,7 +39,7 @@ class Search(ABC, Generic[Kind]):
     """The search in one model."""
 
     # Why this kind of curve has no profile limits, if it has none.
-    why_no_profile: ClassVar[str | None] = None
+    why_no_profile: str | None = None
     # Whether the Wald limits of a risk are of use, so that figures may show them first.
     has_sound_wald_risks: ClassVar[bool] = True
 
@@ -51,9 +51,18 @@ class Search(ABC, Generic[Kind]):
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
         """The MLE as θ. `start`, the θ of a fit to nearly the same rows, only saves time."""
 
-    @abstractmethod
     def maximum_of(self, likelihood: Likelihood) -> Peak | None:
         """The same maximum of another implementation of the likelihood, without the help of NumPy's."""
+        return climb(likelihood, free_space(self.model), self._neutral_start(), self.box(), steps=2000)
+
+    def _neutral_start(self) -> Array:
+        """A curve that rises across the tested loads."""
+        return np.zeros(self.curve.size)
+
+    def highest_loglik(self, start: Array | None = None) -> float:
+        """The least upper bound of the log-likelihood, for a likelihood ratio; NaN if it cannot be told."""
+        peak = self.maximum(start)
+        return np.nan if isinstance(peak, NoMaximum) else peak.value
 
     @abstractmethod
     def profile(self, estimate: Estimate, x: Array) -> Profile:
@@ -118,8 +127,11 @@ def climb(likelihood: Likelihood, space: Subspace, start: Array, box: Box, steps
 
 def concave_maximum(problem: Concave, start: Array | None = None) -> Peak | NoMaximum:
     """In θ."""
-    if missing := why_no_maximum(problem):
-        return missing
+    return why_no_maximum(problem) or solved(problem, start)
+
+
+def solved(problem: Concave, start: Array | None) -> Peak | NoMaximum:
+    """In θ, of a problem whose likelihood is known to fall in every direction."""
     peak = problem.solve(None if start is None else problem.coordinates(start))
     if peak.point[STEEPNESS] <= 1e-10:
         return FALLING

@@ -16,7 +16,7 @@ from bayesrisk.classical.estimate import UNSETTLED, Estimate, NoMaximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.outer_profile import OuterProfile
 from bayesrisk.classical.profile import ConcaveProfile, Profile
-from bayesrisk.classical.searches.base import Likelihood, Search, climb, concave_maximum, free_space
+from bayesrisk.classical.searches.base import Search, climb, concave_maximum, free_space
 from bayesrisk.model.curves import GammaCurve, curve_of
 from bayesrisk.model.families import FAMILIES
 from bayesrisk.model.specification import Model
@@ -74,10 +74,10 @@ class GammaSearch(Search[GammaCurve]):
         fixed = {parameter: value for parameter, value in constraints.fixed.items() if parameter != curve.location}
         return Model(lognormal, self.model.rows, replace(constraints, fixed=fixed))
 
-    def maximum_of(self, likelihood: Likelihood) -> Peak | None:
+    def _neutral_start(self) -> Array:
         spread, start = self.curve.axis.spread, np.zeros(self.curve.size)
         start[self.curve.location] = 2 * np.log(spread) / spread  # the mean is then among the tested loads
-        return climb(likelihood, free_space(self.model), start, self.box(), steps=2000)
+        return start
 
     def profile(self, estimate: Estimate, x: Array) -> Profile:
         log_sigma = self.curve.log_sigma

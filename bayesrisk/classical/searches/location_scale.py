@@ -1,24 +1,26 @@
 """The search for a location-scale curve: its likelihood is concave, so there is one maximum or none."""
 
-import numpy as np
+from typing import ClassVar
 
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import Concave
 from bayesrisk.classical.estimate import Estimate, NoMaximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.profile import ConcaveProfile, Profile
-from bayesrisk.classical.searches.base import Likelihood, Search, climb, concave_maximum, free_space
-from bayesrisk.model.curves import LocationScaleCurve
+from bayesrisk.classical.searches.base import Search, concave_maximum
+from bayesrisk.model.curves.location_scale import StandardCurve
 
 
-class LocationScaleSearch(Search[LocationScaleCurve]):
+class LocationScaleSearch(Search[StandardCurve]):
+    problem: ClassVar[type[Concave]] = Concave
+
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
-        return concave_maximum(Concave(self.model), start)
+        return concave_maximum(self.problem(self.model), start)
 
-    def maximum_of(self, likelihood: Likelihood) -> Peak | None:
-        at_the_tested_loads = np.zeros(self.curve.size)
-        return climb(likelihood, free_space(self.model), at_the_tested_loads, self.box(), steps=2000)
+    def highest_loglik(self, start: Array | None = None) -> float:
+        problem = self.problem(self.model)
+        return problem.solve(None if start is None else problem.coordinates(start)).value
 
     def profile(self, estimate: Estimate, x: Array) -> Profile:
-        problem = Concave(self.model)
+        problem = self.problem(self.model)
         return ConcaveProfile(problem, x, problem.coordinates(estimate.theta))

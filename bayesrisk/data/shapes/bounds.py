@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bayesrisk._errors import InputError, Notice
+from bayesrisk._errors import InputError, Notice, note
 from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, rows_named
@@ -153,7 +153,7 @@ def _with_open_ends(checker: Checker, lower: Array, upper: Array) -> tuple[Array
         upper = np.where(open_high, np.nan, upper)
         if open_low.any() or open_high.any():
             rows = rows_named(np.flatnonzero(open_low | open_high) + 1)
-            notices.append(Notice("zero-is-open", f"A bound of 0 was read as an open end, in {rows}."))
+            notices.append(note("zero-is-open", f"A bound of 0 was read as an open end, in {rows}."))
     return np.where(np.isfinite(lower), lower, -np.inf), np.where(np.isnan(upper), np.inf, upper), notices
 
 

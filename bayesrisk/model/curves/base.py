@@ -81,6 +81,10 @@ class Curve(ABC):
     def with_columns(self, terms: tuple[str, ...], x_centre: Array, x_sd: Array) -> Self:
         """The same kind of curve with other covariates."""
 
+    @abstractmethod
+    def bare(self) -> Self:
+        """The same kind of curve with nothing standardised, so that it holds no number of the data."""
+
     def _further_quantities(self) -> Iterable[Quantity]:
         """Of the local parameters other than the components' locations and sigmas."""
         return ()
@@ -92,6 +96,10 @@ class Curve(ABC):
     def onset_load(self, entry: Callable[[Parameter], Tensor]) -> Tensor:
         """What is taken off a load before g. `entry` gives a parameter's natural value."""
         return 0.0
+
+    def showing(self, grouping: int) -> Self:
+        """Of a joint model of severities: the same model, as the curve of another grouping."""
+        return self
 
     # Parameters.
 
@@ -106,6 +114,9 @@ class Curve(ABC):
 
     @cached_property
     def parameters(self) -> Parameters:
+        return self._parameters()
+
+    def _parameters(self) -> Parameters:
         locations = [Quantity(component.location.name, component.location) for component in self.components]
         further = list(self._further_quantities())
         spreads = []
@@ -216,6 +227,11 @@ class Curve(ABC):
     def density(self, theta: Array, shift: Tensor, load: Tensor) -> Array:
         return np.exp(self.log_density(theta, shift, load))
 
+    def mean(self, theta: Array, shift: Tensor) -> Array:
+        """The mean threshold, with a last axis like that of `shift`."""
+        pairs = zip(self.log_shares(self._entries(theta)), self.distributions(theta, shift), strict=True)
+        return reduce(np.add, [np.exp(share) * distribution.mean() for share, distribution in pairs])
+
     def g_load(self, theta: Array, x: Array, risk: Tensor) -> Array:
         """g of the load at a risk, on which Wald bands and influence are measured."""
         return self.axis.g(self.load(theta, self.shift(theta, x), risk))
@@ -229,6 +245,10 @@ class Curve(ABC):
         """The inverse of `risk_score`."""
         return special.ndtr(score)
 
+    def score_of_risk(self, risk: Array) -> Array:
+        """The inverse of `risk_of_score`."""
+        return special.ndtri(risk)
+
     def draw_thresholds(self, theta: Array, shift: Array, rng: np.random.Generator) -> Array:
-        """One specimen's threshold for each entry of `shift`."""
-        return self.load(theta, shift, rng.random(len(shift)))
+        """One specimen's threshold for each entry along the last axis of `shift`."""
+        return self.load(theta, shift, rng.random(shift.shape[-1]))

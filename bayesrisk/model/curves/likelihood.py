@@ -4,7 +4,7 @@ An injured specimen gives F(load), an uninjured one 1 − F(load), an exact one 
 F(upper) − F(lower). An interval is computed from the nearer tail, so that nothing cancels.
 """
 
-from functools import partial
+from functools import partial, singledispatch
 
 import numpy as np
 
@@ -14,10 +14,15 @@ from bayesrisk.model.curves.base import Curve
 from bayesrisk.model.distribution import Distribution
 from bayesrisk.model.operations import log1mexp
 from bayesrisk.model.rows import Rows
+from bayesrisk.model.standard import Standard
 
 
+@singledispatch
 def pointwise(curve: Curve, theta: Array, rows: Rows, offset: Tensor = None) -> Array:
-    """The log-likelihood of one specimen of each row. `offset` moves each row's standardised location."""
+    """The log-likelihood of one specimen of each row. `offset` moves each row's standardised location.
+
+    A kind of curve whose rows are more than bounds on one threshold registers its own.
+    """
     values = np.empty((*theta.shape[:-1], len(rows)))
     kinds = kinds_of(rows.lower, rows.upper)
     for kind in np.flatnonzero(np.bincount(kinds)):
@@ -42,8 +47,13 @@ def _of_kind(kind: int, lower: Array, upper: Array, distribution: Distribution) 
     if kind == EXACT:
         return distribution.log_pdf(lower)
     assert kind == INTERVAL
-    right = distribution.z(lower) > distribution.standard.middle
-    large = np.where(right, distribution.log_sf(lower), distribution.log_cdf(upper))
-    small = np.where(right, distribution.log_sf(upper), distribution.log_cdf(lower))
+    return log_between(distribution.standard, distribution.z(lower), distribution.z(upper))
+
+
+def log_between(standard: Standard, low: Array, high: Array) -> Array:
+    """The logarithm of the probability that ε lies between two values of z."""
+    right = low > standard.middle
+    large: Array = np.where(right, standard.log_sf(low), standard.log_cdf(high))
+    small: Array = np.where(right, standard.log_sf(high), standard.log_cdf(low))
     with np.errstate(invalid="ignore"):
         return np.where(large == -np.inf, large, large + log1mexp(np.minimum(small - large, 0.0)))

@@ -31,6 +31,9 @@ class StandardCurve(SingleCurve):
     def risk_of_score(self, score: Array) -> Array:
         return np.exp(self.standard.log_cdf(score))
 
+    def score_of_risk(self, risk: Array) -> Array:
+        return self.standard.quantile(risk)
+
     def _chain_rule(self, theta: Array, rows: Rows, ends: Ends) -> ChainRule:
         """With the derivatives of z by the location and by log sigma filled in."""
         steepness = np.exp(-theta[self.log_sigma])

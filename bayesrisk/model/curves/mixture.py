@@ -61,6 +61,9 @@ class MixtureCurve(Curve):
     def with_columns(self, terms: tuple[str, ...], x_centre: Array, x_sd: Array) -> Self:
         return self.of(*(single.with_columns(terms, x_centre, x_sd) for single in self.singles))
 
+    def bare(self) -> Self:
+        return self.of(*(single.bare() for single in self.singles))
+
     def _further_quantities(self) -> Iterable[Quantity]:
         return [Quantity(self.weight.name, self.weight, Link.LOGIT)]
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar, Self
 
+import numpy as np
+
 from bayesrisk._types import Array, Tensor
 from bayesrisk.model.axis import Axis
 from bayesrisk.model.curves.base import Component, Curve
@@ -36,6 +38,10 @@ class SingleCurve(Curve):
 
     def with_columns(self, terms: tuple[str, ...], x_centre: Array, x_sd: Array) -> Self:
         return replace(self, terms=terms, x_centre=x_centre, x_sd=x_sd)
+
+    def bare(self) -> Self:
+        size = len(self.terms)
+        return replace(self, own_axis=Axis(self.own_axis.log), x_centre=np.zeros(size), x_sd=np.ones(size))
 
     def distribution(self, theta: Array, shift: Tensor) -> Distribution:
         (only,) = self.distributions(theta, shift)

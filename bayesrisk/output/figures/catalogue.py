@@ -2,7 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, assert_never
+from functools import partial
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,11 +11,15 @@ from matplotlib.figure import Figure
 from bayesrisk._errors import InputError, unknown
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Picture
-from bayesrisk.output.figures import curve, diagnostics, influence, overlays, simulation, style
+from bayesrisk.output.figures import curve, diagnostics, influence, overlays, simulation, studies, style
 from bayesrisk.output.subjects import Subject
 from bayesrisk.planning.performance import Performance
+from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
+from bayesrisk.studies.metrics import MetricStudy
+from bayesrisk.studies.population import Population
 from bayesrisk.studies.severities import SeverityStudy
+from bayesrisk.studies.validation import ValidationStudy
 
 KINDS: dict[str, Callable[..., Axes]] = {
     "curve": curve.plot_curve,
@@ -45,26 +50,35 @@ def plot_fit(analysis: Analysis, ax: Axes | None, kind: str, options: Mapping[st
     return KINDS[kind](analysis, style.axes_for(ax), **options)
 
 
-_MAIN_KINDS = {Analysis: "curve", FamilyStudy: "families", SeverityStudy: "severities", Performance: "coverage"}
+# The figures of the other results, the main one first.
+_OF_STUDIES: dict[type, dict[str, Callable[[Any, Axes], Axes]]] = {
+    FamilyStudy: {"families": overlays.plot_families},
+    SeverityStudy: {"severities": overlays.plot_severities, "grades": studies.plot_grades},
+    ByValueStudy: {"by": overlays.plot_by_value},
+    MetricStudy: {"ranking": studies.plot_ranking, "contours": studies.plot_contours},
+    Population: {"population": studies.plot_population},
+    ValidationStudy: {"calibration": studies.plot_calibration},
+    Performance: {kind: partial(simulation.plot_simulation, kind=kind) for kind in ("coverage", "width", "g")},
+}
+
+
+def plot_study(subject: Subject, ax: Axes | None, kind: str | None = None) -> Axes:
+    kinds = _OF_STUDIES[type(subject)]
+    if kind is not None and kind not in kinds:
+        raise unknown("figure", kind, kinds)
+    return kinds[kind or next(iter(kinds))](subject, style.axes_for(ax))
 
 
 def main_picture(subject: Subject) -> Picture:
     """The figure that heads the subject's report."""
-    return Picture(_MAIN_KINDS[type(subject)], caption="")
+    return Picture(next(iter(_OF_STUDIES.get(type(subject), KINDS))), caption="")
 
 
 def figure_of(subject: Subject, picture: Picture) -> Figure:
     """A figure for a file."""
     ax = style.detached_axes()
-    match subject:
-        case Analysis():
-            plot_fit(subject, ax, picture.kind, picture.options)
-        case FamilyStudy():
-            overlays.plot_families(subject, ax)
-        case SeverityStudy():
-            overlays.plot_severities(subject, ax)
-        case Performance():
-            simulation.plot_simulation(subject, ax, picture.kind)
-        case _:
-            assert_never(subject)
+    if isinstance(subject, Analysis):
+        plot_fit(subject, ax, picture.kind, picture.options)
+    else:
+        plot_study(subject, ax, picture.kind)
     return style.figure_around(ax)

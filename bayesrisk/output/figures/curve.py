@@ -98,7 +98,7 @@ def _draw_stage(analysis: Analysis, ax: Axes, x: Array) -> Array:
     low, high = analysis.tested_range
     spans = [span for span in ((loads[0], low), (high, loads[-1])) if span[0] < span[1]]
     for at, (start, stop) in enumerate(spans):
-        ax.axvspan(start, stop, color="#f0f1f3", linewidth=0, zorder=0, label=None if at else "not tested")
+        ax.axvspan(start, stop, color="#f0f1f3", linewidth=0, zorder=0, label=None if at else "outside the data")
         ax.axvspan(start, stop, 0.2 / 1.35, 1.2 / 1.35, color="white", alpha=0.3, linewidth=0, zorder=2.4)
     _draw_specimens(analysis, ax, loads, is_log)
     _draw_tally(analysis, ax)
@@ -107,7 +107,9 @@ def _draw_stage(analysis: Analysis, ax: Axes, x: Array) -> Array:
     return loads
 
 
-def draw_steps(analysis: Analysis, ax: Axes, to_height: Callable[[Array], Array] = np.asarray) -> None:
+def draw_steps(
+    analysis: Analysis, ax: Axes, to_height: Callable[[Array], Array] = np.asarray, colour: str = style.GREY
+) -> None:
     """Where the data cannot place a step, the line crosses that stretch at a slant."""
     rows = analysis.model.rows
     (low, high) = analysis.tested_range
@@ -119,7 +121,7 @@ def draw_steps(analysis: Analysis, ax: Axes, to_height: Callable[[Array], Array]
     ax.plot(
         [low, *loads, high],
         to_height(np.append(0.0, risks)),
-        color=style.GREY,
+        color=colour,
         linewidth=0.9,
         label="non-parametric",
     )

@@ -72,7 +72,7 @@ def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     """Over the median and sigma, at the covariates' means; any other parameter is held at its estimate."""
     model = analysis.model
     curve = analysis.model.curve
-    if not isinstance(curve, SingleCurve) or not analysis.estimators:
+    if not isinstance(curve, SingleCurve) or model.rows.grade is not None or not analysis.estimators:
         raise InputError("The likelihood figure needs a single family, with an MLE or a posterior.")
     x = np.zeros(len(curve.terms))
 

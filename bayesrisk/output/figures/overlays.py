@@ -15,6 +15,7 @@ from bayesrisk.model.methods import Band, Estimator
 from bayesrisk.output.curves import ShownRange, band_on_grid, drawn_bands, shown_loads, shown_range
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import draw_steps
+from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
 from bayesrisk.studies.severities import SeverityStudy
 
@@ -38,8 +39,17 @@ def _overlay(ax: Axes, curves: Mapping[str, tuple[Analysis, Point | None]]) -> A
     return ax
 
 
-def plot_severities(study: SeverityStudy, ax: Axes | None) -> Axes:
-    return _overlay(style.axes_for(ax), {name: (analysis, None) for name, analysis in study.by_name().items()})
+def plot_severities(study: SeverityStudy | ByValueStudy, ax: Axes) -> Axes:
+    return _overlay(ax, {name: (analysis, None) for name, analysis in study.by_name().items()})
+
+
+def plot_by_value(study: ByValueStudy, ax: Axes) -> Axes:
+    """With each value's own non-parametric steps, where no covariate moves them."""
+    plot_severities(study, ax)
+    for number, analysis in enumerate(study.analyses.values()):
+        if not analysis.has_covariates:
+            draw_steps(analysis, ax, colour=style.series_style(number)["color"])
+    return ax
 
 
 def plot_what_if(analysis: Analysis, ax: Axes, *, others: Mapping[str, Analysis], name: str = "all data") -> Axes:
@@ -64,8 +74,7 @@ def plot_covariates(analysis: Analysis, ax: Axes, *, at: Sequence[Point] | Mappi
     return _overlay(ax, {describe_point(point): (analysis, point) for point in points})
 
 
-def plot_families(study: FamilyStudy, ax: Axes | None) -> Axes:
-    ax = style.axes_for(ax)
+def plot_families(study: FamilyStudy, ax: Axes) -> Axes:
     best = study.analyses[study.best]
     loads = shown_loads(best)
     style.risk_axes(ax, best, loads, shown_range(best).is_log)

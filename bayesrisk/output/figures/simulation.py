@@ -4,7 +4,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from bayesrisk._errors import unknown
 from bayesrisk._words import percent
 from bayesrisk.analysis.options import GRADES
 from bayesrisk.model.methods import Band
@@ -12,10 +11,7 @@ from bayesrisk.output.figures import style
 from bayesrisk.planning.performance import Performance
 
 
-def plot_simulation(performance: Performance, ax: Axes | None, kind: str) -> Axes:
-    if kind not in ("coverage", "width", "g"):
-        raise unknown("figure", kind, ("coverage", "width", "g"))
-    ax = style.axes_for(ax)
+def plot_simulation(performance: Performance, ax: Axes, kind: str) -> Axes:
     if kind == "g":
         for number, size in enumerate(performance.sizes):
             values = performance.koch_g_values(size)

@@ -5,39 +5,44 @@ from dataclasses import replace
 from functools import singledispatch
 
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.output.blocks import Outline, Picture, Section
+from bayesrisk.output.blocks import Depth, Outline, Section
+from bayesrisk.output.outlines.by_value import by_value_outline
+from bayesrisk.output.outlines.families import comparison_outline
 from bayesrisk.output.outlines.fit import fit_outline
+from bayesrisk.output.outlines.new_tables import population_outline, validation_outline
+from bayesrisk.output.outlines.ranking import ranking_outline
+from bayesrisk.output.outlines.severities import severities_outline
 from bayesrisk.output.outlines.simulation import simulation_outline
-from bayesrisk.output.outlines.studies import comparison_outline, severities_outline
 from bayesrisk.output.subjects import Subject
 from bayesrisk.planning.performance import Performance
+from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
+from bayesrisk.studies.metrics import MetricStudy
+from bayesrisk.studies.population import Population
 from bayesrisk.studies.severities import SeverityStudy
+from bayesrisk.studies.validation import ValidationStudy
 
 
 @singledispatch
-def _outline_of(subject: Subject) -> Outline:
+def _outline_of(subject: Subject, depth: Depth) -> Outline:
     raise TypeError(f"No outline is registered for {type(subject).__name__}.")
 
 
 _outline_of.register(Analysis, fit_outline)
 _outline_of.register(FamilyStudy, comparison_outline)
 _outline_of.register(SeverityStudy, severities_outline)
+_outline_of.register(MetricStudy, ranking_outline)
+_outline_of.register(ByValueStudy, by_value_outline)
+_outline_of.register(Population, population_outline)
+_outline_of.register(ValidationStudy, validation_outline)
 _outline_of.register(Performance, simulation_outline)
 
 
-def whole_outline(subject: Subject, more: Sequence[Section] = ()) -> Outline:
-    """`more` sections follow the headline."""
-    outline = _outline_of(subject)
-    return replace(outline, sections=[outline.sections[0], *more, *outline.sections[1:]])
+def outline_of(subject: Subject, more: Sequence[Section] = (), depth: Depth = Depth.REPORT) -> Outline:
+    """Without empty sections. `more` sections follow the headline.
 
-
-def brief_outline(subject: Subject) -> Outline:
-    """Without the pictures, and the sections that only the report has."""
-    outline = whole_outline(subject)
-    sections = [
-        Section(section.title, [block for block in section.blocks if not isinstance(block, Picture)])
-        for section in outline.sections
-        if section.in_brief
-    ]
-    return replace(outline, sections=sections)
+    Short of the report, the sections that only it has are left out, and need not be computed.
+    """
+    outline = _outline_of(subject, depth)
+    first, *others = [section for section in outline.down_to(depth) if section.blocks]
+    return replace(outline, sections=[first, *more, *others])

@@ -1,11 +1,13 @@
 """A methods paragraph, and the command that repeats a fit."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from bayesrisk._shell import command_lines
 from bayesrisk._words import counted, listed, percent
+from bayesrisk.analysis.document import Document
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.monte_carlo import Method
@@ -13,6 +15,8 @@ from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.bayes.priors.prior import Form, Priors, Source
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.shapes.columns import REPEATED_FLAGS
+from bayesrisk.model.curves import AveragedCurve, CompositeCurve
+from bayesrisk.model.kinds import Joint
 from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.studies.what_if import WHAT_IF
@@ -33,7 +37,7 @@ _KINDS = {
 }
 
 
-def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
+def methods_paragraph(analysis: Analysis, result: Document) -> str:
     specification = analysis.setup.specification
     versions = result["versions"]
     level = percent(result["level"])
@@ -49,10 +53,15 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
         if value is not None
     ]
     said = [
-        f"The thresholds of {counted(result['data']['specimens'], 'specimen')} ({kinds}) were modelled by the "
-        f"{analysis.model.curve.title} distribution of {result['reading']['load']}{covariates}"
+        f"The thresholds of {counted(result['data']['specimens'], 'specimen')} ({kinds}) were modelled by "
+        f"{_distribution(analysis)} of {result['reading']['load']}{covariates}"
         f"{', and with ' + listed(limits) if limits else ''}."
     ]
+    if isinstance(analysis.model.curve, AveragedCurve):
+        said.append(
+            "Classically, the families' curves were weighted by AICc, and their limits joined as model-averaged tail "
+            "areas."
+        )
     if analysis.has_mle:
         bands = listed(_BANDS[b] for b in analysis.options.bands if b in _BANDS and not analysis.bands.why_invalid(b))
         robust = f", with bias-reduced errors (CR2) clustered by {specification.group}" if specification.group else ""
@@ -74,6 +83,8 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
             said.append("The reported limits come from numerical integration of that posterior.")
         if any(prior["source"] == "default" for prior in posterior["priors"].values()):
             said.append("Default priors are scaled by the tested loads.")
+        if analysis.is_average:
+            said.append("The families had equal prior weights, and were weighted by their marginal likelihoods.")
         if specification.group:
             said.append(
                 f"A normal random intercept for each {specification.group} was integrated out of the reported curve."
@@ -89,6 +100,29 @@ def methods_paragraph(analysis: Analysis, result: dict[str, Any]) -> str:
     return " ".join([*said, f"The analysis used bayesrisk {versions['bayesrisk']}."])
 
 
+def _distribution(analysis: Analysis) -> str:
+    curve, joint = analysis.model.curve, analysis.setup.specification.joint
+    if isinstance(curve, AveragedCurve):
+        return f"an average over the {curve.member_titles} distributions"
+    if joint:
+        kind = "cumulative-link" if joint == Joint.ORDINAL else "continuation-ratio"
+        return f"one {joint} ({kind}) model of all severities, with the {curve.families[0].title} distribution"
+    return f"the {curve.title} distribution"
+
+
+def _stated_ranges(analysis: Analysis) -> dict[str, str]:
+    """A member's prior has its label."""
+    if analysis.priors is None:
+        return {}
+    curve, ranges = analysis.model.curve, {}
+    for at, (_, priors) in enumerate(analysis.priors.with_models(analysis.model)):
+        suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
+        for prior in priors.each:
+            if prior.source is Source.STATED and prior.form is not Form.PYMC:
+                ranges[prior.name + suffix] = "{:.10g}..{:.10g}".format(*prior.central_range)
+    return ranges
+
+
 def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[str]:
     """The words, from the arguments that were given; `changed` replaces some of them."""
     reading = dict(origin_of(analysis.data).arguments)
@@ -97,18 +131,16 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[st
     options = {
         name: value for name, value in asdict(analysis.options).items() if value != defaults[name] and name != "bayes"
     }
-    stated = (
-        [p for p in analysis.priors.each if p.source is Source.STATED and p.form is not Form.PYMC]
-        if analysis.priors
-        else []
-    )
-    priors = {prior.name: "{:.10g}..{:.10g}".format(*prior.central_range) for prior in stated}
+    specification = asdict(analysis.setup.specification)
+    del specification["shown"]
+    if groupings := specification.pop("groupings"):
+        reading["at_least"] = groupings
     seed = analysis.options.seed if analysis.has_posterior or Band.BOOTSTRAP in analysis.options.bands else None
     arguments = (
         reading
-        | asdict(analysis.setup.specification)
+        | specification
         | options
-        | {"prior": priors, "seed": seed, "no_bayes": not analysis.has_posterior}
+        | {"prior": _stated_ranges(analysis), "seed": seed, "no_bayes": not analysis.has_posterior}
     )
     words = ["bayesrisk", verb, source]
     for name, value in (arguments | changed).items():
@@ -128,13 +160,13 @@ def _word(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def reproduction(analysis: Analysis, result: dict[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
+def reproduction(analysis: Analysis, result: Mapping[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
     blocks: list[Block] = []
     for shell, line in command_lines(command_of(analysis, verb, **changed)).items():
         blocks += [f"In {shell}:", Code(line)] if shell else [Code(line)]
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
     priors = analysis.priors or Priors()
-    if priors.earlier or any(prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in priors.each):
+    if priors.earlier or any(prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in priors.every):
         blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")
     facts = {"seed": result["seed"], "data SHA-256": result.get("reading", {}).get("checksum")}
     facts["versions"] = ", ".join(f"{name} {version}" for name, version in result["versions"].items())

@@ -1,11 +1,11 @@
 """What a simulation shows."""
 
 from bayesrisk._words import counted, listed, number, percent
-from bayesrisk.output.blocks import Outline, Picture, Section, grid_of
+from bayesrisk.output.blocks import Depth, Outline, Picture, Section, grid_of
 from bayesrisk.planning.performance import Performance
 
 
-def simulation_outline(performance: Performance) -> Outline:
+def simulation_outline(performance: Performance, depth: Depth) -> Outline:
     result = performance.document()
     lines = [
         line
@@ -75,4 +75,4 @@ def simulation_outline(performance: Performance) -> Outline:
         about = f"posterior draws around {about}"
     subtitle = f"Truth: {truth['family']}, {about}. Fitted: {result['family']}. Seed {result['seed']}."
     title = f"{counted(result['series'], 'simulated run')} of the test series"
-    return Outline(title, subtitle, [section for section in sections if section.blocks], result["warnings"])
+    return Outline(title, subtitle, sections, performance.notices())

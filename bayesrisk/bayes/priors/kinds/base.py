@@ -18,6 +18,10 @@ class PriorKind(ABC):
     # Whether the posterior may have several modes, so that chains must start far apart.
     may_have_modes = False
 
+    def tests(self, model: Model) -> Model:
+        """The model with the rows that the defaults follow."""
+        return model
+
     @abstractmethod
     def defaults(self, expected: Expectation) -> Priors:
         """The default priors. Those of fixed local parameters are dropped afterwards."""

@@ -1,0 +1,176 @@
+"""The result in a few sentences, by the one method that we recommend for these data.
+
+That is the first of the posterior, the profile and Wald's method that no warning doubts. If all are doubted, the first
+is given, and said to be no basis for a decision.
+"""
+
+from collections.abc import Sequence
+from typing import TypedDict
+
+import numpy as np
+
+from bayesrisk._errors import Notice
+from bayesrisk._types import Array
+from bayesrisk._words import counted, listed, number, percent
+from bayesrisk.analysis.next_load import rough_next_load
+from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted, possible_bands
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import load_link, supported
+from bayesrisk.analysis.sentences import specimen_name
+from bayesrisk.analysis.specimen_influence import reported_influence
+from bayesrisk.analysis.tables import load_limits, reported_loads
+from bayesrisk.model.methods import Band
+
+# Two bands agree if no limit differs by more than this share of the recommended band's width on g.
+_AGREEING = 0.25
+# An estimate is given to so many digits that their rounding is under a twentieth of its band's width.
+_DIGITS = (3, 4, 5, 6)
+_LIMITS = {Band.POSTERIOR: "credible", Band.PROFILE: "profile", Band.WALD: "Wald"}
+
+
+class Answer(TypedDict):
+    """`text` has a paragraph on each line."""
+
+    method: str | None
+    trusted: bool
+    text: str
+
+
+def recommended_band(analysis: Analysis, notices: Sequence[Notice]) -> Band | None:
+    possible = possible_bands(analysis)
+    return next((band for band in possible if not is_doubted(band, notices)), possible[0] if possible else None)
+
+
+def loads_sentence(analysis: Analysis, notices: Sequence[Notice]) -> str:
+    """The first sentence of the answer."""
+    band = recommended_band(analysis, notices)
+    if band is None:
+        cause = "no method gives limits for this curve" if analysis.has_mle else "there is no maximum-likelihood curve"
+        return f"No load can be given: {cause}, and no posterior was asked for."
+    return _loads(analysis, band, _limits(analysis, band))
+
+
+def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
+    band = recommended_band(analysis, notices)
+    if band is None:
+        return Answer(method=None, trusted=False, text=loads_sentence(analysis, notices))
+    limits = _limits(analysis, band)
+    is_trusted = not is_doubted(band, notices) and not is_model_doubted(notices)
+    first: list[str | None] = [_loads(analysis, band, limits)]
+    if is_trusted:
+        first.append(_reason(analysis, band))
+    else:
+        first.append("Do not rely on these numbers until the cautions are dealt with.")
+    first.append(_agreement(analysis, band, limits, notices))
+    second = [_weightiest_specimen(analysis, band), _narrowing(analysis, limits)]
+    text = "\n".join(" ".join(filter(None, sentences)) for sentences in (first, second))
+    return Answer(method=band.value, trusted=is_trusted, text=text)
+
+
+def _limits(analysis: Analysis, band: Band) -> Array:
+    """The estimates, lower and upper limits of the reported loads, also by a band that was not asked for."""
+    table, options = reported_loads(analysis), analysis.options
+    own = table.loc[table["method"] == band, ["estimate", "lower", "upper"]].to_numpy().T
+    return own if own.size else load_limits(analysis, band, np.array(options.risks), analysis.x_at(), options.level)
+
+
+def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
+    if band.is_credible:
+        limits = supported(analysis, limits, load_link(analysis))
+    parts: list[str] = []
+    for risk, (estimate, lower, upper) in zip(analysis.options.risks, limits.T, strict=True):
+        digits = next((each for each in _DIGITS if 10.0 ** (2 - each) * abs(estimate) < upper - lower), _DIGITS[-1])
+        load, span = number(estimate, digits), _span(lower, upper, digits)
+        if not parts:
+            load, span = (
+                f"{analysis.load_name} = {load}",
+                f"{percent(analysis.options.level)} {_LIMITS[band]} limits: {span}",
+            )
+        parts.append(f"{percent(risk)} at {load} ({span})")
+    return f"The risk reaches {listed(parts, len(parts))}."
+
+
+def _span(lower: float, upper: float, digits: int) -> str:
+    if np.isfinite(lower) and np.isfinite(upper):
+        return f"{number(lower, digits)} to {number(upper, digits)}"
+    if np.isfinite(lower):
+        return f"from {number(lower, digits)}, without an upper limit"
+    return f"up to {number(upper, digits)}, without a lower limit" if np.isfinite(upper) else "none exist"
+
+
+def _reason(analysis: Analysis, band: Band) -> str:
+    if band is Band.WALD:
+        return "We recommend the Wald limits, as this model has no others that can be trusted."
+    if band is Band.PROFILE:
+        cause = (
+            "a caution doubts the posterior" if analysis.has_posterior else "they keep their level better than Wald's"
+        )
+        return f"We recommend the profile limits, as {cause}."
+    if not analysis.has_mle:
+        cause = "these data have no classical estimate"
+    elif analysis.setup.groups:
+        cause = f"it allows for the scatter from one {analysis.setup.specification.group} to another"
+    elif analysis.needed_priors.is_informed:
+        cause = "it includes what was known before"
+    elif analysis.is_average:
+        cause = "it allows both for few tests and for the unknown family"
+    else:
+        cause = "its limits keep their level even with few tests"
+    return f"We recommend the posterior, as {cause}."
+
+
+def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[Notice]) -> str | None:
+    """Against the next best classical band."""
+    others = [each for each in possible_bands(analysis) if each is not band and not each.is_credible]
+    if not others:
+        return None
+    other, g = others[0], analysis.model.curve.axis.g
+    theirs = _limits(analysis, other)
+    with np.errstate(invalid="ignore"):
+        _, lower, upper = g(limits)
+        _, their_lower, their_upper = g(theirs)
+        gaps = np.fmax(np.abs(their_lower - lower), np.abs(their_upper - upper)) / (upper - lower)
+    gaps = np.nan_to_num(gaps, nan=np.inf, posinf=np.inf)
+    if gaps.max() <= _AGREEING:
+        said = f"The {_LIMITS[other]} limits agree"
+    else:
+        worst = int(gaps.argmax())
+        risk = percent(analysis.options.risks[worst])
+        said = (
+            f"The {_LIMITS[other]} limits differ, most at {risk} risk ({_span(theirs[1, worst], theirs[2, worst], 3)})"
+        )
+    is_wald_rough = Band.WALD in others[1:] and any(notice.code == "wald-rough" for notice in notices)
+    return f"{said}; Wald's tend to be too narrow." if is_wald_rough else f"{said}."
+
+
+def _weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
+    table = reported_influence(analysis)
+    effects = table["loo_shift"] if band.is_credible else table["deletion"].fillna(table["one_step"])
+    if effects.isna().all():
+        return None
+    line, effect = table.loc[effects.abs().idxmax()], effects[effects.abs().idxmax()]
+    name = specimen_name(analysis, line)
+    said = f"{name[0].upper()}{name[1:]} matters most: without it,"
+    if np.isinf(effect):
+        return f"{said} there is no maximum-likelihood curve."
+    size = number(abs(effect), 2)
+    if analysis.on_log_axis:
+        size = f"{number(100 * abs(np.expm1(min(-effect, 50.0))), 2)}%"
+    risk = percent(analysis.options.influence_risk)
+    return f"{said} the load at {risk} risk would be {size} {'lower' if effect > 0 else 'higher'}."
+
+
+def _narrowing(analysis: Analysis, limits: Array) -> str:
+    counts = analysis.data.counts
+    if analysis.setup.groups:
+        return f"Specimens from a further {analysis.setup.specification.group} would narrow the band most."
+    if not counts["injured"] and (failures := counts["exact"] + counts["interval"]):
+        how = "from longer tests or more specimens" if counts["uninjured"] else "from more specimens"
+        return f"To halve the band's width takes about {counted(4 * failures, 'failure')} in all, {how}."
+    with np.errstate(invalid="ignore"):
+        _, lower, upper = analysis.model.curve.axis.g(limits)
+        risk = analysis.options.risks[int(np.nan_to_num(upper - lower).argmax())]
+    low, high = analysis.tested_range
+    digits = 2 if high - low > 0.5 * max(abs(low), abs(high)) else 3
+    load = number(float(f"{rough_next_load(analysis, risk):.{digits}g}"))
+    return f"More tests near {load} would do most to narrow the band at {percent(risk)} risk."

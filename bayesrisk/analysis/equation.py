@@ -1,0 +1,71 @@
+"""The parameters with which the recommended curve is written as an equation.
+
+The MLE is a curve of the family. The posterior median is taken load by load, so it is not quite one, and neither is the
+curve of the parameters' own medians. The equation is the family's curve that comes nearest to it, above all at the
+reported risks, and it is given with its largest difference in risk.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+from scipy.optimize import least_squares
+
+from bayesrisk._types import Array
+from bayesrisk.analysis.document import reported_answer
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.classical.searches import search_of
+from bayesrisk.classical.searches.base import free_space
+from bayesrisk.model.methods import Band, Estimator
+from bayesrisk.model.parameters import Role
+
+_RISKS = np.array([0.01, 0.025, 0.05, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 0.95, 0.99])
+# How much more a reported risk counts than the others, and the pull towards the parameters' medians.
+_REPORTED_WEIGHT = 30.0
+_PULL = 0.02
+
+
+class Equation(NamedTuple):
+    """`difference` is the largest in risk from the estimator's own curve, from 1% to 99% risk."""
+
+    estimator: Estimator
+    theta: Array
+    difference: float = 0.0
+
+
+def recommended_equation(analysis: Analysis, x: Array) -> Equation | None:
+    if reported_answer(analysis)["method"] == Band.POSTERIOR:
+        return _posterior_equation(analysis, x)
+    return mle_equation(analysis)
+
+
+def mle_equation(analysis: Analysis) -> Equation | None:
+    return Equation(Estimator.MLE, analysis.estimate.theta) if analysis.has_mle else None
+
+
+def _posterior_equation(analysis: Analysis, x: Array) -> Equation:
+    """Coefficients, and the weights of families, stay at their posterior medians and means."""
+    curve, draws = analysis.model.curve, analysis.posterior.curves
+    start, space = draws.quantiles(draws.theta, [0.5])[0], free_space(analysis.model)
+    for parameter in curve.parameters.unnamed:
+        start[parameter] = draws.mean(draws.theta[:, parameter])
+    for parameter in curve.parameters:
+        if parameter.role in (Role.COEFFICIENT, Role.MEMBER_COEFFICIENT) or parameter in curve.parameters.unnamed:
+            space = space.holding(parameter.index, start[parameter])
+    risks = np.union1d(_RISKS, analysis.options.risks)
+    loads = draws.quantiles(draws.load(x, risks), [0.5])[0]
+    weights = np.where(np.isin(risks, analysis.options.risks), _REPORTED_WEIGHT, 1.0) * (4 * risks * (1 - risks)) ** 0.5
+
+    def risks_of(free: Array) -> Array:
+        theta = space.point(free)
+        return curve.risk(theta, curve.shift(theta, x), loads)
+
+    def residuals(free: Array) -> Array:
+        misses = special.logit(np.clip(risks_of(free), 1e-12, 1 - 1e-12)) - special.logit(risks)
+        return np.append(weights * misses, _PULL * (free - start[space.free]))
+
+    best = start[space.free]
+    if len(best):
+        lower, upper = (bound[space.free] for bound in search_of(analysis.model).box())
+        best = least_squares(residuals, np.clip(best, lower, upper), bounds=(lower, upper), max_nfev=40).x
+    return Equation(Estimator.POSTERIOR, space.point(best), float(np.abs(risks_of(best) - risks).max()))

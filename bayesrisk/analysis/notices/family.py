@@ -1,0 +1,92 @@
+"""Warnings about the form of the curve: that it does not fit, or that another family would change the answer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bayesrisk._errors import Notice, note
+from bayesrisk._words import listed, number, percent
+from bayesrisk.analysis.averaging import across_families
+from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.analysis.posterior_checks import predictive_table
+from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.bayes.checks import predictive_runs
+from bayesrisk.classical.goodness import LEVEL, Misfit, anderson_darling, pearson
+from bayesrisk.data.observations import origin_of
+from bayesrisk.model.methods import Band
+
+# How far the average's estimate, or a limit on the outside, may lie from the fit's own, in widths of the narrower band.
+_NOTED_SHIFT = 0.25
+_GRAVE_SHIFT = 0.7
+
+
+@once
+def lack_of_fit_of(analysis: Analysis) -> Misfit | None:
+    """A table of groups is judged group by group, so that two groups at one load can be seen to differ."""
+    model, setup = analysis.model, analysis.setup
+    if not analysis.has_mle or setup.groups:
+        return None
+    if not model.rows.is_binary:
+        return anderson_darling(model, analysis.estimate)
+    is_grouped = not {"total", "grades"}.isdisjoint(origin_of(setup.data).arguments)
+    return pearson(model, analysis.estimate, setup.index, setup.data.count, setup.data.row if is_grouped else None)
+
+
+def poor_fit(analysis: Analysis) -> Iterator[Notice]:
+    misfit = lack_of_fit_of(analysis)
+    if misfit and misfit.p_value < LEVEL:
+        yield Notice("poor-fit", _in_words(misfit))
+    elif analysis.has_posterior:
+        yield from _poor_prediction(analysis)
+
+
+def _in_words(misfit: Misfit) -> str:
+    if misfit.df is not None:
+        return (
+            f"The shares of injuries scatter about the curve more than chance allows (Pearson's χ² is "
+            f"{misfit.statistic:.1f} on {misfit.df} degrees of freedom), so the limits are too narrow. Look for a "
+            "covariate or batches (--group), or try `compare`."
+        )
+    return (
+        f"The failures do not follow this family (Anderson–Darling, p < {LEVEL:g}). Look for two kinds of specimen, "
+        "and give what tells them apart as a covariate; or try `compare`, or a mixture such as weibull+weibull."
+    )
+
+
+def _poor_prediction(analysis: Analysis) -> Iterator[Notice]:
+    """The load intervals share one level, by Bonferroni's rule."""
+    if not predictive_runs(analysis.model.rows):
+        yield note("pointwise-too-large", "There are too many specimens for the predictive check; it is left out.")
+        return
+    check = predictive_table(analysis)
+    missed = check[check["p_value"] < 2 * LEVEL / len(check)]
+    if len(missed):
+        places = listed(f"{number(a)} to {number(b)}" for a, b in zip(missed["from"], missed["to"], strict=True))
+        message = f"The curve does not predict the number of injuries at loads from {places}."
+        yield Notice("poor-fit", f"{message} Check those tests, or try `compare`.")
+
+
+def family_matters(analysis: Analysis) -> Iterator[Notice]:
+    """Each is judged by its best band. A limit of the average that lies inside the fit's own changes nothing."""
+    across = across_families(analysis)
+    if across is None:
+        return
+    band = next(band for band in (Band.POSTERIOR, Band.PROFILE, Band.WALD) if (across["method"] == band).any())
+    own, averaged = (
+        table.loc[table["method"] == band, ["estimate", "lower", "upper"]].to_numpy().T
+        for table in (reported_loads(analysis), across)
+    )
+    with np.errstate(invalid="ignore"):
+        g_own, g_averaged = np.log(np.maximum([own, averaged], 1e-300))
+        moved, lower, upper = g_averaged - g_own
+        width = np.fmin(g_own[2] - g_own[1], g_averaged[2] - g_averaged[1])
+        shifts = np.nan_to_num(np.max([np.abs(moved), -lower, upper], axis=0) / width, posinf=0.0)
+    worst = int(shifts.argmax())
+    if shifts[worst] > _NOTED_SHIFT:
+        estimate, low, high = (number(value, 3) for value in averaged[:, worst])
+        message = (
+            f"The family matters at {percent(analysis.options.risks[worst])} risk: averaged over four families, the "
+            f"load is {estimate} ({low} to {high}), against {number(own[0, worst], 3)}. Unless you have a reason for "
+            f"{analysis.family}, give --family average."
+        )
+        yield note("family-matters", message, is_caution=shifts[worst] > _GRAVE_SHIFT)

@@ -1,0 +1,105 @@
+"""A composite curve's posterior, from those of its members.
+
+The steps of a sequential model share no parameter, so their posteriors are independent, and draws are put side by side.
+
+An average's posterior is the mixture of the families' own, each weighted by its marginal likelihood. A draw belongs to
+one family. The other families' entries hold draws from their own posteriors, as in the product space of Carlin and Chib
+(1995), so that every parameter has its distribution given its family.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.monte_carlo import Method, Refinement
+from bayesrisk.bayes.posterior import Algorithm, Posterior
+from bayesrisk.model.curves import CompositeCurve, Curve
+from bayesrisk.model.specification import Model
+
+# The name of the variable that says which family a draw belongs to.
+FAMILY = "family"
+
+# How many curves stand for the product of integrated steps.
+_PAIRED = 16_000
+# A family with less weight is left out of the curves.
+_NEGLIGIBLE = 1e-9
+
+
+def member_prefixes(curve: Curve) -> list[str]:
+    """What PyMC puts before the names of each member's variables."""
+    return [f"{label}::" for label in curve.labels] if isinstance(curve, CompositeCurve) else [""]
+
+
+def joined_posterior(model: Model, members: Sequence[Posterior], weights: Array | None, seed: int) -> Posterior:
+    """`weights` are the families' in an average, and None for steps."""
+    rng = np.random.default_rng(seed)
+    natural, modes = [each.natural for each in members], [each.mode for each in members]
+    log_priors = np.array([each.log_prior for each in members])
+    variables = {
+        prefix + name: values
+        for prefix, each in zip(member_prefixes(model.curve), members, strict=True)
+        for name, values in each.variables.items()
+    }
+    if weights is None:
+        log_prior = log_priors.sum(axis=0)
+    else:
+        family = variables[FAMILY] = _in_proportion(weights, log_priors[0].size, rng).reshape(log_priors[0].shape)
+        natural.append(np.eye(len(members))[family])
+        modes.append(weights)
+        log_prior = np.choose(family, log_priors)
+    return Posterior(
+        model=model,
+        natural=np.concatenate(natural, axis=-1),
+        groups=None,
+        variables=variables,
+        log_prior=log_prior,
+        statistics={"diverging": np.any([each.statistics["diverging"] for each in members], axis=0)},
+        mode=np.concatenate(modes),
+        target_accept=max(each.target_accept for each in members),
+        refinement=_refinement(model.curve, members, weights, rng),
+        algorithm=next((each.algorithm for each in members if each.algorithm is not Algorithm.NUTS), Algorithm.NUTS),
+    )
+
+
+def _refinement(
+    curve: Curve, members: Sequence[Posterior], weights: Array | None, rng: np.random.Generator
+) -> Refinement | None:
+    curves = [each.curves for each in members]
+    if weights is not None:
+        is_integrated = all(each.method is Method.INTEGRATION for each in members)
+        method = Method.INTEGRATION if is_integrated else Method.SAMPLING
+        draws = averaged_draws(curve, curves, weights, method)
+        return Refinement(method, curve.natural(draws.theta), weights=draws.weights)
+    if all(each.refinement is None for each in members):
+        return None
+    count = min(_PAIRED if each.weights is not None else len(each.theta) for each in curves)
+    theta = [
+        each.theta[:count] if each.weights is None else each.theta[_in_proportion(each.weights, count, rng)]
+        for each in curves
+    ]
+    return Refinement(Method.SAMPLING, curve.natural(np.hstack(theta)))
+
+
+def averaged_draws(curve: Curve, members: Sequence[Draws], weights: Array, method: Method) -> Draws:
+    """All of the members' curves, in an order that keeps the batches by which the Monte Carlo error is measured."""
+    rng = np.random.default_rng(0)
+    thetas, shares, places = [], [], []
+    for at in np.flatnonzero(weights > _NEGLIGIBLE).tolist():
+        own, count = members[at], len(members[at].theta)
+        parts = [each.theta[_in_proportion(each.probabilities, count, rng)] for each in members]
+        parts[at] = own.theta
+        thetas.append(np.hstack([*parts, np.tile(np.eye(len(members))[at], (count, 1))]))
+        shares.append(weights[at] * own.probabilities)
+        is_lattice_among_chains = method is Method.SAMPLING and own.weights is not None
+        places.append((rng.permutation(count) if is_lattice_among_chains else np.arange(count)) / count)
+    order = np.argsort(np.concatenate(places), kind="stable")
+    share = np.concatenate(shares)[order]
+    return Draws(curve, np.vstack(thetas)[order], weights=share / share.sum())
+
+
+def _in_proportion(weights: Array, count: int, rng: np.random.Generator) -> Array:
+    """Indices in random order, each as often as its weight asks: systematic resampling."""
+    chosen = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
+    return rng.permutation(np.minimum(chosen, len(weights) - 1))

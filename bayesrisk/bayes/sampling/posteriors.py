@@ -1,0 +1,50 @@
+"""The posterior of any model. A composite curve's members are sampled one by one, and then joined."""
+
+from dataclasses import replace
+
+from scipy import special
+
+from bayesrisk.bayes.joining import joined_posterior
+from bayesrisk.bayes.posterior import Posterior
+from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.sampling.compiled import Compiled
+from bayesrisk.bayes.sampling.sampler import Reported, Sampler, own_seed
+from bayesrisk.model.curves import AveragedCurve
+from bayesrisk.model.specification import Model
+
+__all__ = ["Reported", "compile_all", "sample"]
+
+
+def compile_all(model: Model, priors: Priors, groups: int) -> None:
+    for member, own in priors.with_models(model):
+        Compiled.of(_with_a_row(member, model), own, groups)
+
+
+def sample(
+    model: Model,
+    priors: Priors,
+    draws: int,
+    seed: int,
+    groups: int = 0,
+    reported: Reported | None = None,
+    progress: bool = False,
+) -> Posterior:
+    """The chains; and if some loads are to be `reported`, curves that give sharper limits of them."""
+    is_average = isinstance(model.curve, AveragedCurve)
+    members, log_evidences = [], []
+    for at, (member, own) in enumerate(priors.with_models(model)):
+        # Steps must be independent. A family of an average gets the draws that it would get alone.
+        member_seed = seed if is_average or not at else own_seed(seed, 100 + at)
+        sampler = Sampler.of(_with_a_row(member, model), own, groups, progress)
+        posterior = sampler.chains(draws, member_seed)
+        members.append(posterior if reported is None else sampler.refined(posterior, reported, member_seed))
+        if is_average:
+            log_evidences.append(sampler.log_evidence(members[-1], seed))
+    if not priors.members:
+        return replace(members[0], model=model)
+    return joined_posterior(model, members, special.softmax(log_evidences) if is_average else None, seed)
+
+
+def _with_a_row(member: Model, whole: Model) -> Model:
+    """A step that nobody reached gets a row that weighs nothing, so that its posterior is its prior."""
+    return member if len(member.rows) else member.with_rows(whole.members[0].rows.weightless())

@@ -1,0 +1,49 @@
+"""What the curves of each value of a column show."""
+
+from bayesrisk._words import percent
+from bayesrisk.analysis.document import shown_document
+from bayesrisk.model.covariates import describe_point
+from bayesrisk.output.blocks import Depth, Outline, Section, grid_of
+from bayesrisk.output.outlines.loads import loads_grid, shown_loads_table
+from bayesrisk.output.outlines.methods_section import reproduction
+from bayesrisk.output.outlines.severities import answers_of, details_of_each
+from bayesrisk.studies.by_value import ByValueStudy, by_value
+
+_TESTS = {"location": "one location, given one sigma", "sigma": "one sigma", "curve": "one curve"}
+
+
+def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
+    first, level = study.first, percent(study.first.options.level)
+    loads = by_value({value: shown_loads_table(analysis) for value, analysis in study.analyses.items()})
+    tests = [line | {"test": _TESTS[line["test"]]} for line in study.tests.to_dict("records")]
+    ratios = [
+        line | {"risk": percent(line["risk"]), "probability_higher": round(line["probability_higher"], 2)}
+        for line in study.ratios.to_dict("records")
+    ]
+    of_ratios = {"risk": "risk", "value": study.column, "method": "band", "estimate": "ratio", "lower": "lower"}
+    of_ratios |= {"upper": "upper", "probability_higher": "P(higher)"}
+    of_tests = {"test": "", "lr": "likelihood ratio", "df": "df", "p_value": "p"}
+    reference = next(iter(study.analyses))
+    sections = [
+        Section(
+            "Tests of what they have in common", [grid_of(tests, of_tests, digits=3)] if tests else ["There are none."]
+        ),
+        Section(
+            f"Loads over those of {reference}, with {level} limits",
+            [grid_of(ratios, of_ratios, 3, 3)] if ratios else [],
+        ),
+        Section(
+            f"Loads, with {level} limits",
+            loads_grid(loads, {"value": study.column}) if len(loads) else [],
+            Depth.VERBOSE,
+        ),
+        Section("How the rows were read", [repr(study.pooled.data)]),
+    ]
+    if depth > Depth.BRIEF:
+        command = reproduction(first, shown_document(first), by=study.column)
+        sections += [*details_of_each(study.by_name()), Section("To reproduce it", command, Depth.REPORT)]
+    sizes = ", ".join(f"{analysis.data.specimens:,} of {value}" for value, analysis in study.analyses.items())
+    where = f"; at {describe_point(first.setup.at)}" if first.setup.at else ""
+    answer = f"{study.answer()}\n{answers_of(study.analyses)}"
+    title = f"Risk curves of {first.load_name}, by {study.column}"
+    return Outline(title, f"{first.model.curve.title}; {sizes}{where}", sections, study.notices(), answer)

@@ -1,0 +1,78 @@
+"""What a comparison of families shows."""
+
+from bayesrisk._words import listed, percent
+from bayesrisk.analysis.precision import load_link, supported_lines
+from bayesrisk.output.blocks import Block, Depth, Outline, Section, grid_of
+from bayesrisk.output.outlines.loads import loads_grid, subtitle_of
+from bayesrisk.output.outlines.methods_section import reproduction
+from bayesrisk.studies.families import FamilyStudy
+
+_TWO_DECIMALS = ("loglik", "aic", "aicc", "elpd", "elpd_difference", "difference_se", "weight")
+
+
+def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
+    result = study.document()
+    analysis = study.first
+    families = [
+        line | {k: None if line[k] is None else f"{line[k]:.2f}" for k in _TWO_DECIMALS} for line in result["families"]
+    ]
+    columns = {"family": "family", "status": "MLE", "loglik": "lnL", "g": "G", "aic": "AIC", "aicc": "AICc"}
+    by_loo = {
+        "family": "family",
+        "elpd": "elpd",
+        "elpd_difference": "behind the best",
+        "difference_se": "SE",
+        "weight": "weight",
+    }
+    older = [line | {"loglik": None if line["loglik"] is None else f"{line['loglik']:.2f}"} for line in result["older"]]
+    loads = study.reported_loads()
+    for name, each in study.analyses.items():  # the average gets the digits of the least precise family
+        loads = supported_lines(each, loads, load_link(each), loads["family"].isin([name, "average"]).to_numpy())
+    band = "credible" if analysis.has_posterior else next(iter(analysis.options.bands), "no")
+    sections = [
+        Section("Families, by AIC", [grid_of(families, columns, labels=2, digits=3)]),
+        Section(
+            "Older and non-parametric curves",
+            [
+                grid_of(
+                    older,
+                    {
+                        "method": "method",
+                        "reason": "none, because",
+                        "loglik": "lnL",
+                        "g": "G",
+                        "mean": "mean",
+                        "sd": "sd",
+                    },
+                    2,
+                    3,
+                ),
+                *(["These leave the covariates out."] if analysis.has_covariates else []),
+            ],
+        ),
+        Section(
+            "Families, by leave-one-out",
+            [grid_of(sorted(families, key=lambda line: -float(line["elpd"])), by_loo)] if families[0]["elpd"] else [],
+        ),
+        Section(
+            f"Loads, with {percent(result['level'])} {band} limits",
+            [*loads_grid(loads, {"family": "family"}), *_left_out_of_average(study)] if len(loads) else [],
+        ),
+        Section("How the rows were read", [repr(analysis.data)]),
+        Section(
+            "To reproduce it",
+            reproduction(
+                analysis, result, "compare", family=None, families=list(study.analyses) if study.are_named else None
+            ),
+            Depth.REPORT,
+        ),
+    ]
+    title = f"Families of risk curves of {analysis.load_name}"
+    return Outline(title, subtitle_of(analysis), sections, study.notices())
+
+
+def _left_out_of_average(study: FamilyStudy) -> list[Block]:
+    left_out = [name for name in study.analyses if name not in study.averaged]
+    if not study.has_average or not left_out:
+        return []
+    return [f"The average leaves out {listed(left_out)}, which give a risk below a load of 0."]

@@ -1,0 +1,64 @@
+"""The table of loads, and the line under a title, as every kind of result shows them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk._errors import Notice
+from bayesrisk._words import counted, number, percent
+from bayesrisk.analysis.document import reported_warnings
+from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import load_link, supported_lines
+from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.methods import Band
+from bayesrisk.output.blocks import Block, grid_of
+
+_FLATTERING = ("good", "fair")
+_DOUBTED = "doubted"
+
+
+def subtitle_of(analysis: Analysis) -> str:
+    setup = analysis.setup
+    where = f", at {describe_point(setup.at)}" if setup.at else ""
+    groups = f", for a new {setup.specification.group} (of {len(setup.groups)} tested)" if setup.groups else ""
+    return f"{counted(setup.data.specimens, 'specimen')}{where}{groups}"
+
+
+def without_flattery(table: pd.DataFrame, notices: Sequence[Notice]) -> pd.DataFrame:
+    """A grade rewards a narrow band. One that a warning doubts is not graded good or fair for being too narrow."""
+    doubted = [is_model_doubted(notices) or is_doubted(Band(method), notices) for method in table["method"]]
+    return table.assign(
+        grade=table["grade"].mask(table["grade"].isin(_FLATTERING) & np.array(doubted, dtype=bool), _DOUBTED)
+    )
+
+
+def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The reported loads, or another such table of this fit, with the digits and the grades that they deserve."""
+    table = reported_loads(analysis) if table is None else table
+    if not len(table):
+        return table
+    return without_flattery(supported_lines(analysis, table, load_link(analysis)), reported_warnings(analysis))
+
+
+def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list[Block]:
+    """A table of `load_at`, with the columns `first` before its own."""
+    lines = []
+    for line in table.to_dict("records"):
+        mark = "*" if line["extrapolated"] else ""
+        lines.append(line | {"risk": percent(line["risk"]), "estimate": number(line["estimate"]) + mark})
+    columns = {
+        "risk": "risk",
+        **(first or {}),
+        "method": "band",
+        "estimate": "load",
+        "lower": "lower",
+        "upper": "upper",
+        "grade": "grade",
+    }
+    remarks = ["* Outside the tested loads."] if table["extrapolated"].any() else []
+    if (table["grade"] == _DOUBTED).any():
+        remarks.append("A band that a warning doubts gets no good grade.")
+    return [grid_of(lines, columns, labels=len(columns) - 4), *([" ".join(remarks)] if remarks else [])]
