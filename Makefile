@@ -3,10 +3,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lowest lint docs manual bench coverage
+.PHONY: demo app test lowest lint docs manual bench coverage
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesrisk demo --out results
+
+app: $(VENV)/.installed
+	$(BIN)/bayesrisk serve
 
 test: $(VENV)/.installed-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile
@@ -40,6 +43,10 @@ bench:
 coverage: $(VENV)/.installed
 	$(BIN)/python benchmarks/coverage_study.py
 	$(BIN)/python benchmarks/simulated_plans.py
+	$(BIN)/python benchmarks/averaged_coverage.py
+	$(BIN)/python benchmarks/joint_coverage.py
+	$(BIN)/python benchmarks/warning_rates.py
+	$(BIN)/python benchmarks/false_winners.py
 	$(BIN)/python benchmarks/sampler_sweep.py
 
 $(BIN)/python:

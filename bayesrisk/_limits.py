@@ -12,6 +12,13 @@ COLUMNS_JUDGED = 100
 MODEL_COLUMNS = 200
 BAD_CELLS_SHOWN = 20
 
+# The local page: one upload, all that are kept, and the rows, columns and bad cells that it shows.
+UPLOAD_BYTES = 20_000_000
+KEPT_UPLOAD_BYTES = 200_000_000
+PREVIEW_ROWS = 200
+PREVIEW_COLUMNS = 100
+BAD_CELLS_MARKED = 200
+
 # Distinct rows of a plain family at 1,000 draws; costlier models count for more.
 POSTERIOR_WORK = 20_000
 # Draws × specimens of a stored pointwise log-likelihood, at 8 bytes each.

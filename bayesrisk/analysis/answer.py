@@ -17,7 +17,7 @@ from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted, poss
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, supported
 from bayesrisk.analysis.sentences import specimen_name
-from bayesrisk.analysis.specimen_influence import reported_influence
+from bayesrisk.analysis.specimen_influence import most_influential, reported_influence
 from bayesrisk.analysis.tables import load_limits, reported_loads
 from bayesrisk.model.methods import Band
 
@@ -144,11 +144,12 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
 
 
 def _weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
-    table = reported_influence(analysis)
-    effects = table["loo_shift"] if band.is_credible else table["deletion"].fillna(table["one_step"])
+    """The one that heads the table of influence, with its effect by the recommended method."""
+    top = most_influential(reported_influence(analysis), 1)
+    effects = top["loo_shift"] if band.is_credible else top["deletion"].fillna(top["one_step"])
     if effects.isna().all():
         return None
-    line, effect = table.loc[effects.abs().idxmax()], effects[effects.abs().idxmax()]
+    line, effect = top.iloc[0], effects.iloc[0]
     name = specimen_name(analysis, line)
     said = f"{name[0].upper()}{name[1:]} matters most: without it,"
     if np.isinf(effect):

@@ -9,7 +9,7 @@ import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +17,7 @@ import numpy as np
 from bayesrisk import _defaults, _limits
 from bayesrisk._arguments import share_of
 from bayesrisk._errors import InputError, Notice, ReliabilityWarning
+from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk._words import number

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from bayesrisk._errors import InputError, Notice
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
 from bayesrisk.analysis.document import reported_warnings

@@ -1,4 +1,4 @@
-"""All that a front (cli/) may use beyond the public names. It is private, and import-linter holds fronts to it.
+"""All that a front (cli/ or web/) may use beyond the public names. It is private.
 
 A front adds sections of its own to a result's summary, so it gets the blocks and the means to print and write them.
 The functions here take public results, so that no front ever holds an analysis.
@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 
 from bayesrisk._errors import restored_notice
+from bayesrisk._words import number
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import fit_notices, said_once
 from bayesrisk.analysis.precision import load_link, supported_lines, supported_shares
@@ -41,8 +42,6 @@ __all__ = [
     "console_for",
     "csv_text",
     "frame_grid",
-    "loads_grid",
-    "main_warnings",
     "plain",
     "print_result",
     "print_section",
@@ -54,6 +53,7 @@ __all__ = [
     "printable_shares",
     "reported_point",
     "warnings_that_last",
+    "what_if",
     "what_if_picture",
     "write_folder",
     "write_table",
@@ -137,3 +137,26 @@ def columns_in_formula(formula: str) -> list[str]:
 def what_if_picture(others: Mapping[str, Fit]) -> Picture:
     analyses = {name: subject_of(other) for name, other in others.items()}
     return Picture("what-if", "The curve with all data, and the what-if refits.", {"others": analyses})
+
+
+def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], list[Block]]:
+    """A refit beside the fit, for the JSON and as blocks."""
+    loads = other.load_at()
+    notices = main_warnings(other)
+    has_curves = "none" not in (fit.mle.status, other.mle.status) or fit.posterior is not None
+    gap = fit.difference(other, over) if has_curves else None
+    blocks: list[Block] = [notice.message for notice in notices]
+    if gap:
+        blocks.append(
+            f"From {number(gap.over[0])} to {number(gap.over[1])}, the "
+            f"{'MLE' if gap.method == 'mle' else 'posterior'} curves "
+            f"differ by at most {100 * gap.largest:.1f} percentage points of risk, at a load of {number(gap.load)}."
+        )
+    content = {
+        "data": other.data.counts,
+        "mle": other.mle,
+        "loads": loads,
+        "difference": gap,
+        "warnings": notices,
+    }
+    return content, [*blocks, *(loads_grid(printable_loads(other, loads)) if len(loads) else [])]

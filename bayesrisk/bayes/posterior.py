@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.monte_carlo import Method, Precision, Refinement

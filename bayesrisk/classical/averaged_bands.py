@@ -5,11 +5,11 @@ up to the stated share, so it allows for the choice of family. The delta method 
 """
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.bands import Bands, Limits
 from bayesrisk.classical.delta_method import DeltaMethod

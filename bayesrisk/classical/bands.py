@@ -6,11 +6,11 @@ the curve's own score for a risk. The other methods have modules of their own. d
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk._words import listed, percent

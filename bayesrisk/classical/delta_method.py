@@ -6,11 +6,11 @@ groups can agree closely by chance, and sharing a donor does not add information
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.clustered import Clustered
 from bayesrisk.classical.estimate import Estimate

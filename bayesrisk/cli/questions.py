@@ -10,7 +10,7 @@ import bayesrisk as br
 from bayesrisk import _defaults
 from bayesrisk._words import number, percent
 from bayesrisk.api import bridge
-from bayesrisk.api.bridge import Block, Section, frame_grid, loads_grid, main_warnings, plain, what_if_picture
+from bayesrisk.api.bridge import Section, frame_grid, plain, what_if_picture
 
 _NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test"}
 _TOLERANCE = "The tolerance bound is exact, and is the classical one to report; in small samples Wald's is too high."
@@ -61,7 +61,7 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
         )
         sections.append(Section("Test of no trend with load", [said]))
     for name, other in others.items():
-        content, blocks = _what_if(fit, other, flags["over"])
+        content, blocks = bridge.what_if(fit, other, flags["over"])
         found.setdefault("what_if", []).append({"name": name, **content})
         if name == list(others)[-1]:
             blocks.append(what_if_picture(others))
@@ -121,25 +121,3 @@ def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
         table = fit.median_ranks()
         tables["median_ranks"] = _Answer("Median-rank limits", table, table)
     return tables
-
-
-def _what_if(fit: br.Fit, other: br.Fit, over: str | None) -> tuple[dict[str, Any], list[Block]]:
-    loads = other.load_at()
-    notices = main_warnings(other)
-    has_curves = "none" not in (fit.mle.status, other.mle.status) or fit.posterior is not None
-    gap = fit.difference(other, over) if has_curves else None
-    blocks: list[Block] = [notice.message for notice in notices]
-    if gap:
-        blocks.append(
-            f"From {number(gap.over[0])} to {number(gap.over[1])}, the "
-            f"{'MLE' if gap.method == 'mle' else 'posterior'} curves "
-            f"differ by at most {100 * gap.largest:.1f} percentage points of risk, at a load of {number(gap.load)}."
-        )
-    content = {
-        "data": other.data.counts,
-        "mle": other.mle,
-        "loads": loads,
-        "difference": gap,
-        "warnings": notices,
-    }
-    return content, [*blocks, *(loads_grid(bridge.printable_loads(other, loads)) if len(loads) else [])]

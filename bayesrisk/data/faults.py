@@ -1,7 +1,7 @@
 """Reads a table's columns while collecting every bad cell, so that all are reported at once."""
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,20 @@ FILL_OR_DROP = "has no value. Fill it in, or leave such rows out with --drop-mis
 _NO_NUMBER = "is not a number. Write the number alone, without a remark."
 
 
+class BadCell(NamedTuple):
+    """`position` counts the table's rows from 0. The `complaint` ends with the remedy."""
+
+    position: int
+    column: str
+    complaint: str
+
+
+class BadCellsError(InputError):
+    """It carries the `cells` that its message names, and more of them, for a page to mark in place."""
+
+    cells: list[BadCell]
+
+
 class Checker:
     """Typed access to the given rows of a table. Call `finish` before using what it returned."""
 
@@ -31,7 +45,7 @@ class Checker:
         # By column, the unit that is typed in its cells.
         self.units: dict[str, str] = {}
         self._faulty = np.zeros(len(table), dtype=bool)
-        self._faults: list[tuple[int, str]] = []
+        self._faults: list[BadCell] = []
         self._total = 0
 
     def reject(self, bad: Array, column: str, remedy: str) -> None:
@@ -40,9 +54,8 @@ class Checker:
         self._faulty[positions] = True
         self._total += len(positions)
         cells = self.table.cells(column)
-        for position in positions[: _limits.BAD_CELLS_SHOWN]:
-            place = f"Column {self.table.name(column)!r}, {self.table.where(position)}"
-            self._faults.append((position, f"{place}: {_complaint(cells[position], remedy)}"))
+        for position in positions[: _limits.BAD_CELLS_MARKED].tolist():
+            self._faults.append(BadCell(position, self.table.name(column), _complaint(cells[position], remedy)))
 
     def require(self, missing: Array, column: str, remedy: str = FILL_OR_DROP) -> None:
         """Drops the rows without a value, if that was asked for, and else rejects them."""
@@ -133,12 +146,18 @@ class Checker:
     def finish(self) -> None:
         if not self._total:
             return
-        shown = [text for _, text in sorted(self._faults)[: _limits.BAD_CELLS_SHOWN]]
-        if self._total == 1:
-            raise InputError(shown[0])
-        more = [f"… and {self._total - len(shown):,} more."] if self._total > len(shown) else []
-        title = f"{counted(self._total, 'cell')} of {self.table.source} cannot be used."
-        raise InputError("\n".join([title, *shown, *more]))
+        cells = sorted(self._faults)
+        lines = [
+            f"Column {cell.column!r}, {self.table.where(cell.position)}: {cell.complaint}"
+            for cell in cells[: _limits.BAD_CELLS_SHOWN]
+        ]
+        if self._total > len(lines):
+            lines.append(f"… and {self._total - len(lines):,} more.")
+        if self._total > 1:
+            lines.insert(0, f"{counted(self._total, 'cell')} of {self.table.source} cannot be used.")
+        error = BadCellsError("\n".join(lines))
+        error.cells = cells
+        raise error
 
 
 def _complaint(cell: Any, remedy: str) -> str:

@@ -4,11 +4,11 @@ Without a specimen, a family's log-likelihood rises by minus that specimen's, an
 """
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.influence.classical import ClassicalInfluence
 from bayesrisk.influence.curvature import Curvature, curvatures

@@ -6,11 +6,12 @@ standard errors.
 """
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk.classical.estimate import Estimate, NoMaximum

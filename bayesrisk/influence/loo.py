@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws

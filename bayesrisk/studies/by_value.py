@@ -12,7 +12,6 @@ The values' posteriors are independent, so the ratio of two loads is taken over 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ import pandas as pd
 from scipy import special
 
 from bayesrisk._errors import Notice, note
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.document import document_of, reported_warnings

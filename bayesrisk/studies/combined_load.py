@@ -6,7 +6,6 @@ critical values, and weight = A*/B*. model/curves/combined.py says how the curve
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 from scipy import special
 
 from bayesrisk._errors import InputError, Notice
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
 from bayesrisk.analysis.estimates import loo_summary, map_summary, mle_summary, posterior_summary, profile_limits

@@ -6,7 +6,6 @@ ties are said: an AIC within 2 of the best, or, where no family has an MLE, an e
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ import pandas as pd
 from scipy import special
 
 from bayesrisk._errors import InputError, Notice, note
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed
 from bayesrisk.analysis.estimates import mle_point_summary

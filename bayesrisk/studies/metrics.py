@@ -9,7 +9,6 @@ One load wins only if it beats every other by more than the error of their paire
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ import pandas as pd
 from scipy import special
 
 from bayesrisk._errors import Notice, note
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed
 from bayesrisk.analysis.json_values import FORMAT, plain, versions

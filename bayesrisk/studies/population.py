@@ -6,13 +6,13 @@ on the logit of the mean.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesrisk._errors import Notice
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import counted, percent
 from bayesrisk.analysis.json_values import FORMAT, plain

@@ -5,7 +5,6 @@ expected, by a normal approximation whose variance holds both the specimens' own
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ import pandas as pd
 from scipy import special
 
 from bayesrisk._errors import Notice
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import counted
 from bayesrisk.analysis.json_values import FORMAT, plain

@@ -80,8 +80,9 @@ def _likely_cause(analysis: Analysis) -> str:
     priors = analysis.needed_priors
     stated = [prior.name for prior in priors.every if prior.source is Source.STATED]
     if stated:
-        return f"The likely cause is the stated prior on {listed(dict.fromkeys(stated))}: check its range and unit, or widen it."
-    if analysis.needed_priors.is_informed:
+        names = listed(dict.fromkeys(stated))
+        return f"The likely cause is the stated prior on {names}: check its range and unit, or widen it."
+    if priors.is_informed:
         return "The likely cause is the earlier study: check that its specimens and units are like these."
     if analysis.setup.groups:
         return (

@@ -61,9 +61,9 @@ class Compiled:
     @classmethod
     def of(cls, model: Model, priors: Priors, groups: int) -> "Compiled":
         blueprint, data = Blueprint.of(model, priors, groups), model_data(model, priors)
-        with _COMPILING:
-            if blueprint not in _PROGRAMS:
-                _PROGRAMS[blueprint] = _compile(blueprint, data)
+        if blueprint not in _PROGRAMS:
+            with _COMPILING:
+                _PROGRAMS[blueprint] = _PROGRAMS.get(blueprint) or _compile(blueprint, data)
         sigma_prior = priors.on(SingleCurve.log_sigma) if isinstance(model.curve, SingleCurve) else None
         return cls(model, groups, data, _PROGRAMS[blueprint], Warp.of(model, priors), sigma_prior)
 

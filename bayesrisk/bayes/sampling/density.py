@@ -1,9 +1,11 @@
 """A log density that can be evaluated and sampled. native.py and portable.py each make one from a graph."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol
 
+from bayesrisk._parallel import WATCHER
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.stack import nutpie, pm, pytensor
 
@@ -82,7 +84,11 @@ def run_nutpie(model: object, **settings: Any) -> Any:
     """nutpie's trace. A blocking call would swallow Ctrl-C, and return the draws so far as if they were all."""
     running = nutpie.sample(model, blocking=False, **settings)
     try:
+        while watcher := WATCHER.get():
+            with suppress(TimeoutError):
+                return running.wait(timeout=0.2)
+            watcher("Sampling the posterior", 0, 0)
         return running.wait()
-    except KeyboardInterrupt:
+    except BaseException:
         running.cancel()
         raise

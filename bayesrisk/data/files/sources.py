@@ -1,6 +1,7 @@
 """Where a table comes from: a path, standard input, an open file or a DataFrame."""
 
 import codecs
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -28,6 +29,14 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gbk", "cp949", "mac_roman", "cp850")
 
 
+class NamedBytes(io.BytesIO):
+    """A file's content, with the name that messages and commands are to call it by. No path is opened."""
+
+    def __init__(self, content: bytes, name: str) -> None:
+        super().__init__(content)
+        self.name = name
+
+
 def open_table(
     source: Source,
     wanted: Sequence[str] = (),
@@ -52,6 +61,8 @@ def open_table(
 
 def path_of(source: Source) -> str:
     """What stands for the source in a command."""
+    if isinstance(source, NamedBytes):
+        return source.name
     return os.fspath(source) if isinstance(source, str | os.PathLike) else "FILE"
 
 
@@ -59,7 +70,7 @@ def _read_bytes(source: Any) -> tuple[str, bytes]:
     if isinstance(source, str) and source == "-":
         name, content = "standard input", sys.stdin.buffer.read(_limits.BYTES + 1)
     elif hasattr(source, "read"):
-        name, content = "the table", source.read(_limits.BYTES + 1)
+        name, content = source.name if isinstance(source, NamedBytes) else "the table", source.read(_limits.BYTES + 1)
     elif isinstance(source, str | os.PathLike):
         path = Path(source)
         name = path.name

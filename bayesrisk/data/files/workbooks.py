@@ -35,15 +35,30 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
+def visible_sheets(name: str, content: bytes) -> list[str]:
+    """Their titles; none for a text file."""
+    if not is_workbook(content):
+        return []
+    with _damage_reported(name):
+        about = _opened(name, content).sheets_metadata
+    return [
+        each.name for each in about if (each.typ, each.visible) == (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
+    ]
+
+
+def _opened(name: str, content: bytes) -> CalamineWorkbook:
+    if content.startswith(_ZIP):
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            check_size(f"{name}, unpacked,", sum(entry.file_size for entry in archive.infolist()))
+    return CalamineWorkbook.from_filelike(io.BytesIO(content))
+
+
 def from_workbook(
     name: str, content: bytes, wanted: Sequence[str], sheet: str | int | None, decimal: str | None
 ) -> Table:
     """A hidden sheet is read only if it is asked for, or if it alone has the wanted columns."""
     with _damage_reported(name):
-        if content.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                check_size(f"{name}, unpacked,", sum(entry.file_size for entry in archive.infolist()))
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book = _opened(name, content)
         about = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         hidden = [each.name for each in about if each.visible != SheetVisibleEnum.Visible]
         visible = [each.name for each in about if each.name not in hidden]

@@ -69,6 +69,14 @@ def plot_curve(
     return ax
 
 
+def specimen_places(analysis: Analysis, ax: Axes) -> Array:
+    """Where each entry's mark lies in a curve's figure that is laid out: shares of its width and of its height."""
+    data = analysis.data
+    heights = np.where(np.isfinite(data.upper), _TOP, _BOTTOM)
+    loads = np.maximum(loads_of(data.lower, data.upper), ax.get_xlim()[0])
+    return (ax.transData - style.figure_around(ax).transFigure).transform(np.column_stack([loads, heights]))
+
+
 def plot_stage(analysis: Analysis) -> tuple[Figure, dict[str, float]]:
     """The figure without its curves, for the report to draw on; and where its axes lie, in points."""
     ax = style.axes_for(style.detached_axes())

@@ -1,0 +1,1 @@
+"""The local page: a thin front on the public names, with no statistics."""
