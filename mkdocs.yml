@@ -29,6 +29,8 @@ nav:
   - index.md
   - Tutorial: tutorial.md
   - Life data: life-data.md
+  - A whole study: whole-study.md
+  - The local page: local-page.md
   - Using it:
       - tables.md
       - families.md
@@ -36,6 +38,7 @@ nav:
       - priors.md
       - sampling.md
       - influence.md
+      - severities.md
       - studies.md
       - planning.md
       - figures.md

@@ -116,7 +116,7 @@ def bayesian():
     cores = f"6,000 series took {one.seconds:.1f} s on one core and {two.seconds:.1f} s on two"
     replace_block("planning.md", "cores", f"{cores}, a ratio of {one.seconds / two.seconds:.2f}, with the same result.")
     whole = "`fit --json`, 20 specimens"
-    yield line(f"{whole}, later runs", "plain PyMC", ours.seconds, plain.seconds, 0.7, (ours, plain))
+    yield line(f"{whole}, later runs", "plain PyMC", ours.seconds, plain.seconds, 0.5, (ours, plain))
     yield line(f"{whole}, later runs", "Bambi", ours.seconds, bambi.seconds, None, (ours, bambi))
     yield line(f"{whole}, empty caches", "plain PyMC", cold[0].seconds, cold[1].seconds, None, cold[:2])
     yield line(f"{whole}, empty caches", "Bambi", cold[0].seconds, cold[2].seconds, None, cold[::2])
@@ -124,6 +124,36 @@ def bayesian():
         "A second fit in one process, 27 specimens", "plain PyMC", own.last["seconds"], peer.last["seconds"], 0.25
     )
     yield line("`simulate`, 1,000 series", "plain PyMC, one series", simulated.seconds, plain.seconds, 1)
+
+
+def write_study():
+    """Simulated: the 20 tests again, with an age, a donor, a grade and four more loads."""
+    rng, table = np.random.default_rng(1), pd.read_csv(write_table(20)[0])
+    further = {f"load{k}": (table["load"] * rng.lognormal(0, 0.05 * k, 20)).round(2) for k in range(1, 5)}
+    grade = table["injured"] * (1 + np.digitize(table["load"] * rng.lognormal(0, 0.2, 20), [5, 6]))
+    table.assign(age=rng.integers(30, 85, 20), donor=np.arange(20) % 5, grade=grade, **further).to_csv("study.csv")
+    return "study.csv"
+
+
+def slow_paths():
+    """Each against one run of the plain PyMC script, after a run of each that fills the caches."""
+    table, yes_no = write_study(), ("--load", "load", "--outcome", "injured")
+    graded = ("--load", "load", "--severity", "grade", "--at-least", "all")
+    work = {
+        "`fit --out`": (0.75, "fit", *yes_no, "--out", "results"),
+        "`compare`, all families": (1.5, "compare", *yes_no),
+        "`--family gamma --covariates age`": (1.5, "fit", *yes_no, "--family", "gamma", "--covariates", "age"),
+        "`--group`": (1, "fit", *yes_no, "--group", "donor"),
+        "`--family average`": (1, "fit", *yes_no, "--family", "average"),
+        "`rank` of five loads": (1, "rank", "--metrics", "load,load1,load2,load3,load4", "--outcome", "injured"),
+        "`--joint ordinal`": (1, "fit", *graded, "--joint", "ordinal"),
+    }
+    commands = [(BAYESRISK, command, table, *flags, "--json") for _, command, *flags in work.values()]
+    commands.append((PYTHON, RUNS / "plain_pymc.py", table))
+    in_turns(commands, 1)
+    *ours, plain = in_turns(commands, 3)
+    for (name, (target, *_)), own in zip(work.items(), ours, strict=True):
+        yield line(name, "plain PyMC", own.seconds, plain.seconds, target, (own, plain))
 
 
 def classical():
@@ -135,7 +165,7 @@ def classical():
         (PYTHON, script, "lifelines", small, 1, 5),
     ]
     ours, *peers = in_turns(commands, 3, lambda each: each.last["seconds"])
-    for name, peer, target in zip(("`survreg`", "lifelines"), peers, (1, None), strict=True):
+    for name, peer, target in zip(("`survreg`", "lifelines"), peers, (0.8, None), strict=True):
         agree(f"lnL by {name}", ours.last["loglik"], peer.last["loglik"], 1e-6)
         yield line("The MLE, 25 specimens", name, ours.last["seconds"], peer.last["seconds"], target)
     ours = run(PYTHON, script, "bayesrisk", large, "x0+x1+x2", 1)
@@ -168,7 +198,7 @@ def main():
     machine = f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}"
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        table = markdown([*bayesian(), *classical()])
+        table = markdown([*bayesian(), *slow_paths(), *classical()])
         replace_block("benchmarks.md", "speed", f"{table}\n\nOn {machine}, {libraries}, survival {survival}.")
         scaling()
 

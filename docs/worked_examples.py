@@ -4,7 +4,7 @@ A page is its own script. It is read from top to bottom, in an empty folder:
 
 - a csv block after "as `NAME`:" is saved under that name;
 - a python block is run, and so is each `bayesrisk` line of an sh block;
-- from `<!-- output: Loads | Warning -->` to `<!-- end -->` go those paragraphs of the last command's output that begin
+- from `<!-- output: Loads | Caution -->` to `<!-- end -->` go those paragraphs of the last command's output that begin
   with these words;
 - the image after `<!-- figure: results/curve.png -->` is a copy of that file.
 
@@ -25,7 +25,7 @@ import bayesrisk as br
 from bayesrisk.cli.app import main as command_line
 
 DOCS = Path(__file__).resolve().parent
-PAGES = ("tutorial.md", "life-data.md")
+PAGES = ("tutorial.md", "life-data.md", "whole-study.md")
 WIDTH = 110
 
 STEP = re.compile(
@@ -108,7 +108,7 @@ def run_page(name: str) -> Page:
 
 
 def draw_leg_injuries() -> None:
-    """The figure of the README and the first page."""
+    """The figure of the first page."""
     axes = br.fit(br.datasets.leg_injury()).plot()
     axes.set(xlabel="Relative Deformation Index of the car", ylabel="risk of leg injury, AIS ≥ 2")
     axes.figure.savefig(DOCS / "images" / "leg-injury.png", dpi=130)

@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 from types import SimpleNamespace
 
 import matplotlib
@@ -9,6 +11,8 @@ import bayesrisk as br
 from bayesrisk.cli.app import main
 
 matplotlib.use("Agg")
+
+CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 @pytest.fixture(scope="session")
@@ -35,3 +39,19 @@ def command(capsys, monkeypatch, tmp_path):
         return SimpleNamespace(status=stop.value.code, out=out, err=err, json=parsed)
 
     return run
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        pytest.skip("Chromium is not on PATH")
+    from playwright.sync_api import sync_playwright
+
+    quiet = [
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+        "--disable-quic",
+    ]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)

@@ -142,5 +142,7 @@ def test_the_reference_pages_name_everything():
     ] == []
     source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "bayesrisk").rglob("*.py"))
     assert [
-        code for code in re.findall(r'Notice\(\s*"([\w-]+)"', source) if f"`{code}`" not in page("docs/warnings.md")
+        code
+        for code in re.findall(r'(?:Notice|note)\(\s*"([\w-]+)"', source)
+        if f"`{code}`" not in page("docs/warnings.md")
     ] == []

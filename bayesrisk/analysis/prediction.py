@@ -90,7 +90,7 @@ def read_cases(analysis: Analysis, checker: Checker, load: str, at: Point, weigh
     check_same_unit(checker.units.get(table.name(load)), analysis.load_name)
     kept = checker.considered & ~checker.dropped
     if not weights[kept].any():
-        needs = "a load and a weight above 0" if weight else "a load"
+        needs = f"a load, and a weight above 0 in {weight!r}" if weight else "a load"
         raise InputError(f"{table.source} has no row with {needs}. Add one row for each case.")
     rows, loads = np.flatnonzero(kept) + 1, loads[kept]
     variables = {name: values[kept] for name, values in variables.items()}

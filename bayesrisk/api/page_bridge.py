@@ -44,7 +44,7 @@ def covariate_choices(fit: Fit) -> list[dict[str, object]]:
 
 
 def curve_figure(fit: Fit, other: Fit | None = None, other_name: str = "") -> CurveFigure:
-    return fragments.curve_figure(subject_of(fit), other and subject_of(other), other_name)
+    return fragments.curve_figure(subject_of(fit), None if other is None else subject_of(other), other_name)
 
 
 def first_look(fit: Fit, figure: CurveFigure) -> str:

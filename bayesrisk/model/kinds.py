@@ -14,7 +14,7 @@ from bayesrisk.model.curves import (
     SequentialCurve,
     SingleCurve,
 )
-from bayesrisk.model.families import FAMILIES, Family
+from bayesrisk.model.families import FAMILIES, Family, ShiftedFamily
 
 # --min-shape, --min-threshold and --max-threshold.
 Bounds = tuple[float | None, float | None, float | None]
@@ -31,6 +31,11 @@ def averaged_families(names: Sequence[str]) -> tuple[Family, ...]:
     for name in names:
         if name not in FAMILIES:
             raise unknown("family to average over, called", name, FAMILIES)
+        if isinstance(FAMILIES[name], ShiftedFamily):
+            raise InputError(
+                f"{name} cannot be averaged: its likelihood may be unbounded, so its weight would mean nothing. "
+                "Leave it out of --families, and fit it alone."
+            )
     if len(names) < 2:
         raise InputError("An average needs two families or more. Name them, as --families weibull,lognormal.")
     return tuple(FAMILIES[name] for name in names)

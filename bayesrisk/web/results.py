@@ -22,7 +22,7 @@ DOWNLOADS = {"report": "report.html", "workbook": "curve.xlsx", "fit": "fit.nc",
 
 _MOST_KEPT = 12
 # The server's process is warm and a worker's would not be. Neither argument changes a number.
-_IN_THIS_PROCESS = {"jobs": 1, "progress": False}
+_IN_THIS_PROCESS: dict[str, Any] = {"jobs": 1, "progress": False}
 
 
 @dataclass(eq=False)

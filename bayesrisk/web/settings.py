@@ -139,7 +139,8 @@ class Settings:
         ]
         # The command passes over its covariates, its group and its candidate loads without being told.
         reading["ignore"] = [] if function == "rank" else columns_with(self.roles, "metric")
-        for argument, value in (reading | options | {"without": self.without if function == "fit" else None}).items():
+        options["without"] = self.without if function == "fit" else None
+        for argument, value in (reading | options).items():
             flag = "--" + argument.replace("_", "-")
             if isinstance(value, dict):
                 words += [word for pair in value.items() for word in (flag, "=".join(pair))]

@@ -161,15 +161,12 @@ def test_a_known_shape_answers_that():
 @pytest.mark.parametrize("name", ["median", "coef[age]"])
 def test_the_listed_range_is_that_of_the_draws(name):
     """With few failures, the prior is placed at a low risk, and its width depends on sigma."""
-    from bayesrisk.analysis.prior_summary import prior_summary
+    from bayesrisk.analysis.prior_summary import prior_summaries
 
     table = made_up("few_failures").assign(age=[30, 50, 40, 70, 45, 60, 35])
     analysis = br.fit(br.read(table, load="hours", event="failed", count="n"), covariates="age")._subject
-    prior = next(each for each in analysis.priors.each if each.name == name)
-    listed, draws = (
-        prior_summary(analysis, prior),
-        draw_prior(analysis.model, analysis.priors, 100_000, np.random.default_rng(0)),
-    )
+    listed = prior_summaries(analysis)[name]
+    draws = draw_prior(analysis.model, analysis.priors, 100_000, np.random.default_rng(0))
     x = analysis.model.curve.standardise(np.array(analysis.priors.each[0].point))
     values = draws.load(x, np.array([0.5]))[:, 0] if name == "median" else draws.named[name]
     assert np.mean(values < listed["lower"]) == pytest.approx(0.025, abs=0.003)

@@ -24,7 +24,7 @@ from support import (
 
 import bayesrisk as br
 from bayesrisk.bayes.priors.drawing import draw_prior
-from bayesrisk.bayes.sampling import sampler
+from bayesrisk.bayes.sampling import posteriors, sampler
 from bayesrisk.bayes.sampling.grid import grid_posterior
 from bayesrisk.model.design import Design
 
@@ -118,7 +118,7 @@ def test_simulation_based_calibration(covariates, monkeypatch):
     design = replace(Design.at_loads(np.linspace(3, 9, 12), 0.4), x=state.model.rows.x)
     for number, theta in enumerate(draw_prior(state.model, state.priors, 100, rng).theta):
         model = state.model.with_rows(design.draw(state.model.curve, theta, rng))
-        ranks.append(np.mean(sampler.sample(model, state.priors, 400, number).draws.theta < theta, axis=0))
+        ranks.append(np.mean(posteriors.sample(model, state.priors, 400, number).draws.theta < theta, axis=0))
     for column in np.transpose(ranks):
         assert stats.kstest(column, "uniform").pvalue > 0.01
 
@@ -143,7 +143,7 @@ def test_a_failing_sampler_is_retried_and_then_said_first(monkeypatch):
     with pytest.warns(br.ReliabilityWarning, match="Do not trust"):
         fit.load_at()
     assert codes(fit)[0] == "sampler-failed"
-    assert repr(fit).startswith("Warning: Do not trust")
+    assert repr(fit).startswith("Caution: Do not trust")
 
 
 def test_the_seed_settles_every_number(tiny_fit):

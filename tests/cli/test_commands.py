@@ -27,7 +27,7 @@ def test_the_main_job_and_using_its_fit(command, tmp_path):
     run = command(*FEMURS, "--label", "specimen", "--prior", "median=3..7", "--prior", "shape=2..8", "--out", "results")
     assert run.status == 0
     assert all(word in run.out for word in ("posterior", "MAP", "threshold lies at or below", "Without row"))
-    assert "Warning" not in run.out
+    assert "Caution" not in run.out
     assert run.err.strip().endswith("report.html")
     written = {path.name for path in (tmp_path / "results").iterdir()}
     assert {

@@ -53,7 +53,7 @@ def _of_kind(kind: int, lower: Array, upper: Array, distribution: Distribution) 
 def log_between(standard: Standard, low: Array, high: Array) -> Array:
     """The logarithm of the probability that ε lies between two values of z."""
     right = low > standard.middle
-    large: Array = np.where(right, standard.log_sf(low), standard.log_cdf(high))
-    small: Array = np.where(right, standard.log_sf(high), standard.log_cdf(low))
+    large = np.asarray(np.where(right, standard.log_sf(low), standard.log_cdf(high)))
+    small = np.asarray(np.where(right, standard.log_sf(high), standard.log_cdf(low)))
     with np.errstate(invalid="ignore"):
         return np.where(large == -np.inf, large, large + log1mexp(np.minimum(small - large, 0.0)))

@@ -1,0 +1,70 @@
+"""The mean risk in a population, and a curve's scores on new tests."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import special, stats
+from support import classical, limits, tiny
+
+import bayesrisk as br
+
+UNITS = pd.DataFrame({"hours": [2000, 5000, 9000], "temp": [190, 170, 150], "share": [1, 3, 6]})
+NEW = pd.DataFrame({"force": [3.0, 4.0, 5.0, 6.0, 7.0, 8.0], "broke": [0, 1, 0, 1, 1, 1], "n": [2, 1, 3, 1, 1, 2]})
+
+
+def test_the_posterior_mean_risk_is_taken_draw_by_draw(motorette_fit):
+    draws = motorette_fit.idata["posterior"]
+    intercept, slope, sigma = (draws[name].to_numpy().reshape(-1, 1) for name in ("intercept", "coef", "sigma"))
+    risks = stats.weibull_min.cdf(UNITS["hours"], 1 / sigma, scale=np.exp(intercept + slope * UNITS["temp"].to_numpy()))
+    expected = np.quantile(risks @ (UNITS["share"] / 10), [0.5, 0.025, 0.975])
+    found = motorette_fit.mean_risk(UNITS, load="hours", weight="share").table
+    np.testing.assert_allclose(limits(found, "posterior")[0], expected, rtol=0.02)
+    each = limits(motorette_fit.predict(UNITS, load="hours"), "wald")[:, 0]
+    assert limits(found, "wald")[0, 0] == pytest.approx(each @ UNITS["share"] / 10)
+
+
+def test_for_one_case_the_limits_are_those_of_its_logit():
+    fit = classical(tiny(), "loglogistic")
+    found = fit.mean_risk(pd.DataFrame({"force": [4.0, 4.0]}), load="force").table
+    np.testing.assert_allclose(limits(found, "wald"), limits(fit.risk_at(4, bands="wald"), "wald"), rtol=1e-5)
+    assert np.diff(special.logit(limits(found, "wald")[0, [1, 0, 2]]), 2) == pytest.approx(0, abs=1e-8)
+
+
+@pytest.mark.parametrize("shares", [[1, -1, 2], [0, 0, 0], [1, "many", 2]])
+def test_bad_weights_are_refused(motorette_fit, shares):
+    with pytest.raises(br.InputError, match="share"):
+        motorette_fit.mean_risk(UNITS.assign(share=shares), load="hours", weight="share")
+
+
+def test_new_tests_are_scored(tiny_fit):
+    risks = limits(tiny_fit.risk_at(NEW["force"], bands="wald"), "wald")[:, 0]
+    scores = tiny_fit.validate(NEW, load="force", outcome="broke", count="n").scores.set_index("method")
+    expected = {
+        "observed": 5,
+        "expected": NEW["n"] @ risks,
+        "brier": np.average((risks - NEW["broke"]) ** 2, weights=NEW["n"]),
+        "logscore": NEW["n"] @ stats.bernoulli.logpmf(NEW["broke"], risks),
+        "auroc": 22 / 25,
+    }
+    assert scores.loc["mle", list(expected)].to_dict() == pytest.approx(expected)
+    assert scores.loc["posterior", "expected"] == pytest.approx(
+        NEW["n"] @ tiny_fit.predictive_risk(NEW["force"])["risk"]
+    )
+
+
+def test_from_the_command_line(tiny_fit, command, tmp_path):
+    tiny_fit.save("fit.nc")
+    NEW.to_csv("new.csv", index=False)
+    asked = ["predict", "fit.nc", "new.csv", "--load", "force"]
+    mean = command(*asked, "--mean", "--weight", "n", "--out", "mean", "--json").json
+    assert mean == tiny_fit.mean_risk("new.csv", load="force", weight="n").to_dict()
+    scored = command(*asked, "--outcome", "broke", "--count", "n", "--out", "scored")
+    assert "Brier" in scored.out
+    assert all((tmp_path / folder / "report.html").exists() for folder in ("mean", "scored"))
+    assert command(*asked, "--mean", "--outcome", "broke").status == 2
+    assert command(*asked, "--weight", "n").status == 2
+
+
+def test_measured_failures_cannot_be_scored(tiny_fit):
+    with pytest.raises(br.InputError, match="yes/no"):
+        tiny_fit.validate(NEW, load="force", event="broke")
