@@ -19,15 +19,16 @@ def test_a_prior_that_wins_outright_is_named_and_its_band_is_not_recommended():
 def test_a_sound_posterior_is_recommended_and_one_that_was_not_asked_for_is_not():
     fit = br.fit(made_up_yes_no("femurs"), max_refits=0)
     assert "posterior-disagrees" not in codes(fit)
-    assert ("credible" in message(fit, "wald-rough")) == {"prior-conflict", "prior-decides"}.isdisjoint(codes(fit))
+    assert message(fit, "wald-rough").endswith("Prefer the credible or the profile limits.")
     assert "credible" not in message(classical(made_up_yes_no("femurs")), "wald-rough")
     assert "posterior-disagrees" not in codes(br.fit(legs(2)))
 
 
-def test_an_unbounded_profile_is_not_recommended():
+def test_an_unbounded_profile_is_recommended_over_wald_limits_that_only_seem_to_exist():
     fit = classical(yes_no([2, 3, 4, 5, 6, 7], [0, 0, 1, 0, 1, 1]))
     assert "limit-unbounded" in codes(fit)
-    assert "profile" not in message(fit, "wald-rough")
+    assert fit.answer.method == "profile"
+    assert "without a" in fit.answer.text
 
 
 def test_a_band_far_narrower_than_its_profile_is_caught():

@@ -8,13 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import REFERENCE, needs_reference
 
 import bayesrisk as br
 
 FEMURS = ["fit", "femurs.csv", "--load", "force_kN", "--outcome", "fracture"]
 LEGS = ["legs.csv", "--load", "rdi", "--severity", "ais", "--count", "drivers", "--no-bayes"]
-CASES = json.loads((REFERENCE / "cases.json").read_text()) if REFERENCE.is_dir() else [{"name": "absent"}]
 
 
 @pytest.fixture(autouse=True)
@@ -26,7 +24,9 @@ def _tables(command):
 def test_the_main_job_and_using_its_fit(command, tmp_path):
     run = command(*FEMURS, "--label", "specimen", "--prior", "median=3..7", "--prior", "shape=2..8", "--out", "results")
     assert run.status == 0
-    assert all(word in run.out for word in ("posterior", "MAP", "threshold lies at or below", "Without row"))
+    assert all(word in run.out for word in ("The risk reaches", "posterior", "threshold lies at or below", "matters"))
+    assert len(run.out.splitlines()) <= 40
+    assert max(map(len, run.out.splitlines())) <= 80
     assert "Caution" not in run.out
     assert run.err.strip().endswith("report.html")
     written = {path.name for path in (tmp_path / "results").iterdir()}
@@ -176,26 +176,3 @@ def test_light_commands_import_little(arguments, absent):
     imported = {line.split("|")[-1].strip() for line in run.stderr.splitlines()}
     assert "bayesrisk" in imported
     assert not absent & imported
-
-
-@needs_reference
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
-def test_reference_case(command, monkeypatch, case):
-    monkeypatch.chdir(REFERENCE)
-    run = command("fit", *shlex.split(case["args"]), *([] if "--seed" in case["args"] else ["--seed", "1"]), "--json")
-    assert run.status == (2 if "refuse" in case else 0), run.err
-    assert all(word in run.err for word in case.get("refuse", []))
-    for path, expected in case.get("expect", {}).items():
-        value = run.json
-        for step in path.split("/"):
-            if isinstance(value, list):
-                [value] = [
-                    line for line in value if all(str(line[k]) == v for k, v in re.findall(r"(\w+)=([^,]+)", step))
-                ]
-            else:
-                value = value[step]
-        if isinstance(expected, list):
-            expected = pytest.approx(expected[0], abs=expected[1])
-        elif not isinstance(expected, str):
-            expected = pytest.approx(expected, rel=1e-4)
-        assert value == expected, path

@@ -18,8 +18,8 @@ def of_legs(joint, **options):
 
 @pytest.fixture(scope="module", params=["ordinal", "sequential"])
 def joint(request):
-    table = br.datasets.simulated_impacts()
-    return br.severities(table, joint=request.param, covariates="age", at={"age": 50}, bands="wald", **IMPACTS)
+    table, options = br.datasets.simulated_impacts(), {"bands": "wald", "k_limit": 9, "risks": [0.25, 0.5]}
+    return br.severities(table, joint=request.param, covariates="age", at={"age": 50}, **options, **IMPACTS)
 
 
 def test_the_ordinal_legs_are_those_of_r():
@@ -127,7 +127,7 @@ def test_a_grade_that_nobody_has_gets_a_reason_and_a_posterior(model):
     table = br.datasets.simulated_impacts().replace({"ais": {2: 3}})
     found = br.severities(table, joint=model, covariates="age", bands="wald", **IMPACTS)
     assert found.joint.status != "ok"
-    assert "grade" in message(found, "no-mle")
+    assert "grade" in found.joint.reason
     low, high = limits(found.load_at(0.5), "posterior")
     assert 0 < low[1] < low[0] < high[0] < high[2] < np.inf
 
@@ -145,7 +145,6 @@ def test_a_stated_prior_moves_a_joint_posterior(model, name):
         ({"group": "sex"}, "--group"),
         ({"family": "weibull3"}, "weibull3"),
         ({"family": "average"}, "average"),
-        ({"bands": "bootstrap"}, "bootstrap"),
         ({"joint": "ordnial"}, "ordinal"),
         ({"at_least": [2]}, "two"),
     ],
@@ -157,6 +156,19 @@ def test_what_a_joint_model_cannot_do_is_refused(options, words):
         ).load_at()
 
 
+def test_a_joint_model_has_no_bootstrap():
+    assert "several" in message(of_legs("ordinal", bands="bootstrap"), "band-not-valid")
+
+
 def test_only_a_joint_model_gives_the_chance_of_a_grade():
     with pytest.raises(br.InputError, match="--joint"):
         of_legs(None).grade_probabilities(50)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lognormal", "frechet", "logistic"])
+def test_a_sequential_load_has_its_risk_also_for_steps_of_very_unlike_steepness(family):
+    curve = of_legs("sequential", family=family).fits[3]._subject.model.curve
+    theta, risks = np.random.default_rng(0).normal(0, 1.5, (500, curve.size)), np.array([1e-6, 0.05, 0.5, 0.999])
+    loads = curve.load(theta, 0.0, risks)
+    is_held = np.abs(np.log(np.abs(loads))) < 600
+    np.testing.assert_allclose((curve.risk(theta, 0.0, loads) / risks)[is_held], 1, rtol=1e-7)

@@ -58,19 +58,22 @@ def test_the_scores_are_those_of_refitted_logistic_regressions(table, ranking):
     )
 
 
-def test_the_weight_is_profiled(table, ranking):
-    injured = (table["ais"] >= 2).to_numpy().astype(int)
+def test_the_weight_is_profiled():
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"force": rng.uniform(1, 6, 60), "moment": rng.uniform(10, 60, 60)})
+    injured = 1 * (7 * rng.weibull(6, 60) < table["force"] + 0.1 * table["moment"]).to_numpy()
 
     def loglik(weight):
-        return logistic_regression(np.log(table["force_kN"] + weight * table["deflection_mm"]), injured)[1]
+        return logistic_regression(np.log(table["force"] + weight * table["moment"]), injured)[1]
 
-    combined = ranking.combined
+    options = {"outcome": "y", "family": "loglogistic", "risks": 0.5, "bayes": False}
+    combined = br.rank(table.assign(y=injured), combine="force,moment", **options).combined
     best = optimize.minimize_scalar(lambda u: -loglik(np.exp(u)), bounds=(-8, 4))
-    estimate, lower, _ = limits(pd.DataFrame(combined.weight), "profile")[0].astype(float)
+    estimate, lower, upper = limits(pd.DataFrame(combined.weight), "profile")[0].astype(float)
     assert (estimate, combined.loglik) == pytest.approx((np.exp(best.x), -best.fun), rel=1e-3)
-    assert combined.loglik - loglik(lower) == pytest.approx(1.92073, abs=1e-3)
+    assert [combined.loglik - loglik(limit) for limit in (lower, upper)] == pytest.approx([1.92073] * 2, abs=1e-3)
     critical = pd.DataFrame(combined.critical).query("method == 'wald'").set_index("metric")["estimate"]
-    assert critical["force_kN"] / critical["deflection_mm"] == pytest.approx(estimate)
+    assert critical["force"] / critical["moment"] == pytest.approx(estimate)
 
 
 def test_the_combined_load_has_a_matching_map_and_a_posterior(ranking, tmp_path):

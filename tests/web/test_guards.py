@@ -101,7 +101,7 @@ def test_a_large_upload_is_refused_before_it_is_sent(server):
 def test_a_file_that_is_no_table_gets_words(server, content):
     added = upload(server, content, "tests.xlsx")
     answer = added if "error" in added else send(server, "POST", "suggestion", {"table": added["table"]}).json
-    assert "fault of its own" not in answer["error"]
+    assert "tests.xlsx" in (answer.get("error") or answer["notes"][0])
 
 
 @pytest.mark.parametrize(

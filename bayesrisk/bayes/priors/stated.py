@@ -9,6 +9,7 @@ import numpy as np
 
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array, Tensor
+from bayesrisk._words import listed
 from bayesrisk.bayes.priors.carrying import with_same_scatter
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import FLAT_REFUSED, RANGE_WIDTH, Prior, Priors, Source, Subject
@@ -62,6 +63,9 @@ def _with_stated_in_members(priors: Priors, model: Model, stated: Mapping[str, S
     for at in range(len(own)):
         for name in [name for name in shared if name.endswith(curve.suffix(at)) and name != f"coef{curve.suffix(at)}"]:
             own[at][name.removesuffix(curve.suffix(at))] = shared.pop(name)
+    for name in shared:
+        if name.endswith("]") and not name.startswith("coef["):
+            raise InputError(f"--prior {name}: the label in brackets must be one of {listed(curve.labels, 12)}.")
     scatter = {name: shared.pop(name) for name in ("shape", "sigma") if is_average and name in shared}
     for at, (member, defaults) in enumerate(priors.with_models(model)):
         common = {name: value for name, value in shared.items() if is_average or not at or not _is_load(name)}

@@ -5,6 +5,7 @@ profile deviance is the least, over those shares, of the sum of the steps' own.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -23,6 +24,11 @@ from bayesrisk.model.curves import SequentialCurve
 _LOWEST, _HIGHEST = -11.46, 7.03
 # No step's share of log p falls below exp(−this) times another's.
 _LOGIT_REACH = 30.0
+# A search that ended at a higher deviance is no good start for the next.
+_NEAR_THE_LIMITS = 50.0
+
+# By the step that was made to lower the risk, or None: the logits of the shares, and each step's curve.
+_Ended = dict[int | None, tuple[Array, list[Array]]]
 
 
 class SequentialSearch(CompositeSearch[SequentialCurve]):
@@ -74,17 +80,20 @@ class ProductProfile:
         by_share = np.nan_to_num(by_z * log_risk / self.standard.cdf_terms(z)[1], posinf=0.0, neginf=0.0)
         return total, shares * (by_share - shares @ by_share)
 
-    def _root(self, y: float, risk: float) -> float:
-        """To lower the risk, one step may do it all, and each is tried. To raise it, the problem is convex."""
+    def _root(self, y: float, risk: float, ended: _Ended) -> float:
+        """To lower the risk, one step may do it all, and each is tried. To raise it, the problem is convex.
+
+        Each search starts where it `ended` for the previous point on the way to the same limit.
+        """
         fitted_z = [step.peak.point[STEEPNESS] * y - step.columns @ step.peak.point[LINEAR] for step in self.steps]
         fitted, log_risk = np.minimum(self.standard.log_cdf(np.array(fitted_z)), -1e-12), np.log(risk)
-        starts = [fitted]
+        starts: dict[int | None, Array] = {None: fitted}
         if log_risk < fitted.sum():
-            starts = list(fitted + (log_risk - fitted.sum()) * np.eye(len(fitted)))
+            starts = dict(enumerate(fitted + (log_risk - fitted.sum()) * np.eye(len(fitted))))
         least = np.inf
-        for start in starts:
-            near = [step.peak.point for step in self.steps]
-            logits = np.maximum(np.log(start / start.sum()), -_LOGIT_REACH / 4)
+        for leading, start in starts.items():
+            logits, near = ended.get(leading) or (np.log(start / start.sum()), [step.peak.point for step in self.steps])
+            logits = np.maximum(logits, -_LOGIT_REACH / 4)
             bounds = [(-_LOGIT_REACH, 0.0)] * len(logits)
             options = {"ftol": 1e-9, "gtol": 1e-5, "maxiter": 40}
             with np.errstate(all="ignore"):
@@ -92,6 +101,8 @@ class ProductProfile:
                     self._shared, logits, (y, log_risk, near), "L-BFGS-B", True, None, None, bounds, options=options
                 )
             least = min(least, found.fun)
+            if found.fun < _NEAR_THE_LIMITS:
+                ended[leading] = found.x, near
         return float(np.sqrt(max(least, 0.0)))
 
     def load_limit(self, risk: float, side: int, critical: float) -> float:
@@ -100,7 +111,7 @@ class ProductProfile:
         if self.far_deviance(risk, side) < critical:
             return side * np.inf
         unit = side * min(last.error_of_z(y) / last.peak.point[STEEPNESS], 0.5)
-        limit = reach(lambda at: self._root(at, risk), y, unit, critical, FAR + abs(y))
+        limit = reach(partial(self._root, risk=risk, ended={}), y, unit, critical, FAR + abs(y))
         return limit if np.isinf(limit) else float(axis.restore(limit))
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
@@ -110,10 +121,12 @@ class ProductProfile:
         start = float(np.clip(self.curve.risk_score(self.theta, self.shift, load)[0], _LOWEST, _HIGHEST))
         room = _HIGHEST - start if side > 0 else start - _LOWEST
         unit = side * min(self.steps[-1].error_of_z(y), 0.5)
-        return float(special.ndtr(reach(lambda at: self._root(y, special.ndtr(at)), start, unit, critical, room)))
+        ended: _Ended = {}
+        score = reach(lambda at: self._root(y, special.ndtr(at), ended), start, unit, critical, room)
+        return float(special.ndtr(score))
 
     def far_deviance(self, risk: float, side: int) -> float:
         """Far above the tests, one flat step is enough to hold the risk down. Far below, all must be flat."""
         if side > 0:
             return min(step.far_deviance(risk, side) for step in self.steps)
-        return self._root(-FAR, risk) ** 2
+        return self._root(-FAR, risk, {}) ** 2

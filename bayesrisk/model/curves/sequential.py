@@ -18,10 +18,12 @@ from bayesrisk.model.curves.base import Component
 from bayesrisk.model.curves.composite import CompositeCurve
 from bayesrisk.model.curves.likelihood import pointwise
 from bayesrisk.model.curves.single import SingleCurve
+from bayesrisk.model.distribution import Distribution
 from bayesrisk.model.families import Family
-from bayesrisk.model.numerics import invert_risk
 from bayesrisk.model.operations import log1mexp
 from bayesrisk.model.rows import Rows
+
+_MOST_ITERATIONS = 100
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -79,15 +81,10 @@ class SequentialCurve(CompositeCurve):
             return np.where(log_risk == -np.inf, log_risk, log_risk + np.logaddexp.reduce(ratios, axis=0))
 
     def load(self, theta: Array, shift: Tensor, risk: Tensor) -> Array:
-        """Every step must reach the risk, and it is enough if each reaches its k-th root."""
-        steps = self._steps(theta, shift)
-        around = [
-            np.max([step.load(own, moved, share) for step, own, moved in steps], axis=0)
-            for share in (risk, risk ** (1 / len(steps)))
-        ]
-        if len(steps) == 1:
-            return around[0]
-        return invert_risk(lambda load: self.risk(theta, shift, load), risk, around)
+        """Every step must reach the risk, so the search starts where the last one does."""
+        steps = [step.distribution(own, moved) for step, own, moved in self._steps(theta, shift)]
+        y = np.max([step.y(risk) for step in steps], axis=0)
+        return self.axis.restore(y if len(steps) == 1 else _where_the_product_reaches(steps, risk, y))
 
     def mean(self, theta: Array, shift: Tensor) -> Array:
         """A product of curves has no closed mean."""
@@ -111,3 +108,20 @@ def _pointwise(curve: SequentialCurve, theta: Array, rows: Rows, offset: Tensor 
     for at, (step, own, _) in enumerate(curve.each(theta, 0.0)):
         values[..., curve.bears_on(at, rows)] += pointwise(step, own, curve.rows_of(at, rows))
     return values
+
+
+def _where_the_product_reaches(steps: list[Distribution], risk: Tensor, start: Array) -> Array:
+    """The log of the product is concave in y, so from below, Newton's method rises to the root and never passes it."""
+    y, log_risk = start.flatten(), np.broadcast_to(np.log(risk), start.shape).ravel()
+    locations = np.array([np.broadcast_to(step.location, start.shape).ravel() for step in steps])
+    factors = np.array([np.broadcast_to(step.factor, start.shape).ravel() for step in steps])
+    open_ = np.flatnonzero(np.isfinite(y))
+    for _ in range(_MOST_ITERATIONS):
+        with np.errstate(all="ignore"):
+            values, slopes, _ = steps[0].standard.cdf_terms((y[open_] - locations[:, open_]) / factors[:, open_])
+            move = (log_risk[open_] - values.sum(axis=0)) / np.nansum(slopes / factors[:, open_], axis=0)
+        y[open_] += np.where(np.isfinite(move), move, 0.0)
+        open_ = open_[move > 1e-9 * factors[:, open_].min(axis=0) + 1e-14 * np.abs(y[open_])]
+        if not len(open_):
+            break
+    return y.reshape(start.shape)

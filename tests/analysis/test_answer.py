@@ -1,0 +1,95 @@
+"""The opening sentences, the cautions, and the equation of the recommended curve."""
+
+import re
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from scipy import stats
+from support import bounds, classical, codes, credible, limits, made_up, message, yes_no
+
+import bayesrisk as br
+
+LOADS = np.linspace(2.4, 6.6, 20)
+
+
+def cautions(fit):
+    return {each.code for each in fit.warnings if each.importance == "caution"}
+
+
+def thresholds(seed):
+    return 5 * np.random.default_rng(seed).weibull(4, len(LOADS))
+
+
+def test_the_answer_gives_the_recommended_limits(tiny_fit):
+    answer = tiny_fit.answer
+    assert (answer.method, answer.trusted) == ("posterior", True)
+    said = re.findall(r"at (?:\w+ = )?([\d.]+) \((?:95% credible limits: )?([\d.]+) to ([\d.]+)\)", answer.text)
+    np.testing.assert_allclose(np.array(said, dtype=float), credible(tiny_fit), rtol=0.03)
+    assert f"Row {tiny_fit.influence().set_index('row')['deletion'].abs().idxmax()}" in answer.text
+    assert repr(tiny_fit).index("The risk reaches") < repr(tiny_fit).index("Loads, with")
+    assert "Parameters" in tiny_fit.details()
+    assert "Parameters" not in repr(tiny_fit)
+
+
+def test_a_doubted_band_gets_no_flattering_grade():
+    fit = classical(br.datasets.simulated_femurs())
+    assert "wald-rough" in codes(fit)
+    assert fit.load_at(0.5, bands="wald")["grade"][0] == "good"
+    [line] = [line for line in repr(fit).splitlines() if line.split()[:2] == ["50%", "wald"]]
+    assert line.split()[-1] == "doubted"
+
+
+def test_the_equation_gives_the_posterior_curve(tiny_fit, tmp_path):
+    scale, shape = map(float, re.search(r"exp\(−\(\w+ ?/ ?([\d.]+)\)\^([\d.]+)\)", tiny_fit.details()).groups())
+    medians = credible(tiny_fit)[:, 0]
+    np.testing.assert_allclose(stats.weibull_min.cdf(medians, shape, scale=scale), [0.05, 0.25, 0.5], atol=0.01)
+    assert openpyxl.load_workbook(tiny_fit.export(tmp_path / "curve.xlsx")).active.title == "Recommended"
+
+
+def test_without_any_curve_the_answer_says_so():
+    answer = classical(yes_no([1, 2, 4, 5], [0, 0, 1, 1])).answer
+    assert (answer.method, answer.trusted) == (None, False)
+
+
+def test_most_clean_series_get_no_caution():
+    assert sum(bool(cautions(classical(yes_no(LOADS, 1 * (thresholds(seed) <= LOADS))))) for seed in range(10)) <= 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_gross_faults_get_a_caution(seed):
+    injured = thresholds(seed) <= LOADS
+    survivor = np.flatnonzero(~injured)[2]
+    mistyped = classical(yes_no(np.where(np.arange(20) == survivor, 10, 1) * LOADS, 1 * injured))
+    assert f"row {survivor + 1}," in message(mistyped, "outlier")
+    assert not mistyped.answer.trusted
+    assert "no-mle" in cautions(classical(yes_no(LOADS, 1 * ~injured)))
+    two_kinds = thresholds(seed) * np.tile([1, 8], 10)
+    assert "poor-fit" in cautions(classical(bounds(two_kinds, two_kinds)))
+
+
+def test_groups_that_scatter_too_much():
+    table = made_up("overdispersed")
+    fit = classical(br.read(table, load="dose", injured="dead", total="total"), "lognormal")
+    expected = table["total"] * limits(fit.risk_at(table["dose"], bands="wald"), "wald")[:, 0]
+    chi2 = np.sum((table["dead"] - expected) ** 2 / (expected * (1 - expected / table["total"])))
+    assert (fit.to_dict()["lack_of_fit"]["statistic"], chi2) == pytest.approx((79.2, 79.2), abs=0.05)
+    assert "poor-fit" in cautions(fit)
+
+
+def test_a_saturated_fit_and_the_motorettes_are_no_poor_fits(motorette_fit):
+    assert "poor-fit" not in codes(br.fit(br.read(made_up("three_bins"), lower="lower", upper="upper", count="n")))
+    assert "poor-fit" not in codes(motorette_fit)
+
+
+def test_an_absent_load_effect_is_seen_beside_a_strong_covariate():
+    fit = classical(br.read(made_up("no_load_trend"), load="load", outcome="y"), covariates="sex")
+    assert "0.14" in message(fit, "weak-trend")
+
+
+def test_a_wrong_family_that_changes_the_answer_is_named():
+    values = stats.invweibull(3, scale=5).ppf((np.arange(40) + 0.5) / 40)
+    fit = classical(br.read(pd.DataFrame({"lo": values, "hi": values}), lower="lo", upper="hi"))
+    assert "family-matters" in cautions(fit)
+    assert "family-matters" not in codes(classical(fit.data, "frechet"))
