@@ -8,19 +8,44 @@ import numpy as np
 from bayesrisk._types import Array, Tensor
 
 _STEP = 1e-6
+_FIRST_HALVINGS, _SECANT_STEPS = 4, 8
+# Among more loads than this, the secant method nearly always fails for one.
+_FEW = 2_000
 
 
 def invert_risk(risk_at: Callable[[Array], Array], risk: Tensor, around: Sequence[Array], halvings: int = 60) -> Array:
-    """The load at which a rising curve reaches `risk`, by bisection within the loads `around`."""
+    """The load at which a rising curve reaches `risk`, within the loads `around`.
+
+    Bisection always gets there, but slowly. So after a few halvings the secant method is tried, which for a smooth curve
+    ends within rounding error in a few steps. If it fails anywhere, the bisection goes on.
+    """
     low = np.clip(reduce(np.minimum, around), -1e300, 1e300)
     high = np.clip(reduce(np.maximum, around), -1e300, 1e300)
-    for _ in range(halvings):
+    for done in range(halvings):
+        if done == _FIRST_HALVINGS and low.size <= _FEW:
+            found = _by_secants(risk_at, risk, low, high)
+            if found is not None:
+                return found
         geometric_mean = np.sqrt(np.abs(low)) * np.sqrt(np.abs(high))
         middle = np.where(low > 0, geometric_mean, (low + high) / 2)
         below = risk_at(middle) < risk
         low = np.where(below, middle, low)
         high = np.where(below, high, middle)
     return (low + high) / 2
+
+
+def _by_secants(risk_at: Callable[[Array], Array], risk: Tensor, low: Array, high: Array) -> Array | None:
+    tolerance = 1e-13 * np.minimum(risk, 1 - risk) + 1e-15 * risk
+    before, load, missed_before = low, high, risk_at(low) - risk
+    for _ in range(_SECANT_STEPS):
+        missed = risk_at(load) - risk
+        is_found = np.abs(missed) <= tolerance
+        if is_found.all():
+            return load
+        with np.errstate(all="ignore"):
+            step = np.nan_to_num(missed * (load - before) / (missed - missed_before), posinf=0.0, neginf=0.0)
+        before, missed_before, load = load, missed, np.clip(load - np.where(is_found, 0.0, step), low, high)
+    return None
 
 
 def jacobian(function: Callable[[Array], Array], theta: Array) -> Array:

@@ -25,7 +25,7 @@ def thresholds(seed):
 def test_the_answer_gives_the_recommended_limits(tiny_fit):
     answer = tiny_fit.answer
     assert (answer.method, answer.trusted) == ("posterior", True)
-    said = re.findall(r"at (?:\w+ = )?([\d.]+) \((?:95% credible limits: )?([\d.]+) to ([\d.]+)\)", answer.text)
+    said = re.findall(r"([\d.]+) \((?:95% credible limits: )?([\d.]+) to ([\d.]+)\)", answer.text)
     np.testing.assert_allclose(np.array(said, dtype=float), credible(tiny_fit), rtol=0.03)
     assert f"Row {tiny_fit.influence().set_index('row')['deletion'].abs().idxmax()}" in answer.text
     assert repr(tiny_fit).index("The risk reaches") < repr(tiny_fit).index("Loads, with")
@@ -42,9 +42,9 @@ def test_a_doubted_band_gets_no_flattering_grade():
 
 
 def test_the_equation_gives_the_posterior_curve(tiny_fit, tmp_path):
-    scale, shape = map(float, re.search(r"exp\(−\(\w+ ?/ ?([\d.]+)\)\^([\d.]+)\)", tiny_fit.details()).groups())
+    location, sigma = map(float, re.search(r"z = \(ln\(.*\) − ([\d.]+)\) / ([\d.]+)", tiny_fit.details()).groups())
     medians = credible(tiny_fit)[:, 0]
-    np.testing.assert_allclose(stats.weibull_min.cdf(medians, shape, scale=scale), [0.05, 0.25, 0.5], atol=0.01)
+    np.testing.assert_allclose(stats.gumbel_l.cdf(np.log(medians), location, sigma), [0.05, 0.25, 0.5], atol=0.01)
     assert openpyxl.load_workbook(tiny_fit.export(tmp_path / "curve.xlsx")).active.title == "Recommended"
 
 
@@ -92,4 +92,4 @@ def test_a_wrong_family_that_changes_the_answer_is_named():
     values = stats.invweibull(3, scale=5).ppf((np.arange(40) + 0.5) / 40)
     fit = classical(br.read(pd.DataFrame({"lo": values, "hi": values}), lower="lo", upper="hi"))
     assert "family-matters" in cautions(fit)
-    assert "family-matters" not in codes(classical(fit.data, "frechet"))
+    assert "family-matters" not in cautions(classical(fit.data, "frechet"))

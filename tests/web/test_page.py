@@ -20,7 +20,7 @@ TABLE = pd.DataFrame({"force": LOADS, "injured": BROKE})
 @pytest.fixture
 def new_tab(browser, server):
     """No tab may raise an error, open a dialog, or ask for anything but the server's own addresses."""
-    context, faults = browser.new_context(viewport={"width": 1280, "height": 720}), []
+    context, faults = browser.new_context(viewport={"width": 1280, "height": 720}, reduced_motion="reduce"), []
     context.set_default_timeout(PATIENCE)
     expect.set_options(timeout=PATIENCE)
 
@@ -169,11 +169,21 @@ def test_two_tabs_keep_their_own_and_the_latest_change_wins(new_tab, command, tm
     assert "loglogistic" in first.inner_text("#code")
 
 
-def test_the_severities_and_the_ranking_of_an_example(new_tab):
+def test_an_example_needs_no_choice(new_tab):
     page = new_tab()
-    page.select_option("#example", "simulated_impacts")
-    page.get_by_label("Role of force_kN").select_option("metric")
-    for view, words in (("loads", "Brier"), ("severities", "ais ≥ 3")):
-        page.locator(f"[name=view][value={view}]").check(force=True)
+    page.select_option("#example", "simulated_femurs")
+    assert len(finished(page)) == 9
+
+
+def test_the_other_views(new_tab, tmp_path):
+    page = new_tab()
+    grades = [0, 0, 1, 0, 0, 2, 0, 1, 2, 2]
+    give(page, pd.DataFrame({"force": LOADS, "speed": [3, 5, 4, 4, 7, 6, 8, 6, 9, 8], "ais": grades}), tmp_path)
+    for column, role in {"speed": "metric", "force": "load", "ais": "severity"}.items():
+        page.get_by_label(f"Role of {column}").select_option(role)
+    page.fill("#at_least", "1")
+    page.press("#at_least", "Tab")
+    for view, words in (("loads", "Brier"), ("severities", "ais ≥ 2")):
+        page.locator(f"#views label:has([value={view}])").click()
         finished(page)
         assert words in page.inner_text("#result")
