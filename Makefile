@@ -12,7 +12,7 @@ app: $(VENV)/.installed
 	$(BIN)/bayesrisk serve
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile $(TESTS)
 
 # The demo, and the tests of what users do first, with every dependency at its lowest declared version.
 lowest: $(VENV)/.installed-lint

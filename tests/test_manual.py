@@ -27,8 +27,8 @@ CLASSICAL_LINE = r" wald | profile |specimens|Without |^lnL"
 # What may differ between machines and PyMC versions, by more than a rounding or a few per cent.
 # It is taken out before the comparison, except for a group named `kept`.
 LEFT_TO_CHANCE = [
-    r"^Warning: The (prior weighs|curve does not predict).*(\n(?!Warning).+)*",  # a noisy number meets a limit
-    r"(?<=Prefer )the\s+credible\s+or\s",  # goes with the warning on the prior
+    r"^Note: The family matters.*(\n(?!Note|Caution).+)*",  # a noisy number meets a limit
+    r"^The risk reaches.*(\n.+)*",  # it repeats the table, and chooses its words by noisy numbers
     r"^(?P<kept> \d+% +(?!wald|profile)\w+ .*\d) +[a-z]+$",  # a credible band's grade
     r"^\* Outside the tested loads\.",
     r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*",  # leave-one-out, and the flags that it sets
@@ -115,13 +115,13 @@ def test_a_worked_example_shows_todays_output(name):
             " 8  sim-08  uninjured at 4.9  0.068  0.05  0.06  0.71  pareto-k",
             False,
         ),
-        ("Warning: The prior weighs heavily\non it.\nWarning: Few tests.", "Warning: Few tests.", False),
+        ("Note: The family matters\nhere.\nNote: Few tests.", "Note: Few tests.", False),
         (" 25%  posterior  3.59  1.46  4.64", " 25%  posterior  3.59  1.66  4.64", True),
         (" 50%  posterior  100000", " 50%  posterior  70000", True),
         (" 25%  profile  3.885  fair", " 25%  profile  3.9  fair", True),
         (" 25%  profile  3.885  fair", " 25%  profile  3.885  good", True),
         ("12 specimens (6 injured, 6 uninjured)", "12 specimens (7 injured, 5 uninjured)", True),
-        ("Warning: Few tests.", "Warning: Few tests.\nWarning: No MLE.", True),
+        ("Note: Few tests.", "Note: Few tests.\nNote: No MLE.", True),
     ],
 )
 def test_stale_output_is_told_from_chance(printed, today, is_stale):

@@ -163,6 +163,8 @@ def _weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
 
 def _narrowing(analysis: Analysis, limits: Array) -> str:
     counts = analysis.data.counts
+    if not analysis.has_mle:
+        return "What would narrow the band is said in the caution on the missing maximum-likelihood curve."
     if analysis.setup.groups:
         return f"Specimens from a further {analysis.setup.specification.group} would narrow the band most."
     if not counts["injured"] and (failures := counts["exact"] + counts["interval"]):

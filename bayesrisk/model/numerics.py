@@ -16,8 +16,8 @@ _FEW = 2_000
 def invert_risk(risk_at: Callable[[Array], Array], risk: Tensor, around: Sequence[Array], halvings: int = 60) -> Array:
     """The load at which a rising curve reaches `risk`, within the loads `around`.
 
-    Bisection always gets there, but slowly. So after a few halvings the secant method is tried, which for a smooth curve
-    ends within rounding error in a few steps. If it fails anywhere, the bisection goes on.
+    Bisection always gets there, but slowly. So after a few halvings the secant method is tried, which for a smooth
+    curve ends within rounding error in a few steps. If it fails anywhere, the bisection goes on.
     """
     low = np.clip(reduce(np.minimum, around), -1e300, 1e300)
     high = np.clip(reduce(np.maximum, around), -1e300, 1e300)

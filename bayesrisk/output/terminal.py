@@ -76,7 +76,8 @@ def print_result(
 
 
 def _is_short(outline: Outline) -> bool:
-    return len(outline.title) + len(outline.subtitle) < _WIDTHS[Depth.BRIEF] - 2
+    fits_a_line = len(outline.title) + len(outline.subtitle) < _WIDTHS[Depth.BRIEF] - 2
+    return fits_a_line and not outline.title.endswith("?")
 
 
 def _folded(subject: Subject, outline: Outline) -> str | None:

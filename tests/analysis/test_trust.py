@@ -71,6 +71,6 @@ def test_a_stated_load_is_about_the_typical_donor_and_both_curves_are_reported()
     assert fit.risk_at(3, typical=True)["estimate"][0] == pytest.approx(0.1, abs=0.001)
     assert fit.to_dict()["typical_group_loads"][0]["estimate"] == credible(fit, typical=True)[0, 0]
     assert fit.posterior.priors["load@0.1"].about == "a typical donor"
-    assert "Loads for a typical donor" in repr(fit)
+    assert "Loads for a typical donor" in fit.details()
     with pytest.raises(br.InputError, match="--group"):
         br.fit(tiny()).load_at(typical=True)

@@ -154,7 +154,8 @@ def test_fixed_parameters_against_scipy(family, fix, free):
     mle = classical(data, family, covariates="age", fix=fix).mle
     assert (mle.status, mle.loglik) == ("ok", pytest.approx(-best.fun, abs=1e-8))
     for name, value in fix.items():
-        assert mle.parameters[name] == {"estimate": pytest.approx(value, abs=1e-10), "se": None}
+        no_doubt = dict.fromkeys(["se", "lower", "upper"])
+        assert mle.parameters[name] == {"estimate": pytest.approx(value, abs=1e-10), **no_doubt}
 
 
 @pytest.mark.parametrize("family", SINGLE_FAMILIES)

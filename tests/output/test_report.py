@@ -40,7 +40,7 @@ def read_out(page, method):
 
 def test_read_outs_equal_risk_at(tiny_fit, open_report):
     page = open_report(tiny_fit)
-    assert page.locator(".headline section:last-child table").bounding_box()["y"] < 200
+    assert page.locator(".headline section:last-child table").bounding_box()["y"] < 300  # below the answer
     for level, load in (("95%", 4.137), ("50%", 6.5), ("90%", 2.9)):
         page.select_option("#level", label=level)
         page.fill("#load", str(load))

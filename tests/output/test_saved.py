@@ -29,12 +29,13 @@ def test_a_fit_reopens_whole_without_sampling(motorette_fit, tmp_path, monkeypat
     monkeypatch.delattr(sampler.Sampler, "chains")
     fit = br.open_fit(path)
     assert fit.to_dict() == motorette_fit.to_dict()
-    assert_holds(computed_anew(fit), motorette_fit.to_dict())
     assert repr(fit) == repr(motorette_fit)
     pd.testing.assert_frame_equal(fit.influence(0.1), motorette_fit.influence(0.1))
     pd.testing.assert_frame_equal(fit.risk_at(5000, at={"temp": 160}), motorette_fit.risk_at(5000, at={"temp": 160}))
     assert br.open_fit(fit.save(path)).to_dict() == motorette_fit.to_dict()
     assert fit.report(tmp_path / "again.html").stat().st_size > 0
+    monkeypatch.undo()  # the other families' draws are not saved, only their averaged limits
+    assert_holds(computed_anew(fit), motorette_fit.to_dict())
     with xarray.open_datatree(path) as tree:
         assert arviz_stats.loo(tree).elpd == pytest.approx(fit.loo.elpd, abs=0.3)
 
@@ -71,7 +72,7 @@ def assert_holds(found, expected, path=""):
         assert found == expected, path
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in FORMATS.glob("*.nc")))
+@pytest.mark.parametrize("name", sorted(path.stem for path in FORMATS.glob("format-*.nc")))
 def test_every_released_format_opens_and_gives_the_posterior_that_it_gave(name, tmp_path):
     """These files were written by the release that defined their format, and must never be replaced."""
     fit, saved = br.open_fit(FORMATS / f"{name}.nc"), json.loads((FORMATS / f"{name}.json").read_text())
@@ -87,7 +88,17 @@ def test_every_released_format_opens_and_gives_the_posterior_that_it_gave(name, 
             np.testing.assert_allclose(
                 each.influence()[column], pd.DataFrame(saved["influence"])[column].astype(float), atol=1e-3
             )
-        assert "Parameters" in repr(each)
+        assert "Parameters" in each.details()
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in FORMATS.glob("joint-*.nc")))
+def test_every_released_joint_model_opens_and_gives_the_limits_that_it_gave(name):
+    """These files must never be replaced either."""
+    study, saved = br.open_fit(FORMATS / f"{name}.nc"), json.loads((FORMATS / f"{name}.json").read_text())
+    for fit, own in zip(study.fits.values(), saved["severities"], strict=True):
+        assert {"at_least": own["at_least"], **fit.to_dict()} == own
+        columns = ["estimate", "lower", "upper"]
+        np.testing.assert_allclose(fit.load_at()[columns], pd.DataFrame(own["loads"])[columns].astype(float), rtol=1e-6)
 
 
 def test_the_priors_of_format_1_are_those_that_were_sampled():

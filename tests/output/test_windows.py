@@ -15,7 +15,6 @@ from support import classical, tiny, yes_no
 
 import bayesrisk as br
 from bayesrisk.bayes import caches
-from bayesrisk.output import folder
 
 FIT = ["fit", "legs.csv", "--load", "rdi", "--severity", "ais", "--count", "drivers", "--no-bayes", "--bands", "wald"]
 
@@ -74,7 +73,7 @@ def test_a_failed_run_leaves_the_whole_earlier_folder(command, earlier, monkeypa
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(folder, "image_of", interrupt)
+    monkeypatch.setattr("bayesrisk.output.figures.files.image_of", interrupt)
     assert command(*FIT, "--at-least", "3", "--out", "out").status == 130
     assert earlier() == before
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bayesrisk._errors import Notice, note
+from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.averaging import across_families
 from bayesrisk.analysis.one_fit import Analysis, once
@@ -83,10 +84,17 @@ def family_matters(analysis: Analysis) -> Iterator[Notice]:
         shifts = np.nan_to_num(np.max([np.abs(moved), -lower, upper], axis=0) / width, posinf=0.0)
     worst = int(shifts.argmax())
     if shifts[worst] > _NOTED_SHIFT:
-        estimate, low, high = (number(value, 3) for value in averaged[:, worst])
         message = (
             f"The family matters at {percent(analysis.options.risks[worst])} risk: averaged over four families, the "
-            f"load is {estimate} ({low} to {high}), against {number(own[0, worst], 3)}. Unless you have a reason for "
+            f"load is {_rounded(averaged[:, worst])}, against {_rounded(own[:, worst])}. Unless you have a reason for "
             f"{analysis.family}, give --family average."
         )
         yield note("family-matters", message, is_caution=shifts[worst] > _GRAVE_SHIFT)
+
+
+def _rounded(limits: Array) -> str:
+    """To about a tenth of the band's width."""
+    with np.errstate(all="ignore"):
+        digits = int(np.clip(np.nan_to_num(2 + np.log10(abs(limits[0]) / (limits[2] - limits[1]))), 2, 6))
+    estimate, lower, upper = (number(float(f"{value:.{digits}g}"), 6) for value in limits)
+    return f"{estimate} ({lower} to {upper})"

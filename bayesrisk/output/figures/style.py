@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
+from matplotlib.transforms import Bbox, BboxTransformFrom
 
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
@@ -32,6 +34,9 @@ _BAND_NAMES = {
     Band.POSTERIOR: "posterior, credible",
     Band.POSTERIOR_SIMULTANEOUS: "posterior, credible, simultaneous",
 }
+
+# As shares of the axes.
+_MARKER_RADIUS, _LETTER_WIDTH, _LETTER_HEIGHT = 0.009, 0.012, 0.035
 
 
 def axes_for(ax: Axes | None) -> Axes:
@@ -107,22 +112,22 @@ def legend_below(ax: Axes, columns: int = 3) -> None:
 
 
 def name_points(ax: Axes, points: Iterable[tuple[str, float, float]]) -> None:
-    """A name that would cover an earlier one goes to another side of its point, or is left out."""
-    left, right = ax.get_xlim()
-    bottom, top = ax.get_ylim()
-    taken: list[tuple[float, float]] = []
+    """A name goes to the first side of its point where it covers no marker, stem or earlier name; or is left out."""
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    to_shares = BboxTransformFrom(Bbox.from_extents(left, bottom, right, top))
+    markers = [point for line in ax.lines if line.get_marker() != "None" for point in np.asarray(line.get_xydata())]
+    stems = [stem.vertices for each in ax.collections for stem in each.get_paths()]
+    taken = [
+        *(Bbox([point, point]).transformed(to_shares).padded(_MARKER_RADIUS) for point in markers),
+        *(Bbox(stem).transformed(to_shares) for stem in stems),
+    ]
     for name, x, y in points:
         for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
-            place = (x - left) / (right - left) + 0.045 * across, (y - bottom) / (top - bottom) + 0.03 * up
-            if all(abs(place[0] - other[0]) > 0.09 or abs(place[1] - other[1]) > 0.045 for other in taken):
+            corner = to_shares.transform((x, y)) + 1.2 * _MARKER_RADIUS * np.array([across, up])
+            place = Bbox([corner, corner + np.array([_LETTER_WIDTH * len(name) * across, _LETTER_HEIGHT * up])])
+            if place.xmin > 0 and not any(map(place.overlaps, taken)):
                 taken.append(place)
                 sides: dict[str, Any] = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}
-                ax.annotate(
-                    literal(name),
-                    (x, y),
-                    (4 * across, 4 * up),
-                    textcoords="offset points",
-                    fontsize=8.5,
-                    **sides,
-                )
+                offset = (4 * across, 4 * up)
+                ax.annotate(literal(name), (x, y), offset, textcoords="offset points", fontsize=8.5, **sides)
                 break

@@ -52,7 +52,7 @@ def parameter_blocks(analysis: Analysis, result: Document) -> list[Block]:
     if result["map"] and result["map"]["difference_from_mle"] is not None:
         said += (
             " PyMC's MAP under flat priors differs from the MLE by "
-            f"{result['map']['difference_from_mle']:.0e}, relatively."
+            f"{max(result['map']['difference_from_mle'], 1e-16):.0e}, relatively."
         )
     if result["group"]:
         said += " The standard errors are cluster-robust; the posterior's sigma is that within a group."

@@ -16,7 +16,7 @@ from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, grid_of
 
-_FLATTERING = ("good", "fair")
+_FLATTERING = ("good", "fair", "marginal")
 _DOUBTED = "doubted"
 
 
@@ -28,7 +28,7 @@ def subtitle_of(analysis: Analysis) -> str:
 
 
 def without_flattery(table: pd.DataFrame, notices: Sequence[Notice]) -> pd.DataFrame:
-    """A grade rewards a narrow band. One that a warning doubts is not graded good or fair for being too narrow."""
+    """A grade rewards a narrow band. One that a warning doubts may be too narrow, so it keeps only the worst grade."""
     doubted = [is_model_doubted(notices) or is_doubted(Band(method), notices) for method in table["method"]]
     return table.assign(
         grade=table["grade"].mask(table["grade"].isin(_FLATTERING) & np.array(doubted, dtype=bool), _DOUBTED)
@@ -60,5 +60,5 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
     }
     remarks = ["* Outside the tested loads."] if table["extrapolated"].any() else []
     if (table["grade"] == _DOUBTED).any():
-        remarks.append("A band that a warning doubts gets no good grade.")
+        remarks.append("A band that a warning doubts earns no grade for being narrow.")
     return [grid_of(lines, columns, labels=len(columns) - 4), *([" ".join(remarks)] if remarks else [])]

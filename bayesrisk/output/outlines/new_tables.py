@@ -11,7 +11,7 @@ from bayesrisk.studies.validation import ValidationStudy
 def _about(subject: Population | ValidationStudy) -> str:
     analysis = subject.analysis
     return (
-        f"By the {analysis.model.curve.title} curve of {analysis.load_name}, from {analysis.data.specimens:,} specimens"
+        f"{analysis.model.curve.title} curve of {analysis.load_name}, fitted to {analysis.data.specimens:,} specimens"
     )
 
 

@@ -23,7 +23,7 @@ def priors_blocks(result: Document) -> list[Block]:
     if any("·sd" in prior["distribution"] for prior in priors.values()):
         blocks.append("sd is the standard deviation of the thresholds on the curve's axis; hypot(a, b) = √(a² + b²).")
     if any(each["source"] == "default" and _is_vast(each["lower"], each["upper"]) for each in priors.values()):
-        blocks.append("A vast range is meant: where failures were measured, the defaults leave the curve to the data.")
+        blocks.append("A vast range is meant: with tests like these, the defaults leave the curve to the data.")
     return blocks
 
 

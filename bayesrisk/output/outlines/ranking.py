@@ -6,6 +6,7 @@ import pandas as pd
 from bayesrisk._words import number, percent
 from bayesrisk.analysis.json_values import versions
 from bayesrisk.analysis.precision import load_link, supported_lines
+from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 from bayesrisk.output.blocks import Block, Depth, Outline, Picture, Section, grid_of
 from bayesrisk.output.outlines.loads import subtitle_of
@@ -92,7 +93,8 @@ def _weight_sentence(combined: CombinedLoad) -> str:
     limits = f"{number(line['lower'], 3)} to {number(line['upper'], 3)}"
     level = percent(combined.analysis.options.level)
     load = f"{first} + {number(line['estimate'], 3)}·{second}"
-    return f"Combined, the load is {load} ({level} {line['method']} limits of the weight: {limits})."
+    kind = "credible" if line["method"] == Band.POSTERIOR else line["method"]
+    return f"Combined, the load is {load} ({level} {kind} limits of the weight: {limits})."
 
 
 def _combined(combined: CombinedLoad) -> list[Block]:
