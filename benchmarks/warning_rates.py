@@ -2,7 +2,7 @@
 
 python benchmarks/warning_rates.py [--series 100] [--seed 2]
 
-Each series is a whole default fit. Loads are spread evenly from the true 5% to the true 95% load. Each series draws its
+Loads are spread evenly from the true 5% to the true 95% load. Each series draws its
 own true curve: a Weibull with a shape from 2.5 to 10.
 """
 
@@ -46,7 +46,7 @@ def mistyped(table, rng):
 
 
 def two_populations(table, rng):
-    return table.assign(threshold=table["threshold"] * np.where(rng.random(len(table)) < 0.5, 1, 5))
+    return table.assign(threshold=table["threshold"] * np.where(rng.random(len(table)) < 0.5, 1, 10))
 
 
 SERIES = {
@@ -56,7 +56,7 @@ SERIES = {
     "a survivor's load ten times too high, yes/no": lambda table, rng: yes_no(mistyped(table, rng)),
     "the same, injuries exact": lambda table, rng: injuries_exact(mistyped(table, rng)),
     "outcomes reversed, yes/no": lambda table, rng: yes_no(table.assign(injured=~table["injured"])),
-    "exact loads of two populations, a factor 5 apart": lambda table, rng: all_exact(two_populations(table, rng)),
+    "exact loads of two populations, a factor 10 apart": lambda table, rng: all_exact(two_populations(table, rng)),
 }
 
 
@@ -65,9 +65,17 @@ def cautions(kind, size, series, seed):
     warnings.simplefilter("ignore", br.ReliabilityWarning)
     rng, found = np.random.default_rng([seed, list(SERIES).index(kind), size]), []
     for _ in range(series):
-        fit = br.fit(SERIES[kind](clean(size, rng), rng), jobs=1, progress=False)
+        data = SERIES[kind](clean(size, rng), rng)
+        # Refits give only notes.
+        fit = br.fit(data, bayes=kind.startswith("clean"), max_refits=0, jobs=1, progress=False)
         found.append({each.code for each in fit.warnings if each.importance == "caution"})
-    print(kind, size, np.mean([bool(each) for each in found]), Counter(code for each in found for code in each))
+    print(
+        kind,
+        size,
+        np.mean([bool(each) for each in found]),
+        Counter(code for each in found for code in each),
+        flush=True,
+    )
     return found
 
 

@@ -27,7 +27,7 @@ COMMANDS = {
     "--next-load 0.25 --trend-test --permutations 50 --nonparametric --median-ranks --scale-injured 1.1",
     "severities": "fit legs.csv --load rdi --severity ais --count drivers --at-least 2,3 --no-bayes",
     "compare": f"compare {TABLE} --families weibull",
-    "predict": "predict fit.nc tests.csv --load force_kN --label specimen",
+    "predict": "predict fit.nc cases.csv --load force_kN --label specimen",
     "simulate": "simulate --truth shape=4 --truth scale=5 --loads 3..6 --specimens 10 --series 3 --seed 1",
     "demo": "demo --no-bayes",
 }
@@ -91,6 +91,7 @@ def json_keys(fit):
         br.datasets.simulated_femurs().to_csv("tests.csv", index=False)
         br.datasets.leg_injury().to_csv("legs.csv", index=False)
         fit.save("fit.nc")
+        pd.DataFrame({"specimen": ["usual", "untested"], "force_kN": [4, 40]}).to_csv("cases.csv", index=False)
         for name, line in COMMANDS.items():
             with contextlib.redirect_stdout(io.StringIO()) as printed:
                 app([*line.split(), "--json"], standalone_mode=False)

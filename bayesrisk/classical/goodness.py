@@ -23,7 +23,7 @@ from bayesrisk.model.design import Design
 from bayesrisk.model.specification import Model
 
 # The level of both tests.
-LEVEL = 0.01
+LEVEL = 0.03
 
 _LEAST_MEAN_GROUP = 3.0
 _DEVIANCE_LEVEL = 0.05

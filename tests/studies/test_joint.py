@@ -7,6 +7,7 @@ from scipy import optimize, stats
 from support import classical, codes, estimates, limits, message
 
 import bayesrisk as br
+from bayesrisk.bayes.priors.drawing import draw_prior
 
 LEGS = {"load": "rdi", "severity": "ais", "count": "drivers", "at_least": [1, 2, 3]}
 IMPACTS = {"load": "deflection_mm", "severity": "ais", "at_least": [2, 3]}
@@ -132,11 +133,20 @@ def test_a_grade_that_nobody_has_gets_a_reason_and_a_posterior(model):
     assert 0 < low[1] < low[0] < high[0] < high[2] < np.inf
 
 
-@pytest.mark.parametrize(("model", "name"), [("ordinal", "shape"), ("sequential", "shape[3]")])
-def test_a_stated_prior_moves_a_joint_posterior(model, name):
-    options = {"joint": model, "covariates": "age", "bands": "wald", "prior": {name: (1.99, 2.01)}}
-    found = br.severities(br.datasets.simulated_impacts(), **options, **IMPACTS)
-    assert found.joint.posterior.parameters[name].estimate == pytest.approx(2, abs=0.01)
+def test_a_stated_prior_is_about_the_step_that_it_names():
+    options = {"joint": "sequential", "bands": "wald", **IMPACTS}
+    found = br.severities(br.datasets.simulated_impacts(), prior={"shape[3]": (5.99, 6.01)}, **options)
+    shapes = [found.joint.posterior.parameters[name].estimate for name in ("shape[2]", "shape[3]")]
+    assert shapes == [pytest.approx(found.joint.parameters["shape[2]"].estimate, rel=0.2), pytest.approx(6, abs=0.01)]
+    with pytest.raises(br.InputError, match="one of 2 and 3"):
+        br.severities(br.datasets.simulated_impacts(), prior={"shape[1]": (2, 8)}, **options)
+
+
+def test_an_ordinal_prior_on_the_median_is_about_the_lowest_grouping():
+    table = br.datasets.simulated_impacts()
+    lowest = br.severities(table, joint="ordinal", prior={"median": (30, 40)}, **IMPACTS).fits[2]._subject
+    draws = draw_prior(lowest.model, lowest.priors, 20_000, np.random.default_rng(0))
+    assert np.quantile(draws.load(np.empty(0), np.array([0.5])), [0.025, 0.975]) == pytest.approx([30, 40], rel=0.005)
 
 
 @pytest.mark.parametrize(

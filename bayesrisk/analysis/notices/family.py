@@ -19,6 +19,7 @@ from bayesrisk.model.methods import Band
 # How far the average's estimate, or a limit on the outside, may lie from the fit's own, in widths of the narrower band.
 _NOTED_SHIFT = 0.25
 _GRAVE_SHIFT = 0.7
+_PREDICTIVE_LEVEL = 0.02
 
 
 @once
@@ -60,7 +61,7 @@ def _poor_prediction(analysis: Analysis) -> Iterator[Notice]:
         yield note("pointwise-too-large", "There are too many specimens for the predictive check; it is left out.")
         return
     check = predictive_table(analysis)
-    missed = check[check["p_value"] < 2 * LEVEL / len(check)]
+    missed = check[check["p_value"] < _PREDICTIVE_LEVEL / len(check)]
     if len(missed):
         places = listed(f"{number(a)} to {number(b)}" for a, b in zip(missed["from"], missed["to"], strict=True))
         message = f"The curve does not predict the number of injuries at loads from {places}."

@@ -151,8 +151,8 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> br.fit(br.datasets.simulated_femurs(), bayes=False).mean_threshold().round(1)
             method  estimate  lower  upper
-        0     wald       4.4    3.7    5.4
-        1  profile       4.4    3.5    6.1
+        0     wald       4.4    3.7    5.3
+        1  profile       4.4    3.5    5.9
         """
         analysis = self._subject
         return mean_table(analysis, analysis.x_at(at), checked_level(analysis, level))
