@@ -32,7 +32,8 @@ def available_bands(analysis: Analysis, asked: Sequence[Band] | None = None) -> 
 
 
 def has_bootstrap(analysis: Analysis) -> bool:
-    return Band.BOOTSTRAP in available_bands(analysis) and analysis.model.rows.group is None
+    rows = analysis.model.rows
+    return Band.BOOTSTRAP in available_bands(analysis) and rows.group is None and rows.grade is None
 
 
 def _pointwise_level(analysis: Analysis, band: Band, x: Array, level: float) -> float:

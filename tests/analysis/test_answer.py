@@ -29,8 +29,8 @@ def test_the_answer_gives_the_recommended_limits(tiny_fit):
     np.testing.assert_allclose(np.array(said, dtype=float), credible(tiny_fit), rtol=0.03)
     assert f"Row {tiny_fit.influence().set_index('row')['deletion'].abs().idxmax()}" in answer.text
     assert repr(tiny_fit).index("The risk reaches") < repr(tiny_fit).index("Loads, with")
-    assert "Parameters" in tiny_fit.details()
-    assert "Parameters" not in repr(tiny_fit)
+    assert "Parameters" in tiny_fit.details().splitlines()
+    assert "Parameters" not in repr(tiny_fit).splitlines()
 
 
 def test_a_doubted_band_gets_no_flattering_grade():
@@ -93,3 +93,14 @@ def test_a_wrong_family_that_changes_the_answer_is_named():
     fit = classical(br.read(pd.DataFrame({"lo": values, "hi": values}), lower="lo", upper="hi"))
     assert "family-matters" in cautions(fit)
     assert "family-matters" not in cautions(classical(fit.data, "frechet"))
+
+
+def test_a_family_that_matters_far_beyond_the_tests_leaves_the_other_grades():
+    """Made up: 30 failures among 1,000 units, which say much of the 1% load and little of the median."""
+    lives = np.append(1000 * np.sqrt((np.arange(30) + 0.5) / 30), 1000)
+    table = pd.DataFrame({"hours": lives, "failed": [1] * 30 + [0], "units": [1] * 30 + [970]})
+    fit = classical(br.read(table, load="hours", event="failed", count="units"), risks=[0.01, 0.5])
+    assert "family-matters" in cautions(fit)
+    grades = [line.split()[-1] for line in repr(fit).splitlines() if line.split()[1:2] == ["profile"]]
+    assert grades[0] == fit.load_at(0.01, bands="profile")["grade"][0] != "unacceptable"
+    assert grades[1] in ("doubted", "unacceptable")

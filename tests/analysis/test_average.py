@@ -69,8 +69,9 @@ def test_the_posterior_is_the_members_weighted_by_their_evidence():
         for name, value in (("median", median), ("sigma", sigma))
     )
     densities, loads = [], []
-    for family, offset in (("weibull", np.log(np.log(2))), ("lognormal", 0.0)):
-        curve = scipy_curve(family, median - np.exp(sigma) * offset, np.exp(sigma))
+    # The stated sigma is the Weibull's. The lognormal scatters as much with π/√6 times that.
+    for family, offset, factor in (("weibull", np.log(np.log(2)), 1.0), ("lognormal", 0.0, np.pi / np.sqrt(6))):
+        curve = scipy_curve(family, median - np.exp(sigma) * offset, factor * np.exp(sigma))
         pointwise = np.nan_to_num(scipy_pointwise(curve, tiny().lower, tiny().upper), nan=-1e9, neginf=-1e9)
         densities.append(pointwise.sum(axis=1) + log_prior[:, 0])
         loads.append(curve.ppf(0.05)[:, 0])

@@ -153,6 +153,7 @@ def test_threads_compile_one_at_a_time_and_once(monkeypatch):
     def compile_slowly(blueprint, data):
         calls.append(blueprint)
         time.sleep(0.05)  # long enough for the other threads to arrive
+        return "a program"
 
     monkeypatch.setattr(compiled, "_PROGRAMS", {})
     monkeypatch.setattr(compiled, "_compile", compile_slowly)

@@ -167,7 +167,9 @@ def test_what_a_joint_model_cannot_do_is_refused(options, words):
 
 
 def test_a_joint_model_has_no_bootstrap():
-    assert "several" in message(of_legs("ordinal", bands="bootstrap"), "band-not-valid")
+    found = of_legs("ordinal", bands="bootstrap")
+    assert "several" in message(found, "band-not-valid")
+    assert found.to_dict()["severities"][0]["bootstrap"] is None
 
 
 def test_only_a_joint_model_gives_the_chance_of_a_grade():

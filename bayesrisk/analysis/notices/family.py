@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from bayesrisk._errors import Notice, note
 from bayesrisk._types import Array
@@ -69,20 +70,11 @@ def _poor_prediction(analysis: Analysis) -> Iterator[Notice]:
 
 
 def family_matters(analysis: Analysis) -> Iterator[Notice]:
-    """Each is judged by its best band. A limit of the average that lies inside the fit's own changes nothing."""
     across = across_families(analysis)
     if across is None:
         return
-    band = next(band for band in (Band.POSTERIOR, Band.PROFILE, Band.WALD) if (across["method"] == band).any())
-    own, averaged = (
-        table.loc[table["method"] == band, ["estimate", "lower", "upper"]].to_numpy().T
-        for table in (reported_loads(analysis), across)
-    )
-    with np.errstate(invalid="ignore"):
-        g_own, g_averaged = np.log(np.maximum([own, averaged], 1e-300))
-        moved, lower, upper = g_averaged - g_own
-        width = np.fmin(g_own[2] - g_own[1], g_averaged[2] - g_averaged[1])
-        shifts = np.nan_to_num(np.max([np.abs(moved), -lower, upper], axis=0) / width, posinf=0.0)
+    own, averaged = _by_best_band(reported_loads(analysis), across)
+    shifts = _shifts(own, averaged)
     worst = int(shifts.argmax())
     if shifts[worst] > _NOTED_SHIFT:
         message = (
@@ -91,6 +83,27 @@ def family_matters(analysis: Analysis) -> Iterator[Notice]:
             f"{analysis.family}, give --family average."
         )
         yield note("family-matters", message, is_caution=shifts[worst] > _GRAVE_SHIFT)
+
+
+def risks_safe_from_the_family(analysis: Analysis, across: pd.DataFrame) -> Array:
+    """Those of the reported risks that would by themselves get no caution of `family-matters`."""
+    shifts = _shifts(*_by_best_band(reported_loads(analysis), across))
+    return np.array(analysis.options.risks)[shifts <= _GRAVE_SHIFT]
+
+
+def _by_best_band(own: pd.DataFrame, across: pd.DataFrame) -> list[Array]:
+    """Of each table: the estimates, the lower and the upper limits."""
+    band = next(band for band in (Band.POSTERIOR, Band.PROFILE, Band.WALD) if (across["method"] == band).any())
+    return [table.loc[table["method"] == band, ["estimate", "lower", "upper"]].to_numpy().T for table in (own, across)]
+
+
+def _shifts(own: Array, averaged: Array) -> Array:
+    """At each risk. A limit of the average that lies inside the fit's own changes nothing."""
+    with np.errstate(invalid="ignore"):
+        g_own, g_averaged = np.log(np.maximum([own, averaged], 1e-300))
+        moved, lower, upper = g_averaged - g_own
+        width = np.fmin(g_own[2] - g_own[1], g_averaged[2] - g_averaged[1])
+        return np.nan_to_num(np.max([np.abs(moved), -lower, upper], axis=0) / width, posinf=0.0)
 
 
 def _rounded(limits: Array) -> str:

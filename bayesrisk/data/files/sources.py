@@ -101,9 +101,14 @@ def _decode(name: str, content: bytes, encoding: str | None, wanted: Sequence[st
             raise InputError(f"{name} is not {encoding} text ({error}). Give the right --encoding.") from None
         text, page = _decode_code_page(content, wanted)
         notes.append(f"The file is not UTF-8; it was read as {page}. If names look wrong, give --encoding.")
-    if "\x00" in text:
+    if "\x00" in text or _is_full_of_control_codes(text[:2000]):
         raise InputError(f"{name} is neither text nor a workbook. Save it as CSV or xlsx, or give --encoding.")
     return text.lstrip("\ufeff").rstrip("\x1a"), notes
+
+
+def _is_full_of_control_codes(text: str) -> bool:
+    """As when a binary file passes for UTF-16."""
+    return sum(letter < "\t" for letter in text) > len(text) / 4
 
 
 def _marked_encoding(content: bytes) -> str | None:

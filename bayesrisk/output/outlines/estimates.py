@@ -98,4 +98,4 @@ def across_blocks(analysis: Analysis) -> list[Block]:
         return []
     level = percent(analysis.options.level)
     said = f"With {level} limits, as --family average gives them: Weibull, lognormal, log-logistic and Fréchet."
-    return [said, *loads_grid(shown_loads_table(analysis, table))]
+    return [said, *loads_grid(shown_loads_table(analysis, table, is_average=True))]

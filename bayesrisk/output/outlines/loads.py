@@ -1,14 +1,15 @@
 """The table of loads, and the line under a title, as every kind of result shows them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
 
 from bayesrisk._errors import Notice
 from bayesrisk._words import counted, number, percent
-from bayesrisk.analysis.document import reported_warnings
+from bayesrisk.analysis.document import reported_across_families, reported_warnings
 from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted
+from bayesrisk.analysis.notices.family import risks_safe_from_the_family
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.analysis.tables import reported_loads
@@ -27,20 +28,29 @@ def subtitle_of(analysis: Analysis) -> str:
     return f"{counted(setup.data.specimens, 'specimen')}{where}{groups}"
 
 
-def without_flattery(table: pd.DataFrame, notices: Sequence[Notice]) -> pd.DataFrame:
-    """A grade rewards a narrow band. One that a warning doubts may be too narrow, so it keeps only the worst grade."""
-    doubted = [is_model_doubted(notices) or is_doubted(Band(method), notices) for method in table["method"]]
+def without_flattery(table: pd.DataFrame, notices: Sequence[Notice], any_family: Collection[float] = ()) -> pd.DataFrame:
+    """A grade rewards a narrow band. One that a warning doubts may be too narrow, so it keeps only the worst grade.
+
+    At the risks in `any_family`, the choice of the family is no ground for doubt.
+    """
+    others, doubted = [notice for notice in notices if notice.code != "family-matters"], []
+    for risk, method in zip(table["risk"], table["method"], strict=True):
+        doubted.append(is_model_doubted(others if risk in any_family else notices) or is_doubted(Band(method), notices))
     return table.assign(
         grade=table["grade"].mask(table["grade"].isin(_FLATTERING) & np.array(doubted, dtype=bool), _DOUBTED)
     )
 
 
-def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None) -> pd.DataFrame:
+def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_average: bool = False) -> pd.DataFrame:
     """The reported loads, or another such table of this fit, with the digits and the grades that they deserve."""
     table = reported_loads(analysis) if table is None else table
     if not len(table):
         return table
-    return without_flattery(supported_lines(analysis, table, load_link(analysis)), reported_warnings(analysis))
+    any_family: Collection[float] = analysis.options.risks
+    if not is_average and (across := reported_across_families(analysis)) is not None:
+        any_family = risks_safe_from_the_family(analysis, across).tolist()
+    lines = supported_lines(analysis, table, load_link(analysis))
+    return without_flattery(lines, reported_warnings(analysis), any_family)
 
 
 def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list[Block]:
