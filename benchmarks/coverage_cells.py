@@ -86,6 +86,7 @@ def planned_cells():
         "2 levels, 16 specimens": Planned(0.2, 0.8, 16, levels=2),
         "5 levels, 25 specimens": Planned(0.03, 0.97, 25, levels=5),
         "4 levels with scatter, 16 specimens": Planned(0.08, 0.92, 16, levels=4, scatter=0.2),
+        "3 far levels with slight scatter, 18 specimens": Planned(0.03, 0.97, 18, levels=3, scatter=0.03),
     }
     for shape, (name, design) in product((2.5, 12), spacings.items()):
         yield Cell("other spacings", f"{name}, shape {shape}", weibull(shape), design)
@@ -178,7 +179,6 @@ def cells_beyond_defaults():
         "one load, 20 specimens": Planned(0.3, 0.3, 20),
         "0.01–1% risk, 20 specimens": Planned(0.0001, 0.01, 20),
         "0.5–1% risk, 20 specimens": Planned(0.005, 0.01, 20),
-        "3 far levels with slight scatter, 18 specimens": Planned(0.03, 0.97, 18, levels=3, scatter=0.03),
     }
     for name, design in designs.items():
         yield Cell(APART, name, weibull(4), design)

@@ -75,6 +75,7 @@ def test_groups_that_scatter_too_much():
     expected = table["total"] * limits(fit.risk_at(table["dose"], bands="wald"), "wald")[:, 0]
     chi2 = np.sum((table["dead"] - expected) ** 2 / (expected * (1 - expected / table["total"])))
     assert (fit.to_dict()["lack_of_fit"]["statistic"], chi2) == pytest.approx((79.2, 79.2), abs=0.05)
+    assert fit.to_dict()["lack_of_fit"]["df"] == 6
     assert "poor-fit" in cautions(fit)
 
 

@@ -180,3 +180,20 @@ def test_a_refit_without_some_category_keeps_a_proper_prior():
     table = pd.DataFrame({"load": [2, 3, 4, 5, 6, 7, 9, 10], "y": [0, 1, 0, 1, 0, 1, 0, 1], "lab": list("aabbabcc")})
     priors = br.fit(br.read(table, load="load", outcome="y"), covariates="lab").drop_above(8)._subject.priors
     assert all(0 < prior.width < 100 for prior in priors.each)
+
+
+def test_measured_loads_on_far_levels_are_not_taken_for_a_narrow_test():
+    """The middle level's loads scatter by 1%, and show no trend. The band must hold that of the nominal loads."""
+    outcomes = [0] * 6 + [1, 0, 0, 1, 0, 1] + [1] * 6
+    nominal = np.repeat([2.0, 4.5, 7.0], 6)
+    _, lower, upper = integrated(yes_no(nominal * np.tile(np.linspace(0.99, 1.01, 6), 3), outcomes)).T
+    estimate, *_ = integrated(yes_no(nominal, outcomes)).T
+    assert np.all((lower < 0.9 * estimate) & (estimate < upper))
+
+
+def test_tests_that_crowd_on_one_load_leave_room_for_the_mle():
+    """As `next_load` steers them, against the lowest load that may be tested."""
+    data = yes_no([2.0, 2.0, 2.1, 2.7, 3.9, 5.2], [0, 1, 0, 0, 0, 1], [21, 2, 2, 1, 1, 1])
+    _, lower, upper = integrated(data).T
+    mle = limits(br.fit(data, bayes=False).load_at(RISKS), "profile")[:, 0]
+    assert np.all((lower < mle) & (1.3 * mle < upper))

@@ -89,3 +89,27 @@ def test_the_bound_for_a_known_shape(failures):
 def test_censored_rows_of_unknown_shape_get_no_exact_bound():
     fit = classical(tiny())
     assert "tolerance" not in set(fit.safe_load(0.1)["method"])
+
+
+def test_without_a_failure_all_would_survive_the_bounding_curve_once_in_twenty():
+    fit = classical(bounds(STRENGTHS, np.full(8, INF)), "lognormal", fix={"sigma": 0.2})
+    median = tolerance_bound(fit, 0.5)
+    assert stats.lognorm.sf(STRENGTHS, 0.2, scale=median).prod() == pytest.approx(0.05)
+
+
+def test_a_main_effect_is_tested_without_its_interaction():
+    a, b = np.array([[0, 1, 2, 0, 1, 2, 3, 3], [1, 0, 2, 4, 3, 1, 0, 5.0]])
+
+    def deviance(*columns):
+        return 8 * np.log(np.linalg.lstsq(np.column_stack([np.ones(8), *columns]), STRENGTHS)[1][0])
+
+    terms = classical(bounds(STRENGTHS, STRENGTHS, a=a, b=b), "normal", covariates="a * b").terms
+    expected = [deviance(b) - deviance(a, b), deviance(a) - deviance(a, b), deviance(a, b) - deviance(a, b, a * b)]
+    assert terms["lr"].tolist() == pytest.approx(expected)
+
+
+def test_the_profile_limits_of_sigma_in_a_large_table():
+    values = stats.norm(50, 3).ppf((np.arange(25_000) + 0.5) / 25_000)
+    sigma = classical(bounds(values, values), "normal").mle.parameters["sigma"]
+    ratios = np.array([sigma.lower, sigma.upper]) / values.std()
+    np.testing.assert_allclose(len(values) * (np.log(ratios) + (ratios**-2 - 1) / 2), HALF_CHI2, rtol=1e-4)

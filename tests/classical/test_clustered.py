@@ -61,3 +61,12 @@ def test_groups_that_agree_exactly_do_not_narrow_the_band():
     grouped = classical(data, group="donor")
     np.testing.assert_allclose(wald_median(grouped), wald_median(classical(data)))
     assert "few-groups" not in codes(grouped)
+
+
+def test_a_simultaneous_band_is_wider_by_hotellings_factor():
+    """For two parameters it is √(2·F(2, ν))/t(ν), which falls as ν rises. Six groups give a little under 5."""
+    fit = classical(donors([20.0, 23, 19, 26, 22, 18]), "normal", group="donor")
+    table = fit.load_at(0.5, bands=["wald", "wald-simultaneous"])
+    single, joint = table["upper"] - table["estimate"]
+    at_five, at_three = np.sqrt(2 * stats.f.ppf(0.95, 2, [5, 3])) / stats.t.ppf(0.975, [5, 3])
+    assert at_five < joint / single < at_three

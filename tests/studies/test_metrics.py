@@ -141,3 +141,13 @@ def test_a_row_that_one_load_lacks_is_left_out_for_all(table):
 def test_what_cannot_be_ranked_is_refused(table, options, words):
     with pytest.raises(br.InputError, match=words):
         br.rank(table, **INJURY, **options)
+
+
+def test_the_error_of_a_difference_of_aurocs_is_delongs(table, ranking):
+    injured, pairs = (table["ais"] >= 2).to_numpy(), []
+    for metric in ranking.table["metric"]:
+        load = table[metric].to_numpy()
+        pairs.append((1 + np.sign(load[injured, None] - load[~injured])) / 2)
+    difference, behind = pairs[0] - pairs[1], ranking.table.iloc[1]
+    error = np.hypot(stats.sem(difference.mean(axis=0)), stats.sem(difference.mean(axis=1)))
+    assert (behind["auroc_difference"], behind["auroc_difference_se"]) == pytest.approx((difference.mean(), error))

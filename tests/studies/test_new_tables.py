@@ -68,3 +68,15 @@ def test_from_the_command_line(tiny_fit, command, tmp_path):
 def test_measured_failures_cannot_be_scored(tiny_fit):
     with pytest.raises(br.InputError, match="yes/no"):
         tiny_fit.validate(NEW, load="force", event="broke")
+
+
+def test_the_count_of_new_injuries_allows_for_the_doubt_about_the_curve():
+    """At one load the expected count is n·risk, so its error follows from the Wald limits of the logit."""
+    fit = classical(tiny(), "loglogistic")
+    risk, _, upper = limits(fit.risk_at(5, bands="wald"), "wald")[0]
+    error = risk * (1 - risk) * (special.logit(upper) - special.logit(risk)) / stats.norm.ppf(0.975)
+    new = pd.DataFrame({"force": 5, "broke": [1, 0], "n": [18, 12]})
+    found = fit.validate(new, load="force", outcome="broke", count="n")
+    score = (abs(18 - 30 * risk) - 0.5) / np.sqrt(30 * risk * (1 - risk) + (30 * error) ** 2)
+    assert found.scores["p_value"][0] == pytest.approx(2 * stats.norm.sf(score), rel=1e-4)
+    assert found.calibration.loc[0, ["lower", "upper"]].tolist() == pytest.approx(stats.binomtest(18, 30).proportion_ci())

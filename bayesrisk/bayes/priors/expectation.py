@@ -3,7 +3,7 @@
 With c, s and the indices from tested.py, and sd the standard deviation of g(threshold):
 
     g(load at the risk p)  ~  StudentT(4, c, hypot(w, k·sd))
-    log sd                 ~  Normal(log s + 0.1 + measured, 1 + 0.8·clumped + 1.2·measured + 3·sharp)
+    log sd                 ~  Normal(log s + 0.1, 1) for evenly spaced yes/no tests, and higher and wider for others
     coefficients           =  hypot(S, sd)·root·z, with z a spherical StudentT(4) and S the whole spread of g(load)
     group_sd               ~  HalfStudentT(4, hypot(s, 0.5·sd))
 
@@ -69,6 +69,11 @@ class Expectation:
         """In life data the survivors share a load by design, which takes nothing from the spread."""
         return self.tested.clumped * (1 - self.tested.measured)
 
+    @property
+    def _understated(self) -> float:
+        """Where most tests crowd on one load, as steered ones do, s overlooks the few that show the curve's width."""
+        return self._clumped * self.tested.lopsided
+
     def load(self, component: Component) -> Prior:
         tested, curve = self.tested, self.model.curve
         # The loads of yes/no tests are a guess at the median, unless very few injure. In life data they mark the end
@@ -76,13 +81,12 @@ class Expectation:
         share = (tested.injured + 1) / (tested.injured + tested.uninjured + 2)
         risk = min(0.5, share * 4 ** (1 - tested.measured))
         # In a complete sample the centre is no guess at all, but the data's own, so the prior must be all but flat.
-        width = 1.5 * self.spread * (1 + self._clumped) * 50**tested.closed
+        width = 1.5 * self.spread * math.exp(2 * self._understated) * (1 + self._clumped) * 50**tested.closed
         short_tail = _short_tail(component.family.paper, share)
         per_sd = 0.2 + 1.6 * (tested.measured - tested.closed) + 1.5 * short_tail * (1 - tested.measured)
+        per_sd += 1.5 * max(self._clumped, tested.enclosed)  # a few levels may lie anywhere on a flat curve
         if known_sd := self._known_sd:
             width, per_sd = max(tested.spread, 1e-3 * known_sd), 1.5
-        elif not tested.spread:
-            per_sd = 1.0
         point = np.zeros(len(curve.terms))
         point[_is_free(self.model)] = tested.trend.point
         return Prior(
@@ -100,13 +104,18 @@ class Expectation:
         )
 
     def sigma(self, component: Component) -> Prior:
-        """Measured rows settle sigma by themselves, so with them the prior steps back."""
-        tested = self.tested
+        """Measured rows settle sigma by themselves, so with them the prior steps back.
+
+        Enclosed tests are one level of a design, or a narrow test between controls. The prior then allows for both.
+        """
+        tested, to_levels = self.tested, self.tested.enclosed * self.tested.outer
+        above = 0.1 + tested.measured + 0.3 * self._clumped + 2 * self._understated + to_levels
+        width = 1 + 0.3 * self._clumped + self._understated + 1.2 * tested.measured + 3 * tested.sharp
         return Prior(
             name=component.log_sigma.name,
             parameter=component.log_sigma,
-            centre=math.log(component.family.sigma_for(self.spread * math.exp(0.1 + tested.measured))),
-            width=float(1 + 0.8 * self._clumped + 1.2 * tested.measured + 3 * tested.sharp),
+            centre=math.log(component.family.sigma_for(self.spread * math.exp(above))),
+            width=math.hypot(width, 0.6 * to_levels),
             link=Link.LOG,
         )
 

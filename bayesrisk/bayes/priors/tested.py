@@ -16,11 +16,14 @@ from bayesrisk.bayes.priors.relevance import TREND_SHARE, Bounds, Trend, mean_an
 _NEARLY_PLAIN = 15.0
 # The mean of (4F(1 − F))² over 0 < F < 1.
 _MEAN_TAPER = 8 / 15
+# Far tests begin to look like a design's outer levels, and then fully do, at these numbers on each side for one near
+# test. They cease to, as the near tests' trend rises through these scores.
+_MANY_FAR, _CLEAR_TREND = (0.45, 0.85), (1.5, 2.5)
 
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """Counts, means and spreads are of the relevant bounds. The four indices run from 0 to 1."""
+    """Counts, means and spreads are of the relevant bounds. The indices from `clumped` to `enclosed` run from 0 to 1."""
 
     centre: float
     # Of what the covariates leave of g(load); 0 for one load.
@@ -40,6 +43,12 @@ class Tested:
     sharp: float = 0.0
     # As `measured`, if no survivor went beyond the highest failure; else 0.
     closed: float = 0.0
+    # Towards 1 where the relevant tests show no trend, and about as many are set aside on each side of them.
+    enclosed: float = 0.0
+    # The logarithms of two other spreads over `spread`, or 0 where they are not larger: that with both outcomes weighing
+    # alike, and that of all tests, the far ones included.
+    lopsided: float = 0.0
+    outer: float = 0.0
 
     @classmethod
     def of(cls, lower: Array, upper: Array, count: Array, x: Array) -> "Tested":
@@ -66,12 +75,17 @@ class Tested:
         spread *= math.sqrt(degrees / max(degrees - x.shape[1], 1.0))
         spread = math.hypot(spread, TREND_SHARE * trend.spread)
 
+        slope_score = math.inf if bracketed.sum() >= 0.5 else _slope_score(bounds, relevance * count)
         indices: dict[str, float] = {}
         if spread <= 1e3 * noise:
             spread, trend = 0.0, trend._replace(spread=0.0)
         else:
             sharp, closed = _sharp_and_closed(bounds, relevance, spread, injured)
             indices = {"clumped": clumped, "measured": measured, "sharp": sharp, "closed": closed * measured}
+            far_on_each_side = ((is_finite - relevance) @ count).min() / specimens
+            indices["enclosed"] = _ramp(far_on_each_side, _MANY_FAR) * (1 - _ramp(slope_score, _CLEAR_TREND))
+            indices["lopsided"] = math.log(max(balanced / spread, 1.0))
+            indices["outer"] = math.log(max(mean_and_sd(bounds.values, is_finite * count)[1] / spread, 1.0))
         return cls(
             centre=float(origin + mean_and_sd(bounds.values, weights)[0]),
             spread=spread,
@@ -79,9 +93,15 @@ class Tested:
             injured=injured,
             uninjured=uninjured,
             set_aside=float(count[is_finite.any(axis=0)].sum() - specimens),
-            slope_score=math.inf if bracketed.sum() >= 0.5 else _slope_score(bounds, relevance * count),
+            slope_score=slope_score,
             **indices,
         )
+
+
+def _ramp(value: float, ends: tuple[float, float]) -> float:
+    """Rises smoothly from 0 to 1 between the two ends."""
+    t = float(np.interp(value, ends, (0.0, 1.0)))
+    return t * t * (3 - 2 * t)
 
 
 def _inner_spread(bounds: Bounds, weights: Array, specimens: float) -> tuple[float, float]:
