@@ -8,44 +8,20 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import cast
 
-import numpy as np
-
-from bayesrisk._types import Array, Tensor
+from bayesrisk._types import Tensor
+from bayesrisk.bayes.blueprint import FAMILY_NUMBER, FAMILY_SD, STANDARDS
 from bayesrisk.bayes.stack import pt
-from bayesrisk.model.curves import Curve, ShiftedCurve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.curves.location_scale import StandardCurve
-from bayesrisk.model.families import FAMILIES, LocationScaleFamily
 from bayesrisk.model.operations import Operations
-from bayesrisk.model.specification import Model
 from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestExtreme, Standard
 
-MOST_ROWS = 300
-FAMILY_NUMBER = "family_number"
-
-_SD = "family_sd"
-_STANDARDS = (SmallestExtreme, LargestExtreme, Normal, Logistic)
-_SMALLEST, _LARGEST, _NORMAL, _LOGISTIC = range(len(_STANDARDS))
-
-
-def family_numbers(model: Model) -> dict[str, Array]:
-    """Empty for a model that needs a graph of its own."""
-    curve = model.curve
-    if not isinstance(curve, StandardCurve) or isinstance(curve, ShiftedCurve) or len(model.rows) > MOST_ROWS:
-        return {}
-    if type(curve.standard) not in _STANDARDS:
-        return {}
-    return {FAMILY_NUMBER: np.array(float(_STANDARDS.index(type(curve.standard)))), _SD: np.array(curve.standard.sd)}
-
-
-def with_representative_family(curve: Curve) -> Curve:
-    """One that has every public name that the others on its axis have."""
-    assert isinstance(curve, StandardCurve)
-    return replace(curve, family=cast(LocationScaleFamily, FAMILIES["weibull" if curve.axis.log else "normal"]))
+_SMALLEST, _LARGEST, _NORMAL, _LOGISTIC = map(STANDARDS.index, (SmallestExtreme, LargestExtreme, Normal, Logistic))
 
 
 def with_family_as_data(curve: Curve, data: Mapping[str, Tensor]) -> Curve:
     assert isinstance(curve, StandardCurve)
-    chosen = cast(Standard, _ChosenStandard(data[FAMILY_NUMBER], data[_SD]))
+    chosen = cast(Standard, _ChosenStandard(data[FAMILY_NUMBER], data[FAMILY_SD]))
     return replace(curve, family=replace(curve.family, standard=chosen))
 
 

@@ -1,14 +1,42 @@
-"""PyTensor and ArviZ fail on import where they cannot write a cache. Such a run gets a scratch one."""
+"""Where compiled code is kept.
+
+PyTensor and ArviZ fail on import where they cannot write a cache. Such a run gets a scratch one.
+"""
 
 import atexit
+import hashlib
 import os
 import re
 import shutil
 import sys
 import tempfile
+from functools import cache
+from importlib.metadata import version
 from pathlib import Path, PurePath
 
 from bayesrisk._folders import probe
+from bayesrisk._version import __version__
+
+
+def signpost_of(description: str) -> Path:
+    """The file that leads to one blueprint's machine code. Any change to this package's source gives another."""
+    if "pytensor" not in sys.modules:  # loading the code imports it
+        ensure_caches()
+    return pytensor_cache() / "bayesrisk" / f"{file_name(_own_source() + description)}.json"
+
+
+def file_name(text: str) -> str:
+    """One that changes with the text, and with the version of anything that takes part in compiling."""
+    libraries = [version(name) for name in ("pymc", "pytensor", "numba", "llvmlite", "numpy", "scipy")]
+    return hashlib.sha256(" ".join([text, sys.version, *libraries]).encode()).hexdigest()[:32]
+
+
+@cache
+def _own_source() -> str:
+    digest = hashlib.sha256(__version__.encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()
 
 
 def ensure_caches() -> None:

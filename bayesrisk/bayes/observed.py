@@ -13,11 +13,10 @@ import numpy as np
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.posterior import OBSERVED
 from bayesrisk.bayes.stack import pm, pt
-from bayesrisk.data.observations import EXACT, INTERVAL, UNINJURED, kinds_of, loads_of
+from bayesrisk.data.observations import EXACT, INTERVAL, UNINJURED
 from bayesrisk.model.curves import Curve
 from bayesrisk.model.families import Family
 from bayesrisk.model.operations import SHARED, Operations
-from bayesrisk.model.rows import Rows
 from bayesrisk.model.standard import Standard
 
 
@@ -29,32 +28,22 @@ def _log_ndtr(z: Tensor) -> Tensor:
     return pt.where(z < -30, series, pt.log(0.5 * pt.erfc(-pt.clip(z, -30.0, 30.0) / math.sqrt(2))))
 
 
+def _gammaln(x: Tensor) -> Tensor:
+    """Stirling's series at x + 10, good to 1e-13. The gradient of `pt.gammaln` calls SciPy, so it cannot be cached."""
+    y = x + 10
+    r = 1 / (y * y)
+    series = (1 / 12 + r * (-1 / 360 + r * (1 / 1260 + r * (-1 / 1680 + r / 1188)))) / y
+    steps = pt.log((x[..., None] + np.arange(10.0)) / y[..., None]).sum(axis=-1)
+    return (x - 0.5) * pt.log(y) - y + 0.5 * math.log(2 * math.pi) + series - steps
+
+
 TENSOR = Operations(
-    **{name: getattr(pt, name) for name in (*SHARED, "log1mexp", "softplus", "gammaln")},
+    **{name: getattr(pt, name) for name in (*SHARED, "log1mexp", "softplus")},
+    gammaln=_gammaln,
     log_ndtr=_log_ndtr,
     logit=pm.math.logit,
     expit=pt.sigmoid,
 )
-
-
-def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
-    """The rows as finite arrays: `load` is a row's only or upper bound, and `start` an interval's lower one."""
-    load = loads_of(rows.lower, rows.upper)
-    data = {
-        "load": load,
-        "start": np.where(np.isfinite(rows.lower), rows.lower, load),
-        "kind": kinds_of(rows.lower, rows.upper).astype(float),
-        "count": rows.weight,
-    }
-    if curve.terms:
-        data["covariates"] = curve.unstandardise(rows.x)
-    if rows.group is not None:
-        data["group_index"] = rows.group.astype(float)
-    if rows.grade is not None:
-        data["grade"] = rows.grade.astype(float)
-    if rows.second_share is not None:
-        data["second_share"] = rows.second_share
-    return {name: np.array(values, order="C") for name, values in data.items()}
 
 
 def add_specimens(

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.blueprint import EARLIER, OWN, Blueprint, model_data, rows_data
 from bayesrisk.bayes.inference_data import variable_name
 from bayesrisk.bayes.joining import FAMILY
 from bayesrisk.bayes.observed import TENSOR, draw_thresholds, log_likelihood
@@ -18,17 +19,7 @@ from bayesrisk.bayes.posterior import OBSERVED
 from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
 from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
 from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.bayes.pymc_model import (
-    EARLIER,
-    OWN,
-    Blueprint,
-    RiskModel,
-    build_graph,
-    dims_of,
-    model_data,
-    rows_among,
-    rows_data,
-)
+from bayesrisk.bayes.pymc_model import RiskModel, build_graph, dims_of, rows_among
 from bayesrisk.bayes.stack import pm, pt, without_c
 from bayesrisk.bayes.variables import Variables
 from bayesrisk.data.observations import INJURED, UNINJURED

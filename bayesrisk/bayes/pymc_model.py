@@ -1,41 +1,26 @@
 """The PyMC model: priors, named parameters, and the observed specimens.
 
-The graph is built from a `Blueprint`, which holds no number. Every number is a `pm.Data`, so equal blueprints
-give equal graphs, and a blueprint serves as the key of the compiled code.
+The graph is built from a `Blueprint`, and every number in it is a `pm.Data`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
-from bayesrisk.bayes.any_family import (
-    FAMILY_NUMBER,
-    MOST_ROWS,
-    family_numbers,
-    with_family_as_data,
-    with_representative_family,
-)
-from bayesrisk.bayes.observed import TENSOR, add_specimens, log_likelihood, row_data
+from bayesrisk.bayes.any_family import with_family_as_data
+from bayesrisk.bayes.blueprint import EARLIER, EARLIER_GROUP_EFFECTS, FAMILY_NUMBER, GROUP_EFFECTS, OWN, Blueprint
+from bayesrisk.bayes.observed import TENSOR, add_specimens, log_likelihood
 from bayesrisk.bayes.observed_kinds import add_combined_specimens, add_ordinal_specimens
-from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
+from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
-from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.bayes.stack import pm, without_c
 from bayesrisk.bayes.variables import Variables
-from bayesrisk.data.observations import INTERVAL, kinds_of
 from bayesrisk.model.curves import CombinedCurve, Curve, OrdinalCurve
-from bayesrisk.model.families import Family
-from bayesrisk.model.parameters import Parameter
-from bayesrisk.model.specification import Model
 
-GROUP_EFFECTS = "group_effect_raw"
-EARLIER_GROUP_EFFECTS = "earlier_group_effect_raw"
-
-OWN, EARLIER = "specimen_", "earlier_"
 # The kinds of curve whose rows are more than bounds on one threshold.
 _OBSERVED: dict[type[Curve], Callable[..., None]] = {
     OrdinalCurve: add_ordinal_specimens,
@@ -70,40 +55,6 @@ class RiskModel(pm.Model):
 
 
 @dataclass(frozen=True)
-class Blueprint:
-    """All that shapes the graph. `data` has the name and the number of dimensions of each `pm.Data`.
-
-    Without `intervals`, their costly branch is left out.
-    """
-
-    kind: tuple[type[Curve], tuple[Family, ...], tuple[Parameter, ...]]
-    priors: tuple[Prior, ...]
-    groups: int
-    earlier_groups: int
-    data: tuple[tuple[str, int], ...]
-    intervals: bool
-    # It holds no number, and `kind` stands for it in comparisons.
-    curve: Curve = field(compare=False)
-
-    @classmethod
-    def of(cls, model: Model, priors: Priors, groups: int, is_public: bool = False) -> "Blueprint":
-        """The model that users get is written out for its own family, and takes any kind of row."""
-        curve, rows, data = model.curve.bare(), model.rows, model_data(model, priors, is_public)
-        if FAMILY_NUMBER in data:
-            curve = with_representative_family(curve)
-        is_costly = len(rows) > MOST_ROWS or any(family.cost > 1 for family in curve.families)
-        return cls(
-            kind=(type(curve), curve.families, tuple(curve.parameters)),
-            priors=tuple(prior.without_numbers() for prior in priors.each),
-            groups=groups,
-            earlier_groups=0 if priors.earlier is None else priors.earlier.rows.groups,
-            data=tuple((name, value.ndim) for name, value in data.items()),
-            intervals=is_public or not is_costly or bool(np.any(kinds_of(rows.lower, rows.upper) == INTERVAL)),
-            curve=curve,
-        )
-
-
-@dataclass(frozen=True)
 class Graph:
     """A model with the tensors that the sampler reads.
 
@@ -116,20 +67,6 @@ class Graph:
     given: Sequence[Tensor]
     groups: Sequence[Tensor]
     scaling: Mapping[str, tuple[Tensor, Tensor]]
-
-
-def model_data(model: Model, priors: Priors, is_public: bool = False) -> dict[str, Array]:
-    """The value of each `pm.Data` of the model."""
-    family = {} if is_public else family_numbers(model)
-    return rows_data(model, priors) | prior_numbers(model, priors) | family
-
-
-def rows_data(model: Model, priors: Priors) -> dict[str, Array]:
-    rows = {f"{OWN}{name}": values for name, values in row_data(model.curve, model.rows).items()}
-    if priors.earlier is not None:
-        earlier = row_data(model.curve, priors.earlier.discounted(model.curve))
-        rows |= {f"{EARLIER}{name}": values for name, values in earlier.items()}
-    return rows
 
 
 def build_graph(

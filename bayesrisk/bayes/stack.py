@@ -13,7 +13,6 @@ if "pytensor" not in sys.modules:
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
-    import nutpie
     import pymc as pm
     import pytensor
     import pytensor.sparse  # density.py excludes one of its rewrites, after which it could not be imported
@@ -25,7 +24,6 @@ __all__ = [
     "ancestors",
     "arviz_with_inference_data",
     "graph_replace",
-    "nutpie",
     "pm",
     "pt",
     "pytensor",

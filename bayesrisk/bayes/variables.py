@@ -8,17 +8,12 @@ import numpy as np
 
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.blueprint import COEFFICIENTS, raw_name
 from bayesrisk.bayes.observed import TENSOR
 from bayesrisk.bayes.priors.drawing import draw_spherical
 from bayesrisk.bayes.priors.prior import Form, Prior
 from bayesrisk.bayes.stack import pm, pt
 from bayesrisk.model.parameters import Link, Parameter
-
-COEFFICIENTS = "coef_raw"
-
-
-def raw_name(prior: Prior) -> str:
-    return f"{prior.name}_raw".replace("/", "÷")
 
 
 @dataclass

@@ -18,7 +18,7 @@ from bayesrisk.model.operations import NUMPY, Operations
 from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestExtreme, Standard
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Family(ABC):
     """What all families have. The subclass decides which kind of curve a family makes."""
 
@@ -36,6 +36,9 @@ class Family(ABC):
     def __reduce__(self) -> tuple[Callable[[str], "Family"], tuple[str]]:
         """A worker process uses its own record, so that families can be compared by identity."""
         return _family_named, (self.name,)
+
+    def __repr__(self) -> str:
+        return f"<family {self.name}>"
 
     @property
     def paper(self) -> Standard:
@@ -68,7 +71,7 @@ class Family(ABC):
         """The inverse of `sd`."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LocationScaleFamily(Family):
     """ε follows `standard`."""
 
@@ -98,12 +101,12 @@ class LocationScaleFamily(Family):
         return sd / self.standard.sd
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ShiftedFamily(LocationScaleFamily):
     """A location-scale family of the load in excess of an onset, which is a further parameter."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GammaFamily(Family):
     """ε is the logarithm of a gamma variable with the shape 1/sigma²."""
 

@@ -73,8 +73,7 @@ def band_on_grid(analysis: Analysis, band: Band, loads: Array, x: Array, level: 
 
     Points are added wherever the interpolation misses the true limit by more than 0.0002.
     """
-    is_costly = band.is_profile or (band.is_credible and analysis.setup.groups)
-    if not is_costly or len(loads) < 30:
+    if not (band.is_profile or band.is_credible) or len(loads) < 30:
         return risk_limits(analysis, band, loads, x, level)
     found = np.full((3, len(loads)), np.nan)
     known = np.zeros(len(loads), dtype=bool)

@@ -7,14 +7,14 @@ import pytest
 from support import assert_same_band, credible, tiny
 
 import bayesrisk as br
-from bayesrisk.bayes.pymc_model import Blueprint
+from bayesrisk.bayes.blueprint import Blueprint
 from bayesrisk.bayes.sampling import compiled, native
 from bayesrisk.bayes.sampling.density import Chains, DensityGraph, Piece
 from bayesrisk.bayes.sampling.portable import PortableCode
 from bayesrisk.bayes.stack import pt
 
 
-@pytest.fixture(scope="module", params=[native.NativeCode, PortableCode])
+@pytest.fixture(scope="module", params=[native.NativeCode.compiled, PortableCode])
 def code(request):
     """a is normal around `mean`; b is standard normal, tilted by the column sums of `table`."""
     a, b, mean, table = pt.dscalar(), pt.tensor(shape=(2,), dtype="float64"), pt.dscalar(), pt.dmatrix()
@@ -57,17 +57,17 @@ def test_positions_of_another_size_never_reach_the_machine_code(code):
 
 
 def test_the_installed_libraries_have_the_hooks():
-    assert isinstance(native.Hooks.find(), native.Hooks)
+    assert native.nutpies_model_class().__name__ == "CompiledPyMCModel"
 
 
 def test_a_fit_without_the_hooks_is_the_same(monkeypatch, tiny_fit):
     expected = credible(tiny_fit)
     monkeypatch.delattr("nutpie.compile_pymc.CompiledPyMCModel")
-    monkeypatch.setattr(compiled, "_PROGRAMS", {})
+    monkeypatch.setattr(compiled, "_CODES", {})
     fit = br.fit(tiny(), draws=200)
     assert_same_band(credible(fit), expected, 1e-3)
     assert fit.map.difference_from_mle < 1e-6
-    assert [type(program.code) for program in compiled._PROGRAMS.values()] == [PortableCode]
+    assert [type(code) for code in compiled._CODES.values()] == [PortableCode]
 
 
 def blueprint(data, **options):

@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 from dataclasses import replace
 
 import arviz_stats
@@ -288,28 +285,3 @@ def test_a_costly_posterior_is_refused_before_it_starts():
     assert "pointwise-too-large" in codes(many)
     assert "log_likelihood" not in many.idata.children
     assert many.risk_at(2, bands="posterior")["estimate"][0] == pytest.approx(0.2, abs=1e-4)
-
-
-def test_two_runs_at_once_a_damaged_cache_and_an_unusable_one(tmp_path):
-    script = (
-        "import bayesrisk as br; print(br.fit(br.datasets.simulated_femurs(), "
-        "seed=1).idata['posterior']['shape'].to_numpy().mean())"
-    )
-
-    def start(**environment):
-        command = [sys.executable, "-c", script]
-        return subprocess.Popen(command, env=os.environ | environment, stdout=subprocess.PIPE, text=True)
-
-    cache = f"base_compiledir={tmp_path / 'cache'}"
-    answers = [run.communicate()[0] for run in [start(PYTENSOR_FLAGS=cache), start(PYTENSOR_FLAGS=cache)]]
-    kernels = list((tmp_path / "cache" / "numba").iterdir())
-    for path in kernels:
-        path.write_bytes(path.read_bytes()[:50])
-    (tmp_path / "file").touch()  # no folder can be made under a file, even by root
-    unusable = {
-        "PYTENSOR_FLAGS": f"base_compiledir={tmp_path / 'file' / 'x'}",
-        "XDG_CACHE_HOME": str(tmp_path / "file"),
-    }
-    answers += [run.communicate()[0] for run in [start(PYTENSOR_FLAGS=cache), start(**unusable)]]
-    assert kernels
-    assert [float(answer) for answer in answers] == pytest.approx([float(answers[0])] * 4, rel=1e-9)

@@ -3,10 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import special
 from support import INF, SINGLE_FAMILIES, bounds, estimates, legs, tiny, two_groups, yes_no
 
 import bayesrisk as br
-from bayesrisk.bayes.observed import log_likelihood, row_data
+from bayesrisk.bayes.blueprint import row_data
+from bayesrisk.bayes.observed import TENSOR, log_likelihood
 from bayesrisk.bayes.stack import pm, pt, pytensor, without_c
 from bayesrisk.model.curves.likelihood import pointwise
 from bayesrisk.model.specification import Specification, set_up
@@ -155,8 +157,8 @@ def test_threads_compile_one_at_a_time_and_once(monkeypatch):
         time.sleep(0.05)  # long enough for the other threads to arrive
         return "a program"
 
-    monkeypatch.setattr(compiled, "_PROGRAMS", {})
-    monkeypatch.setattr(compiled, "_compile", compile_slowly)
+    monkeypatch.setattr(compiled, "_CODES", {})
+    monkeypatch.setattr(compiled, "_code_of", compile_slowly)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(lambda _: compiled.Compiled.of(analysis.model, analysis.priors, 0), range(4)))
     assert len(calls) == 1
@@ -169,3 +171,10 @@ def test_threads_sample_at_once():
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(chains, range(4)))
     np.testing.assert_array_equal(together, [chains(seed) for seed in range(4)])
+
+
+def test_the_graphs_log_gamma_function():
+    values = np.geomspace(1e-6, 1e8, 57)
+    with without_c():
+        found = TENSOR.gammaln(pt.as_tensor(values)).eval(mode="FAST_COMPILE")
+    np.testing.assert_allclose(found, special.gammaln(values), rtol=1e-13, atol=1e-12)

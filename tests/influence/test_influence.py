@@ -179,8 +179,8 @@ def test_leave_one_out_against_integration(k_limit):
 
     fit = br.fit(tiny(), prior={"median": (3, 12), "shape": (1.5, 12)}, draws=3000, seed=1, k_limit=k_limit)
     assert fit.posterior.passed
-    compilations, table = len(compiled._PROGRAMS), fit.influence()
-    assert len(compiled._PROGRAMS) == compilations
+    compilations, table = len(compiled._CODES), fit.influence()
+    assert len(compiled._CODES) == compilations
     assert table["flags"].map(lambda flags: "refitted" in flags).all() == (k_limit is not None)
     median, sigma, weights, _ = integrate_weibull(tiny(), log_prior)
     for entry in (4, 5, 10, 11):

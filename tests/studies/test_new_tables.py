@@ -79,4 +79,6 @@ def test_the_count_of_new_injuries_allows_for_the_doubt_about_the_curve():
     found = fit.validate(new, load="force", outcome="broke", count="n")
     score = (abs(18 - 30 * risk) - 0.5) / np.sqrt(30 * risk * (1 - risk) + (30 * error) ** 2)
     assert found.scores["p_value"][0] == pytest.approx(2 * stats.norm.sf(score), rel=1e-4)
-    assert found.calibration.loc[0, ["lower", "upper"]].tolist() == pytest.approx(stats.binomtest(18, 30).proportion_ci())
+    assert found.calibration.loc[0, ["lower", "upper"]].tolist() == pytest.approx(
+        stats.binomtest(18, 30).proportion_ci()
+    )

@@ -74,15 +74,23 @@ class Expectation:
         """Where most tests crowd on one load, as steered ones do, s overlooks the few that show the curve's width."""
         return self._clumped * self.tested.lopsided
 
+    @property
+    def _share(self) -> float:
+        return (self.tested.injured + 1) / (self.tested.injured + self.tested.uninjured + 2)
+
+    @property
+    def _risk(self) -> float:
+        """p. The loads of yes/no tests are a guess at the median, unless very few injure.
+
+        In life data they mark the end of the test, so the prior goes to the risk that was reached.
+        """
+        return min(0.5, self._share * 4 ** (1 - self.tested.measured))
+
     def load(self, component: Component) -> Prior:
         tested, curve = self.tested, self.model.curve
-        # The loads of yes/no tests are a guess at the median, unless very few injure. In life data they mark the end
-        # of the test, so the prior goes to the risk that was reached.
-        share = (tested.injured + 1) / (tested.injured + tested.uninjured + 2)
-        risk = min(0.5, share * 4 ** (1 - tested.measured))
         # In a complete sample the centre is no guess at all, but the data's own, so the prior must be all but flat.
         width = 1.5 * self.spread * math.exp(2 * self._understated) * (1 + self._clumped) * 50**tested.closed
-        short_tail = _short_tail(component.family.paper, share)
+        short_tail = _short_tail(component.family.paper, self._share)
         per_sd = 0.2 + 1.6 * (tested.measured - tested.closed) + 1.5 * short_tail * (1 - tested.measured)
         per_sd += 1.5 * max(self._clumped, tested.enclosed)  # a few levels may lie anywhere on a flat curve
         if known_sd := self._known_sd:
@@ -99,7 +107,7 @@ class Expectation:
             width=float(width),
             per_sd=float(per_sd),
             link=Link.LOG if self.axis.log else Link.IDENTITY,
-            risk=float(risk),
+            risk=float(self._risk),
             point=tuple(curve.unstandardise(point).tolist()),
         )
 
@@ -110,7 +118,7 @@ class Expectation:
         """
         tested, to_levels = self.tested, self.tested.enclosed * self.tested.outer
         above = 0.1 + tested.measured + 0.3 * self._clumped + 2 * self._understated + to_levels
-        width = 1 + 0.3 * self._clumped + self._understated + 1.2 * tested.measured + 3 * tested.sharp
+        width = 1 + (0.8 - self._risk) * self._clumped + self._understated + 1.2 * tested.measured + 3 * tested.sharp
         return Prior(
             name=component.log_sigma.name,
             parameter=component.log_sigma,

@@ -23,7 +23,7 @@ _MANY_FAR, _CLEAR_TREND = (0.45, 0.85), (1.5, 2.5)
 
 @dataclass(frozen=True, eq=False)
 class Tested:
-    """Counts, means and spreads are of the relevant bounds. The indices from `clumped` to `enclosed` run from 0 to 1."""
+    """Counts, means and spreads are of the relevant bounds. From `clumped` to `enclosed`, all run from 0 to 1."""
 
     centre: float
     # Of what the covariates leave of g(load); 0 for one load.
@@ -45,8 +45,8 @@ class Tested:
     closed: float = 0.0
     # Towards 1 where the relevant tests show no trend, and about as many are set aside on each side of them.
     enclosed: float = 0.0
-    # The logarithms of two other spreads over `spread`, or 0 where they are not larger: that with both outcomes weighing
-    # alike, and that of all tests, the far ones included.
+    # The logarithms of two other spreads over `spread`, or 0 where they are not larger: that with both outcomes
+    # weighing alike, and that of all tests, the far ones included.
     lopsided: float = 0.0
     outer: float = 0.0
 

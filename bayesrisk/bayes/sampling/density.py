@@ -1,13 +1,10 @@
 """A log density that can be evaluated and sampled. native.py and portable.py each make one from a graph."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
-from bayesrisk._parallel import WATCHER
 from bayesrisk._types import Array, Tensor
-from bayesrisk.bayes.stack import nutpie, pm, pytensor
 
 # nutpie's statistics that are kept.
 STATISTICS = ("diverging", "energy", "step_size", "depth")
@@ -20,6 +17,14 @@ class Piece(NamedTuple):
     size: int
 
 
+class Layout(NamedTuple):
+    """What a caller must know of a compiled graph: its inputs' names, its free variables' shapes, its record's size."""
+
+    inputs: Sequence[str]
+    variables: Mapping[str, Sequence[int]]
+    record_size: int
+
+
 @dataclass(frozen=True, eq=False)
 class DensityGraph:
     """A log density of a `point` and of other `inputs`, with a `record` of values to keep at each draw."""
@@ -28,9 +33,16 @@ class DensityGraph:
     point: Sequence[Piece]
     inputs: Sequence[Tensor]
     record: Sequence[Piece]
+    variables: Mapping[str, Sequence[int]] = field(default_factory=dict)
+
+    @property
+    def layout(self) -> Layout:
+        return Layout([each.name for each in self.inputs], self.variables, sum(piece.size for piece in self.record))
 
     def compile(self) -> Callable[..., Sequence[Array]]:
         """From the point's pieces and the inputs to the log density, its gradient by piece, and the record."""
+        from bayesrisk.bayes.stack import pm, pytensor
+
         point = [piece.tensor for piece in self.point]
         outputs = [self.log_density, *pytensor.grad(self.log_density, point), *(piece.tensor for piece in self.record)]
         # PyMC 5's sparse rewrite would start a C compiler to look for BLAS, and warn.
@@ -76,19 +88,8 @@ class Density(Protocol):
 class Code(Protocol):
     """A compiled graph."""
 
+    @property
+    def layout(self) -> Layout: ...
+
     def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> Density:
         """The density at the point centre + root·position. Without a root, the position moves the first entries."""
-
-
-def run_nutpie(model: object, **settings: Any) -> Any:
-    """nutpie's trace. A blocking call would swallow Ctrl-C, and return the draws so far as if they were all."""
-    running = nutpie.sample(model, blocking=False, **settings)
-    try:
-        while watcher := WATCHER.get():
-            with suppress(TimeoutError):
-                return running.wait(timeout=0.2)
-            watcher("Sampling the posterior", 0, 0)
-        return running.wait()
-    except BaseException:
-        running.cancel()
-        raise

@@ -1,12 +1,14 @@
 """A density as machine code that nutpie calls without Python. No other module uses a library's private parts.
 
-`nutpie.compile_pymc_model` makes such code too, but compiles for seconds in every process. Here the entry
-point goes into PyTensor's disk cache, under a key made of its own source and PyTensor's key for the graph.
-All data travels in one array, so one compilation serves tables of any length.
+`nutpie.compile_pymc_model` makes such code too, but imports PyMC and compiles for seconds in every process. Here the
+entry point's source is written to a folder, and Numba caches its machine code beside it, with the graph linked in. The
+folder is named after that source and PyTensor's key for the graph, and a small signpost file leads to it. A later run
+that finds the signpost needs neither the graph nor PyMC. All data travels in one array, so one compilation serves
+tables of any length.
 
-The hooks, which `Hooks.find` looks for:
+The private parts that are used:
 
-- PyTensor's `compile_numba_function_src` and `CACHED_SRC_FUNCTIONS`, its disk cache and its keys;
+- PyTensor's `CACHED_SRC_FUNCTIONS`, which holds its keys;
 - a compiled function's `vm.jit_fn`, the Numba function inside it;
 - nutpie's `CompiledPyMCModel`, which takes any C function of the right signature;
 - nutpie's raw trace, which spares building an xarray object.
@@ -24,11 +26,13 @@ The data array, all of floats:
 """
 
 import ctypes
-import hashlib
+import json
+import shutil
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
-from functools import cache
+from pathlib import Path
 from textwrap import indent
 from typing import Any
 
@@ -37,9 +41,11 @@ import numpy as np
 from pyarrow import record_batch
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, Piece, run_nutpie
-from bayesrisk.bayes.stack import pytensor
+from bayesrisk.bayes.caches import file_name
+from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, Layout, Piece
+from bayesrisk.bayes.sampling.nuts import run_nutpie
 
+_SOURCE = "entry.py"
 _LENGTH, _SIZE, _HEADER = 0, 1, 2
 _PER_ARRAY = 3
 
@@ -99,38 +105,17 @@ class MissingHookError(Exception):
     """This version of a library lacks a private part that is needed here."""
 
 
-@dataclass(frozen=True)
-class Hooks:
-    """The libraries' private parts."""
+def nutpies_model_class() -> type:
+    try:
+        from nutpie._lib import PyTrace
+        from nutpie.compile_pymc import CompiledPyMCModel
 
-    compile_source: Callable[..., Callable[..., int]]
-    cache_keys: Mapping[object, str]
-    model_class: type
-
-    @classmethod
-    def find(cls) -> "Hooks":
-        try:
-            from nutpie._lib import PyTrace
-            from nutpie.compile_pymc import CompiledPyMCModel
-            from pytensor.link.numba.cache import CACHED_SRC_FUNCTIONS, compile_numba_function_src
-
-            missing = set(_MODEL_FIELDS) - {field.name for field in fields(CompiledPyMCModel)}
-        except (ImportError, TypeError) as error:
-            raise MissingHookError(str(error)) from None
-        if missing or not hasattr(PyTrace, "get_arrow_trace"):
-            raise MissingHookError(f"nutpie has no {', '.join(missing) or 'raw trace'}")
-        return cls(compile_numba_function_src, CACHED_SRC_FUNCTIONS, CompiledPyMCModel)
-
-    def entry_point(
-        self, source: str, name: str, arguments: Sequence[object], names: dict[str, object], key: str | None
-    ) -> CFunction:
-        """Compiles the function `name` of `source`. Without a `key`, it is not cached."""
-        key = key and hashlib.sha256((source + key).encode()).hexdigest()
-        function = self.compile_source(
-            source, name, {"numba": numba, "np": np, "__name__": __name__, **names}, cache_key=key
-        )
-        signature = numba.int64(*arguments, numba.types.voidptr)
-        return numba.cfunc(signature, cache=bool(key) and pytensor.config.numba__cache)(function)
+        missing = set(_MODEL_FIELDS) - {field.name for field in fields(CompiledPyMCModel)}
+    except (ImportError, TypeError) as error:
+        raise MissingHookError(str(error)) from None
+    if missing or not hasattr(PyTrace, "get_arrow_trace"):
+        raise MissingHookError(f"nutpie has no {', '.join(missing) or 'raw trace'}")
+    return CompiledPyMCModel
 
 
 def entry_source(graph: DensityGraph) -> str:
@@ -180,41 +165,80 @@ def pack(arrays: Sequence[Array], size: int) -> Array:
     return np.concatenate([[ends[-1], size], places.ravel(), *(array.ravel() for array in arrays)], dtype=float)
 
 
-def _despite_cache(build: Callable[[], CFunction]) -> CFunction:
+def _entry_points(source: str, path: Path | None, graph: object = None) -> tuple[CFunction, CFunction]:
+    """`density` and `copy`, cached beside the source's `path`. Without a graph, only that cache can give them."""
+    names: dict[str, Any] = {"numba": numba, "np": np, "__name__": __name__, "graph": graph}
+    exec(compile(source, str(path or "<entry>"), "exec"), names)
+
+    def machine_code(name: str, *arguments: object) -> CFunction:
+        return numba.cfunc(numba.int64(*arguments, numba.types.voidptr), cache=path is not None)(names[name])
+
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Cannot cache compiled")
+        return machine_code("density", _COUNT, *[_DOUBLES] * 3), machine_code("copy", _COUNT, _COUNT, *[_DOUBLES] * 2)
+
+
+def _numba_function(graph: DensityGraph) -> tuple[object, str | None]:
+    """With PyTensor's key for it, which is None if it cannot be cached."""
+    function: Any = graph.compile()
+    try:
+        from pytensor.link.numba.cache import CACHED_SRC_FUNCTIONS
+
+        return function.vm.jit_fn, CACHED_SRC_FUNCTIONS.get(function.vm.jit_fn.py_func)
+    except (AttributeError, ImportError) as error:
+        raise MissingHookError(str(error)) from None
+
+
+def _compile_and_store(graph: DensityGraph, signpost: Path | None) -> tuple[CFunction, CFunction]:
+    source, (function, key) = entry_source(graph) + _COPY, _numba_function(graph)
+    if signpost is None or key is None:
+        return _entry_points(source, None, function)
+    folder = signpost.parent / file_name(source + key)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        path = folder / _SOURCE
+        if not path.is_file() or path.read_bytes() != source.encode():  # Numba's cache lasts until the file is written
+            path.write_bytes(source.encode())
+        found = _entry_points(source, path, function)
+        signpost.write_text(json.dumps([folder.name, graph.layout]), "utf-8")
+    except Exception:  # so that a damaged folder spoils one run only
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class NativeCode:
+    """Both ways of getting one raise `MissingHookError` where the libraries have changed."""
+
+    model_class: type
+    layout: Layout
+    density: CFunction
+    copy: CFunction
+
+    @classmethod
+    def stored(cls, signpost: Path) -> "NativeCode | None":
+        """None unless `compiled` has left whole code behind it."""
+        model_class = nutpies_model_class()
+        with suppress(Exception):  # a damaged cache fails in many ways
+            folder, layout = json.loads(signpost.read_bytes())
+            path = signpost.parent / folder / _SOURCE
+            return cls(model_class, Layout(*layout), *_entry_points(path.read_text("utf-8"), path))
+        return None
+
+    @classmethod
+    def compiled(cls, graph: DensityGraph, signpost: Path | None = None) -> "NativeCode":
+        """The code is also stored beside the signpost, where that can be done."""
+        from bayesrisk.bayes.stack import pytensor
+
+        model_class = nutpies_model_class()
         try:
-            return build()
+            return cls(model_class, graph.layout, *_compile_and_store(graph, signpost))
         except MissingHookError:
             raise
-        except Exception:  # a damaged cache fails in many ways; any other fault comes back below
+        except Exception:  # a cache is damaged or full; any other fault comes back below
             with pytensor.config.change_flags(numba__cache=False):
-                return build()
-
-
-@cache
-def _copy() -> CFunction:
-    arguments = [_COUNT, _COUNT, _DOUBLES, _DOUBLES]
-    return _despite_cache(lambda: Hooks.find().entry_point(_COPY, "copy", arguments, {}, "copy"))
-
-
-class NativeCode:
-    """Raises `MissingHookError` where the libraries have changed."""
-
-    def __init__(self, graph: DensityGraph) -> None:
-        self.hooks = Hooks.find()
-        self.record_size = sum(piece.size for piece in graph.record)
-        self.density = _despite_cache(lambda: self._compile(graph))
-        self.copy = _copy()
-
-    def _compile(self, graph: DensityGraph) -> CFunction:
-        compiled: Any = graph.compile()
-        try:
-            inner = compiled.vm.jit_fn
-            key = self.hooks.cache_keys.get(inner.py_func)
-        except AttributeError as error:
-            raise MissingHookError(str(error)) from None
-        return self.hooks.entry_point(entry_source(graph), "density", [_COUNT, *[_DOUBLES] * 3], {"graph": inner}, key)
+                return cls(model_class, graph.layout, *_compile_and_store(graph, None))
 
     def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> "NativeDensity":
         return NativeDensity(self, size, pack([*inputs, centre, np.empty(0) if root is None else root], size))
@@ -231,7 +255,7 @@ class NativeDensity:
         if positions.shape[1:] != (self.size,):  # the machine code would read past the end
             raise ValueError(f"Positions have {self.size} entries, not {positions.shape[1:]}.")
         # Each row of `out` is the value, the gradient and the record.
-        out = np.full((len(positions), 1 + self.size + self.code.record_size), np.nan)
+        out = np.full((len(positions), 1 + self.size + self.code.layout.record_size), np.nan)
         call, data, item = _CALL(self.code.density.address), self.data.ctypes.data, out.itemsize
         position, value = positions.ctypes.data, out.ctypes.data
         for _ in range(len(positions)):
@@ -245,7 +269,7 @@ class NativeDensity:
         values = self.code.density, self.code.copy, start, self.data, self.size, shape_info, self.size
         used = dict(zip(_MODEL_FIELDS, values, strict=True))
         # The other fields differ between nutpie's versions, and sampling reads none of them.
-        model_class = self.code.hooks.model_class
+        model_class = self.code.model_class
         model = model_class(**{field.name: used.get(field.name) for field in fields(model_class)})
         trace = run_nutpie(model, draws=draws, return_raw_trace=True, **settings)
         stored, details = ([record_batch(chain) for chain in part] for part in trace.get_arrow_trace())

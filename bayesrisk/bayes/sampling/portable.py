@@ -11,12 +11,14 @@ from typing import Any
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, run_nutpie
+from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated
+from bayesrisk.bayes.sampling.nuts import run_nutpie
 
 
 class PortableCode:
     def __init__(self, graph: DensityGraph) -> None:
         self.graph = graph
+        self.layout = graph.layout
         self._function = graph.compile()
         self._splits = np.cumsum([piece.size for piece in graph.point])[:-1]
         self._lock = threading.Lock()  # a PyTensor function keeps its arguments in shared storage

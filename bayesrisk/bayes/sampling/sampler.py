@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.bayes.blueprint import COEFFICIENTS
 from bayesrisk.bayes.draws import band_shares
 from bayesrisk.bayes.monte_carlo import TARGET, Method, Refinement
 from bayesrisk.bayes.posterior import CHAINS, Algorithm, Posterior
@@ -22,7 +23,6 @@ from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.bayes.sampling.density import Chains, Density
 from bayesrisk.bayes.sampling.ensemble import MOST_DIMENSIONS, walk
 from bayesrisk.bayes.sampling.integration import MOST_PARAMETERS, integrate
-from bayesrisk.bayes.variables import COEFFICIENTS
 from bayesrisk.classical.newton import Peak, by_differences, maximise
 from bayesrisk.model.specification import Model
 

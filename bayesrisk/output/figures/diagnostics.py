@@ -193,7 +193,7 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
     inner = np.flatnonzero(steps.risk < 1 - 1e-9)[:: len(steps.risk) // 500 + 1]
     draw_steps(analysis, ax, paper)
     ax.plot(steps.upper[inner], paper(steps.risk[inner]), "o", color=style.INK, markersize=4)
-    loads = shown_loads(analysis, 401)
+    loads = shown_loads(analysis, 161)
     loads = loads[loads > analysis.model.floor]
     risks = []
     for estimator in analysis.estimators:

@@ -28,7 +28,9 @@ def subtitle_of(analysis: Analysis) -> str:
     return f"{counted(setup.data.specimens, 'specimen')}{where}{groups}"
 
 
-def without_flattery(table: pd.DataFrame, notices: Sequence[Notice], any_family: Collection[float] = ()) -> pd.DataFrame:
+def without_flattery(
+    table: pd.DataFrame, notices: Sequence[Notice], any_family: Collection[float] = ()
+) -> pd.DataFrame:
     """A grade rewards a narrow band. One that a warning doubts may be too narrow, so it keeps only the worst grade.
 
     At the risks in `any_family`, the choice of the family is no ground for doubt.

@@ -1,0 +1,128 @@
+"""What the PyMC model is made from: a `Blueprint`, which holds no number, and the data, which hold all of them.
+
+Equal blueprints give equal graphs, so a blueprint serves as the key of the compiled code. Nothing here imports PyMC,
+which a fit needs only to compile a graph for the first time.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import cast
+
+import numpy as np
+
+from bayesrisk._types import Array
+from bayesrisk.bayes.priors.kinds import prior_numbers
+from bayesrisk.bayes.priors.prior import Prior, Priors
+from bayesrisk.data.observations import INTERVAL, kinds_of, loads_of
+from bayesrisk.model.curves import Curve, ShiftedCurve
+from bayesrisk.model.curves.location_scale import StandardCurve
+from bayesrisk.model.families import FAMILIES, Family, LocationScaleFamily
+from bayesrisk.model.parameters import Parameter
+from bayesrisk.model.rows import Rows
+from bayesrisk.model.specification import Model
+from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestExtreme
+
+# Names of the model's free variables, and of its data. The rows' data have one of two prefixes.
+COEFFICIENTS = "coef_raw"
+GROUP_EFFECTS, EARLIER_GROUP_EFFECTS = "group_effect_raw", "earlier_group_effect_raw"
+FAMILY_NUMBER, FAMILY_SD = "family_number", "family_sd"
+OWN, EARLIER = "specimen_", "earlier_"
+
+# The distributions among which `FAMILY_NUMBER` chooses; see any_family.py.
+STANDARDS = (SmallestExtreme, LargestExtreme, Normal, Logistic)
+# Up to this many rows, a graph that serves more models is worth its greater cost.
+_MOST_ROWS = 300
+
+
+def raw_name(prior: Prior) -> str:
+    """The name of the free variable that is the z of a prior's coordinate."""
+    return f"{prior.name}_raw".replace("/", "÷")
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """All that shapes the graph. `data` has the name and the number of dimensions of each `pm.Data`.
+
+    Without `intervals`, their costly branch is left out.
+    """
+
+    kind: tuple[type[Curve], tuple[Family, ...], tuple[Parameter, ...]]
+    priors: tuple[Prior, ...]
+    groups: int
+    earlier_groups: int
+    data: tuple[tuple[str, int], ...]
+    intervals: bool
+    # It holds no number, and `kind` stands for it in comparisons.
+    curve: Curve = field(compare=False, repr=False)
+
+    @classmethod
+    def of(cls, model: Model, priors: Priors, groups: int, is_public: bool = False) -> "Blueprint":
+        """The model that users get is written out for its own family, and takes any kind of row."""
+        curve, rows, data = model.curve.bare(), model.rows, model_data(model, priors, is_public)
+        if FAMILY_NUMBER in data:
+            curve = _with_representative_family(curve)
+        is_costly = len(rows) > _MOST_ROWS or any(family.cost > 1 for family in curve.families)
+        return cls(
+            kind=(type(curve), curve.families, tuple(curve.parameters)),
+            priors=tuple(prior.without_numbers() for prior in priors.each),
+            groups=groups,
+            earlier_groups=0 if priors.earlier is None else priors.earlier.rows.groups,
+            data=tuple((name, value.ndim) for name, value in data.items()),
+            intervals=is_public or not is_costly or bool(np.any(kinds_of(rows.lower, rows.upper) == INTERVAL)),
+            curve=curve,
+        )
+
+    @property
+    def description(self) -> str | None:
+        """Text that tells it from every other. None with a user's own distribution, which no text describes whole."""
+        return None if any(prior.distribution is not None for prior in self.priors) else repr(self)
+
+
+def model_data(model: Model, priors: Priors, is_public: bool = False) -> dict[str, Array]:
+    """The value of each `pm.Data` of the model."""
+    family = {} if is_public else _family_numbers(model)
+    return rows_data(model, priors) | prior_numbers(model, priors) | family
+
+
+def rows_data(model: Model, priors: Priors) -> dict[str, Array]:
+    rows = {f"{OWN}{name}": values for name, values in row_data(model.curve, model.rows).items()}
+    if priors.earlier is not None:
+        earlier = row_data(model.curve, priors.earlier.discounted(model.curve))
+        rows |= {f"{EARLIER}{name}": values for name, values in earlier.items()}
+    return rows
+
+
+def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
+    """The rows as finite arrays: `load` is a row's only or upper bound, and `start` an interval's lower one."""
+    load = loads_of(rows.lower, rows.upper)
+    data = {
+        "load": load,
+        "start": np.where(np.isfinite(rows.lower), rows.lower, load),
+        "kind": kinds_of(rows.lower, rows.upper).astype(float),
+        "count": rows.weight,
+    }
+    if curve.terms:
+        data["covariates"] = curve.unstandardise(rows.x)
+    if rows.group is not None:
+        data["group_index"] = rows.group.astype(float)
+    if rows.grade is not None:
+        data["grade"] = rows.grade.astype(float)
+    if rows.second_share is not None:
+        data["second_share"] = rows.second_share
+    return {name: np.array(values, order="C") for name, values in data.items()}
+
+
+def _family_numbers(model: Model) -> dict[str, Array]:
+    """Empty for a model that needs a graph of its own."""
+    curve = model.curve
+    if not isinstance(curve, StandardCurve) or isinstance(curve, ShiftedCurve) or len(model.rows) > _MOST_ROWS:
+        return {}
+    if type(curve.standard) not in STANDARDS:
+        return {}
+    number = float(STANDARDS.index(type(curve.standard)))
+    return {FAMILY_NUMBER: np.array(number), FAMILY_SD: np.array(curve.standard.sd)}
+
+
+def _with_representative_family(curve: Curve) -> Curve:
+    """One that has every public name that the others on its axis have."""
+    assert isinstance(curve, StandardCurve)
+    return replace(curve, family=cast(LocationScaleFamily, FAMILIES["weibull" if curve.axis.log else "normal"]))
