@@ -45,8 +45,8 @@ def mistyped(table, rng):
     )
 
 
-def two_populations(table, rng):
-    return table.assign(threshold=table["threshold"] * np.where(rng.random(len(table)) < 0.5, 1, 10))
+def two_populations(table, rng, factor):
+    return table.assign(threshold=table["threshold"] * np.where(rng.random(len(table)) < 0.5, 1, factor))
 
 
 SERIES = {
@@ -56,7 +56,8 @@ SERIES = {
     "a survivor's load ten times too high, yes/no": lambda table, rng: yes_no(mistyped(table, rng)),
     "the same, injuries exact": lambda table, rng: injuries_exact(mistyped(table, rng)),
     "outcomes reversed, yes/no": lambda table, rng: yes_no(table.assign(injured=~table["injured"])),
-    "exact loads of two populations, a factor 10 apart": lambda table, rng: all_exact(two_populations(table, rng)),
+    "exact loads of two populations, a factor 10 apart": lambda table, rng: all_exact(two_populations(table, rng, 10)),
+    "the same, a factor 5 apart": lambda table, rng: all_exact(two_populations(table, rng, 5)),
 }
 
 

@@ -30,6 +30,8 @@ LEFT_TO_CHANCE = [
     r"^Note: The family matters.*(\n(?!Note|Caution).+)*",  # a noisy number meets a limit
     r"^The risk reaches.*(\n.+)*",  # it repeats the table, and chooses its words by noisy numbers
     r"^(?P<kept> \d+% +(?!wald|profile)\w+ .*\d) +[a-z]+$",  # a credible band's grade
+    r"^(?P<kept> \d+% +posterior +\d\d)\*? .*",  # sampled limits whose error leaves the estimate only two digits
+    r"^(?P<kept> \w+_\w+( +(–|\S+ ± \S+|[-\d.]+)){4}).*",  # a load's elpd
     r"^\* Outside the tested loads\.",
     r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*",  # leave-one-out, and the flags that it sets
     r"^(?P<kept> scale( +\d{8}){3}).*",  # the motorettes' posterior at 0 °C, where hardly one digit holds

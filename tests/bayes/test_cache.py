@@ -62,7 +62,7 @@ def test_a_later_run_gives_the_same_draws_without_pymc(tiny_fit):
     expected = tiny_fit.idata["posterior"]["shape"].to_numpy().mean()
     script = (
         "import sys, support, bayesrisk as br; draws = br.fit(support.tiny(), seed=1)._subject.posterior.named;"
-        "print(draws['shape'].mean(), 'pymc' in sys.modules, 'matplotlib' in sys.modules)"
+        "print(draws['shape'].mean(), 'pymc' in sys.modules, 'arviz' in sys.modules)"
     )
     mean, *imported = printed(start(script)).split()
     assert float(mean) == pytest.approx(expected, rel=1e-9)

@@ -94,3 +94,9 @@ def test_thinning_hides_no_divergence():
     thinned = chains.thinned(3)
     assert thinned.positions.ravel().tolist() == [0, 3]
     assert thinned.statistics["diverging"].tolist() == [[False, True]]
+
+
+def test_stretches_keep_their_own_divergences():
+    chains = Chains(np.arange(6.0).reshape(1, 6, 1), {"diverging": np.array([[0, 0, 0, 0, 1, 0]], dtype=bool)})
+    found = [(part.positions.ravel().tolist(), part.statistics["diverging"].sum()) for part in chains.stretches(2)]
+    assert found == [([0, 1, 2], 0), ([3, 4, 5], 1)]

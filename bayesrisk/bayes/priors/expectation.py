@@ -71,8 +71,11 @@ class Expectation:
 
     @property
     def _understated(self) -> float:
-        """Where most tests crowd on one load, as steered ones do, s overlooks the few that show the curve's width."""
-        return self._clumped * self.tested.lopsided
+        """Where most tests crowd on one load, as steered ones do, s overlooks the few that show the curve's width.
+
+        That does not hold for the survivors of a life test with few failures.
+        """
+        return self._clumped * self.tested.lopsided * (2 * self._risk) ** 2
 
     @property
     def _share(self) -> float:
@@ -118,7 +121,7 @@ class Expectation:
         """
         tested, to_levels = self.tested, self.tested.enclosed * self.tested.outer
         above = 0.1 + tested.measured + 0.3 * self._clumped + 2 * self._understated + to_levels
-        width = 1 + (0.8 - self._risk) * self._clumped + self._understated + 1.2 * tested.measured + 3 * tested.sharp
+        width = 1 + 0.3 * self._clumped + self._understated + 1.2 * tested.measured + 3 * tested.sharp
         return Prior(
             name=component.log_sigma.name,
             parameter=component.log_sigma,

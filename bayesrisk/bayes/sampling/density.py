@@ -71,6 +71,15 @@ class Chains(NamedTuple):
         statistics["diverging"] = diverging.reshape(len(diverging), -1, step).max(axis=-1)
         return Chains(self.positions[:, ::step], statistics)
 
+    def stretches(self, count: int) -> list["Chains"]:
+        """The chains, cut into so many parts of equal length."""
+        length = self.positions.shape[1] // count
+        parts = [slice(at * length, (at + 1) * length) for at in range(count)]
+        return [
+            Chains(self.positions[:, part], {name: values[:, part] for name, values in self.statistics.items()})
+            for part in parts
+        ]
+
 
 class Density(Protocol):
     """A function of a position, which has `size` entries."""

@@ -1,6 +1,6 @@
 """nutpie, the NUTS sampler: its import, and a run that can be watched and cancelled.
 
-nutpie imports ArviZ, and with it matplotlib, which takes longer than a whole fit. It needs ArviZ only to convert a
+nutpie imports all of ArviZ, with its plots, which takes longer than a whole fit. It needs ArviZ only to convert a
 trace, and native.py takes the raw one. So while nutpie is imported, ArviZ has a stand-in that imports it on first use.
 """
 

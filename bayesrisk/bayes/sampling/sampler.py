@@ -176,13 +176,12 @@ class Sampler:
         # An error falls with the root of the draws. The estimate of it is rough, so aim a little lower.
         needed = math.ceil((posterior.precision(*reported).worst / (0.9 * TARGET)) ** 2)
         attempt = next(each for each in _ATTEMPTS if each.target == posterior.target_accept)
-        runs = [posterior]
-        for number in range(1, self._affordable_runs):
-            if len(runs) >= needed:
-                break
-            chains = self._nuts(posterior.log_prior.shape[1], attempt, own_seed(seed, len(_ATTEMPTS) + number))
-            if not (further := self._posterior(chains, attempt.target)).trouble:
-                runs.append(further)
+        runs, more = [posterior], min(needed, self._affordable_runs) - 1
+        if more > 0:
+            # The further runs are stretches of the same chains, which saves tuning each. They are checked one by one.
+            chains = self._nuts(more * posterior.log_prior.shape[1], attempt, own_seed(seed, len(_ATTEMPTS)))
+            further = [self._posterior(stretch, attempt.target) for stretch in chains.stretches(more)]
+            runs += [run for run in further if not run.trouble]
         if len(runs) == 1:
             return posterior
         natural = np.concatenate([run.natural.reshape(-1, run.model.curve.size) for run in runs])
