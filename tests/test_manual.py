@@ -33,7 +33,7 @@ LEFT_TO_CHANCE = [
     r"^(?P<kept> \d+% +posterior +\d\d)\*? .*",  # sampled limits whose error leaves the estimate only two digits
     r"^(?P<kept> \w+_\w+( +(–|\S+ ± \S+|[-\d.]+)){4}).*",  # a load's elpd
     r"^\* Outside the tested loads\.",
-    r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*",  # leave-one-out, and the flags that it sets
+    r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*(\n \d+ +sim-.*)*",  # leave-one-out: its values, flags and order
     r"^(?P<kept> scale( +\d{8}){3}).*",  # the motorettes' posterior at 0 °C, where hardly one digit holds
     r"(?<=Test at )[\d.]+|(?<=chance of injury is )\d+",  # the best next load is a flat optimum
     r"(?<=from the MLE by)\s+\S+",  # rounding error
