@@ -1,6 +1,6 @@
 """Measures the limits of `--family average` against the Weibull's, under true families that it has and has not.
 
-python benchmarks/averaged_coverage.py [--series 400] [--classical 100] [--jobs N]
+python benchmarks/averaged_coverage.py [--series 1000] [--classical 100] [--jobs N]
 
 Loads are spread evenly from the true 5% to the true 95% load. The posteriors are integrated in NumPy.
 """
@@ -92,7 +92,7 @@ def write_page(table):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=400)
+    parser.add_argument("--series", type=int, default=1000)
     parser.add_argument("--classical", type=int, default=100, help="of those, how many get classical limits too")
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()

@@ -24,9 +24,10 @@ class LogGamma(Standard):
     def __init__(self, shape: Tensor, xp: Operations = NUMPY) -> None:
         self.shape = shape
         self.middle = xp.log(shape + 1)
+        self._log_gamma = xp.gammaln(shape)  # once, so that a graph holds it once
 
     def log_pdf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
-        return self.shape * z - xp.exp(xp.minimum(z, 690.0)) - xp.gammaln(self.shape)
+        return self.shape * z - xp.exp(xp.minimum(z, 690.0)) - self._log_gamma
 
     def log_cdf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         return self._from_scipy(special.gammainc, 0, z) if xp is NUMPY else self.integrated(z, xp)[0]

@@ -41,10 +41,10 @@ def test_the_mean_threshold_and_its_profile_limits(family):
 
 
 def test_the_posterior_of_the_mean_threshold(motorette_fit):
-    draws = motorette_fit.idata["posterior"]
-    intercept, slope, sigma = (draws[name].to_numpy().ravel() for name in ("intercept", "coef", "sigma"))
+    draws = motorette_fit._subject.posterior.curves.named
+    intercept, slope, sigma = (draws[name] for name in ("intercept", "coef[temp]", "sigma"))
     expected = np.quantile(np.exp(intercept + 130 * slope) * special.gamma(1 + sigma), [0.5, 0.025, 0.975])
-    np.testing.assert_allclose(limits(motorette_fit.mean_threshold(), "posterior")[0], expected, rtol=0.01)
+    np.testing.assert_allclose(limits(motorette_fit.mean_threshold(), "posterior")[0], expected, rtol=1e-6)
 
 
 def test_a_term_is_tested_with_all_its_columns():

@@ -87,13 +87,14 @@ def test_the_staircase_by_hand():
 
 
 def test_adaptive_designs_beat_a_badly_placed_range():
-    widths = {
-        design: br.simulate(
-            TRUTH, loads="2..20", design=design, specimens=16, risks=0.25, bands=[], series=60, seed=1, jobs=1
-        ).table["width"][0]
+    fixed, steered = (
+        br.simulate(
+            TRUTH, loads="2..20", design=design, specimens=24, risks=0.25, bands=[], series=100, seed=1, jobs=1
+        ).table.iloc[0]
         for design in ("fixed", "next-load")
-    }
-    assert widths["next-load"] < 0.8 * widths["fixed"]
+    )
+    assert steered["width"] < 0.8 * fixed["width"]
+    assert steered["coverage"] >= 0.9
 
 
 def run_with(**where):
