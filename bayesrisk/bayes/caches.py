@@ -10,16 +10,22 @@ import re
 import shutil
 import sys
 import tempfile
+import time
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path, PurePath
 
 from bayesrisk._folders import probe
-from bayesrisk._version import __version__
+from bayesrisk._version import IMPORTED_AT, __version__
 
 
-def signpost_of(description: str) -> Path:
-    """The file that leads to one blueprint's machine code. Any change to this package's source gives another."""
+def signpost_of(description: str) -> Path | None:
+    """The file that leads to one blueprint's machine code. Any change to this package's source gives another.
+
+    None if the source has changed while this process ran, since its graph would then be filed under the wrong name.
+    """
+    if any(IMPORTED_AT < path.stat().st_mtime <= time.time() for path in _source_files()):
+        return None
     if "pytensor" not in sys.modules:  # loading the code imports it
         ensure_caches()
     return pytensor_cache() / "bayesrisk" / f"{file_name(_own_source() + description)}.json"
@@ -34,9 +40,13 @@ def file_name(text: str) -> str:
 @cache
 def _own_source() -> str:
     digest = hashlib.sha256(__version__.encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+    for path in _source_files():
         digest.update(path.read_bytes())
     return digest.hexdigest()
+
+
+def _source_files() -> list[Path]:
+    return sorted(Path(__file__).parents[1].rglob("*.py"))
 
 
 def ensure_caches() -> None:

@@ -83,5 +83,10 @@ def test_each_graph_has_a_signpost_of_its_own(monkeypatch):
     assert caches.signpost_of(description()) not in signposts
 
 
+def test_a_source_that_was_edited_after_its_import_gets_none(monkeypatch):
+    monkeypatch.setattr(caches, "IMPORTED_AT", 0.0)
+    assert caches.signpost_of(description()) is None
+
+
 def test_a_users_own_distribution_is_never_looked_up():
     assert description(prior={"shape": pm.Gamma.dist(4, 1)}) is None
