@@ -89,8 +89,9 @@ def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str) -> st
         z = f"({g_load}-({cells[location.name]}{shift}))"
         if family.has_sigma_as_factor:
             z = f"({z}/{cells[log_sigma.name]})"
-        if "EXP" in family.formula:  # spreadsheets overflow rather than give 0 or 1
-            z = f"MAX(MIN({z},700),-700)"
+        # Spreadsheets overflow rather than give 0 or 1, and GAMMADIST fails long before. At 40, every risk is 1.
+        if "EXP" in family.formula:
+            z = f"MAX(MIN({z},40),-700)"
         risk = family.formula.format(z=z, shape=shape and cells[shape])
         risks.append(f"IF({excess}>0,{risk},0)" if family.log_axis else risk)
     return risks[0] if len(risks) == 1 else _joined(curve, [f"({risk})" for risk in risks], cells, "+", "*")

@@ -67,16 +67,16 @@ def test_libreoffice_computes_the_curve_also_where_a_bare_formula_fails(tmp_path
         path = fits[family].export(tmp_path / f"{family}.xlsx", loads=[1, 2, 3, 4, 5])
         book = openpyxl.load_workbook(path)  # saving drops the stored values, so they must be computed
         for row, load in enumerate(loads, 2):
-            book["Curve"][f"A{row}"] = load
+            book["Curve"][f"A{row}"] = book["Recommended"][f"A{row}"] = load
         book.save(path)
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", "csv", "--outdir", tmp_path, *tmp_path.glob("*.xlsx")]
+    profile, computed = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", tmp_path / "computed"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", computed, *tmp_path.glob("*.xlsx")]
     subprocess.run(command, check=True, capture_output=True, timeout=600)
     for family, fit in fits.items():
+        book = openpyxl.load_workbook(computed / f"{family}.xlsx", data_only=True)
         expected = [*fit.risk_at(loads[:-1])["estimate"], 1.0]
-        np.testing.assert_allclose(
-            pd.read_csv(tmp_path / f"{family}.csv")["risk"][:5], expected, atol=1e-8, err_msg=family
-        )
+        for title in ("Curve", "Recommended"):
+            assert [cell.value for cell in book[title]["B"][1:6]] == pytest.approx(expected, abs=1e-8), (family, title)
 
 
 @pytest.mark.parametrize("family", SINGLE_FAMILIES)
