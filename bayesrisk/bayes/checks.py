@@ -15,6 +15,7 @@ from bayesrisk.model.rows import Rows
 
 # ArviZ's limit. Any proper prior passes it in a tiny sample, so a warning needs a stronger sign.
 SENSITIVE = 0.05
+CLEARLY_SENSITIVE = 0.2
 
 
 def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
@@ -47,7 +48,7 @@ def diagnose(prior: float, likelihood: float, is_informed: bool = True) -> str:
         return "data"
     if likelihood < SENSITIVE:
         return "prior"
-    return "conflict" if is_informed and prior >= 4 * SENSITIVE else "both"
+    return "conflict" if is_informed and prior >= CLEARLY_SENSITIVE else "both"
 
 
 def load_bins(rows: Rows, most: int = 6) -> Array:

@@ -7,6 +7,7 @@ from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.estimates import map_summary
 from bayesrisk.analysis.one_fit import Analysis, sampler_failure
 from bayesrisk.analysis.posterior_checks import reported_sensitivity
+from bayesrisk.bayes.checks import CLEARLY_SENSITIVE
 from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Source
@@ -16,8 +17,6 @@ from bayesrisk.model.families import AVERAGE
 # The relative difference allowed between the MAP and the MLE. At a bound, neither optimiser gets as close.
 _MAP_TOLERANCE = 1e-6
 _MAP_TOLERANCE_AT_A_BOUND = 1e-3
-# A clean series' median often lies just past ArviZ's 0.05, being sensitive neither to the prior nor to the likelihood.
-_CLEARLY_SENSITIVE = 0.2
 
 
 def failed_sampler(analysis: Analysis) -> Iterator[Notice]:
@@ -74,7 +73,7 @@ def weight_of_the_prior(analysis: Analysis) -> Iterator[Notice]:
     if risks := _risks_decided_by(analysis, "prior"):
         message = f"The prior, more than the data, decides the load at {risks} risk."
         table = reported_sensitivity(analysis)
-        if is_informed or table.loc[table["decided_by"] == "prior", "prior"].max() < _CLEARLY_SENSITIVE:
+        if is_informed or table.loc[table["decided_by"] == "prior", "prior"].max() < CLEARLY_SENSITIVE:
             yield note("prior-decides", message)
         else:
             yield Notice("prior-decides", f"{message} Test more, or state a prior that you can defend.")
