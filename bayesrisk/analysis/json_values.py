@@ -27,14 +27,14 @@ def plain(value: Any) -> Any:
     """The value in JSON's own types. What does not exist, or is unbounded, becomes None."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
+    if isinstance(value, dict | Mapping):  # the test for a dict is the quicker one
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, Enum):
         return value.value
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, Notice):
         return plain(value._asdict())
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, pd.DataFrame):
         columns = [plain(value[name].tolist()) for name in value.columns]
         return [dict(zip(value.columns, row, strict=True)) for row in zip(*columns, strict=True)]

@@ -28,11 +28,12 @@ class Record(Mapping[str, Any]):
     __slots__ = ("_items",)
 
     def __init__(self, items: Mapping[str, Any]) -> None:
-        nested = {key: Record(value) if isinstance(value, dict) else value for key, value in items.items()}
-        object.__setattr__(self, "_items", nested)
+        object.__setattr__(self, "_items", dict(items))
 
     def __getitem__(self, key: str) -> Any:
         value = self._items[key]
+        if isinstance(value, dict):
+            return Record(value)
         return value.compute() if isinstance(value, Deferred) else value
 
     def __iter__(self) -> Iterator[str]:

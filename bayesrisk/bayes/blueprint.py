@@ -60,14 +60,13 @@ class Blueprint:
         curve, rows, data = model.curve.bare(), model.rows, model_data(model, priors, is_public)
         if FAMILY_NUMBER in data:
             curve = _with_representative_family(curve)
-        is_costly = len(rows) > _MOST_ROWS or any(family.cost > 1 for family in curve.families)
         return cls(
             kind=(type(curve), curve.families, tuple(curve.parameters)),
             priors=tuple(prior.without_numbers() for prior in priors.each),
             groups=groups,
             earlier_groups=0 if priors.earlier is None else priors.earlier.rows.groups,
             data=tuple((name, value.ndim) for name, value in data.items()),
-            intervals=is_public or not is_costly or bool(np.any(kinds_of(rows.lower, rows.upper) == INTERVAL)),
+            intervals=is_public or not _is_costly(model) or bool(np.any(kinds_of(rows.lower, rows.upper) == INTERVAL)),
             curve=curve,
         )
 
@@ -111,10 +110,16 @@ def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
     return {name: np.array(values, order="C") for name, values in data.items()}
 
 
+def _is_costly(model: Model) -> bool:
+    """Whether sampling takes so long that a graph without needless branches repays its compilation."""
+    rows = model.rows
+    return len(rows) > _MOST_ROWS or rows.group is not None or any(family.cost > 1 for family in model.curve.families)
+
+
 def _family_numbers(model: Model) -> dict[str, Array]:
     """Empty for a model that needs a graph of its own."""
     curve = model.curve
-    if not isinstance(curve, StandardCurve) or isinstance(curve, ShiftedCurve) or len(model.rows) > _MOST_ROWS:
+    if not isinstance(curve, StandardCurve) or isinstance(curve, ShiftedCurve) or _is_costly(model):
         return {}
     if type(curve.standard) not in STANDARDS:
         return {}

@@ -110,6 +110,19 @@ class Concave:
         """The inverse of `theta`."""
         return math.exp(-theta[self.curve.log_sigma]) * self._at_unit_steepness(theta)
 
+    def hessian_in_theta(self, theta: Array) -> Array:
+        """By the chain rule from u = τ·(1, entries), where τ = exp(−log sigma). Any outer parameter's entries are 0."""
+        u, linear, log_sigma = self.coordinates(theta), self._linear_entries, self.curve.log_sigma.index
+        _, gradient, hessian = self(u)
+        slopes = np.zeros((len(u), len(theta)))
+        slopes[:, log_sigma] = -u
+        slopes[range(1, len(u)), linear] = u[STEEPNESS]
+        found = slopes.T @ hessian @ slopes
+        # Differentiating any first derivative of u by log sigma changes its sign.
+        found[log_sigma] -= gradient @ slopes
+        found[:, log_sigma] = found[log_sigma]
+        return found
+
     def start_from(self, theta: Array) -> Array | None:
         """A start from the best θ at another value of the outer parameter, if that is of use."""
         return self.coordinates(theta)

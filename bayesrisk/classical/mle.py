@@ -5,6 +5,7 @@ Its covariance is the inverse of the observed information, in the directions tha
 
 import numpy as np
 from scipy import special
+from scipy.linalg.lapack import dsyev
 
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
@@ -12,41 +13,51 @@ from bayesrisk.classical.estimate import UNSETTLED, Estimate, NoMaximum, Status
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.searches import search_of
 from bayesrisk.classical.searches.base import free_space
-from bayesrisk.model.derivatives import derivatives
 from bayesrisk.model.specification import Model
+
+_NO_ROWS = NoMaximum("no specimen is left.")
 
 
 def fit_mle(model: Model, start: Array | None = None) -> Estimate:
     """`start`, the θ of a fit to nearly the same rows, only saves time."""
-    peak = find_peak(model, start)
+    search = search_of(model)
+    peak = search.maximum(start) if len(model.rows) else _NO_ROWS
     if isinstance(peak, NoMaximum):
         return Estimate(Status.NONE, peak.reason)
     theta, space, resting = peak.point, free_space(model), []
     for unnamed in model.curve.parameters.unnamed:
         space = space.holding(unnamed.index, theta[unnamed])
-    for quantity, where in search_of(model).resting(theta):
+    for quantity, where in search.resting(theta):
         space = space.holding(quantity.parameter.index, theta[quantity.parameter])
         resting.append(f"the {quantity.name} is {number(float(model.curve.named(theta)[quantity.name]))}, {where}")
 
-    _, _, hessian = derivatives(model.curve, theta, model.rows).total()
-    information = -space.basis.T @ hessian @ space.basis
-    with np.errstate(all="ignore"):  # with a unit diagonal, the smallest eigenvalue tells a ridge
-        units = 1 / np.sqrt(information.diagonal())
-        balanced = information * units * units[:, None]
-    if not np.isfinite(balanced).all() or np.linalg.eigvalsh(balanced).min(initial=1.0) < 1e-13:
+    inverse = _inverse(-space.basis.T @ search.hessian(theta) @ space.basis)
+    if inverse is None:
         return Estimate(Status.NONE, UNSETTLED.reason)
-    covariance = (space.basis * units) @ np.linalg.inv(balanced) @ (space.basis * units).T
+    covariance = space.basis @ inverse @ space.basis.T
     if not resting:
         return Estimate(Status.OK, None, theta, peak.value, covariance)
     reason = f"The maximum lies on a boundary: {listed(resting)}."
     return Estimate(Status.BOUNDARY, reason, theta, peak.value, covariance)
 
 
+def _inverse(information: Array) -> Array | None:
+    """None along a ridge, which the smallest eigenvalue tells once the diagonal is scaled to 1."""
+    if not information.size:
+        return information
+    if not (np.isfinite(information).all() and information.diagonal().min() > 0):
+        return None
+    units = 1 / np.sqrt(information.diagonal())
+    values, vectors, failed = dsyev(information * units * units[:, None])
+    if failed or values[0] < 1e-13:
+        return None
+    directions = vectors * units[:, None]
+    return (directions / values) @ directions.T
+
+
 def find_peak(model: Model, start: Array | None = None) -> Peak | NoMaximum:
     """The maximum in θ, without its covariance."""
-    if not len(model.rows):
-        return NoMaximum("no specimen is left.")
-    return search_of(model).maximum(start)
+    return search_of(model).maximum(start) if len(model.rows) else _NO_ROWS
 
 
 def no_trend_loglik(model: Model) -> float:

@@ -53,7 +53,7 @@ class Rows:
     @property
     def is_binary(self) -> bool:
         """Whether every row is injured or uninjured, and none exact or an interval."""
-        return not np.any(np.isfinite(self.lower) & np.isfinite(self.upper))
+        return not (np.isfinite(self.lower) & np.isfinite(self.upper)).any()
 
     @property
     def groups(self) -> int:
@@ -95,10 +95,11 @@ class Rows:
         The result is sorted, so that nothing computed from it depends on the order of the table. A large
         table whose rows hardly repeat is left as it is.
         """
+        arrays = self._arrays()
+        del arrays["weight"]
         keys: list[Array] = []
-        for name, values in self._arrays().items():
-            if name != "weight":
-                keys += [values] if values.ndim == 1 else list(values.T)
+        for values in arrays.values():
+            keys += [values] if values.ndim == 1 else list(values.T)
         if len(self) > 2 * _PROBE and _hardly_repeat(keys):
             return self, np.arange(len(self))
         order = np.lexsort(keys)
@@ -109,7 +110,9 @@ class Rows:
             starts[1:] |= ordered[1:] != ordered[:-1]
         index = np.empty(len(self), dtype=int)
         index[order] = starts.cumsum() - 1
-        return replace(self.take(order[starts]), weight=np.bincount(index, self.weight)), index
+        first = order[starts]
+        distinct = {name: values[first] for name, values in arrays.items()}
+        return Rows(**distinct, weight=np.bincount(index, self.weight)), index
 
 
 _FIELDS = tuple(field.name for field in fields(Rows))

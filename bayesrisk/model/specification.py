@@ -7,6 +7,7 @@ import numpy as np
 
 from bayesrisk import _defaults, _limits
 from bayesrisk._errors import InputError
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
 from bayesrisk.data.observations import Observations, Origin, grades_of, origin_of, with_origin
@@ -47,7 +48,7 @@ class Specification:
     # The number of the grouping whose curve is reported.
     shown: int = 0
 
-    @property
+    @cached_property
     def members(self) -> tuple[Family, ...]:
         """The family, the two of a mixture, or those that are averaged."""
         if self.family != AVERAGE:

@@ -1,5 +1,6 @@
 """A fit's curves and bands on a grid of loads, for figures, exports and the report's read-out."""
 
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +10,13 @@ from scipy.interpolate import PchipInterpolator
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, load_limits, risk_limits
-from bayesrisk.model.methods import Band
+from bayesrisk.bayes.draws import band_shares
+from bayesrisk.model.covariates import Point
+from bayesrisk.model.methods import Band, Estimator
 
 _LOG_AXIS_FROM = 200.0
+# The error of an interpolated risk.
+_TOLERANCE = 2e-4
 
 
 class ShownRange(NamedTuple):
@@ -69,20 +74,40 @@ def drawn_bands(analysis: Analysis) -> list[Band]:
 
 
 def band_on_grid(analysis: Analysis, band: Band, loads: Array, x: Array, level: float) -> Array:
-    """As `risk_limits`, for rising loads. Limits that are costly are interpolated where they are smooth.
-
-    Points are added wherever the interpolation misses the true limit by more than 0.0002.
-    """
-    if not (band.is_profile or band.is_credible) or len(loads) < 30:
+    """As `risk_limits`, for rising loads. Limits that are costly are interpolated where they are smooth."""
+    if not (band.is_profile or band.is_credible):
         return risk_limits(analysis, band, loads, x, level)
-    found = np.full((3, len(loads)), np.nan)
-    known = np.zeros(len(loads), dtype=bool)
+    return _interpolated(lambda some: risk_limits(analysis, band, some, x, level), loads)
+
+
+def band_at_levels(analysis: Analysis, band: Band, loads: Array, x: Array, levels: Sequence[float]) -> Array:
+    """A `band_on_grid` for each level. One sorting of the posterior's curves serves all levels."""
+    if band is not Band.POSTERIOR:
+        return np.array([band_on_grid(analysis, band, loads, x, level) for level in levels])
+    curves, shares = analysis.posterior.curves, np.ravel([band_shares(level) for level in levels])
+    found = _interpolated(lambda some: curves.quantiles(curves.risk(x, some), shares), loads)
+    return found.reshape(len(levels), 3, len(loads))
+
+
+def curve_on_grid(analysis: Analysis, estimator: Estimator, loads: Array, at: Point | None = None) -> Array:
+    """As `Analysis.central_risk`, for rising loads."""
+    if estimator is Estimator.MLE:
+        return analysis.central_risk(estimator, loads, at)
+    return _interpolated(lambda some: analysis.central_risk(estimator, some, at)[None], loads)[0]
+
+
+def _interpolated(risks_at: Callable[[Array], Array], loads: Array) -> Array:
+    """`risks_at(loads)`, which is (curve, load), from as few loads as will do.
+
+    The curves are interpolated as probits. Loads are added wherever that misses the true risk by over `_TOLERANCE`.
+    """
+    if len(loads) < 30:
+        return risks_at(loads)
     wanted = np.unique(np.linspace(0, len(loads) - 1, 9).astype(int))
-    while len(wanted):
-        exact = risk_limits(analysis, band, loads[wanted], x, level)
-        doubtful = ~(np.abs(exact - found[:, wanted]).max(axis=0) < 2e-4)
-        if np.isnan(exact).any():
-            return risk_limits(analysis, band, loads, x, level)
+    exact = risks_at(loads[wanted])
+    found, known = np.full((len(exact), len(loads)), np.nan), np.zeros(len(loads), dtype=bool)
+    while not np.isnan(exact).any():
+        doubtful = ~(np.abs(exact - found[:, wanted]).max(axis=0) < _TOLERANCE)
         found[:, wanted] = exact
         known[wanted] = True
         places = np.flatnonzero(known)
@@ -91,4 +116,7 @@ def band_on_grid(analysis: Analysis, band: Band, loads: Array, x: Array, level: 
         beside = np.isin(places, wanted[doubtful])
         middles = ((places[1:] + places[:-1]) // 2)[beside[1:] | beside[:-1]]
         wanted = middles[~known[middles]]
-    return found
+        if not len(wanted):
+            return found
+        exact = risks_at(loads[wanted])
+    return risks_at(loads)

@@ -6,7 +6,7 @@ import numpy as np
 
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.output.curves import band_on_grid, drawn_bands, shown_range
+from bayesrisk.output.curves import band_at_levels, drawn_bands, shown_range
 from bayesrisk.output.figures.curve import plot_stage
 from bayesrisk.output.figures.files import Drawing
 from bayesrisk.output.figures.style import band_name
@@ -30,7 +30,7 @@ def readout_of(analysis: Analysis) -> dict[str, Any] | None:
         {
             "method": band,
             "name": band_name(band),
-            "levels": [np.round(band_on_grid(analysis, band, loads, x, level), 6) for level in levels],
+            "levels": np.round(band_at_levels(analysis, band, loads, x, levels), 6),
         }
         for band in drawn
     ]

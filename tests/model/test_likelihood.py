@@ -3,6 +3,7 @@ import pytest
 from scipy import integrate, special
 from support import AGES, INF, SINGLE_FAMILIES, bounds, scipy_curve, scipy_pointwise, tiny
 
+from bayesrisk.classical.searches import search_of
 from bayesrisk.model.curves.likelihood import loglik, pointwise
 from bayesrisk.model.derivatives import derivatives
 from bayesrisk.model.loggamma import LogGamma, quantile_series, smooth_quantile
@@ -64,7 +65,8 @@ def test_derivatives_equal_finite_differences(family, steeper):
         / 2e-5
         for step in 10 * steps
     ]
-    np.testing.assert_allclose(hessian, bends, rtol=1e-5, atol=1e-6 * np.abs(hessian).max())
+    for found in (hessian, search_of(model).hessian(theta)):
+        np.testing.assert_allclose(found, bends, rtol=1e-5, atol=1e-6 * np.abs(hessian).max())
 
 
 def test_far_tails_in_closed_form():

@@ -3,7 +3,7 @@
 With c, s and the indices from tested.py, and sd the standard deviation of g(threshold):
 
     g(load at the risk p)  ~  StudentT(4, c, hypot(w, k·sd))
-    log sd                 ~  Normal(log s + 0.1, 1) for evenly spaced yes/no tests, and higher and wider for others
+    log sd                 ~  Normal(log s + 0.25, 0.9) for evenly spaced yes/no tests, and higher and wider for others
     coefficients           =  hypot(S, sd)·root·z, with z a spherical StudentT(4) and S the whole spread of g(load)
     group_sd               ~  HalfStudentT(4, hypot(s, 0.5·sd))
 
@@ -19,7 +19,7 @@ from scipy import special
 
 from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Subject
 from bayesrisk.bayes.priors.relevance import TREND_SHARE
-from bayesrisk.bayes.priors.tested import Tested
+from bayesrisk.bayes.priors.tested import Tested, ramp
 from bayesrisk.model.axis import Axis
 from bayesrisk.model.curves.base import Component
 from bayesrisk.model.parameters import Link
@@ -73,9 +73,13 @@ class Expectation:
     def _understated(self) -> float:
         """Where most tests crowd on one load, as steered ones do, s overlooks the few that show the curve's width.
 
-        That does not hold for the survivors of a life test with few failures.
+        That does not hold for the survivors of a life test with few failures, nor for a lone survivor far below.
         """
-        return self._clumped * self.tested.lopsided * (2 * self._risk) ** 2
+        return self._clumped * self.tested.lopsided * (2 * self._risk) ** 2 * (1 - self._mostly_injured)
+
+    @property
+    def _mostly_injured(self) -> float:
+        return ramp(self._share, (0.5, 0.9)) * (1 - self.tested.measured)
 
     @property
     def _share(self) -> float:
@@ -87,12 +91,12 @@ class Expectation:
 
         In life data they mark the end of the test, so the prior goes to the risk that was reached.
         """
-        return min(0.5, self._share * 4 ** (1 - self.tested.measured))
+        return min(0.5, self._share * 6 ** (1 - self.tested.measured))
 
     def load(self, component: Component) -> Prior:
         tested, curve = self.tested, self.model.curve
         # In a complete sample the centre is no guess at all, but the data's own, so the prior must be all but flat.
-        width = 1.5 * self.spread * math.exp(2 * self._understated) * (1 + self._clumped) * 50**tested.closed
+        width = 1.6 * self.spread * math.exp(2 * self._understated) * 300**tested.closed
         short_tail = _short_tail(component.family.paper, self._share)
         per_sd = 0.2 + 1.6 * (tested.measured - tested.closed) + 1.5 * short_tail * (1 - tested.measured)
         per_sd += 1.5 * max(self._clumped, tested.enclosed)  # a few levels may lie anywhere on a flat curve
@@ -120,8 +124,9 @@ class Expectation:
         Enclosed tests are one level of a design, or a narrow test between controls. The prior then allows for both.
         """
         tested, to_levels = self.tested, self.tested.enclosed * self.tested.outer
-        above = 0.1 + tested.measured + 0.3 * self._clumped + 2 * self._understated + to_levels
-        width = 1 + 0.3 * self._clumped + self._understated + 1.2 * tested.measured + 3 * tested.sharp
+        above = 0.25 + 0.85 * tested.measured + 0.2 * self._mostly_injured
+        above += 0.3 * self._clumped + 2 * self._understated + to_levels
+        width = 0.9 + 1.3 * tested.measured + 3 * tested.sharp + 0.45 * self._clumped + 0.5 * self._understated
         return Prior(
             name=component.log_sigma.name,
             parameter=component.log_sigma,

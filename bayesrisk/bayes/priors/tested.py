@@ -8,14 +8,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.priors.relevance import TREND_SHARE, Bounds, Trend, mean_and_sd, trend_and_relevance
 
 # For the centre and the gaps, an outcome's weight grows with its specimens up to about this many.
 _NEARLY_PLAIN = 15.0
-# The mean of (4F(1 − F))² over 0 < F < 1.
-_MEAN_TAPER = 8 / 15
+# The mean of (4F(1 − F))³ over 0 < F < 1.
+_MEAN_TAPER = 16 / 35
 # Far tests begin to look like a design's outer levels, and then fully do, at these numbers on each side for one near
 # test. They cease to, as the near tests' trend rises through these scores.
 _MANY_FAR, _CLEAR_TREND = (0.45, 0.85), (1.5, 2.5)
@@ -70,8 +71,9 @@ class Tested:
         # end of the test, which shows when both outcomes weigh alike.
         degrees = max(specimens - 1, 1.0)
         balanced = mean_and_sd(bounds.values, bounds.weights(relevance))[1] * math.sqrt((degrees + 1) / degrees)
-        inner, clumped = _inner_spread(bounds, weights, specimens)
-        spread = (1 - measured) * max(inner, 0.25 * balanced) + measured * balanced
+        middle, inner, clumped = _inner_loads(bounds, weights, specimens)
+        centre = (1 - measured) * middle + measured * mean_and_sd(bounds.values, weights)[0]
+        spread = (1 - measured) * max(inner, 0.2 * balanced) + measured * balanced
         spread *= math.sqrt(degrees / max(degrees - x.shape[1], 1.0))
         spread = math.hypot(spread, TREND_SHARE * trend.spread)
 
@@ -83,11 +85,11 @@ class Tested:
             sharp, closed = _sharp_and_closed(bounds, relevance, spread, injured)
             indices = {"clumped": clumped, "measured": measured, "sharp": sharp, "closed": closed * measured}
             far_on_each_side = ((is_finite - relevance) @ count).min() / specimens
-            indices["enclosed"] = _ramp(far_on_each_side, _MANY_FAR) * (1 - _ramp(slope_score, _CLEAR_TREND))
+            indices["enclosed"] = ramp(far_on_each_side, _MANY_FAR) * (1 - ramp(slope_score, _CLEAR_TREND))
             indices["lopsided"] = math.log(max(balanced / spread, 1.0))
             indices["outer"] = math.log(max(mean_and_sd(bounds.values, is_finite * count)[1] / spread, 1.0))
         return cls(
-            centre=float(origin + mean_and_sd(bounds.values, weights)[0]),
+            centre=float(origin + centre),
             spread=spread,
             trend=trend,
             injured=injured,
@@ -98,29 +100,31 @@ class Tested:
         )
 
 
-def _ramp(value: float, ends: tuple[float, float]) -> float:
+def ramp(value: float, ends: tuple[float, float]) -> float:
     """Rises smoothly from 0 to 1 between the two ends."""
     t = float(np.interp(value, ends, (0.0, 1.0)))
     return t * t * (3 - 2 * t)
 
 
-def _inner_spread(bounds: Bounds, weights: Array, specimens: float) -> tuple[float, float]:
-    """A spread that discounts the outer gaps between loads, and how clumped the loads are.
+def _inner_loads(bounds: Bounds, weights: Array, specimens: float) -> tuple[float, float, float]:
+    """A centre and a spread that discount the outer loads, and how clumped the loads are.
 
-    Each gap counts by (4F(1 − F))², where F is the weight below it. For evenly spaced loads the result is their
-    standard deviation, while the logarithm of one load near 0 hardly moves it.
+    With F the share of the weight below a point, the centre is the mean of the loads' quantiles under the density
+    Beta(3, 3) of F. In the spread, each gap between loads counts by (4F(1 − F))³. For evenly spaced loads these are their
+    mean and their standard deviation, while the logarithm of one load near 0 hardly moves them.
     """
     values, weights = bounds.values[weights > 0], weights[weights > 0]
     order = np.argsort(values)
     gaps = np.diff(values[order])
     gaps[gaps <= bounds.noise] = 0.0
-    below = np.cumsum(weights[order])[:-1] / weights.sum()
-    taper = np.square(4 * below * (1 - below)) / _MEAN_TAPER
+    below = np.minimum(np.cumsum(weights[order])[:-1] / weights.sum(), 1.0)
+    centre = float(values.min() + gaps @ (1 - special.betainc(3, 3, below)))
+    taper = (4 * below * (1 - below)) ** 3 / _MEAN_TAPER
     span = float(taper @ gaps)
     if span == 0:
-        return 0.0, 1.0
+        return centre, 0.0, 1.0
     levels = (taper @ np.sqrt(gaps)) ** 2 / span  # the number of evenly spaced loads that would give these gaps
-    return span / math.sqrt(12), max(1 - levels / specimens, 0.0)
+    return centre, span / math.sqrt(12), max(1 - levels / specimens, 0.0)
 
 
 def _sharp_and_closed(bounds: Bounds, relevance: Array, spread: float, injured: float) -> tuple[float, float]:

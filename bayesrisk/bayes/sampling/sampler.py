@@ -1,7 +1,8 @@
 """Draws from the posterior, and sharper limits afterwards.
 
 NUTS by nutpie is tried with ever stricter step sizes, or longer chains, until its checks pass. Before the last try,
-a small model gets the ensemble of ensemble.py, which must pass the same checks of R-hat and ESS.
+or as soon as it diverges often, a small model gets the ensemble of ensemble.py, which must pass the same checks of R-hat
+and ESS.
 """
 
 import math
@@ -36,8 +37,10 @@ class _Attempt(NamedTuple):
 
 
 _ATTEMPTS = (_Attempt(0.95, 500), _Attempt(0.99, 800), _Attempt(0.999, 1500))
-# The attempt after which the ensemble is tried.
+# The attempt after which the ensemble is tried at the latest.
 _BEFORE_THE_ENSEMBLE = 1
+# So many divergences show a cliff, which no step size mends.
+_CLIFF = 10
 # Chains that mix slowly without diverging need to be longer, not more careful: by this factor, then by twice that.
 _THINNING = 3
 # Whitened coordinates need a depth of 2 to 4. The limit bounds the time that a hopeless posterior takes.
@@ -102,7 +105,7 @@ class Sampler:
                 attempt = _Attempt(attempts[-1].target_accept, attempt.tune, _THINNING * number)
             chains = self._nuts(draws, attempt, own_seed(seed, number))
             attempts.append(self._posterior(chains, attempt.target))
-            if attempts[-1].trouble and number == _BEFORE_THE_ENSEMBLE:
+            if number <= _BEFORE_THE_ENSEMBLE and _needs_the_ensemble(attempts[-1], number):
                 attempts += self._walked(chains, attempt.target, own_seed(seed, number))
             if not attempts[-1].trouble:
                 break
@@ -193,6 +196,10 @@ class Sampler:
         model = self.compiled.model
         work = len(model.rows) * sum(family.cost for family in model.curve.families)
         return min(_MOST_RUNS, _MOST_WORK // (work * _COST_OF_GROUPS if self.compiled.groups else work))
+
+
+def _needs_the_ensemble(posterior: Posterior, number: int) -> bool:
+    return bool(posterior.trouble) and (number == _BEFORE_THE_ENSEMBLE or posterior.divergences >= _CLIFF)
 
 
 def _agree(posterior: Posterior, limits: Array, reported: Reported) -> bool:

@@ -59,6 +59,10 @@ class Search(ABC, Generic[Kind]):
         """A curve that rises across the tested loads."""
         return np.zeros(self.curve.size)
 
+    def hessian(self, theta: Array) -> Array:
+        """Of the log-likelihood."""
+        return derivatives(self.curve, theta, self.model.rows).total()[2]
+
     def highest_loglik(self, start: Array | None = None) -> float:
         """The least upper bound of the log-likelihood, for a likelihood ratio; NaN if it cannot be told."""
         peak = self.maximum(start)

@@ -2,6 +2,9 @@
 
 from typing import ClassVar
 
+import numpy as np
+
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import Concave
 from bayesrisk.classical.estimate import Estimate, NoMaximum
@@ -14,13 +17,19 @@ from bayesrisk.model.curves.location_scale import StandardCurve
 class LocationScaleSearch(Search[StandardCurve]):
     problem: ClassVar[type[Concave]] = Concave
 
+    @cached_property
+    def _problem(self) -> Concave:
+        return self.problem(self.model)
+
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
-        return concave_maximum(self.problem(self.model), start)
+        return concave_maximum(self._problem, start)
+
+    def hessian(self, theta: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return self._problem.hessian_in_theta(theta)
 
     def highest_loglik(self, start: Array | None = None) -> float:
-        problem = self.problem(self.model)
-        return problem.solve(None if start is None else problem.coordinates(start)).value
+        return self._problem.solve(None if start is None else self._problem.coordinates(start)).value
 
     def profile(self, estimate: Estimate, x: Array) -> Profile:
-        problem = self.problem(self.model)
-        return ConcaveProfile(problem, x, problem.coordinates(estimate.theta))
+        return ConcaveProfile(self._problem, x, self._problem.coordinates(estimate.theta))

@@ -11,7 +11,7 @@ from bayesrisk.analysis.estimates import map_summary
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import predictive_table
 from bayesrisk.analysis.prior_summary import prior_draws
-from bayesrisk.analysis.tables import rate_table, risk_limits
+from bayesrisk.analysis.tables import rate_table
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.model.constraints import theta_of
@@ -19,7 +19,7 @@ from bayesrisk.model.covariates import Point
 from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.methods import Band, Estimator
-from bayesrisk.output.curves import shown_loads, shown_range
+from bayesrisk.output.curves import band_on_grid, curve_on_grid, shown_loads, shown_range
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import draw_steps
 
@@ -37,7 +37,7 @@ def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at
     ax.plot(loads, risks[:25].T, color="#c3c9d1", linewidth=0.5)[0].set_label("curves from the prior")
     lines = ax.plot(loads, prior.summary(risks, level)[1:].T, color=style.INK, linestyle="--", linewidth=1.1)
     lines[0].set_label(f"prior {percent(level)}")
-    limits = risk_limits(analysis, Band.POSTERIOR, loads, x, level)
+    limits = band_on_grid(analysis, Band.POSTERIOR, loads, x, level)
     style.draw_band(ax, loads, limits, Band.POSTERIOR, level)
     ax.plot(loads, limits[0], color=style.BLUE, linewidth=2.4, label="posterior median")
     style.legend_below(ax, 4)
@@ -170,7 +170,7 @@ def _plot_rate(analysis: Analysis, ax: Axes, at: Point | None, hazard: bool) -> 
         else:
             ax.plot(loads, part["estimate"], color=style.RED, linewidth=1.3, linestyle="--", label="MLE")
     if len(table):  # beyond 95% risk the hazard soars, and concerns hardly any specimen
-        risks = np.column_stack([analysis.central_risk(estimator, loads, at) for estimator in analysis.estimators])
+        risks = np.column_stack([curve_on_grid(analysis, estimator, loads, at) for estimator in analysis.estimators])
         reached = risks.ravel() < 0.95
         ax.set_ylim(0, 1.6 * table["estimate"][reached | (not hazard)].max() if reached.any() else None)
     name = style.load_name(analysis)
@@ -197,7 +197,7 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
     loads = loads[loads > analysis.model.floor]
     risks = []
     for estimator in analysis.estimators:
-        risks.append(analysis.central_risk(estimator, loads))
+        risks.append(curve_on_grid(analysis, estimator, loads))
         if estimator is Estimator.MLE:
             ax.plot(loads, paper(risks[-1]), color=style.RED, linestyle="--", label="MLE")
         else:

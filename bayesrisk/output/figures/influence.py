@@ -12,7 +12,7 @@ from bayesrisk.analysis.posterior_questions import loo_curves
 from bayesrisk.analysis.specimen_influence import influence_of, most_influential, reported_influence
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Estimator
-from bayesrisk.output.curves import shown_loads, shown_range
+from bayesrisk.output.curves import curve_on_grid, shown_loads, shown_range
 from bayesrisk.output.figures import style
 
 _MOST_NAMED = 6
@@ -127,8 +127,7 @@ def plot_loo_curves(analysis: Analysis, ax: Axes, *, at: Point | None = None) ->
             label=label,
             **style.series_style(number),
         )
-    ax.plot(
-        loads, analysis.central_risk(Estimator.POSTERIOR, loads, at), color=style.BLUE, linewidth=2.4, label="all data"
-    )
+    whole = curve_on_grid(analysis, Estimator.POSTERIOR, loads, at)
+    ax.plot(loads, whole, color=style.BLUE, linewidth=2.4, label="all data")
     style.legend_below(ax)
     return ax
