@@ -6,12 +6,39 @@ character that stays special between double quotes, such as the backticks of a f
 
 import re
 import shlex
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
+# The flags that are given once for each of their values.
+_REPEATED = ("where", "ignore")
 # A comma makes a list in PowerShell, which also splits a word such as -1.5 at its point.
 _BARE = re.compile(r"--?[\w-]*|[\w./][\w./:=+-]*")
 _SPECIAL_IN_SH = re.compile(r'[$`"!]|\\\\|\\$')
 _SPECIAL_IN_POWERSHELL = re.compile(r'[$`"“”„]')
+
+
+def flags_of(arguments: Mapping[str, Any]) -> list[str]:
+    """The command line's words for keyword arguments. One that is None or False has none."""
+    words = []
+    for name, value in arguments.items():
+        flag = "--" + name.replace("_", "-")
+        if value is None or value is False:
+            continue
+        if value is True:
+            words.append(flag)
+        elif isinstance(value, Mapping):
+            words += [word for key, each in value.items() for word in (flag, f"{key}={_typed(each)}")]
+        elif name in _REPEATED and not isinstance(value, str):
+            words += [word for each in value for word in (flag, each)]
+        else:
+            words += [flag, _typed(value)]
+    return words
+
+
+def _typed(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ",".join(map(_typed, value))
+    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def command_lines(words: Sequence[str]) -> dict[str, str]:

@@ -11,6 +11,7 @@ from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
+from bayesrisk.bayes.draws import in_batches
 from bayesrisk.classical.tolerance import tolerance_bound
 from bayesrisk.model.methods import Band
 
@@ -21,8 +22,7 @@ TOLERANCE = "tolerance"
 def predictive_risk(analysis: Analysis, loads: Array, x: Array) -> Array:
     """`x` is one row of covariates, or one for each load."""
     draws = analysis.posterior.curves
-    batches = (slice(start, start + 500) for start in range(0, len(loads), 500))
-    return np.concatenate([draws.mean(draws.risk(x if x.ndim == 1 else x[some], loads[some])) for some in batches])
+    return np.concatenate([draws.mean(draws.risk(some_x, some)) for _, some_x, some in in_batches(x, loads)])
 
 
 def exceedance(analysis: Analysis, loads: Array, limit: float, x: Array) -> pd.DataFrame:

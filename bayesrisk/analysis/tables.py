@@ -13,11 +13,8 @@ import pandas as pd
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis, once
-from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.draws import Draws, in_batches
 from bayesrisk.model.methods import Band, Estimator
-
-# Loads that are evaluated at once, which bounds the memory that draws × loads take.
-_BATCH = 500
 
 
 def available_bands(analysis: Analysis, asked: Sequence[Band] | None = None) -> list[Band]:
@@ -32,8 +29,8 @@ def available_bands(analysis: Analysis, asked: Sequence[Band] | None = None) -> 
 
 
 def has_bootstrap(analysis: Analysis) -> bool:
-    rows = analysis.model.rows
-    return Band.BOOTSTRAP in available_bands(analysis) and rows.group is None and rows.grade is None
+    """Whether resamples are made, even if too few of them have an MLE for a band."""
+    return Band.BOOTSTRAP in available_bands(analysis) and not analysis.bands.why_unsuited(Band.BOOTSTRAP)
 
 
 def _pointwise_level(analysis: Analysis, band: Band, x: Array, level: float) -> float:
@@ -56,9 +53,7 @@ def risk_limits(analysis: Analysis, band: Band, loads: Array, x: Array, level: f
     if band.is_credible:
         level = _pointwise_level(analysis, band, x, level)
     batches = []
-    for start in range(0, len(loads), _BATCH):
-        some_loads = loads[start : start + _BATCH]
-        some_x = x if x.ndim == 1 else x[start : start + _BATCH]
+    for _, some_x, some_loads in in_batches(x, loads):
         if band.is_credible:
             draws = analysis.posterior.curves
             batches.append(draws.summary(draws.risk(some_x, some_loads), level))

@@ -98,7 +98,7 @@ def _on_the_same_rows(readings: list[Observations]) -> list[Observations]:
     if len(shared) == len(every):
         return readings
     lost = np.setdiff1d(every, shared)
-    dropped = [
+    of_all = [
         notice
         for notice in origin_of(readings[0]).notices
         if all(notice in origin_of(each).notices for each in readings)
@@ -106,7 +106,7 @@ def _on_the_same_rows(readings: list[Observations]) -> list[Observations]:
     found = []
     for data in readings:
         origin = origin_of(data)
-        others = tuple(notice for notice in origin.notices if notice.code != "rows-dropped" or notice in dropped)
+        others = tuple(notice for notice in origin.notices if notice.code != "rows-dropped" or notice in of_all)
         own = with_origin(data, origin._replace(notices=others))
         found.append(select(own, np.isin(data.row, shared), dropped_notice(lost)))
     return found

@@ -4,7 +4,7 @@ With groups, the risk is that of a specimen from a new group: each curve is aver
 effect, by the trapezoid rule.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,6 +26,16 @@ _WHOLE_CURVE = np.array([0.1, 0.5, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95,
 def band_shares(level: float) -> list[float]:
     """Of the median, and of the lower and upper equal-tailed limits."""
     return [0.5, (1 - level) / 2, (1 + level) / 2]
+
+
+def in_batches(x: Array, loads: Array) -> Iterator[tuple[slice, Array, Array]]:
+    """A few loads at a time, with their places and their covariates, which bounds the memory that draws × loads take.
+
+    `x` is one row of covariates, or one for each load.
+    """
+    for start in range(0, len(loads), _ROWS_AT_ONCE):
+        some = slice(start, start + _ROWS_AT_ONCE)
+        yield some, x if x.ndim == 1 else x[some], loads[some]
 
 
 @dataclass(frozen=True, eq=False)

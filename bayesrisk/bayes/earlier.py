@@ -99,8 +99,7 @@ def _check_same_model(setup: Setup, earlier: Setup) -> None:
     if not isinstance(curve, SingleCurve | AveragedCurve) or not is_same:
         raise InputError(
             "--prior-from needs a single family, or one average, with the same covariates in both fits; the earlier "
-            "one is "
-            f"{old.name} with {', '.join(old.terms) or 'no covariates'}. Refit it, or state ranges with --prior."
+            f"one is {old.name} with {', '.join(old.terms) or 'no covariates'}. Refit it, or state ranges with --prior."
         )
     if bool(setup.groups) != bool(earlier.groups):
         raise InputError(

@@ -5,6 +5,7 @@ up to the stated share, so it allows for the choice of family. The delta method 
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -19,8 +20,13 @@ from bayesrisk.model.methods import Band
 from bayesrisk.model.numerics import invert_risk
 from bayesrisk.model.parameters import Link
 
-# A family's quantity as a function of θ, on the scale where it is about normal; and the ways to and from that scale.
-Scaled = tuple[Callable[[Array], Array], Callable[[Array], Array], Callable[[Array], Array]]
+
+class Scaled(NamedTuple):
+    """A family's quantity as a function of θ, on the scale where it is about normal; and the ways there and back."""
+
+    quantity: Callable[[Array], Array]
+    to_scale: Callable[[Array], Array]
+    from_scale: Callable[[Array], Array]
 
 
 class AveragedBands(Bands):
@@ -58,7 +64,7 @@ class AveragedBands(Bands):
 
     def _wald_load_limits(self, band: Band, risks: Array, x: Array, level: float) -> Limits:
         def on_g(member: Curve) -> Scaled:
-            return lambda theta: member.g_load(theta, x, risks), member.axis.g, member.axis.load
+            return Scaled(lambda theta: member.g_load(theta, x, risks), member.axis.g, member.axis.load)
 
         curve, theta = self.model.curve, self.estimate.theta
         return self._averaged_tails(on_g, curve.load(theta, curve.shift(theta, x), risks), level)
@@ -68,14 +74,14 @@ class AveragedBands(Bands):
             def score(theta: Array) -> Array:
                 return member.risk_score(theta, member.shift(theta, x), loads)
 
-            return score, member.score_of_risk, member.risk_of_score
+            return Scaled(score, member.score_of_risk, member.risk_of_score)
 
         curve, theta = self.model.curve, self.estimate.theta
         return self._averaged_tails(on_score, curve.risk(theta, curve.shift(theta, x), loads), level)
 
     def wald_limits(self, function: Callable[[Curve, Array], Array], link: Link, level: float) -> Array:
         def on_link(member: Curve) -> Scaled:
-            return lambda theta: link.apply(function(member, theta)), link.apply, link.invert
+            return Scaled(lambda theta: link.apply(function(member, theta)), link.apply, link.invert)
 
         estimate = function(self.model.curve, self.estimate.theta)
         if self.why_invalid(Band.WALD) or not np.isfinite(estimate).all():

@@ -66,7 +66,14 @@ class Bands:
         return (self.resamples - len(self.resampled)) / self.resamples
 
     def why_invalid(self, band: Band) -> str | None:
-        """Why a method gives no limits for this model, if it gives none."""
+        """Why a method gives no limits, if it gives none."""
+        why = self.why_unsuited(band)
+        if not why and band is Band.BOOTSTRAP and self.share_without_mle > 0.5:
+            return f"{percent(self.share_without_mle, 3)} of the resamples have no MLE"
+        return why
+
+    def why_unsuited(self, band: Band) -> str | None:
+        """Why a method does not suit this model, if it does not."""
         model = self.model
         if model.rows.group is not None and not band.is_wald:
             return "it treats specimens as independent, and --group says that they are not"
@@ -80,8 +87,6 @@ class Bands:
             return search_of(model).why_no_profile
         if band is Band.BOOTSTRAP and model.rows.grade is not None:
             return "it repeats tests with one outcome, and a joint model has several"
-        if band is Band.BOOTSTRAP and self.share_without_mle > 0.5:
-            return f"{percent(self.share_without_mle, 3)} of the resamples have no MLE"
         return None
 
     def wald_bends_back(self, level: float) -> bool:

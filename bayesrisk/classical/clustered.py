@@ -75,9 +75,8 @@ class Clustered:
         b = np.einsum("gij,gj->gi", self._shares, a)
         own, absorbed = (a * b).sum(axis=1), (b * b).sum(axis=1)
         trace_of_square = own @ own - 2 * own @ absorbed + ((b.T @ b) ** 2).sum()
-        return float(size * np.linalg.norm((a * self._scores).sum(axis=1))), (
-            own - absorbed
-        ).sum() ** 2 / trace_of_square
+        error = size * np.linalg.norm((a * self._scores).sum(axis=1))
+        return float(error), (own - absorbed).sum() ** 2 / trace_of_square
 
 
 def _with_values(vectors: Array, values: Array) -> Array:

@@ -34,6 +34,7 @@ FALLING = NoMaximum(
     "the share of injured specimens does not rise with the load, so no rising curve fits better than a flat "
     "line. Check that the outcome is not coded the wrong way round; else test a wider range of loads."
 )
+NO_ROWS = NoMaximum("no specimen is left.")
 UNSETTLED = NoMaximum("the likelihood keeps rising, or stays level, along a ridge. Try a simpler family.")
 
 

@@ -60,12 +60,13 @@ def _limit(model: Model, estimate: Estimate, parameter: Parameter, side: int, cr
         # The other parameters start where a quadratic likelihood would have them, while that is near.
         is_near = variance > 0 and abs(value - centre) < 3 * error < 3 * slope[parameter]
         start = estimate.theta + (along * (value - centre) / variance if is_near else 0.0)
-        highest = search_of(model.holding({parameter: value})).highest_loglik(start)
-        if np.isnan(highest):
+        held = search_of(model.holding({parameter: value})).highest_loglik(start)
+        if np.isnan(held):
             raise _RefitFailedError
-        return float(np.sqrt(max(2 * (estimate.loglik - highest), 0.0)))
+        return float(np.sqrt(max(2 * (estimate.loglik - held), 0.0)))
 
-    bound = slope[parameter] * search_of(model).box()[side > 0][parameter] + offset[parameter]
+    lowest, highest = search_of(model).box()
+    bound = slope[parameter] * (highest if side > 0 else lowest)[parameter] + offset[parameter]
     is_logarithm = parameter.role in (Role.LOG_SIGMA, Role.WEIGHT)
     room = min(abs(bound - centre), _LOG_ROOM if is_logarithm else _ERRORS_ROOM * error)
     try:

@@ -48,8 +48,8 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
         found["next_load"] = advice
         said = (
             f"Test at {number(advice['load'], 3)}, where the chance of injury is "
-            f"{advice['chance_of_injury']:.0%}. That should "
-            f"narrow the posterior of the load at {percent(advice['risk'])} risk by about {advice['narrowing']:.0%}."
+            f"{advice['chance_of_injury']:.0%}. That should narrow the posterior of the load at "
+            f"{percent(advice['risk'])} risk by about {advice['narrowing']:.0%}."
         )
         sections.append(Section("Next test", [said, advice["caution"]] if advice["caution"] else [said]))
     if flags["trend_test"]:

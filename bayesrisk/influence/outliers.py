@@ -77,10 +77,9 @@ def _apart(model: Model, row: int, start: Array | None) -> float:
         return -np.inf
     curve = model.curve
     sigma = np.exp(peak.point[curve.components[0].log_sigma])
-    onto_it = curve.axis.standardise(own.upper) - curve.distributions(peak.point, curve.shift(peak.point, own.x))[0].y(
-        0.5
-    )
-    offsets = onto_it + sigma * np.linspace(-4, 2, 31)[:, None]
+    expected = curve.distributions(peak.point, curve.shift(peak.point, own.x))[0]
+    to_its_threshold = curve.axis.standardise(own.upper) - expected.y(0.5)
+    offsets = to_its_threshold + sigma * np.linspace(-4, 2, 31)[:, None]
     return peak.value + float(pointwise(curve, np.tile(peak.point, (len(offsets), 1)), own, offsets).max())
 
 

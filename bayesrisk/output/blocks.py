@@ -75,7 +75,9 @@ class Outline:
         return [section for section in self.sections if section.depth <= depth]
 
 
-def grid_of(lines: Iterable[Mapping[str, Any]], columns: Mapping[str, str], labels: int = 1, digits: int = 4) -> Grid:
+def grid_of(
+    lines: Iterable[Mapping[str, Any]], columns: Mapping[str, str], *, labels: int = 1, digits: int = 4
+) -> Grid:
     """`columns` maps a key to its heading. A column with nothing in it is left out."""
     rows = [[_cell(line.get(key), digits) for key in columns] for line in lines]
     kept = [at for at in range(len(columns)) if any(row[at] not in ("", "–") for row in rows)]

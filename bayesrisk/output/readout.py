@@ -6,6 +6,7 @@ import numpy as np
 
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import reported_precision
 from bayesrisk.output.curves import band_at_levels, drawn_bands, shown_range
 from bayesrisk.output.figures.curve import plot_stage
 from bayesrisk.output.figures.files import Drawing
@@ -16,7 +17,10 @@ _OTHER_LEVELS = (0.5, 0.9, 0.95)
 
 
 def readout_of(analysis: Analysis) -> dict[str, Any] | None:
-    """The page interpolates linearly. Points crowd near 0, where a curve may rise steeply."""
+    """The page interpolates linearly. Points crowd near 0, where a curve may rise steeply.
+
+    A band's `error` is its Monte Carlo error, as a share of a limit's distance from the estimate.
+    """
     drawn = drawn_bands(analysis)
     x = analysis.x_at()
     if not drawn:
@@ -30,6 +34,7 @@ def readout_of(analysis: Analysis) -> dict[str, Any] | None:
         {
             "method": band,
             "name": band_name(band),
+            "error": reported_precision(analysis).by_distance if band.is_credible else 0.0,
             "levels": np.round(band_at_levels(analysis, band, loads, x, levels), 6),
         }
         for band in drawn

@@ -26,12 +26,14 @@ from bayesrisk.analysis.document import document_of, reported_warnings
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import said_once
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import supported_lines
 from bayesrisk.analysis.tables import load_limits, reported_loads
 from bayesrisk.bayes.draws import band_shares
 from bayesrisk.classical.ratios import has_likelihood_ratios
 from bayesrisk.classical.searches import search_of
 from bayesrisk.model.curves import GammaCurve, LocationScaleCurve
 from bayesrisk.model.methods import Band
+from bayesrisk.model.parameters import Link
 from bayesrisk.model.specification import Model, Setup, model_of
 
 _QUANTILES = (np.arange(500) + 0.5) / 500
@@ -111,19 +113,27 @@ class ByValueStudy:
         columns = ["value", "reference", "risk", "method", "estimate", "lower", "upper", "probability_higher"]
         return pd.DataFrame(lines, columns=columns)
 
+    @property
+    def supported_ratios(self) -> pd.DataFrame:
+        """With no more digits than the least precise posterior supports."""
+        table = self.ratios
+        for analysis in self.analyses.values():
+            table = supported_lines(analysis, table, Link.LOG)
+        return table
+
     def answer(self) -> str:
         said = []
         for test in self.tests[self.tests["test"] == "curve"].itertuples():
             verdict = "differ" if test.p_value < _TEST_LEVEL else "do not clearly differ"
             said.append(f"The curves of {listed(self.by_name())} {verdict} (p = {test.p_value:.2g}).")
-        ratios, level = self.ratios.dropna(subset="upper"), percent(self.first.options.level)
+        ratios, level = self.supported_ratios.dropna(subset="upper"), percent(self.first.options.level)
         if len(ratios):
             risk = ratios["risk"][(ratios["risk"] - 0.5).abs().idxmin()]
             for line in ratios[ratios["risk"] == risk].groupby("value", sort=False).tail(1).itertuples():
                 kind = "credible" if line.method == Band.POSTERIOR else "Wald"
                 said.append(
                     f"At {percent(risk)} risk, the load of {line.value} is {number(line.estimate, 3)} times that of "
-                    f"{line.reference} ({level} {kind} limits: {number(line.lower, 2)} to {number(line.upper, 3)})."
+                    f"{line.reference} ({level} {kind} limits: {number(line.lower, 3)} to {number(line.upper, 3)})."
                 )
         return " ".join(said) or "The curves cannot be compared by a test or a ratio; the warnings say why."
 

@@ -20,14 +20,13 @@ from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.prediction import Cases, lasting_warnings
 from bayesrisk.analysis.tables import available_bands
-from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.draws import Draws, in_batches
 from bayesrisk.model.curves import Curve
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 
 # Curves × distinct rows. Beyond this the posterior's curves are thinned, but to no fewer than so many.
 _MOST_WORK, _FEWEST_CURVES = 100_000_000, 1_000
-_BATCH = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,9 +46,8 @@ class Population:
     def _mean(self, draws: Draws) -> Array:
         x, loads, shares = self._distinct
         total = np.zeros(len(draws.theta))
-        for start in range(0, len(loads), _BATCH):
-            some = slice(start, start + _BATCH)
-            total += draws.risk(x if x.ndim == 1 else x[some], loads[some]) @ shares[some]
+        for some, some_x, some_loads in in_batches(x, loads):
+            total += draws.risk(some_x, some_loads) @ shares[some]
         return total
 
     @cached_property

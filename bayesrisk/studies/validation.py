@@ -19,13 +19,13 @@ from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_questions import predictive_risk
 from bayesrisk.analysis.prediction import Cases, lasting_warnings
+from bayesrisk.bayes.draws import in_batches
 from bayesrisk.model.methods import Estimator
 from bayesrisk.studies.held_out import risk_logits
 from bayesrisk.studies.scores import Predictions
 
 _LEVEL = 0.01
 _MOST_BINS = 8
-_BATCH = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,8 @@ class ValidationStudy:
             return float(count @ (risks * (1 - risks)) + np.nan_to_num(delta.errors(slopes)[0]) ** 2)
         draws = analysis.posterior.draws
         expected, chance = np.zeros((2, len(draws.theta)))
-        for start in range(0, len(loads), _BATCH):
-            some = slice(start, start + _BATCH)
-            risks = draws.risk(x if x.ndim == 1 else x[some], loads[some])
+        for some, some_x, some_loads in in_batches(x, loads):
+            risks = draws.risk(some_x, some_loads)
             expected += risks @ count[some]
             chance += (risks * (1 - risks)) @ count[some]
         return float(chance.mean() + expected.var())

@@ -10,7 +10,7 @@ from typing import Any
 import bayesrisk as br
 from bayesrisk import _defaults
 from bayesrisk._arguments import number_of, numbers_of
-from bayesrisk._shell import command_lines
+from bayesrisk._shell import command_lines, flags_of
 from bayesrisk.api.page_bridge import formula_of
 from bayesrisk.web.roles import DETAILS, ROLES, columns_with, reading_of
 
@@ -132,23 +132,12 @@ class Settings:
     def commands(self, name: str) -> dict[str, str]:
         """By shell, as `command_lines` gives them."""
         function, reading, options = self.call()
-        words = [
-            "bayesrisk",
-            "fit" if function == "severities" else function,
-            f"./{name}" if name.startswith("-") else name,
-        ]
+        verb = "fit" if function == "severities" else function
+        file = f"./{name}" if name.startswith("-") else name
         # The command passes over its covariates, its group and its candidate loads without being told.
         reading["ignore"] = [] if function == "rank" else columns_with(self.roles, "metric")
         options["without"] = self.without if function == "fit" else None
-        for argument, value in (reading | options).items():
-            flag = "--" + argument.replace("_", "-")
-            if isinstance(value, dict):
-                words += [word for pair in value.items() for word in (flag, "=".join(pair))]
-            elif argument in ("where", "ignore"):
-                words += [word for each in value for word in (flag, each)]
-            elif value is not None:
-                words += [flag] if value is True else [flag, _word(value)]
-        return command_lines(words)
+        return command_lines(["bayesrisk", verb, file, *flags_of(reading | options)])
 
     def python(self, name: str) -> str:
         function, reading, options = self.call()
@@ -163,12 +152,6 @@ class Settings:
         if self.without and function == "fit":
             lines.append(f"print(result.without({self.without}))")
         return "\n".join(["import bayesrisk as br", "", *lines])
-
-
-def _word(value: object) -> str:
-    if isinstance(value, list):
-        return ",".join(map(_word, value))
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def _arguments(first: str, keywords: Mapping[str, Any]) -> str:

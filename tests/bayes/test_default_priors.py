@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from support import INF, assert_same_band, bounds, codes, credible, limits, made_up, made_up_yes_no, yes_no
 
 import bayesrisk as br
@@ -197,3 +198,27 @@ def test_tests_that_crowd_on_one_load_leave_room_for_the_mle():
     _, lower, upper = integrated(data).T
     mle = limits(br.fit(data, bayes=False).load_at(RISKS), "profile")[:, 0]
     assert np.all((lower < mle) & (1.3 * mle < upper))
+
+
+@pytest.mark.parametrize(("shape", "risks", "size"), [(0.8, (0.001, 0.999), 24), (0.8, (0.01, 0.3), 12)])
+def test_a_table_that_one_series_in_ten_gives_must_hold_the_truth(shape, risks, size):
+    """Else no band could cover 90%. Either the lowest of a wide test survives alone, or all of a low one do."""
+    truth = stats.weibull_min(shape, scale=5)
+    loads = np.linspace(*truth.ppf(risks), size)
+    injured = (loads > loads[0]) & (risks[1] > 0.5)
+    assert np.prod(np.where(injured, truth.cdf(loads), truth.sf(loads))) > 0.09
+    _, lower, upper = integrated(yes_no(loads, injured.astype(int))).T
+    assert np.all((lower < truth.ppf(RISKS)) & (truth.ppf(RISKS) < upper))
+
+
+@pytest.mark.parametrize("shape", [25, 80])
+def test_a_steep_curves_band_is_near_the_profiles_width(shape):
+    truth, rng, ratios = stats.weibull_min(shape, scale=850), np.random.default_rng(shape), []
+    loads = np.linspace(*truth.ppf([0.05, 0.95]), 24)
+    for _ in range(25):
+        data = yes_no(loads, (truth.rvs(24, random_state=rng) <= loads).astype(int))
+        fit = br.fit(data, bayes=False)
+        if fit.mle.status == "ok":
+            ((_, least, most),), (_, lower, upper) = limits(fit.load_at(0.25), "profile"), integrated(data)[1]
+            ratios.append((upper - lower) / (most - least))
+    assert 1 / 1.5 < np.median(ratios) < 1.5

@@ -51,6 +51,16 @@ def test_read_outs_equal_risk_at(tiny_fit, open_report):
     assert page.is_visible("#outside")
 
 
+def test_the_read_out_drops_a_digit_that_sampling_could_change(motorette_fit, open_report):
+    page = open_report(motorette_fit)
+    shown = {
+        method: [cell.inner_text() for cell in page.query_selector_all(f"tr[data-method={method}] .n")]
+        for method in ("profile", "posterior")
+    }
+    assert "." in shown["profile"][2]
+    assert "." not in shown["posterior"][2]
+
+
 def test_pointing_and_switching(open_report):
     fit = classical(legs(3), "weibull3")
     page = open_report(fit)

@@ -66,7 +66,7 @@ def _failed_resamples(analysis: Analysis) -> Iterator[Notice]:
 
 def extrapolation(analysis: Analysis) -> Iterator[Notice]:
     table = reported_loads(analysis)
-    (low, high) = analysis.tested_range
+    low, high = analysis.tested_range
     if table["extrapolated"].any():
         risks = listed(percent(risk) for risk in table.loc[table["extrapolated"], "risk"].unique())
         message = (

@@ -82,6 +82,11 @@ class Expectation:
         return ramp(self._share, (0.5, 0.9)) * (1 - self.tested.measured)
 
     @property
+    def _one_sided(self) -> float:
+        """1 where all yes/no tests have one outcome."""
+        return max(1 - min(self.tested.injured, self.tested.uninjured), 0.0) * (1 - self.tested.measured)
+
+    @property
     def _share(self) -> float:
         return (self.tested.injured + 1) / (self.tested.injured + self.tested.uninjured + 2)
 
@@ -126,7 +131,8 @@ class Expectation:
         tested, to_levels = self.tested, self.tested.enclosed * self.tested.outer
         above = 0.25 + 0.85 * tested.measured + 0.2 * self._mostly_injured
         above += 0.3 * self._clumped + 2 * self._understated + to_levels
-        width = 0.9 + 1.3 * tested.measured + 3 * tested.sharp + 0.45 * self._clumped + 0.5 * self._understated
+        width = 0.9 + 1.3 * tested.measured + 3 * tested.sharp + 0.2 * self._one_sided
+        width += 0.45 * self._clumped + 0.5 * self._understated
         return Prior(
             name=component.log_sigma.name,
             parameter=component.log_sigma,

@@ -109,16 +109,16 @@ def ramp(value: float, ends: tuple[float, float]) -> float:
 def _inner_loads(bounds: Bounds, weights: Array, specimens: float) -> tuple[float, float, float]:
     """A centre and a spread that discount the outer loads, and how clumped the loads are.
 
-    With F the share of the weight below a point, the centre is the mean of the loads' quantiles under the density
-    Beta(3, 3) of F. In the spread, each gap between loads counts by (4F(1 − F))³. For evenly spaced loads these are their
-    mean and their standard deviation, while the logarithm of one load near 0 hardly moves them.
+    With F the share of the weight below a load, the loads count in the centre by (4F(1 − F))², and the gaps between
+    them in the spread by (4F(1 − F))³. For evenly spaced loads the results are their mean and their standard deviation,
+    while the logarithm of one load near 0 hardly moves them.
     """
     values, weights = bounds.values[weights > 0], weights[weights > 0]
     order = np.argsort(values)
     gaps = np.diff(values[order])
     gaps[gaps <= bounds.noise] = 0.0
     below = np.minimum(np.cumsum(weights[order])[:-1] / weights.sum(), 1.0)
-    centre = float(values.min() + gaps @ (1 - special.betainc(3, 3, below)))
+    centre = float(values.min() + gaps @ (1 - special.betainc(3, 3, below)))  # the integral of that weight
     taper = (4 * below * (1 - below)) ** 3 / _MEAN_TAPER
     span = float(taper @ gaps)
     if span == 0:

@@ -1,8 +1,8 @@
 """Draws from the posterior, and sharper limits afterwards.
 
 NUTS by nutpie is tried with ever stricter step sizes, or longer chains, until its checks pass. Before the last try,
-or as soon as it diverges often, a small model gets the ensemble of ensemble.py, which must pass the same checks of R-hat
-and ESS.
+or as soon as it diverges often, a small model gets the ensemble of ensemble.py, which must pass the same checks of
+R-hat and ESS.
 """
 
 import math

@@ -98,7 +98,7 @@ class OrdinalSearch(LocationScaleSearch):
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
         if empty := empty_grade(self.model.rows, self.curve.labels):
             return empty
-        problem = OrdinalConcave(self.model)
+        problem = self._problem
         direction = escape(problem, problem.space)
         if direction is not None:
             return NoMaximum(why_separated(problem, direction)) if self.curve.terms else _SEPARATED

@@ -96,10 +96,9 @@ class ProductProfile:
             logits = np.maximum(logits, -_LOGIT_REACH / 4)
             bounds = [(-_LOGIT_REACH, 0.0)] * len(logits)
             options = {"ftol": 1e-9, "gtol": 1e-5, "maxiter": 40}
+            deviance = partial(self._shared, y=y, log_risk=log_risk, near=near)
             with np.errstate(all="ignore"):
-                found = minimize(
-                    self._shared, logits, (y, log_risk, near), "L-BFGS-B", True, None, None, bounds, options=options
-                )
+                found = minimize(deviance, logits, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
             least = min(least, found.fun)
             if found.fun < _NEAR_THE_LIMITS:
                 ended[leading] = found.x, near

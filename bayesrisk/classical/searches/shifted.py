@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import STEEPNESS, Concave
@@ -199,8 +200,6 @@ class ShiftedSearch(Search[ShiftedCurve]):
 
     def _between(self, low: float, high: float, at_onset: OnsetProfile, likelihood: Likelihood) -> Peak:
         """The maximum between two nodes: roughly along the profile, then by Newton's method in all parameters."""
-        from scipy.optimize import minimize_scalar
-
         options = {"xatol": 1e-3 * (high - low)}
         rough = at_onset(minimize_scalar(lambda onset: -at_onset(onset).value, bounds=(low, high), options=options).x)
         if not np.isfinite(rough.point).all():

@@ -1,8 +1,6 @@
 """Which column holds what, and what a table shape makes of them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
 
 from bayesrisk._errors import Notice
 from bayesrisk._types import Array
@@ -21,8 +19,6 @@ SHAPES = """\
 # The roles that say where a threshold lies, and those that go with any shape.
 SHAPING = ("load", "outcome", "exact", "event", "censored", "kind", "lower", "upper", "injured", "total", "severity")
 WITH_ANY_SHAPE = ("count", "label", "subject")
-# The flags that are given once for each of their values.
-REPEATED_FLAGS = ("where", "ignore")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,23 +68,3 @@ class Bounds:
     position: Array
     meaning: str
     notices: tuple[Notice, ...] = ()
-
-
-def flags_of(arguments: Mapping[str, Any]) -> list[str]:
-    """The command line's words for keyword arguments of `bayesrisk.read`."""
-    words = []
-    for name, value in arguments.items():
-        flag = "--" + name.replace("_", "-")
-        if name in REPEATED_FLAGS:
-            words += [word for each in value for word in (flag, each)]
-        elif value is True:
-            words.append(flag)
-        elif value is not None and value is not False:
-            words += [flag, _word(value)]
-    return words
-
-
-def _word(value: Any) -> str:
-    if isinstance(value, list | tuple):
-        return ",".join(value)
-    return f"{value:.15g}" if isinstance(value, float) else str(value)

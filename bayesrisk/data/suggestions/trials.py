@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bayesrisk._errors import InputError
-from bayesrisk._shell import quoted
+from bayesrisk._shell import flags_of, quoted
 from bayesrisk._words import listed
 from bayesrisk.data.observations import Observations, checksum, loads_of, origin_of
 from bayesrisk.data.roles.evidence import (
@@ -24,7 +24,6 @@ from bayesrisk.data.roles.names import Hint
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.roles.summary import roles_of
 from bayesrisk.data.shapes.assembly import Reading, observations_from
-from bayesrisk.data.shapes.columns import flags_of
 from bayesrisk.data.shapes.where import conditions_of, select_rows
 from bayesrisk.data.suggestions.candidates import Candidate, candidates_of
 from bayesrisk.data.suggestions.results import Suggestion, Suggestions

@@ -120,7 +120,7 @@ def draw_steps(
 ) -> None:
     """Where the data cannot place a step, the line crosses that stretch at a slant."""
     rows = analysis.model.rows
-    (low, high) = analysis.tested_range
+    low, high = analysis.tested_range
     if not rows.is_binary and len(rows) > _limits.NONPARAMETRIC_STEPS:
         return
     steps = turnbull(rows)
@@ -192,7 +192,7 @@ def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) ->
 
 def _draw_tally(analysis: Analysis, ax: Axes) -> None:
     """The number of specimens in each load interval, in boxes under the curve, as in the 1984 paper."""
-    (low, high) = ax.get_xlim()
+    low, high = ax.get_xlim()
     rows = analysis.model.rows
     locator = LogLocator(numticks=8) if ax.get_xscale() == "log" else MaxNLocator(7, steps=[1, 2, 2.5, 5, 10])
     ticks = np.asarray(locator.tick_values(low, high))

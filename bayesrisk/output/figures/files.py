@@ -4,6 +4,7 @@ import base64
 import io
 import threading
 import warnings
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -16,6 +17,8 @@ DRAWING = threading.RLock()
 def image_of(figure: Figure, kind: str, dpi: int = 160) -> bytes:
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
+    # The usual level of compression takes about twice as long.
+    quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
     # In an SVG, text stays text: it is smaller, and the reader's fonts have the glyphs that ours lack.
     with (
         DRAWING,
@@ -23,7 +26,7 @@ def image_of(figure: Figure, kind: str, dpi: int = 160) -> bytes:
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated)
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated, **quick)
     return buffer.getvalue()
 
 

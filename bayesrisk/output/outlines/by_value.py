@@ -18,7 +18,7 @@ def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
     tests = [line | {"test": _TESTS[line["test"]]} for line in study.tests.to_dict("records")]
     ratios = [
         line | {"risk": percent(line["risk"]), "probability_higher": round(line["probability_higher"], 2)}
-        for line in study.ratios.to_dict("records")
+        for line in study.supported_ratios.to_dict("records")
     ]
     of_ratios = {"risk": "risk", "value": study.column, "method": "band", "estimate": "ratio", "lower": "lower"}
     of_ratios |= {"upper": "upper", "probability_higher": "P(higher)"}
@@ -30,7 +30,7 @@ def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
         ),
         Section(
             f"Loads over those of {reference}, with {level} limits",
-            [grid_of(ratios, of_ratios, 3, 3)] if ratios else [],
+            [grid_of(ratios, of_ratios, labels=3, digits=3)] if ratios else [],
         ),
         Section(
             f"Loads, with {level} limits",

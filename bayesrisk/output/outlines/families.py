@@ -1,5 +1,7 @@
 """What a comparison of families shows."""
 
+from typing import Any
+
 from bayesrisk._words import listed, percent
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.output.blocks import Block, Depth, Outline, Section, grid_of
@@ -24,32 +26,13 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
         "difference_se": "SE",
         "weight": "weight",
     }
-    older = [line | {"loglik": None if line["loglik"] is None else f"{line['loglik']:.2f}"} for line in result["older"]]
     loads = study.reported_loads()
     for name, each in study.analyses.items():  # the average gets the digits of the least precise family
         loads = supported_lines(each, loads, load_link(each), loads["family"].isin([name, "average"]).to_numpy())
     band = "credible" if analysis.has_posterior else next(iter(analysis.options.bands), "no")
     sections = [
         Section("Families, by AIC", [grid_of(families, columns, labels=2, digits=3)]),
-        Section(
-            "Older and non-parametric curves",
-            [
-                grid_of(
-                    older,
-                    {
-                        "method": "method",
-                        "reason": "none, because",
-                        "loglik": "lnL",
-                        "g": "G",
-                        "mean": "mean",
-                        "sd": "sd",
-                    },
-                    2,
-                    3,
-                ),
-                *(["These leave the covariates out."] if analysis.has_covariates else []),
-            ],
-        ),
+        Section("Older and non-parametric curves", _older(result["older"], analysis.has_covariates)),
         Section(
             "Families, by leave-one-out",
             [grid_of(sorted(families, key=lambda line: -float(line["elpd"])), by_loo)] if families[0]["elpd"] else [],
@@ -69,6 +52,13 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
     ]
     title = f"Families of risk curves of {analysis.load_name}"
     return Outline(title, subtitle_of(analysis), sections, study.notices())
+
+
+def _older(methods: list[dict[str, Any]], has_covariates: bool) -> list[Block]:
+    lines = [line | {"loglik": None if line["loglik"] is None else f"{line['loglik']:.2f}"} for line in methods]
+    columns = {"method": "method", "reason": "none, because", "loglik": "lnL", "g": "G", "mean": "mean", "sd": "sd"}
+    grid = grid_of(lines, columns, labels=2, digits=3)
+    return [grid, "These leave the covariates out."] if has_covariates else [grid]
 
 
 def _left_out_of_average(study: FamilyStudy) -> list[Block]:

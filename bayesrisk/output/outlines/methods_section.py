@@ -5,7 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from bayesrisk._shell import command_lines
+from bayesrisk._shell import command_lines, flags_of
 from bayesrisk._words import counted, listed, percent
 from bayesrisk.analysis.document import Document
 from bayesrisk.analysis.one_fit import Analysis
@@ -14,7 +14,6 @@ from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.bayes.priors.prior import Form, Priors, Source
 from bayesrisk.data.observations import origin_of
-from bayesrisk.data.shapes.columns import REPEATED_FLAGS
 from bayesrisk.model.curves import AveragedCurve, CompositeCurve
 from bayesrisk.model.kinds import Joint
 from bayesrisk.model.methods import Band
@@ -142,22 +141,7 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[st
         | options
         | {"prior": _stated_ranges(analysis), "seed": seed, "no_bayes": not analysis.has_posterior}
     )
-    words = ["bayesrisk", verb, source]
-    for name, value in (arguments | changed).items():
-        flag = "--" + name.replace("_", "-")
-        if isinstance(value, dict):
-            words += [word for key, item in value.items() for word in (flag, f"{key}={_word(item)}")]
-        elif name in REPEATED_FLAGS and isinstance(value, list):
-            words += [word for item in value for word in (flag, item)]
-        elif value is not None and value is not False:
-            words += [flag] if value is True else [flag, _word(value)]
-    return words
-
-
-def _word(value: object) -> str:
-    if isinstance(value, list | tuple):
-        return ",".join(map(_word, value))
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+    return ["bayesrisk", verb, source, *flags_of(arguments | changed)]
 
 
 def reproduction(analysis: Analysis, result: Mapping[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:

@@ -41,8 +41,8 @@ def sensitivity_blocks(result: Document) -> list[Block]:
         grid_of(
             lines,
             {"risk": "risk", "decided_by": "decided by", "prior": "prior", "likelihood": "likelihood"},
-            2,
-            2,
+            labels=2,
+            digits=2,
         ),
         Picture("prior", "The band of the priors alone, and that of the posterior."),
     ]

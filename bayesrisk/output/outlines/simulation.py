@@ -32,9 +32,8 @@ def simulation_outline(performance: Performance, depth: Depth) -> Outline:
             f"How the {percent(result['level'])} limits did",
             [
                 grid_of(lines, columns, labels=3, digits=3),
-                "Coverage and median bias are of the series with an answer. Width is the median of (upper − "
-                "lower)/estimate "
-                "over all series; one without an answer counts as unbounded.",
+                "Coverage and median bias are of the series with an answer. Width is the median of "
+                "(upper − lower)/estimate over all series; one without an answer counts as unbounded.",
                 Picture("width", "The median relative width of each band."),
             ],
         ),

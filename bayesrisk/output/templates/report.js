@@ -30,9 +30,18 @@ function interpolate(risks, load) {
   return risks[after - 1] + share * (risks[after] - risks[after - 1]);
 }
 
-function percent(risk) {
+// The tenth of a per cent is left out where the error could change it, unless it is all that there is to show.
+function percent(risk, error) {
   if (risk === null) return "–";
-  return risk < 0.0005 ? "< 0.1%" : risk > 0.9995 ? "> 99.9%" : `${(100 * risk).toFixed(1)}%`;
+  const decimals = error > 0.001 && risk > 0.01 && risk < 0.99 ? 0 : 1;
+  return risk < 0.0005 ? "< 0.1%" : risk > 0.9995 ? "> 99.9%" : `${(100 * risk).toFixed(decimals)}%`;
+}
+
+// The Monte Carlo errors of the estimate and its limits, which grow with their distances on the logit.
+function errors(band, risks) {
+  const [estimate, lower, upper] = risks.map((risk) => Math.log(risk / (1 - risk)));
+  const distances = [Math.min(estimate - lower, upper - estimate), estimate - lower, upper - estimate];
+  return risks.map((risk, at) => band.error * distances[at] * risk * (1 - risk));
 }
 
 function draw() {
@@ -63,10 +72,10 @@ function read() {
   outside.textContent =
     `The read-out covers ${+lowest.toPrecision(4)} to ${+highest.toPrecision(4)}. For other loads, use bayesrisk predict.`;
   for (const band of bands) {
-    chosen(band).forEach((risks, at) => {
-      const risk = inside ? interpolate(risks, load) : null;
-      band.cells[at].textContent = percent(risk);
-      band.cells[at].dataset.value = risk ?? "";
+    const risks = chosen(band).map((curve) => (inside ? interpolate(curve, load) : null));
+    errors(band, risks).forEach((error, at) => {
+      band.cells[at].textContent = percent(risks[at], error);
+      band.cells[at].dataset.value = risks[at] ?? "";
     });
   }
 }
