@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+MARKS ?= not slow
 
-.PHONY: demo app test lowest lint docs manual bench coverage
+.PHONY: demo app test test-slow lowest lint docs manual bench coverage
 
 demo: $(VENV)/.installed
 	$(BIN)/bayesrisk demo --out results
@@ -12,7 +13,10 @@ app: $(VENV)/.installed
 	$(BIN)/bayesrisk serve
 
 test: $(VENV)/.installed-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(TESTS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile -m '$(MARKS)' $(TESTS)
+
+test-slow:
+	$(MAKE) test MARKS=slow
 
 # The demo, and the tests of what users do first, with every dependency at its lowest declared version.
 lowest: $(VENV)/.installed-lint

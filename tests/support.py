@@ -131,3 +131,8 @@ def assert_same_band(found, expected, share, g=np.log):
     found, expected = g(found), g(expected)
     width = expected[:, 2:] - expected[:, 1:2]
     assert np.all(np.abs(found - expected) <= share * width), (found, expected)
+
+
+def slow(*values):
+    """One case of a parametrised test, for `make test-slow`."""
+    return pytest.param(*values, marks=pytest.mark.slow)

@@ -7,7 +7,7 @@ from decimal import Decimal
 from itertools import zip_longest
 
 import pytest
-from support import ROOT
+from support import ROOT, slow
 
 import bayesrisk as br
 from bayesrisk.cli.app import app
@@ -44,7 +44,12 @@ def page(name):
     return (ROOT / name).read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.stem)
+SCRIPTS = sorted((ROOT / "examples").glob("*.py"))
+
+
+@pytest.mark.parametrize(
+    "script", [slow(path) if path.stem == "extend_the_model" else path for path in SCRIPTS], ids=lambda path: path.stem
+)
 def test_example(script, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     runpy.run_path(str(script))
@@ -97,7 +102,9 @@ def first_difference(printed, today):
     return None
 
 
-@pytest.mark.parametrize("name", WORKED_EXAMPLES["PAGES"])
+@pytest.mark.parametrize(
+    "name", [slow(name) if name == "whole-study.md" else name for name in WORKED_EXAMPLES["PAGES"]]
+)
 def test_a_worked_example_shows_todays_output(name):
     printed = page(f"docs/{name}")
     today = WORKED_EXAMPLES["run_page"](name)

@@ -81,6 +81,7 @@ def test_the_posterior_is_the_members_weighted_by_their_evidence():
     assert_same_band(credible(fit, 0.05), expected[None], 0.01)
 
 
+@pytest.mark.slow
 def test_sampled_members_get_the_weights_that_integration_gives():
     """With its coefficient all but fixed at 0, a covariate changes nothing, but the members must be sampled."""
     options = {"families": "weibull,frechet", "prior": {"median": (3, 9), "sigma": (0.1, 0.6)}, "bands": "wald"}
@@ -132,6 +133,7 @@ def test_a_separated_table_has_an_averaged_posterior():
     assert 3 < credible(fit, 0.5)[0, 0] < 5
 
 
+@pytest.mark.slow
 def test_compare_averages_no_family_that_reaches_below_zero():
     loads = br.compare(made_up_yes_no("femurs"), max_refits=0).load_at(0.05).set_index("family")
     assert loads["lower"]["logistic"] < 0 < loads["lower"]["average"]

@@ -64,6 +64,7 @@ def test_a_next_load_beyond_the_tests_is_said():
     assert advice.extrapolated
 
 
+@pytest.mark.slow
 def test_a_stated_load_is_about_the_typical_donor_and_both_curves_are_reported():
     fit = br.fit(made_up_yes_no("donors"), group="donor", prior={"load@0.1": (2.99, 3.01)}, risks=0.1, max_refits=0)
     assert credible(fit, typical=True)[0] == pytest.approx([3, 2.99, 3.01], abs=0.003)

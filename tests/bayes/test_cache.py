@@ -40,6 +40,7 @@ def printed(run):
     return run.communicate()[0].strip()
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_a_damaged_cache_and_an_unusable_one(tmp_path):
     cache = {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path / 'cache'}"}
     at_once = [start(SMALL_GRAPH, **cache), start(SMALL_GRAPH, **cache)]

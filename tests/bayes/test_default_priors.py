@@ -111,6 +111,7 @@ def test_a_far_row_with_odd_covariates_changes_no_prior(seed):
         assert changed.point == pytest.approx(prior.point)
 
 
+@pytest.mark.slow
 def test_correlated_columns_give_the_profiles_band():
     data = br.read(made_up("curved_in_temperature"), load="life", event="f")
     fit = br.fit(data, covariates="K + I(K**2)", at={"K": 300})
@@ -154,6 +155,7 @@ def test_where_no_default_can_work_a_shape_is_asked_for(data, is_unknown):
     assert ("steepness-unknown" in codes(br.fit(data, max_refits=0))) == is_unknown
 
 
+@pytest.mark.slow
 def test_a_known_shape_answers_that():
     fit = br.fit(yes_no([8, 8], [1, 0], [3, 4]), prior={"shape": (3, 6)}, max_refits=0)
     assert "steepness-unknown" not in codes(fit)

@@ -60,6 +60,7 @@ def test_the_installed_libraries_have_the_hooks():
     assert native.nutpies_model_class().__name__ == "CompiledPyMCModel"
 
 
+@pytest.mark.slow
 def test_a_fit_without_the_hooks_is_the_same(monkeypatch, tiny_fit):
     expected = credible(tiny_fit)
     monkeypatch.delattr("nutpie.compile_pymc.CompiledPyMCModel")

@@ -54,6 +54,7 @@ def test_a_prior_that_the_earlier_fit_stated_is_kept():
     assert shape.central_range == pytest.approx((1.5, 24))
 
 
+@pytest.mark.slow
 def test_correlated_coefficients_are_kept():
     old, new = br.datasets.motorettes(), made_up("three_more_motorettes")
     reading, options = {"load": "hours", "event": "failed", "count": "units"}, {"covariates": "temp + I(temp**2)"}

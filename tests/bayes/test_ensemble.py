@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy import stats
 from support import codes, made_up
 
@@ -30,6 +31,7 @@ def test_walkers_that_cannot_move_do_not_count():
     )
 
 
+@pytest.mark.slow
 def test_a_table_that_a_covariate_separates_against_importance_sampling():
     data = br.read(made_up("hard_to_sample_covariate"), lower="lo", upper="up", count="n")
     fit = br.fit(data, covariates="age", max_refits=0)

@@ -84,6 +84,7 @@ def test_nuts_and_the_adaptive_grid_against_plain_integration(data, prior, log_p
     assert_integrates_to(grid.summary(grid.load(np.empty(0), RISKS), 0.95).T, data, log_prior)
 
 
+@pytest.mark.slow
 def test_a_pymc_prior_and_a_bound_on_the_shape():
     from bayesrisk.bayes.stack import pm
 
@@ -97,6 +98,7 @@ def test_a_pymc_prior_and_a_bound_on_the_shape():
     assert fit.idata["posterior"]["shape"].min() >= 5
 
 
+@pytest.mark.slow
 def test_priors_on_two_loads():
     fit = br.fit(tiny(), prior={"median": (5, 9), "load@0.05": (2, 4)}, draws=4000, seed=1)
 
@@ -108,6 +110,7 @@ def test_priors_on_two_loads():
 
 
 @pytest.mark.parametrize("covariates", [None, "age"])
+@pytest.mark.slow
 def test_simulation_based_calibration(covariates, monkeypatch):
     """Truths drawn from the prior have uniform ranks in their posteriors, from the sampler's first attempt."""
     monkeypatch.setattr(sampler, "_ATTEMPTS", (sampler._Attempt(0.95, 200),))
@@ -134,6 +137,9 @@ def test_hard_tables_need_no_expert(data, family):
 
 def test_a_failing_sampler_is_retried_and_then_said_first(monkeypatch):
     monkeypatch.setattr(sampler, "_ATTEMPTS", (sampler._Attempt(0.05, 100), sampler._Attempt(0.99, 500)))
+    rescued = br.fit(HARD["separated"], seed=1).posterior
+    assert (rescued.sampler, rescued.target_accept, rescued.passed) == ("ensemble", 0.05, True)
+    monkeypatch.setattr(sampler, "_CLIFF", np.inf)
     assert br.fit(HARD["separated"], seed=1).posterior.target_accept == 0.99
     monkeypatch.setattr(sampler, "_ATTEMPTS", (sampler._Attempt(0.05, 100),))
     fit = br.fit(HARD["separated"], seed=1, max_refits=0)

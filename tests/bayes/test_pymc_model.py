@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import special
-from support import INF, SINGLE_FAMILIES, bounds, estimates, legs, tiny, two_groups, yes_no
+from support import INF, SINGLE_FAMILIES, bounds, estimates, legs, slow, tiny, two_groups, yes_no
 
 import bayesrisk as br
 from bayesrisk.bayes.blueprint import row_data
@@ -43,9 +43,10 @@ def test_pointwise_equals_numpy_with_finite_gradients(family, sigma):
 @pytest.mark.parametrize(
     ("data", "options"),
     [
-        *((tiny(), {"family": family}) for family in SINGLE_FAMILIES if family != "weibull3"),
-        (legs(3), {"family": "weibull3"}),
-        (two_groups(), {"family": "weibull+weibull"}),
+        *((tiny(), {"family": family}) for family in SINGLE_FAMILIES if family not in ("gamma", "weibull3")),
+        slow(tiny(), {"family": "gamma"}),
+        slow(legs(3), {"family": "weibull3"}),
+        slow(two_groups(), {"family": "weibull+weibull"}),
         (br.datasets.motorettes(), {"covariates": "temp"}),
         (bounds(1e7 * tiny().lower, 1e7 * tiny().upper), {"family": "normal"}),
     ],

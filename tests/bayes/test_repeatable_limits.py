@@ -22,6 +22,7 @@ def test_no_seed_is_needed_and_none_changes_a_two_parameter_limit():
     assert first.posterior.monte_carlo.error < 0.01
 
 
+@pytest.mark.slow
 def test_one_parameter_against_the_conjugate_posterior():
     """Under a wide prior, the exponential's rate has a gamma posterior."""
     loads = np.array([1.0, 2, 3, 4, 10])

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import INF, REFERENCE, SINGLE_FAMILIES, bounds, classical, needs_reference, yes_no
+from support import INF, REFERENCE, SINGLE_FAMILIES, bounds, classical, needs_reference, slow, yes_no
 
 import bayesrisk as br
 
@@ -79,7 +79,7 @@ def test_one_row_in_a_large_table_decides():
 
 
 @needs_reference
-@pytest.mark.parametrize("family", ["normal", "weibull", "weibull3", "gamma"])
+@pytest.mark.parametrize("family", ["normal", "weibull", slow("weibull3"), slow("gamma")])
 def test_every_go_no_go_series_has_an_answer_or_a_true_reason(family):
     series = pd.read_csv(REFERENCE / "data" / "gonogo_sensitivity_sets.csv").groupby("set")
     assert len(series) == 22

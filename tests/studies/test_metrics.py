@@ -76,6 +76,7 @@ def test_the_weight_is_profiled():
     assert critical["force"] / critical["moment"] == pytest.approx(estimate)
 
 
+@pytest.mark.slow
 def test_the_combined_load_has_a_matching_map_and_a_posterior(ranking, tmp_path):
     combined = ranking.combined
     assert estimates(combined.map) == pytest.approx(estimates(combined.mle), rel=1e-4)
