@@ -184,6 +184,8 @@ def cells_beyond_defaults():
     for shape in (2.5, 12):  # only the middle level has both outcomes, and it looks like a narrow test between controls
         name = f"3 far levels with slight scatter, 18 specimens, shape {shape}"
         yield Cell(APART, name, weibull(shape), Planned(0.03, 0.97, 18, levels=3, scatter=0.03))
+    design = Planned(0.04, 0.85, 14, levels=2, scatter=0.06)
+    yield Cell(APART, "2 far levels with slight scatter, 14 specimens", weibull(4), design)
 
 
 CELLS = (

@@ -185,13 +185,24 @@ def test_a_refit_without_some_category_keeps_a_proper_prior():
     assert all(0 < prior.width < 100 for prior in priors.each)
 
 
+MIXED = [1, 0, 0, 1, 0, 1]
+
+
 def test_measured_loads_on_far_levels_are_not_taken_for_a_narrow_test():
     """The middle level's loads scatter by 1%, and show no trend. The band must hold that of the nominal loads."""
-    outcomes = [0] * 6 + [1, 0, 0, 1, 0, 1] + [1] * 6
+    outcomes = [0] * 6 + MIXED + [1] * 6
     nominal = np.repeat([2.0, 4.5, 7.0], 6)
     _, lower, upper = integrated(yes_no(nominal * np.tile(np.linspace(0.99, 1.01, 6), 3), outcomes)).T
     estimate, *_ = integrated(yes_no(nominal, outcomes)).T
     assert np.all((lower < 0.9 * estimate) & (estimate < upper))
+
+
+@pytest.mark.parametrize(("levels", "outcomes"), [((2.0, 5.5), [0] * 6 + MIXED), ((4.0, 9.0), MIXED + [1] * 6)])
+def test_nor_are_measured_loads_on_two_levels(levels, outcomes):
+    nominal = np.repeat(levels, 6)
+    _, lower, upper = integrated(yes_no(nominal * np.tile(np.linspace(0.99, 1.01, 6), 2), outcomes)).T
+    estimate, *_ = integrated(yes_no(nominal, outcomes)).T
+    assert np.all((lower < estimate) & (estimate < upper))
 
 
 def test_tests_that_crowd_on_one_load_leave_room_for_the_mle():

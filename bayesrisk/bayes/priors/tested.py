@@ -17,9 +17,11 @@ from bayesrisk.bayes.priors.relevance import TREND_SHARE, Bounds, Trend, mean_an
 _NEARLY_PLAIN = 15.0
 # The mean of (4F(1 − F))³ over 0 < F < 1.
 _MEAN_TAPER = 16 / 35
-# Far tests begin to look like a design's outer levels, and then fully do, at these numbers on each side for one near
+# Far tests begin to look like a design's outer levels, and then fully do, at these numbers on a side for one near
 # test. They cease to, as the near tests' trend rises through these scores.
 _MANY_FAR, _CLEAR_TREND = (0.45, 0.85), (1.5, 2.5)
+# Far loads begin to scatter like the near ones, and then fully do, at these ratios of their spreads.
+_LIKE_SCATTER = (0.1, 0.3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Tested:
     sharp: float = 0.0
     # As `measured`, if no survivor went beyond the highest failure; else 0.
     closed: float = 0.0
-    # Towards 1 where the relevant tests show no trend, and about as many are set aside on each side of them.
+    # Towards 1 where the relevant tests show no trend, and those set aside look like a design's other levels.
     enclosed: float = 0.0
     # The logarithms of two other spreads over `spread`, or 0 where they are not larger: that with both outcomes
     # weighing alike, and that of all tests, the far ones included.
@@ -84,8 +86,8 @@ class Tested:
         else:
             sharp, closed = _sharp_and_closed(bounds, relevance, spread, injured)
             indices = {"clumped": clumped, "measured": measured, "sharp": sharp, "closed": closed * measured}
-            far_on_each_side = ((is_finite - relevance) @ count).min() / specimens
-            indices["enclosed"] = ramp(far_on_each_side, _MANY_FAR) * (1 - ramp(slope_score, _CLEAR_TREND))
+            among_levels = _among_levels(bounds, (is_finite - relevance) * count, specimens, spread)
+            indices["enclosed"] = among_levels * (1 - ramp(slope_score, _CLEAR_TREND))
             indices["lopsided"] = math.log(max(balanced / spread, 1.0))
             indices["outer"] = math.log(max(mean_and_sd(bounds.values, is_finite * count)[1] / spread, 1.0))
         return cls(
@@ -138,6 +140,20 @@ def _sharp_and_closed(bounds: Bounds, relevance: Array, spread: float, injured: 
     sharp = ((bounds.count * is_bracketed) @ narrowness / max(injured, 1.0)) ** 4
     closed = np.max(is_bracketed * np.exp(-np.abs(highest_survived - lower) / (0.03 * spread)))
     return float(overlap * sharp), float(overlap * closed)
+
+
+def _among_levels(bounds: Bounds, far: Array, specimens: float, spread: float) -> float:
+    """Towards 1 with many far tests on both sides, or on one side where their loads scatter as the near ones do.
+
+    Such scatter suggests that the near loads' spread is only scatter about a level too. `far` counts the specimens that
+    are set aside: first the survivors below, then the injured above.
+    """
+    many, scattered = [], []
+    for loads, side in zip(bounds.values, far, strict=True):
+        scatter = mean_and_sd(loads, side)[1] if side.any() else 0.0
+        many.append(ramp(side.sum() / specimens, _MANY_FAR))
+        scattered.append(many[-1] * ramp(scatter / spread, _LIKE_SCATTER))
+    return max(min(many), *scattered)
 
 
 def _slope_score(bounds: Bounds, counts: Array) -> float:
