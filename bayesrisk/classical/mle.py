@@ -9,7 +9,7 @@ from scipy.linalg.lapack import dsyev
 
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
-from bayesrisk.classical.estimate import NO_ROWS, UNSETTLED, Estimate, NoMaximum, Status
+from bayesrisk.classical.estimate import UNSETTLED, Estimate, NoMaximum, Status
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.searches import search_of
 from bayesrisk.classical.searches.base import free_space
@@ -19,7 +19,7 @@ from bayesrisk.model.specification import Model
 def fit_mle(model: Model, start: Array | None = None) -> Estimate:
     """`start`, the θ of a fit to nearly the same rows, only saves time."""
     search = search_of(model)
-    peak = search.maximum(start) if len(model.rows) else NO_ROWS
+    peak = search.find_peak(start)
     if isinstance(peak, NoMaximum):
         return Estimate(Status.NONE, peak.reason)
     theta, space, resting = peak.point, free_space(model), []
@@ -55,7 +55,7 @@ def _inverse(information: Array) -> Array | None:
 
 def find_peak(model: Model, start: Array | None = None) -> Peak | NoMaximum:
     """The maximum in θ, without its covariance."""
-    return search_of(model).maximum(start) if len(model.rows) else NO_ROWS
+    return search_of(model).find_peak(start)
 
 
 def no_trend_loglik(model: Model) -> float:

@@ -105,7 +105,7 @@ class Sampler:
                 attempt = _Attempt(attempts[-1].target_accept, attempt.tune, _THINNING * number)
             chains = self._nuts(draws, attempt, own_seed(seed, number))
             attempts.append(self._posterior(chains, attempt.target))
-            if number <= _BEFORE_THE_ENSEMBLE and _needs_the_ensemble(attempts[-1], number):
+            if _needs_the_ensemble(attempts[-1], number):
                 attempts += self._walked(chains, attempt.target, own_seed(seed, number))
             if not attempts[-1].trouble:
                 break
@@ -199,7 +199,9 @@ class Sampler:
 
 
 def _needs_the_ensemble(posterior: Posterior, number: int) -> bool:
-    return bool(posterior.trouble) and (number == _BEFORE_THE_ENSEMBLE or posterior.divergences >= _CLIFF)
+    if not posterior.trouble or number > _BEFORE_THE_ENSEMBLE:
+        return False
+    return number == _BEFORE_THE_ENSEMBLE or posterior.divergences >= _CLIFF
 
 
 def _agree(posterior: Posterior, limits: Array, reported: Reported) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import STEEPNESS, Concave
-from bayesrisk.classical.estimate import FALLING, UNSETTLED, Estimate, NoMaximum
+from bayesrisk.classical.estimate import FALLING, NO_ROWS, UNSETTLED, Estimate, NoMaximum
 from bayesrisk.classical.existence import why_no_maximum
 from bayesrisk.classical.newton import Objective, Peak, Subspace, maximise
 from bayesrisk.classical.profile import Profile
@@ -58,6 +58,10 @@ class Search(ABC, Generic[Kind]):
     def _neutral_start(self) -> Array:
         """A curve that rises across the tested loads."""
         return np.zeros(self.curve.size)
+
+    def find_peak(self, start: Array | None = None) -> Peak | NoMaximum:
+        """As `maximum`, also for a model that has no rows left."""
+        return self.maximum(start) if len(self.model.rows) else NO_ROWS
 
     def hessian(self, theta: Array) -> Array:
         """Of the log-likelihood."""

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from bayesrisk._types import Array
-from bayesrisk.classical.estimate import NO_ROWS, NoMaximum
+from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.searches.base import Resting, Search
 from bayesrisk.classical.searches.singles import SINGLE_SEARCHES
@@ -31,7 +31,7 @@ class CompositeSearch(Search[Kind]):
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
         peaks = []
         for at, (search, own) in enumerate(zip(self.searches, self._starts(start), strict=True)):
-            peak = search.maximum(own) if len(search.model.rows) else NO_ROWS
+            peak = search.find_peak(own)
             if isinstance(peak, NoMaximum):
                 return self._without_member(at, peak)
             peaks.append(peak)
