@@ -1,4 +1,4 @@
-"""The cells of the coverage study. The default priors were tuned on other designs than these."""
+"""The cells of the coverage study. Of these, only the first 60 had a part in choosing the priors' constants."""
 
 from dataclasses import dataclass, field
 from itertools import product
@@ -86,6 +86,7 @@ def planned_cells():
         "2 levels, 16 specimens": Planned(0.2, 0.8, 16, levels=2),
         "5 levels, 25 specimens": Planned(0.03, 0.97, 25, levels=5),
         "4 levels with scatter, 16 specimens": Planned(0.08, 0.92, 16, levels=4, scatter=0.2),
+        "3 far levels with slight scatter, 18 specimens": Planned(0.03, 0.97, 18, levels=3, scatter=0.03),
     }
     for shape, (name, design) in product((2.5, 12), spacings.items()):
         yield Cell("other spacings", f"{name}, shape {shape}", weibull(shape), design)
@@ -181,10 +182,7 @@ def cells_beyond_defaults():
     }
     for name, design in designs.items():
         yield Cell(APART, name, weibull(4), design)
-    for shape in (2.5, 12):  # only the middle level has both outcomes, and it looks like a narrow test between controls
-        name = f"3 far levels with slight scatter, 18 specimens, shape {shape}"
-        yield Cell(APART, name, weibull(shape), Planned(0.03, 0.97, 18, levels=3, scatter=0.03))
-    design = Planned(0.04, 0.85, 14, levels=2, scatter=0.06)
+    design = Planned(0.04, 0.85, 14, levels=2, scatter=0.06)  # mostly, one level alone has both outcomes
     yield Cell(APART, "2 far levels with slight scatter, 14 specimens", weibull(4), design)
 
 

@@ -205,6 +205,13 @@ def test_nor_are_measured_loads_on_two_levels(levels, outcomes):
     assert np.all((lower < estimate) & (estimate < upper))
 
 
+def test_many_controls_and_proof_loads_leave_a_test_without_a_trend_as_it_is():
+    """They lie at one load each, so they are no measured levels."""
+    loads = np.linspace(4.9, 5.1, 6)
+    enclosed = yes_no([*loads, 0.005, 500], [*MIXED, 0, 1], [*[1] * 6, 10, 10])
+    np.testing.assert_allclose(integrated(enclosed), integrated(yes_no(loads, MIXED)), rtol=0.01)
+
+
 def test_tests_that_crowd_on_one_load_leave_room_for_the_mle():
     """As `next_load` steers them, against the lowest load that may be tested."""
     data = yes_no([2.0, 2.0, 2.1, 2.7, 3.9, 5.2], [0, 1, 0, 0, 0, 1], [21, 2, 2, 1, 1, 1])

@@ -3,7 +3,7 @@
 With c, s and the indices from tested.py, and sd the standard deviation of g(threshold):
 
     g(load at the risk p)  ~  StudentT(4, c, hypot(w, k·sd))
-    log sd                 ~  Normal(log s + 0.25, 0.9) for evenly spaced yes/no tests, and higher and wider for others
+    log sd                 ~  Normal(log s + 0.13, 1) for even yes/no tests that span the curve, and else higher
     coefficients           =  hypot(S, sd)·root·z, with z a spherical StudentT(4) and S the whole spread of g(load)
     group_sd               ~  HalfStudentT(4, hypot(s, 0.5·sd))
 
@@ -82,9 +82,8 @@ class Expectation:
         return ramp(self._share, (0.5, 0.9)) * (1 - self.tested.measured)
 
     @property
-    def _one_sided(self) -> float:
-        """1 where all yes/no tests have one outcome."""
-        return max(1 - min(self.tested.injured, self.tested.uninjured), 0.0) * (1 - self.tested.measured)
+    def _mostly_survived(self) -> float:
+        return ramp(1 - self._share, (0.5, 0.9)) * (1 - self.tested.measured)
 
     @property
     def _share(self) -> float:
@@ -96,15 +95,20 @@ class Expectation:
 
         In life data they mark the end of the test, so the prior goes to the risk that was reached.
         """
-        return min(0.5, self._share * 6 ** (1 - self.tested.measured))
+        return min(0.5, self._share * 7 ** (1 - self.tested.measured))
 
     def load(self, component: Component) -> Prior:
         tested, curve = self.tested, self.model.curve
+        yes_no = 1 - tested.measured
+        width = 1.15**yes_no * 1.6**tested.measured * self.spread
+        width *= math.exp(1.5 * self._understated + 0.3 * self._mostly_survived)
         # In a complete sample the centre is no guess at all, but the data's own, so the prior must be all but flat.
-        width = 1.6 * self.spread * math.exp(2 * self._understated) * 300**tested.closed
-        short_tail = _short_tail(component.family.paper, self._share)
-        per_sd = 0.2 + 1.6 * (tested.measured - tested.closed) + 1.5 * short_tail * (1 - tested.measured)
-        per_sd += 1.5 * max(self._clumped, tested.enclosed)  # a few levels may lie anywhere on a flat curve
+        width *= 300**tested.closed
+        # Where few injure, a width that grew with sd would let in flat curves whose median is absurdly far above.
+        of_yes_no = 0.35 * (1 - ramp(1 - self._share, (0.6, 0.9)))
+        of_yes_no += 1.2 * _short_tail(component.family.paper, self._share)
+        per_sd = yes_no * of_yes_no + 1.8 * tested.measured - 1.6 * tested.closed
+        per_sd += max(0.6 * self._clumped, 4 * tested.enclosed)  # a few levels may lie anywhere on a flat curve
         if known_sd := self._known_sd:
             width, per_sd = max(tested.spread, 1e-3 * known_sd), 1.5
         point = np.zeros(len(curve.terms))
@@ -126,18 +130,18 @@ class Expectation:
     def sigma(self, component: Component) -> Prior:
         """Measured rows settle sigma by themselves, so with them the prior steps back.
 
-        Enclosed tests are one level of a design, or a narrow test between controls. The prior then allows for both.
+        Enclosed tests are one level of a design, or a narrow test beside controls. The prior then allows for both.
         """
         tested, to_levels = self.tested, self.tested.enclosed * self.tested.outer
-        above = 0.25 + 0.85 * tested.measured + 0.2 * self._mostly_injured
-        above += 0.3 * self._clumped + 2 * self._understated + to_levels
-        width = 0.9 + 1.3 * tested.measured + 3 * tested.sharp + 0.2 * self._one_sided
-        width += 0.45 * self._clumped + 0.5 * self._understated
+        above = 0.13 + 0.97 * tested.measured + 0.15 * self._mostly_injured + 0.4 * self._mostly_survived
+        above += 0.35 * self._clumped + 2.3 * self._understated + 1.5 * to_levels
+        width = 1 + 1.2 * tested.measured + 3 * tested.sharp + 0.45 * self._clumped + 0.85 * self._understated
+        width = max(width - 0.2 * self._mostly_survived - 0.4 * tested.lopsided, 0.6)
         return Prior(
             name=component.log_sigma.name,
             parameter=component.log_sigma,
             centre=math.log(component.family.sigma_for(self.spread * math.exp(above))),
-            width=math.hypot(width, 0.6 * to_levels),
+            width=math.hypot(width, 0.4 * to_levels),
             link=Link.LOG,
         )
 

@@ -15,13 +15,15 @@ from bayesrisk.bayes.priors.relevance import TREND_SHARE, Bounds, Trend, mean_an
 
 # For the centre and the gaps, an outcome's weight grows with its specimens up to about this many.
 _NEARLY_PLAIN = 15.0
-# The mean of (4F(1 − F))³ over 0 < F < 1.
-_MEAN_TAPER = 16 / 35
+# The mean of (4F(1 − F))⁴ over 0 < F < 1.
+_MEAN_TAPER = 128 / 315
+# Shares of measured injuries are raised to this power, so that only life data come near 1.
+_LIFE_POWER = 6
 # Far tests begin to look like a design's outer levels, and then fully do, at these numbers on a side for one near
 # test. They cease to, as the near tests' trend rises through these scores.
-_MANY_FAR, _CLEAR_TREND = (0.45, 0.85), (1.5, 2.5)
+_MANY_FAR, _CLEAR_TREND = (0.6, 1.0), (1.25, 2.5)
 # Far loads begin to scatter like the near ones, and then fully do, at these ratios of their spreads.
-_LIKE_SCATTER = (0.1, 0.3)
+_LIKE_SCATTER = (0.15, 0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class Tested:
     slope_score: float
     # 0 for evenly spaced loads, and towards 1 for many specimens on few levels.
     clumped: float = 1.0
-    # The share of injuries that are exact or bracketed, to the fourth power: near 1 only for life data.
+    # The share of injuries that are exact or bracketed, to the power `_LIFE_POWER`.
     measured: float = 0.0
     # The same, but a bracket counts only as far as it is narrow.
     sharp: float = 0.0
@@ -66,7 +68,7 @@ class Tested:
         of_lower, of_upper = relevance
         injured, uninjured = float(count @ of_upper), float(count @ (of_lower * (1 - of_upper)))
         specimens, bracketed = injured + uninjured, count * of_lower * of_upper
-        measured = (bracketed.sum() / max(injured, 1.0)) ** 4
+        measured = (bracketed.sum() / max(injured, 1.0)) ** _LIFE_POWER
         weights = bounds.weights(relevance, _NEARLY_PLAIN)
 
         # In yes/no tests the spread is that of the loads. In life data it is the distance from the failures to the
@@ -75,7 +77,7 @@ class Tested:
         balanced = mean_and_sd(bounds.values, bounds.weights(relevance))[1] * math.sqrt((degrees + 1) / degrees)
         middle, inner, clumped = _inner_loads(bounds, weights, specimens)
         centre = (1 - measured) * middle + measured * mean_and_sd(bounds.values, weights)[0]
-        spread = (1 - measured) * max(inner, 0.2 * balanced) + measured * balanced
+        spread = (1 - measured) * max(inner, 0.23 * balanced) + measured * balanced
         spread *= math.sqrt(degrees / max(degrees - x.shape[1], 1.0))
         spread = math.hypot(spread, TREND_SHARE * trend.spread)
 
@@ -86,7 +88,8 @@ class Tested:
         else:
             sharp, closed = _sharp_and_closed(bounds, relevance, spread, injured)
             indices = {"clumped": clumped, "measured": measured, "sharp": sharp, "closed": closed * measured}
-            among_levels = _among_levels(bounds, (is_finite - relevance) * count, specimens, spread)
+            far = (is_finite - relevance) ** 4 * count  # a near test that has only begun to fade is none of these
+            among_levels = _among_levels(bounds, far, specimens, spread)
             indices["enclosed"] = among_levels * (1 - ramp(slope_score, _CLEAR_TREND))
             indices["lopsided"] = math.log(max(balanced / spread, 1.0))
             indices["outer"] = math.log(max(mean_and_sd(bounds.values, is_finite * count)[1] / spread, 1.0))
@@ -112,7 +115,7 @@ def _inner_loads(bounds: Bounds, weights: Array, specimens: float) -> tuple[floa
     """A centre and a spread that discount the outer loads, and how clumped the loads are.
 
     With F the share of the weight below a load, the loads count in the centre by (4F(1 − F))², and the gaps between
-    them in the spread by (4F(1 − F))³. For evenly spaced loads the results are their mean and their standard deviation,
+    them in the spread by (4F(1 − F))⁴. For evenly spaced loads the results are their mean and their standard deviation,
     while the logarithm of one load near 0 hardly moves them.
     """
     values, weights = bounds.values[weights > 0], weights[weights > 0]
@@ -121,7 +124,7 @@ def _inner_loads(bounds: Bounds, weights: Array, specimens: float) -> tuple[floa
     gaps[gaps <= bounds.noise] = 0.0
     below = np.minimum(np.cumsum(weights[order])[:-1] / weights.sum(), 1.0)
     centre = float(values.min() + gaps @ (1 - special.betainc(3, 3, below)))  # the integral of that weight
-    taper = (4 * below * (1 - below)) ** 3 / _MEAN_TAPER
+    taper = (4 * below * (1 - below)) ** 4 / _MEAN_TAPER
     span = float(taper @ gaps)
     if span == 0:
         return centre, 0.0, 1.0
@@ -137,23 +140,23 @@ def _sharp_and_closed(bounds: Bounds, relevance: Array, spread: float, injured: 
     (lower, upper), (highest_survived, lowest_injuring) = bounds.values, bounds.core_ends
     overlap = min(max(highest_survived - lowest_injuring, 0.0) / spread, 1.0)
     narrowness = 1 / (1 + ((upper - lower) / spread) ** 2)
-    sharp = ((bounds.count * is_bracketed) @ narrowness / max(injured, 1.0)) ** 4
+    sharp = ((bounds.count * is_bracketed) @ narrowness / max(injured, 1.0)) ** _LIFE_POWER
     closed = np.max(is_bracketed * np.exp(-np.abs(highest_survived - lower) / (0.03 * spread)))
     return float(overlap * sharp), float(overlap * closed)
 
 
 def _among_levels(bounds: Bounds, far: Array, specimens: float, spread: float) -> float:
-    """Towards 1 with many far tests on both sides, or on one side where their loads scatter as the near ones do.
+    """Towards 1 with many far tests on one side, whose loads scatter as the near ones do.
 
     Such scatter suggests that the near loads' spread is only scatter about a level too. `far` counts the specimens that
     are set aside: first the survivors below, then the injured above.
     """
-    many, scattered = [], []
-    for loads, side in zip(bounds.values, far, strict=True):
-        scatter = mean_and_sd(loads, side)[1] if side.any() else 0.0
-        many.append(ramp(side.sum() / specimens, _MANY_FAR))
-        scattered.append(many[-1] * ramp(scatter / spread, _LIKE_SCATTER))
-    return max(min(many), *scattered)
+    sides = [
+        ramp(side.sum() / specimens, _MANY_FAR) * ramp(mean_and_sd(loads, side)[1] / spread, _LIKE_SCATTER)
+        for loads, side in zip(bounds.values, far, strict=True)
+        if side.any()
+    ]
+    return max(sides, default=0.0)
 
 
 def _slope_score(bounds: Bounds, counts: Array) -> float:
