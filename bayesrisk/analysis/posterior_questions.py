@@ -11,7 +11,7 @@ from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
-from bayesrisk.bayes.draws import in_batches
+from bayesrisk.bayes.draws import SortedColumns, band_shares, in_batches
 from bayesrisk.classical.tolerance import tolerance_bound
 from bayesrisk.model.methods import Band
 
@@ -62,11 +62,15 @@ def loo_curves(analysis: Analysis, entries: Array, loads: Array, x: Array, level
     if loo is None:
         raise InputError("The table is too large for leave-one-out. Lower --draws, or round loads so that rows merge.")
     risks = whole.risk(x, loads)
-    tables = []
+    in_order, tables = SortedColumns(risks), []
     for entry in entries:
         draws = loo.draws_without(int(analysis.setup.index[entry]))
-        own = risks if draws.theta is whole.theta else draws.risk(x, loads)
-        estimate, lower, upper = draws.summary(own, level)
+        if draws.theta is whole.theta:  # the same curves, with other weights
+            own = risks
+            estimate, lower, upper = in_order.quantiles(band_shares(level), draws.probabilities)
+        else:
+            own = draws.risk(x, loads)
+            estimate, lower, upper = draws.summary(own, level)
         limits = {
             "estimate": estimate,
             "lower": lower,

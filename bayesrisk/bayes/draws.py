@@ -144,13 +144,23 @@ class Draws:
 
 
 def quantiles(values: Array, shares: Sequence[float] | Array, weights: Array | None = None) -> Array:
-    """Of each column, with weights that sum to 1. A weight lies evenly around its value."""
-    values = np.clip(values, -1e300, 1e300)
+    """Of each column, with weights that sum to 1."""
     if weights is None:
-        return np.quantile(values, shares, axis=0)
-    columns = []
-    for column in np.ascontiguousarray(values.T):
-        order = np.argsort(column)
-        ordered = weights[order]
-        columns.append(np.interp(shares, np.cumsum(ordered) - ordered / 2, column[order]))
-    return np.transpose(columns)
+        return np.quantile(np.clip(values, -1e300, 1e300), shares, axis=0)
+    return SortedColumns(values).quantiles(shares, weights)
+
+
+class SortedColumns:
+    """Values that are (draw, column), sorted once for any number of weightings."""
+
+    def __init__(self, values: Array) -> None:
+        self._columns = np.ascontiguousarray(np.clip(values, -1e300, 1e300).T)
+        self._orders = np.argsort(self._columns)
+
+    def quantiles(self, shares: Sequence[float] | Array, weights: Array) -> Array:
+        """The result is (share, column). A weight lies evenly around its value."""
+        found = []
+        for column, order in zip(self._columns, self._orders, strict=True):
+            ordered = weights[order]
+            found.append(np.interp(shares, np.cumsum(ordered) - ordered / 2, column[order]))
+        return np.transpose(found)

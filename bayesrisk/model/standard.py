@@ -44,6 +44,10 @@ class Standard(ABC):
     def log_moment(self, power: Tensor) -> Array:
         """The logarithm of the mean of exp(power·ε), for a positive power. It may be infinite."""
 
+    def cdf(self, z: Array) -> Array:
+        """A subclass may give it without the detour through the logarithm, which is slower."""
+        return np.exp(np.minimum(self.log_cdf(z), 0.0))
+
     def log_tail(self, z: Tensor, is_upper: Tensor, xp: Operations = NUMPY) -> Tensor:
         """log S where `is_upper`, and else log F."""
         return xp.where(is_upper, self.log_sf(z, xp), self.log_cdf(z, xp))
@@ -68,6 +72,9 @@ class SmallestExtreme(Standard):
     def log_cdf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         # Below −36, log F equals z to machine precision; above 6.5 it is 0.
         return xp.log1mexp(-xp.exp(xp.clip(z, -36.0, 6.5))) + xp.minimum(z + 36.0, 0.0)
+
+    def cdf(self, z: Array) -> Array:
+        return -np.expm1(self.log_sf(z))
 
     def log_sf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         return -xp.exp(xp.minimum(z, 690.0))
@@ -138,6 +145,9 @@ class Normal(Standard):
     def log_cdf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         return xp.log_ndtr(z)
 
+    def cdf(self, z: Array) -> Array:
+        return special.ndtr(z)
+
     def log_sf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         return xp.log_ndtr(-z)
 
@@ -159,6 +169,9 @@ class Logistic(Standard):
 
     def log_cdf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         return -xp.softplus(-z)
+
+    def cdf(self, z: Array) -> Array:
+        return special.expit(z)
 
     def log_sf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         return -xp.softplus(z)

@@ -24,12 +24,15 @@ class StandardCurve(SingleCurve):
     def standard(self) -> Standard:
         return self.family.standard
 
+    def risk(self, theta: Array, shift: Tensor, load: Tensor) -> Array:
+        return self.standard.cdf(self.risk_score(theta, shift, load))
+
     def risk_score(self, theta: Array, shift: Tensor, load: Tensor) -> Array:
         """The family's own z."""
         return self.distribution(theta, shift).z(load)
 
     def risk_of_score(self, score: Array) -> Array:
-        return np.exp(self.standard.log_cdf(score))
+        return self.standard.cdf(score)
 
     def score_of_risk(self, risk: Array) -> Array:
         return self.standard.quantile(risk)

@@ -193,11 +193,11 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
     inner = np.flatnonzero(steps.risk < 1 - 1e-9)[:: len(steps.risk) // 500 + 1]
     draw_steps(analysis, ax, paper)
     ax.plot(steps.upper[inner], paper(steps.risk[inner]), "o", color=style.INK, markersize=4)
-    loads = shown_loads(analysis, 161)
+    loads = shown_loads(analysis, 121)
     loads = loads[loads > analysis.model.floor]
     risks = []
     for estimator in analysis.estimators:
-        risks.append(curve_on_grid(analysis, estimator, loads))
+        risks.append(analysis.central_risk(estimator, loads))  # these scales would show an interpolation's error
         if estimator is Estimator.MLE:
             ax.plot(loads, paper(risks[-1]), color=style.RED, linestyle="--", label="MLE")
         else:

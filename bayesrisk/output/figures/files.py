@@ -4,43 +4,52 @@ import base64
 import io
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
+_DPI = 160
 _LARGEST_SVG = 150_000
 # matplotlib's settings and its fonts are shared by all threads, as those of the local page's server.
 DRAWING = threading.RLock()
 
 
-def image_of(figure: Figure, kind: str, dpi: int = 160) -> bytes:
+@contextmanager
+def _drawing() -> Iterator[None]:
+    with DRAWING, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def image_of(figure: Figure, kind: str, dpi: int = _DPI) -> bytes:
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     # The usual level of compression takes about twice as long.
     quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
     # In an SVG, text stays text: it is smaller, and the reader's fonts have the glyphs that ours lack.
-    with (
-        DRAWING,
-        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayesrisk"}),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings("ignore", "Glyph .* missing")
+    with _drawing(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayesrisk"}):
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated, **quick)
     return buffer.getvalue()
 
 
 class Drawing:
-    """A finished figure. It is laid out with its first file, and each format is made once."""
+    """A finished figure. It is laid out once, and each format is made once."""
 
     def __init__(self, figure: Figure) -> None:
         self.figure = figure
         self._files: dict[str, bytes] = {}
+        if engine := figure.get_layout_engine():  # left to `savefig`, this would draw the whole figure once more
+            figure.set_dpi(_DPI)
+            with _drawing():
+                engine.execute(figure)
+            figure.set_layout_engine(None)
 
     def file(self, kind: str) -> bytes:
         if kind not in self._files:
             self._files[kind] = image_of(self.figure, kind)
-            self.figure.set_layout_engine(None)
         return self._files[kind]
 
     def address(self) -> str:
