@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import shutil
@@ -11,6 +12,7 @@ import bayesrisk as br
 from bayesrisk.cli.app import main
 
 matplotlib.use("Agg")
+gc.set_threshold(100_000)  # as the command does; compiling makes many objects that live on
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 

@@ -102,9 +102,8 @@ def first_difference(printed, today):
     return None
 
 
-@pytest.mark.parametrize(
-    "name", [slow(name) if name == "whole-study.md" else name for name in WORKED_EXAMPLES["PAGES"]]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", WORKED_EXAMPLES["PAGES"])
 def test_a_worked_example_shows_todays_output(name):
     printed = page(f"docs/{name}")
     today = WORKED_EXAMPLES["run_page"](name)

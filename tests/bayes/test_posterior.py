@@ -85,6 +85,7 @@ def test_nuts_and_the_adaptive_grid_against_plain_integration(data, prior, log_p
 
 
 @pytest.mark.slow
+@pytest.mark.slow
 def test_a_pymc_prior_and_a_bound_on_the_shape():
     from bayesrisk.bayes.stack import pm
 
@@ -98,6 +99,7 @@ def test_a_pymc_prior_and_a_bound_on_the_shape():
     assert fit.idata["posterior"]["shape"].min() >= 5
 
 
+@pytest.mark.slow
 @pytest.mark.slow
 def test_priors_on_two_loads():
     fit = br.fit(tiny(), prior={"median": (5, 9), "load@0.05": (2, 4)}, draws=4000, seed=1)

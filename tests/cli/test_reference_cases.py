@@ -5,7 +5,7 @@ import re
 import shlex
 
 import pytest
-from support import REFERENCE, needs_reference
+from support import REFERENCE, needs_reference, slow
 
 
 def cases_in(name):
@@ -17,7 +17,11 @@ CASES = [*cases_in("cases.json"), *(each for each in FURTHER if "--no-bayes" in 
 
 
 @needs_reference
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+@pytest.mark.parametrize(
+    "case",
+    [each if "--no-bayes" in each.get("args", "") else slow(each) for each in CASES],
+    ids=lambda case: case["name"],
+)
 def test_reference_case(command, monkeypatch, case):
     monkeypatch.chdir(REFERENCE)
     run = command(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray
-from support import TINY_LOWER, TINY_UPPER, bounds, classical, tiny, yes_no
+from support import TINY_LOWER, TINY_UPPER, bounds, classical, slow, tiny, yes_no
 
 import bayesrisk as br
 from bayesrisk.bayes.sampling import sampler
@@ -72,7 +72,13 @@ def assert_holds(found, expected, path=""):
         assert found == expected, path
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in FORMATS.glob("format-*.nc")))
+# The refits of these two compile a graph of their own.
+OWN_GRAPH = ("format-1", "format-2-earlier")
+
+
+@pytest.mark.parametrize(
+    "name", [slow(path.stem) if path.stem in OWN_GRAPH else path.stem for path in sorted(FORMATS.glob("format-*.nc"))]
+)
 def test_every_released_format_opens_and_gives_the_posterior_that_it_gave(name, tmp_path):
     """These files were written by the release that defined their format, and must never be replaced."""
     fit, saved = br.open_fit(FORMATS / f"{name}.nc"), json.loads((FORMATS / f"{name}.json").read_text())

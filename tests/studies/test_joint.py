@@ -72,6 +72,7 @@ def test_profile_limits_lie_where_a_written_out_likelihood_has_fallen_enough(mod
     np.testing.assert_allclose(found.joint.loglik - np.array(highest), [0, 1.92073, 1.92073], atol=2e-3)
 
 
+@pytest.mark.slow
 def test_the_map_is_the_mle_and_the_posterior_is_healthy(joint):
     assert estimates(joint.joint.map) == pytest.approx(estimates(joint.joint), rel=1e-5)
     assert joint.joint.posterior.passed

@@ -99,6 +99,7 @@ def test_from_a_csv_to_the_downloads(new_tab, command, tmp_path):
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
+@pytest.mark.slow
 def test_a_workbook_with_a_choice_of_sheets_and_a_covariate(new_tab, command, tmp_path):
     with pd.ExcelWriter(tmp_path / "tests.xlsx") as book:
         TABLE.to_excel(book, sheet_name="Pilot", index=False)
