@@ -1,6 +1,6 @@
 """Measures the credible limits' coverage on designs drawn at random, which nobody chose or tuned on.
 
-python benchmarks/coverage_at_random.py [--each 25] [--series 600] [--seed 3] [--jobs N]
+python benchmarks/coverage_at_random.py [--each 25] [--series 600] [--seed 4] [--jobs N]
 
 After a change of the priors that these results prompted, take a new seed.
 """
@@ -92,7 +92,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--each", type=int, default=25, help="designs of each kind")
     parser.add_argument("--series", type=int, default=600)
-    parser.add_argument("--seed", type=int, default=3, help="seeds 1 and 2 prompted changes of the priors")
+    parser.add_argument("--seed", type=int, default=4, help="seeds 1 to 3 prompted changes of the priors")
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
     tasks = (delayed(measure)(cell, arguments.series, 0) for cell in random_cells(arguments.each, arguments.seed))

@@ -164,7 +164,7 @@ def classical():
         ("Rscript", RUNS / "survreg.R", small, 1, 500),
         (PYTHON, script, "lifelines", small, 1, 5),
     ]
-    ours, *peers = in_turns(commands, 3, lambda each: each.last["seconds"])
+    ours, *peers = in_turns(commands, 5, lambda each: each.last["seconds"])
     for name, peer, target in zip(("`survreg`", "lifelines"), peers, (0.8, None), strict=True):
         agree(f"lnL by {name}", ours.last["loglik"], peer.last["loglik"], 1e-6)
         yield line("The MLE, 25 specimens", name, ours.last["seconds"], peer.last["seconds"], target)

@@ -212,6 +212,21 @@ def test_many_controls_and_proof_loads_leave_a_test_without_a_trend_as_it_is():
     np.testing.assert_allclose(integrated(enclosed), integrated(yes_no(loads, MIXED)), rtol=0.01)
 
 
+@pytest.mark.parametrize("failures", [1, 2])
+def test_failures_at_the_last_inspection_leave_room_for_an_ordinary_curve(failures):
+    """Among 120 units, a lognormal curve with sigma 0.56 and 2.5% risk at the end often gives such a table."""
+    data = br.read(
+        pd.DataFrame({"from": [7, 8], "to": [8, INF], "units": [failures, 120 - failures]}),
+        lower="from",
+        upper="to",
+        count="units",
+    )
+    analysis = br.fit(data, "lognormal")._subject
+    draws = grid_posterior(analysis.model, analysis.priors)
+    _, lower, upper = draws.summary(draws.load(np.empty(0), np.array([0.01])), 0.95)[:, 0]
+    assert lower < 8 * np.exp(0.56 * (stats.norm.ppf(0.01) - stats.norm.ppf(0.025))) < upper
+
+
 def test_tests_that_crowd_on_one_load_leave_room_for_the_mle():
     """As `next_load` steers them, against the lowest load that may be tested."""
     data = yes_no([2.0, 2.0, 2.1, 2.7, 3.9, 5.2], [0, 1, 0, 0, 0, 1], [21, 2, 2, 1, 1, 1])

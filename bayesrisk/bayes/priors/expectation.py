@@ -134,7 +134,7 @@ class Expectation:
         """
         tested, to_levels = self.tested, self.tested.enclosed * self.tested.outer
         above = 0.13 + 0.97 * tested.measured + 0.15 * self._mostly_injured + 0.4 * self._mostly_survived
-        above += 0.35 * self._clumped + 2.3 * self._understated + 1.5 * to_levels
+        above += 0.35 * self._clumped + 2.3 * self._understated + 1.5 * to_levels + tested.coarse
         width = 1 + 1.2 * tested.measured + 3 * tested.sharp + 0.45 * self._clumped + 0.85 * self._understated
         width = max(width - 0.2 * self._mostly_survived - 0.4 * tested.lopsided, 0.6)
         return Prior(

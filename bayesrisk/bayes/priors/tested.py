@@ -46,6 +46,8 @@ class Tested:
     measured: float = 0.0
     # The same, but a bracket counts only as far as it is narrow.
     sharp: float = 0.0
+    # As `measured` for the brackets alone, less `sharp`: inspections that show little of the steepness.
+    coarse: float = 0.0
     # As `measured`, if no survivor went beyond the highest failure; else 0.
     closed: float = 0.0
     # Towards 1 where the relevant tests show no trend, and those set aside look like a design's other levels.
@@ -88,6 +90,8 @@ class Tested:
         else:
             sharp, closed = _sharp_and_closed(bounds, relevance, spread, injured)
             indices = {"clumped": clumped, "measured": measured, "sharp": sharp, "closed": closed * measured}
+            inspected = (bracketed @ (upper > lower) / max(injured, 1.0)) ** _LIFE_POWER
+            indices["coarse"] = max(inspected - sharp, 0.0)
             far = (is_finite - relevance) ** 4 * count  # a near test that has only begun to fade is none of these
             among_levels = _among_levels(bounds, far, specimens, spread)
             indices["enclosed"] = among_levels * (1 - ramp(slope_score, _CLEAR_TREND))
