@@ -36,7 +36,7 @@ def _quantile_by_angle(standard: Standard, risk: float) -> Chebyshev:
         cos, sin = np.cos(angle)[:, None], np.sin(angle)[:, None]
 
         def risk_at(value: Array) -> Array:
-            over_normal = np.exp(standard.log_cdf((value[:, None] - sin * _NODES) / cos)) @ of_normal
+            over_normal = standard.cdf((value[:, None] - sin * _NODES) / cos) @ of_normal
             over_standard = special.ndtr((value[:, None] - cos * _NODES) / sin) @ of_standard
             return np.where(angle < np.pi / 4, over_normal, over_standard)
 

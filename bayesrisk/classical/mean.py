@@ -26,7 +26,7 @@ def mean_limits(model: Model, estimate: Estimate, x: Array, critical: float) -> 
     problem, axis = Concave(model), model.curve.axis
     profile = ConcaveProfile(problem, x, problem.coordinates(estimate.theta))
     if not axis.log:
-        risk = float(np.exp(problem.standard.log_cdf(np.array(problem.standard.mean))))
+        risk = float(problem.standard.cdf(np.array(problem.standard.mean)))
         return profile.load_limit(risk, -1, critical), profile.load_limit(risk, 1, critical)
     centre = float(axis.standardise(model.curve.mean(estimate.theta, model.curve.shift(estimate.theta, x)))[0])
     unit, near = min(profile.error_of_z(centre) / profile.peak.point[STEEPNESS], 1.0), profile.peak.point

@@ -100,10 +100,10 @@ class ConcaveProfile:
         start = np.clip(centre, lowest, highest)
         end = highest if side > 0 else lowest
         if start == end or (start != centre and self.deviance(y, start, u)[0] >= critical):
-            return float(np.exp(problem.standard.log_cdf(np.array(centre))))
+            return float(problem.standard.cdf(np.array(centre)))
         unit = side * min(self.error_of_z(y), 5.0)
         z = self._reach(lambda at, near: self.deviance(y, at, near), start, unit, critical, abs(end - start))
-        return float(np.exp(problem.standard.log_cdf(np.array(z))))
+        return float(problem.standard.cdf(np.array(z)))
 
     def far_deviance(self, risk: float, side: int) -> float:
         return self.deviance(side * FAR, float(self.problem.standard.quantile(risk)), self.peak.point)[0]

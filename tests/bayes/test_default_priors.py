@@ -14,11 +14,11 @@ RISKS = np.array([0.05, 0.25, 0.5])
 SEEDS = range(12)
 
 
-def integrated(data, family="weibull"):
+def integrated(data, family="weibull", risks=RISKS):
     """The posterior's limits without PyMC, which is quick enough for many tables."""
     analysis = br.fit(data, family)._subject
     draws = grid_posterior(analysis.model, analysis.priors)
-    return draws.summary(draws.load(np.empty(0), RISKS), 0.95).T
+    return draws.summary(draws.load(np.empty(0), risks), 0.95).T
 
 
 def priors_of(data, **options):
@@ -221,9 +221,7 @@ def test_failures_at_the_last_inspection_leave_room_for_an_ordinary_curve(failur
         upper="to",
         count="units",
     )
-    analysis = br.fit(data, "lognormal")._subject
-    draws = grid_posterior(analysis.model, analysis.priors)
-    _, lower, upper = draws.summary(draws.load(np.empty(0), np.array([0.01])), 0.95)[:, 0]
+    _, lower, upper = integrated(data, "lognormal", np.array([0.01]))[0]
     assert lower < 8 * np.exp(0.56 * (stats.norm.ppf(0.01) - stats.norm.ppf(0.025))) < upper
 
 
