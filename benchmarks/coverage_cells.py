@@ -1,4 +1,4 @@
-"""The cells of the coverage study. Of these, only the first 60 had a part in choosing the priors' constants."""
+"""The cells of the coverage study. The first 60, and those on far levels, had a part in tuning the priors."""
 
 from dataclasses import dataclass, field
 from itertools import product
