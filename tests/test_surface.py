@@ -1,13 +1,14 @@
-"""A program written against the released version keeps working: the surface may grow, but not shrink or change.
+"""A program written against a released version keeps working: the surface may grow, but not shrink or change.
 
-released_surface.json holds what `surface` found in version 0.1.0. After a release, record the new surface with
-`python tests/test_surface.py`; never record it to make a failing test pass.
+released/ holds what `surface` found in each release, under the name of its commit. After a release, add its surface
+with `python tests/test_surface.py COMMIT`; never record one to make a failing test pass.
 """
 
 import contextlib
 import inspect
 import io
 import json
+import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -19,9 +20,10 @@ from typer.main import get_command
 import bayesrisk as br
 from bayesrisk.cli.app import app
 
-RELEASED = Path(__file__).with_name("released_surface.json")
+RELEASED = Path(__file__).with_name("released")
 
 TABLE = "tests.csv --load force_kN --outcome fracture --label specimen --seed 1"
+IMPACTS = "impacts.csv --severity ais --at-least 2 --seed 1"
 COMMANDS = {
     "fit": f"fit {TABLE} --bands wald,bootstrap --resamples 20 --loads 4 --risk-limit 0.2 --safe-risk 0.1 "
     "--next-load 0.25 --trend-test --permutations 50 --nonparametric --median-ranks --scale-injured 1.1",
@@ -30,6 +32,14 @@ COMMANDS = {
     "predict": "predict fit.nc cases.csv --load force_kN --label specimen",
     "simulate": "simulate --truth shape=4 --truth scale=5 --loads 3..6 --specimens 10 --series 3 --seed 1",
     "demo": "demo --no-bayes",
+    "suggest": "fit tests.csv",
+    "covariates": f"fit {IMPACTS} --load deflection_mm --covariates age --at age=45 --no-bayes",
+    "by": f"fit {IMPACTS} --load deflection_mm --by sex --no-bayes",
+    "average": f"fit {TABLE} --family average --families weibull,lognormal",
+    "joint": "fit legs.csv --load rdi --severity ais --count drivers --at-least 2,3 --joint sequential --no-bayes",
+    "rank": f"rank {IMPACTS} --metrics force_kN,deflection_mm --combine force_kN,deflection_mm --no-bayes",
+    "mean": "predict fit.nc cases.csv --load force_kN --mean",
+    "validate": "predict fit.nc tests.csv --load force_kN --outcome fracture",
 }
 
 
@@ -90,10 +100,12 @@ def json_keys(fit):
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         br.datasets.simulated_femurs().to_csv("tests.csv", index=False)
         br.datasets.leg_injury().to_csv("legs.csv", index=False)
+        br.datasets.simulated_impacts().to_csv("impacts.csv", index=False)
         fit.save("fit.nc")
         pd.DataFrame({"specimen": ["usual", "untested"], "force_kN": [4, 40]}).to_csv("cases.csv", index=False)
         for name, line in COMMANDS.items():
-            with contextlib.redirect_stdout(io.StringIO()) as printed:
+            ending = pytest.raises(br.InputError) if name == "suggest" else contextlib.nullcontext()
+            with contextlib.redirect_stdout(io.StringIO()) as printed, ending:
                 app([*line.split(), "--json"], standalone_mode=False)
             found.update(paths_of(json.loads(printed.getvalue()), name))
     return sorted(found)
@@ -103,6 +115,11 @@ def columns(fit):
     comparison = br.compare(fit.data, "weibull", seed=1)
     grades = br.severities(br.datasets.leg_injury(), load="rdi", severity="ais", count="drivers", bayes=False)
     simulation = br.simulate({"shape": 4, "scale": 5}, loads="3..6", specimens=10, series=3, seed=1, bayes=False)
+    impacts, read = br.datasets.simulated_impacts(), {"severity": "ais", "at_least": 2}
+    joint = br.severities(impacts, load="force_kN", severity="ais", at_least="1,2", joint="ordinal", bayes=False)
+    by_sex = br.by(br.read(impacts, load="force_kN", **read), "sex", bayes=False)
+    ranking = br.rank(impacts, "force_kN,deflection_mm", bayes=False, **read)
+    validation = fit.validate(br.datasets.simulated_femurs(), load="force_kN", outcome="fracture")
     results = {
         "Observations.to_frame": fit.data.to_frame(),
         "Fit.predict": fit.predict(pd.DataFrame({"force": [4.0]}), load="force"),
@@ -116,6 +133,15 @@ def columns(fit):
         "Comparison.table": comparison.table,
         "Comparison.older": comparison.older,
         "Severities.load_at": grades.load_at(),
+        "Severities.grade_probabilities": joint.grade_probabilities([1]),
+        "ByValue.load_at": by_sex.load_at(),
+        "ByValue.ratios": by_sex.ratios,
+        "ByValue.tests": by_sex.tests,
+        "Ranking.table": ranking.table,
+        "MeanRisk.table": fit.mean_risk(pd.DataFrame({"force": [4.0, 5.0]}), load="force").table,
+        "Validation.scores": validation.scores,
+        "Validation.calibration": validation.calibration,
+        "Fit.mean_threshold": fit.mean_threshold(),
     }
     for name in "mle map posterior loo warnings".split():
         results[f"Fit.{name}"] = getattr(fit, name)
@@ -151,9 +177,9 @@ def today():
     return surface()
 
 
-@pytest.fixture(scope="module")
-def released():
-    return json.loads(RELEASED.read_text(encoding="utf-8"))
+@pytest.fixture(scope="module", params=sorted(RELEASED.glob("*.json")), ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("part", ["names", "flags", "json", "columns"])
@@ -182,4 +208,6 @@ def test_only_an_optional_addition_keeps_a_signature(changed, is_accepted):
 
 
 if __name__ == "__main__":
-    RELEASED.write_text(json.dumps(surface(), indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+    recorded = json.dumps(surface(), indent=1, ensure_ascii=False) + "\n"
+    with (RELEASED / f"{sys.argv[1]}.json").open("x", encoding="utf-8") as file:
+        file.write(recorded)
