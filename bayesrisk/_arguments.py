@@ -74,8 +74,6 @@ def mapping_of(values: Pairs, flag: str) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for text in [values] if isinstance(values, str) else values:
         name, _, value = (part.strip() for part in str(text).partition("="))
-        if flag == "--prior" and name.lower() == "flat":
-            name, value = "median", "flat"
         if not name or not value:
             raise InputError(f"{flag} {text}: write it as NAME=VALUE.")
         if name in found:

@@ -12,6 +12,7 @@ import zlib
 
 import numpy as np
 import pandas as pd
+from bayesrisk.bayes.priors.expectation import Expectation
 from coverage_cells import APART, CELLS, STEERED_CELLS, SteeredCell
 from joblib import Parallel, delayed
 from pages import DOCS, markdown, replace_block
@@ -19,7 +20,6 @@ from pages import DOCS, markdown, replace_block
 import bayesrisk as br
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import default_priors
-from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.sampling.grid import grid_posterior, suits_grid
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification, model_of

@@ -15,14 +15,14 @@ from bayesrisk._words import counted, listed, number, percent
 from bayesrisk.analysis.next_load import rough_next_load
 from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted, possible_bands
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.precision import load_link, supported
+from bayesrisk.analysis.posterior_checks import limits_set_by_the_prior
+from bayesrisk.analysis.precision import load_link, rough_limit, supported
+from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
 from bayesrisk.analysis.sentences import specimen_name
 from bayesrisk.analysis.specimen_influence import most_influential, reported_influence
 from bayesrisk.analysis.tables import load_limits, reported_loads
 from bayesrisk.model.methods import Band
 
-# Two bands agree if no limit differs by more than this share of the recommended band's width on g.
-_AGREEING = 0.25
 # An estimate is given to so many digits that their rounding is under a twentieth of its band's width.
 _DIGITS = (3, 4, 5, 6)
 _LIMITS = {Band.POSTERIOR: "credible", Band.PROFILE: "profile", Band.WALD: "Wald"}
@@ -78,9 +78,16 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
     if band.is_credible:
         limits = supported(analysis, limits, load_link(analysis))
     parts: list[str] = []
+    by_prior = limits_set_by_the_prior(analysis) if band.is_credible else []
     for risk, (estimate, lower, upper) in zip(analysis.options.risks, limits.T, strict=True):
         digits = next((each for each in _DIGITS if 10.0 ** (2 - each) * abs(estimate) < upper - lower), _DIGITS[-1])
         load, span = number(estimate, digits), _span(lower, upper, digits)
+        if sides := [each["limit"] for each in by_prior if each["risk"] == risk]:
+            ends = [
+                rough_limit(analysis, limit, estimate) if side in sides else number(limit, digits)
+                for side, limit in (("lower", lower), ("upper", upper))
+            ]
+            span = f"{' to '.join(ends)}; only the prior bounds {'either' if len(sides) > 1 else f'the {sides[0]}'}"
         if not parts:
             load, span = (
                 f"{analysis.load_name} = {load}",
@@ -124,14 +131,10 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
     others = [each for each in possible_bands(analysis) if each is not band and not each.is_credible]
     if not others:
         return None
-    other, g = others[0], analysis.model.curve.axis.g
+    other = others[0]
     theirs = _limits(analysis, other)
-    with np.errstate(invalid="ignore"):
-        _, lower, upper = g(limits)
-        _, their_lower, their_upper = g(theirs)
-        gaps = np.fmax(np.abs(their_lower - lower), np.abs(their_upper - upper)) / (upper - lower)
-    gaps = np.nan_to_num(gaps, nan=np.inf, posinf=np.inf)
-    if gaps.max() <= _AGREEING:
+    gaps = disagreement(analysis, limits, theirs)[1:].max(axis=0)
+    if gaps.max() <= AGREEING:
         said = f"The {_LIMITS[other]} limits agree"
     else:
         worst = int(gaps.argmax())

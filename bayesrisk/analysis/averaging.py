@@ -1,6 +1,7 @@
 """The families' weights in an average, and the averaged limits that stand beside a plain fit's own."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,9 +18,12 @@ from bayesrisk.model.families import AVERAGE
 from bayesrisk.model.methods import Band
 from bayesrisk.model.specification import Model, model_of
 
+if TYPE_CHECKING:
+    import pymc as pm
+
 
 def family_weights(analysis: Analysis) -> pd.DataFrame:
-    """`weight` is the posterior probability of each family, and `aic_weight` its Akaike weight."""
+    """`weight` is each family's share of the posterior, and `aic_weight` its Akaike weight."""
     curve = analysis.model.curve
     assert isinstance(curve, AveragedCurve)
     table = pd.DataFrame({"family": curve.labels, "weight": np.nan, "aic_weight": np.nan})
@@ -29,6 +33,15 @@ def family_weights(analysis: Analysis) -> pd.DataFrame:
     if analysis.has_mle:
         table["aic_weight"] = curve.weights(analysis.estimate.theta)
     return table
+
+
+def model_of_fit(analysis: Analysis) -> "pm.Model":
+    """The PyMC model that users get. That of an average holds the families' weights."""
+    from bayesrisk.bayes.public_model import public_model
+
+    priors = analysis.needed_priors
+    weights = family_weights(analysis)["weight"].to_numpy() if analysis.is_average else None
+    return public_model(analysis.setup, priors, weights)
 
 
 @once
@@ -80,4 +93,4 @@ def _averaged_posterior(analysis: Analysis, average: Model) -> Draws | None:
 
 
 def _can_be_carried(priors: Priors) -> bool:
-    return all(prior.form is not Form.PYMC for prior in priors.each)
+    return priors.can_be_drawn and all(prior.form is not Form.PYMC for prior in priors.each)

@@ -1,6 +1,7 @@
 """A fit's whole result, as strict JSON."""
 
 import json
+import math
 from collections.abc import Callable
 from typing import Any, TypedDict, cast
 
@@ -25,7 +26,13 @@ from bayesrisk.analysis.mean_threshold import reported_mean
 from bayesrisk.analysis.notices import notices_of
 from bayesrisk.analysis.notices.family import lack_of_fit_of
 from bayesrisk.analysis.one_fit import Analysis, once
-from bayesrisk.analysis.posterior_checks import predictive_table, reported_sensitivity
+from bayesrisk.analysis.posterior_checks import (
+    PriorLimit,
+    limits_set_by_the_prior,
+    predictive_table,
+    reported_sensitivity,
+)
+from bayesrisk.analysis.prior_comparison import reported_comparison
 from bayesrisk.analysis.sentences import shape_meaning
 from bayesrisk.analysis.specimen_influence import listed_influence, parameter_influence, reported_masking
 from bayesrisk.analysis.tables import has_bootstrap, reported_loads, reported_typical_loads
@@ -100,6 +107,8 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "typical_group_loads": reported_typical_loads(analysis),
         "bootstrap": _bootstrap(analysis),
         "sensitivity": reported_sensitivity(analysis) if bayes else None,
+        "prior_comparison": reported_comparison(analysis),
+        "limits_set_by_prior": limits_set_by_the_prior(analysis) if bayes else None,
         "predictive_check": predictive_table(analysis) if bayes and predictive_runs(analysis.model.rows) else None,
         "loo": loo_summary(analysis),
         "influence_settings": {
@@ -146,6 +155,25 @@ def reported_across_families(analysis: Analysis) -> pd.DataFrame | None:
     if not lines:
         return None
     return pd.DataFrame(lines).astype(dict.fromkeys(["estimate", "lower", "upper", "width"], float))
+
+
+def reported_prior_comparison(analysis: Analysis) -> pd.DataFrame | None:
+    """As `reported_across_families`. An open profile limit is saved as null."""
+    if analysis.saved_result is None:
+        return reported_comparison(analysis)
+    if not (lines := saved_entry(analysis, "prior_comparison")):
+        return None
+    table = pd.DataFrame(lines).astype(dict.fromkeys(["estimate", "lower", "upper"], float))
+    has_estimate = table["estimate"].notna()
+    table.loc[has_estimate] = table[has_estimate].fillna({"lower": -math.inf, "upper": math.inf})
+    return table
+
+
+def reported_prior_limits(analysis: Analysis) -> list[PriorLimit]:
+    """A fit that was saved without them shows its limits as it did."""
+    if analysis.saved_result is None:
+        return limits_set_by_the_prior(analysis)
+    return saved_entry(analysis, "limits_set_by_prior") or []
 
 
 def saved_entry(analysis: Analysis, key: str) -> Any:

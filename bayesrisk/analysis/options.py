@@ -30,6 +30,7 @@ class Options:
     dfbetas_limit: float | None = None
     k_limit: float | None = None
     max_refits: int | None = None
+    compare_priors: bool = False
 
     @classmethod
     def checked(cls, **given: Any) -> "Options":
@@ -76,4 +77,5 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
     "dfbetas_limit": _cut_off,
     "k_limit": _cut_off,
     "max_refits": whole_number,
+    "compare_priors": lambda value, flag: bool(value),
 }

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._types import Array
+from bayesrisk._words import number
 from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.bayes.monte_carlo import TARGET, Precision, distances
 from bayesrisk.model.methods import Band
@@ -89,6 +90,14 @@ def supported_parameters(analysis: Analysis, table: pd.DataFrame) -> pd.DataFram
             errors = Precision.of(curves, values[:, None], analysis.options.level, analysis.posterior.method).errors
             table.loc[name, columns] = list(map(_rounded, table.loc[name, columns], errors[:, 0]))
     return table
+
+
+def rough_limit(analysis: Analysis, limit: float, estimate: float) -> str:
+    """A limit that only the prior bounds. It is given to a hundredth of its distance from the estimate, on g."""
+    link = load_link(analysis)
+    with np.errstate(all="ignore"):
+        error = 0.01 * abs(link.apply(limit) - link.apply(estimate)) * link.inverse_slope(limit)
+    return f"{_rounded(limit, float(error)):.5g}" if math.isfinite(limit) else number(limit)
 
 
 def _rounded(value: float, error: float) -> float:

@@ -9,7 +9,7 @@ from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.drawing import draw_prior
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
-from bayesrisk.bayes.priors.prior import Prior, Priors, Source, Subject
+from bayesrisk.bayes.priors.prior import Named, Prior, Priors, Source, Subject
 from bayesrisk.bayes.priors.wording import central_range, prior_text
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.curves import CompositeCurve, Curve, OrdinalCurve
@@ -29,7 +29,7 @@ class PriorSummary(TypedDict):
 
 def prior_curves_of(model: Model, priors: Priors, groups: int, seed: int) -> Draws:
     """Equally weighted. With an earlier study they are sampled, as a posterior in which our own rows weigh nothing."""
-    if priors.earlier is None or not priors.can_be_sampled:
+    if priors.earlier is None or not priors.can_be_sampled or not priors.can_be_drawn:
         return draw_prior(model, priors, _DRAWS, np.random.default_rng(seed))
     from bayesrisk.bayes.posterior import CHAINS
     from bayesrisk.bayes.sampling.posteriors import sample
@@ -58,23 +58,28 @@ def _summary(analysis: Analysis, model: Model, priors: Priors, prior: Prior) -> 
     lower, upper = central_range(prior, priors, model)
     if priors.earlier is not None:
         source = Source.EARLIER if source is Source.DEFAULT else source
-        text += f", times {_earlier_text(priors.earlier)}"
-        lower, upper = _range_with_earlier(analysis, model.curve, prior)
+        text += f", times {earlier_text(priors.earlier)}"
+        if priors.can_be_drawn:
+            lower, upper = _range_with_earlier(analysis, model.curve, prior)
+    is_named = source is Source.DEFAULT and priors.named is not Named.FORMER
     where = about = None
-    if prior.point:
+    if prior.point and not prior.form.is_flat:
         is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
         where = describe_point(setup.at if is_at else dict(zip(analysis.model.curve.terms, prior.point, strict=True)))
     if setup.groups and prior.subject is Subject.LOAD:
         about = f"a typical {setup.specification.group}"
     if isinstance(model.curve, OrdinalCurve) and prior.subject is Subject.LOAD:
         about = f"grade ≥ {model.curve.labels[0]}"
-    return PriorSummary(source=source.value, distribution=text, lower=lower, upper=upper, at=where, about=about)
+    name = priors.named.value if is_named else source.value
+    return PriorSummary(source=name, distribution=text, lower=lower, upper=upper, at=where, about=about)
 
 
-def _earlier_text(study: EarlierStudy) -> str:
+def earlier_text(study: EarlierStudy) -> str:
     said = f"the likelihood of {counted(study.rows.specimens, 'earlier specimen')}"
     if np.all(study.share == 1):
         return said
+    if study.rows.groups and not np.ptp(study.share):
+        return f"{said} in {counted(study.rows.groups, 'group')}, each group's to the power {number(study.share[0])}"
     return f"{said}, discounted to {number(float(study.rows.weight @ study.share), 3)}"
 
 

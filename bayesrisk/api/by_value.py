@@ -20,7 +20,7 @@ from bayesrisk.model.covariates import Point, ordered_levels
 from bayesrisk.studies.by_value import ByValueStudy, by_value
 
 _MOST = 20
-_OF_THE_POSTERIOR = ("bayes", "prior", "prior_from", "discount", "bands")
+_OF_THE_POSTERIOR = ("bayes", "prior", "prior_from", "discount", "compare_priors", "bands")
 
 
 def by(data: Observations | pd.DataFrame, column: str, **options: Any) -> "ByValue":

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk import _defaults
-from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, number_of, numbers_of, whole_number
+from bayesrisk._arguments import Names, Numbers, Pairs, number_of, numbers_of, whole_number
 from bayesrisk._errors import InputError
 from bayesrisk._parallel import Runner
+from bayesrisk.analysis.averaging import model_of_fit
 from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
 from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import specification_of
@@ -18,8 +19,8 @@ from bayesrisk.api.result import subject_of
 from bayesrisk.bayes.earlier import priors_from_earlier
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.drawing import draw_prior
-from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.bayes.priors.stated import with_stated
+from bayesrisk.bayes.priors.prior import Named, Priors
+from bayesrisk.bayes.priors.stated import named_and_stated, with_stated
 from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
@@ -48,6 +49,7 @@ def fit(
     prior: Pairs = None,
     prior_from: Saved | None = None,
     discount: float | None = None,
+    compare_priors: bool = False,
     draws: int = _defaults.DRAWS,
     seed: int | None = None,
     level: float = _defaults.LEVEL,
@@ -94,14 +96,17 @@ def fit(
         A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
     bayes : bool
         False gives the classical results only, and never loads PyMC.
-    prior : mapping, optional
-        Priors that replace the default ones. A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
+    prior : str or mapping, optional
+        "jeffreys" or "broad" for a standard prior; or priors that replace default ones.
+        A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
         "threshold" or "coef[age]". A value is a central 95% range or a PyMC distribution, as in
         `{"median": (3, 6), "shape": pm.Gamma.dist(4, 1)}`.
     prior_from : Fit or path, optional
         An earlier study, or its saved fit, whose posterior gives the priors.
     discount : float, optional
         The share of that study's information to keep. By default one half.
+    compare_priors : bool
+        Whether the result shows the loads under the standard priors too. Where that is cheap, the report always does.
     draws : int
         Posterior draws in each of the four chains.
     seed : int, optional
@@ -170,6 +175,7 @@ def fit(
         dfbetas_limit=dfbetas_limit,
         k_limit=k_limit,
         max_refits=max_refits,
+        compare_priors=compare_priors,
     )
     specification = specification_of(
         family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families
@@ -177,11 +183,11 @@ def fit(
     setup = set_up(as_observations(data), specification)
     if Band.BOOTSTRAP in options.bands:
         check_repeats(options.resamples, setup.model.rows.specimens, "--resamples")
-    priors = None
+    priors, has_credible_band = None, any(band.is_credible for band in options.bands)
     if bayes:
         check_posterior_cost(setup.model, options.draws)
         priors = priors_of(setup, prior, prior_from, discount)
-    elif prior or prior_from is not None or discount is not None or any(band.is_credible for band in options.bands):
+    elif prior or compare_priors or prior_from is not None or discount is not None or has_credible_band:
         raise InputError("Priors and credible bands need the posterior. Leave out either them or --no-bayes.")
     return Fit(Analysis(setup, options, priors, Runner(jobs, scheduler, progress)))
 
@@ -229,8 +235,9 @@ def build_model(
         For "weibull3": an upper bound on the threshold parameter.
     group : str, optional
         A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
-    prior : mapping, optional
-        Priors that replace the default ones. A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
+    prior : str or mapping, optional
+        "jeffreys" or "broad" for a standard prior; or priors that replace default ones.
+        A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
         "threshold" or "coef[age]". A value is a central 95% range or a PyMC distribution, as in
         `{"median": (3, 6), "shape": pm.Gamma.dist(4, 1)}`.
     prior_from : Fit or path, optional
@@ -241,7 +248,8 @@ def build_model(
     Returns
     -------
     pymc.Model
-        It has a Deterministic for each parameter, and one observed variable, `specimens`.
+        It has a Deterministic for each parameter, and one observed variable, `specimens`. An average's families are
+        sampled once here, for their weights.
 
     Examples
     --------
@@ -249,13 +257,11 @@ def build_model(
     >>> [variable.name for variable in model.observed_RVs]
     ['specimens']
     """
-    from bayesrisk.bayes.public_model import public_model
-
     specification = specification_of(
         family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families
     )
     setup = set_up(as_observations(data), specification)
-    return public_model(setup, priors_of(setup, prior, prior_from, discount))
+    return model_of_fit(Analysis(setup, Options(), priors_of(setup, prior, prior_from, discount), Runner()))
 
 
 def prior_curves(
@@ -274,8 +280,9 @@ def prior_curves(
         The planned loads. A default prior follows them as it would follow tested loads.
     family : str
         The distribution of the thresholds, named as in `fit`.
-    prior : mapping, optional
-        Priors that replace the default ones. A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
+    prior : str or mapping, optional
+        "jeffreys" or "broad" for a standard prior; or priors that replace default ones.
+        A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
         "threshold" or "coef[age]". A value is a central 95% range or a PyMC distribution, as in
         `{"median": (3, 6), "shape": pm.Gamma.dist(4, 1)}`.
     curves : int
@@ -295,7 +302,8 @@ def prior_curves(
     """
     values = np.unique(numbers_of(loads, "loads"))
     model = model_at_loads(specification_of(family), values)
-    priors = with_stated(default_priors(model), model, mapping_of(prior, "--prior"), np.empty(0))
+    named, statements = named_and_stated(prior)
+    priors = with_stated(default_priors(model, named=named or Named.DEFAULT), model, statements, np.empty(0))
     drawn = draw_prior(
         model,
         priors,
@@ -317,14 +325,16 @@ def analysis_in(saved: Saved) -> Analysis:
 
 
 def priors_of(setup: Setup, stated: Pairs, earlier: Saved | None, discount: float | None) -> Priors:
+    named, statements = named_and_stated(stated)
+    named = named or Named.DEFAULT
     if earlier is not None:
         old = analysis_in(earlier)
         share = _defaults.DISCOUNT if discount is None else number_of(discount, "--discount")
-        priors = priors_from_earlier(setup, old.setup, old.priors or Priors(), share)
+        priors = priors_from_earlier(setup, old.setup, old.priors or Priors(), share, named)
     elif discount is not None:
         raise InputError("--discount applies to an earlier study. Give --prior-from too, or leave it out.")
     else:
-        priors = default_priors(setup.model)
-    if not stated:
+        priors = default_priors(setup.model, named=named)
+    if not statements:
         return priors
-    return with_stated(priors, setup.model, mapping_of(stated, "--prior"), setup.covariates.row(setup.at))
+    return with_stated(priors, setup.model, statements, setup.covariates.row(setup.at))

@@ -16,6 +16,7 @@ from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.record import Record
 from bayesrisk.api.result import Study, subject_of
+from bayesrisk.bayes.priors.stated import named_and_stated
 from bayesrisk.data.files.sources import Source
 from bayesrisk.data.observations import Observations, dropped_notice, origin_of, select, with_origin
 from bayesrisk.data.reader import read, read_again
@@ -114,7 +115,7 @@ def _on_the_same_rows(readings: list[Observations]) -> list[Observations]:
 
 def _check_comparable(study: MetricStudy, options: Mapping[str, Any]) -> None:
     first = study.first
-    stated = [*mapping_of(options.get("prior"), "--prior"), *mapping_of(options.get("fix"), "--fix")]
+    stated = [*named_and_stated(options.get("prior"))[1], *mapping_of(options.get("fix"), "--fix")]
     for name in stated:
         if not (first.on_log_axis and name.startswith(("shape", "sigma", "coef["))):
             raise InputError(

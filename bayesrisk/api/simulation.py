@@ -23,6 +23,7 @@ from bayesrisk.api.arguments import specification_of
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import Saved, analysis_in
 from bayesrisk.api.simulation_result import Simulation
+from bayesrisk.bayes.priors.stated import named_and_stated
 from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.model.methods import Band
 from bayesrisk.planning.designs import DesignKind, DesignRequest
@@ -101,7 +102,7 @@ def simulate(
         Parameters to hold in each fit, such as `{"shape": 3.5}`.
     min_shape : float, optional
         A lower bound on the shape in each fit.
-    prior : mapping, optional
+    prior : str or mapping, optional
         The priors of each fit, as `fit` takes them.
     bayes : bool
         Whether the credible band is checked too.
@@ -165,7 +166,7 @@ def simulate(
         changed = specification_of(family or analysis.family, fix=fix, min_shape=min_shape)
         is_same = family is None and fix is None and min_shape is None
         basis = fitted_basis(analysis, from_posterior, None if is_same else changed)
-    plan = plan_of(basis, request, specimens, mapping_of(prior, "--prior") if bayes else None, options)
+    plan = plan_of(basis, request, specimens, named_and_stated(prior) if bayes else None, options)
     refits = options.resamples if Band.BOOTSTRAP in options.bands else 1
     series = whole_number(series, "--series", 1)
     check_repeats(series, sum(plan.designs) * refits, "--series")

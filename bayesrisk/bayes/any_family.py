@@ -39,6 +39,11 @@ class _ChosenStandard:
         extreme = pt.where(is_smallest, SmallestExtreme().log_cdf(z, xp), LargestExtreme().log_cdf(z, xp))
         return self._chosen(extreme, Normal().log_cdf(z, xp), Logistic().log_cdf(z, xp))
 
+    def log_tails(self, z: Tensor, xp: Operations) -> Tensor:
+        """A mirror image has the same product of tails at −z."""
+        extreme = SmallestExtreme().log_tails(pt.where(pt.eq(self.number, _LARGEST), -z, z), xp)
+        return self._chosen(extreme, Normal().log_tails(z, xp), Logistic().log_tails(z, xp))
+
     def log_pdf(self, z: Tensor, xp: Operations) -> Tensor:
         extreme = SmallestExtreme().log_pdf(pt.where(pt.eq(self.number, _LARGEST), -z, z), xp)
         return self._chosen(extreme, Normal().log_pdf(z, xp), Logistic().log_pdf(z, xp))

@@ -84,8 +84,11 @@ def model_data(model: Model, priors: Priors, is_public: bool = False) -> dict[st
 
 def rows_data(model: Model, priors: Priors) -> dict[str, Array]:
     rows = {f"{OWN}{name}": values for name, values in row_data(model.curve, model.rows).items()}
-    if priors.earlier is not None:
-        earlier = row_data(model.curve, priors.earlier.discounted(model.curve))
+    if (study := priors.earlier) is not None:
+        earlier = row_data(model.curve, study.discounted(model.curve))
+        if study.has_discounted_groups:
+            earlier["lower_edge"], earlier["upper_edge"] = study.edges()
+            earlier["count"], earlier["share"] = study.rows.weight.copy(), study.share.copy()
         rows |= {f"{EARLIER}{name}": values for name, values in earlier.items()}
     return rows
 

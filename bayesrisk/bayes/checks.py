@@ -39,12 +39,13 @@ def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
     return prior, likelihood
 
 
-def diagnose(prior: float, likelihood: float, is_informed: bool = True) -> str:
+def diagnose(prior: float, likelihood: float, is_contested: bool = False, is_informed: bool = True) -> str:
     """ "data" where the data decide, "prior" where the prior does, and "conflict" where they may pull apart.
 
-    The default priors follow the tests, and weigh on any small series, so of them that is never said.
+    The default priors follow the tests, and weigh on any small series, so of them that is never said. Nor do
+    the data decide a load that `is_contested` between priors, however little it moves with this one's weight.
     """
-    if prior < SENSITIVE:
+    if prior < SENSITIVE and not is_contested:
         return "data"
     if likelihood < SENSITIVE:
         return "prior"

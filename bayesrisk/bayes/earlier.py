@@ -4,7 +4,7 @@ The prior is multiplied by the earlier study's own likelihood, raised to the dis
 therefore the same as pooling the two tables, whatever shape the earlier posterior had. The default priors
 follow the rows of both studies, and those that the earlier fit stated are kept, widened by the discount.
 
-With groups, the likelihood is not a product over rows, so the discount keeps that share of the groups instead.
+With groups, the likelihood is a product over groups and not over rows; earlier_groups.py discounts each group's.
 """
 
 from dataclasses import replace
@@ -15,12 +15,12 @@ import numpy as np
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
-from bayesrisk.bayes.priors.defaults import default_priors
+from bayesrisk.bayes.priors.defaults import default_priors, stated_only
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.kinds import prior_kind
-from bayesrisk.bayes.priors.prior import Priors, Source, Subject
+from bayesrisk.bayes.priors.prior import Named, Priors, Source, Subject
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
-from bayesrisk.data.observations import loads_of, origin_of
+from bayesrisk.data.observations import origin_of
 from bayesrisk.data.roles.names import known_unit
 from bayesrisk.model.curves import AveragedCurve, LocationScaleCurve, SingleCurve
 from bayesrisk.model.rows import Rows, tested_loads
@@ -39,8 +39,8 @@ _SAME_UNIT = (
 )
 
 
-def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, discount: float) -> Priors:
-    """The priors of `setup`, given the earlier fit's rows and priors."""
+def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, discount: float, named: Named) -> Priors:
+    """The priors of `setup`: the `named` ones, given the earlier fit's rows and priors."""
     if not 0 < discount <= 1:
         raise InputError(
             f"--discount is {discount:g}. Give the share of the earlier study to keep, above 0 and up to 1."
@@ -57,9 +57,13 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
             "Lower the threshold's bound, or leave out --prior-from."
         )
     _check_same_unit(model, study)
-    study = _share_of_groups(study, discount) if study.rows.groups else replace(study, share=study.share * discount)
+    study = replace(study, share=study.share * discount)
 
-    priors = default_priors(model, study)
+    priors = default_priors(model, study, named)
+    if named is Named.JEFFREYS and stated_only(earlier_priors).each:
+        raise InputError(
+            "--prior jeffreys is one prior on all parameters, but the earlier fit stated some. Leave it out."
+        )
     if not priors.members:
         return _with_earlier_stated(priors, model, earlier_priors, discount)
     old_members = earlier_priors.members or [Priors()] * len(priors.members)
@@ -113,20 +117,6 @@ def _joined(first: EarlierStudy, second: EarlierStudy) -> EarlierStudy:
     if rows.group is not None:
         rows = replace(rows, group=rows.group + first.rows.groups)
     return EarlierStudy(first.rows.joined(rows), np.concatenate([first.share, second.share]))
-
-
-def _share_of_groups(study: EarlierStudy, discount: float) -> EarlierStudy:
-    """Groups are picked evenly from the weakest to the strongest, so that those kept stand for all."""
-    rows = study.rows
-    assert rows.group is not None
-    specimens = np.bincount(rows.group, rows.weight)
-    uninjured = np.bincount(rows.group, rows.weight * np.isinf(rows.upper)) / specimens
-    mean_load = np.bincount(rows.group, rows.weight * loads_of(rows.lower, rows.upper)) / specimens
-    count = max(1, round(discount * rows.groups))
-    places = ((np.arange(count) + 0.5) * rows.groups / count).astype(int)
-    kept = np.isin(rows.group, np.lexsort([mean_load, uninjured])[places])
-    renumbered = np.unique(rows.group[kept], return_inverse=True)[1]
-    return EarlierStudy(replace(rows.take(kept), group=renumbered), study.share[kept])
 
 
 class Contrast(NamedTuple):

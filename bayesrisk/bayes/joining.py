@@ -2,7 +2,7 @@
 
 The steps of a sequential model share no parameter, so their posteriors are independent, and draws are put side by side.
 
-An average's posterior is the mixture of the families' own, each weighted by its marginal likelihood. A draw belongs to
+An average's posterior is the mixture of the families' own, weighted by how well each fits the data. A draw belongs to
 one family. The other families' entries hold draws from their own posteriors, as in the product space of Carlin and Chib
 (1995), so that every parameter has its distribution given its family.
 """
@@ -10,11 +10,13 @@ one family. The other families' entries hold draws from their own posteriors, as
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.monte_carlo import Method, Refinement
 from bayesrisk.bayes.posterior import Algorithm, Posterior
+from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.model.curves import CompositeCurve, Curve
 from bayesrisk.model.specification import Model
 
@@ -23,13 +25,26 @@ FAMILY = "family"
 
 # How many curves stand for the product of integrated steps.
 _PAIRED = 16_000
-# A family with less weight is left out of the curves.
+# A family or a curve with less weight is left out.
 _NEGLIGIBLE = 1e-9
 
 
 def member_prefixes(curve: Curve) -> list[str]:
     """What PyMC puts before the names of each member's variables."""
     return [f"{label}::" for label in curve.labels] if isinstance(curve, CompositeCurve) else [""]
+
+
+def weights_of_families(model: Model, priors: Priors, members: Sequence[Draws]) -> Array:
+    """In proportion to exp(the posterior mean of the log-likelihood − half the number of free parameters).
+
+    With many specimens these are Akaike's weights, but they need no MLE. A marginal likelihood would favour whichever
+    family has the narrowest prior, or the fewest parameters to be vague about.
+    """
+    scores = []
+    for (member, own), draws in zip(priors.with_models(model), members, strict=True):
+        loglik, counts = draws.total_loglik(own.pooled(member).rows), draws.probabilities > _NEGLIGIBLE
+        scores.append(draws.probabilities[counts] @ loglik[counts] - member.free / 2)
+    return special.softmax(scores)
 
 
 def joined_posterior(model: Model, members: Sequence[Posterior], weights: Array | None, seed: int) -> Posterior:

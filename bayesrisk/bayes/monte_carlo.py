@@ -30,16 +30,12 @@ class Method(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Refinement:
-    """Curves that give sharper limits than the chains alone. The arrays are as for `Draws.of`.
-
-    Integration also gives the logarithm of the marginal likelihood.
-    """
+    """Curves that give sharper limits than the chains alone. The arrays are as for `Draws.of`."""
 
     method: Method
     natural: Array
     group_sd: Array | None = None
     weights: Array | None = None
-    log_evidence: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)

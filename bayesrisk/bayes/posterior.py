@@ -50,8 +50,7 @@ def untied(loglik: Array) -> Array:
 class Posterior:
     """Arrays have the axes (chain, draw, …). `groups` holds the groups' sd, then each group's effect.
 
-    `variables` are the PyMC model's free variables, and `mode` is a natural vector. `positions` are the sampler's own
-    coordinates, which are not saved.
+    `variables` are the PyMC model's free variables, and `mode` is a natural vector.
     """
 
     model: Model
@@ -64,7 +63,6 @@ class Posterior:
     target_accept: float
     refinement: Refinement | None = None
     algorithm: Algorithm = Algorithm.NUTS
-    positions: Array | None = None
 
     @cached_property
     def draws(self) -> Draws:

@@ -1,7 +1,8 @@
 """The PyMC model that users get, with one observation for each specimen.
 
 A composite curve's members are sampled apart. Here they stand in one model, each with its priors in a model of its own
-name. An average has a discrete variable `family`, with equal prior weights, that says whose likelihood counts.
+name. An average has a discrete variable `family`, which says whose curve a draw is. Every family is fitted to all the
+specimens, whichever is drawn, so the posterior of `family` is its prior: the weights that the fit found.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -29,10 +30,11 @@ from bayesrisk.model.specification import Model, Setup
 _MOST_SPECIMENS = 100_000
 
 
-def public_model(setup: Setup, priors: Priors) -> pm.Model:
+def public_model(setup: Setup, priors: Priors, weights: Array | None = None) -> pm.Model:
     """The specimens are in the table's order, so that ArviZ leaves out specimens.
 
-    Past `_MOST_SPECIMENS`, an observation is a row of the table, weighted by its count.
+    Past `_MOST_SPECIMENS`, an observation is a row of the table, weighted by its count. `weights` are those of an
+    average's families.
     """
     count = setup.data.count
     if count.sum() <= _MOST_SPECIMENS:
@@ -41,24 +43,25 @@ def public_model(setup: Setup, priors: Priors) -> pm.Model:
         rows = replace(setup.model.rows.take(setup.index), weight=count.astype(float))
     model = setup.model.with_rows(rows)
     if isinstance(model.curve, CompositeCurve):
-        return _composite_model(model, model.curve.bare(), priors)
+        return _composite_model(model, model.curve.bare(), priors, weights)
     blueprint = Blueprint.of(model, priors, len(setup.groups), is_public=True)
     return build_graph(blueprint, model_data(model, priors, is_public=True), setup.groups).model
 
 
-def _composite_model(model: Model, curve: CompositeCurve, priors: Priors) -> pm.Model:
+def _composite_model(model: Model, curve: CompositeCurve, priors: Priors, weights: Array | None) -> pm.Model:
     with without_c(), RiskModel(coords={"term": curve.terms} if curve.terms else {}, model=None) as built:
         data = {name: pm.Data(name, values, dims=dims_of(name)) for name, values in rows_data(model, priors).items()}
         placed = [_member(curve, at, *pair) for at, pair in enumerate(priors.with_models(model))]
         rows = rows_among(data, OWN)
         if isinstance(curve, AveragedCurve):
-            family = pm.Categorical(FAMILY, np.full(len(placed), 1 / len(placed)))
+            family = pm.Categorical(FAMILY, pm.Data("family_weight", weights))
             given = [rows["start"], rows["kind"], rows["count"], family, *_arguments(curve, placed, rows)]
             logp, random = partial(_of_average, curve), partial(_draw_from_average, curve)
             pm.CustomDist(OBSERVED, *given, logp=logp, random=random, observed=rows["load"], dims="specimen")
+            is_other = pt.neq(family, np.arange(len(placed)))
+            pm.Potential("other_families", pt.where(is_other, _of_each(curve, placed, rows), 0.0).sum())
             if old := rows_among(data, EARLIER):
-                given = [old["start"], old["kind"], old["count"], family, *_arguments(curve, placed, old)]
-                pm.Potential("earlier_study", logp(old["load"], *given).sum())
+                pm.Potential("earlier_study", _of_each(curve, placed, old).sum())
         else:
             given = [rows["load"], rows["count"], *_arguments(curve, placed, rows)]
             logp, random = partial(_of_steps, curve), partial(_draw_from_steps, curve)
@@ -95,6 +98,13 @@ def _by_member(
         stop = start + 1 + len(member.parameters.local)
         yield at, member, arguments[start:stop]
         start = stop
+
+
+def _of_each(curve: CompositeCurve, placed: Sequence[Placed], rows: Mapping[str, Tensor]) -> Tensor:
+    """Each family's log-likelihood of all the rows."""
+    given = [rows[name] for name in ("load", "start", "kind", "count")]
+    members = _by_member(curve, list(_arguments(curve, placed, rows)))
+    return pt.stack([log_likelihood(member, *given, *own).sum() for _, member, own in members])
 
 
 def _of_average(

@@ -13,11 +13,12 @@ import numpy as np
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.any_family import with_family_as_data
 from bayesrisk.bayes.blueprint import EARLIER, EARLIER_GROUP_EFFECTS, FAMILY_NUMBER, GROUP_EFFECTS, OWN, Blueprint
-from bayesrisk.bayes.observed import TENSOR, add_specimens, log_likelihood
+from bayesrisk.bayes.earlier_groups import discounted_groups
+from bayesrisk.bayes.observed import TENSOR, add_specimens, g_of, log_likelihood
 from bayesrisk.bayes.observed_kinds import add_combined_specimens, add_ordinal_specimens
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
-from bayesrisk.bayes.stack import pm, without_c
+from bayesrisk.bayes.stack import pm, pt, without_c
 from bayesrisk.bayes.variables import Variables
 from bayesrisk.model.curves import CombinedCurve, Curve, OrdinalCurve
 
@@ -122,12 +123,26 @@ def rows_among(data: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
 def _add_earlier_study(curve: Curve, groups: int, rows: Mapping[str, Tensor], placed: Placed) -> None:
     """It is part of the prior, so it is a potential and not an observed variable. Its groups are others than ours."""
     shift = (rows["covariates"] * placed.coefficients).sum(axis=1) if curve.terms else 0.0
-    if groups:
-        effects = placed.group_sd * pm.Normal(EARLIER_GROUP_EFFECTS, shape=groups)
-        shift = shift + effects[rows["group_index"].astype("int64")]
     local = [placed.local[parameter] for parameter in curve.parameters.local]
-    terms = log_likelihood(curve, rows["load"], rows["start"], rows["kind"], rows["count"], shift, *local)
-    pm.Potential("earlier_study", terms.sum())
+
+    def terms_at(effects: Tensor) -> Tensor:
+        return log_likelihood(curve, rows["load"], rows["start"], rows["kind"], rows["count"], shift + effects, *local)
+
+    if "share" in rows:
+        (component,) = curve.components
+        family, sigma = component.family, pt.exp(placed.local[component.log_sigma])
+        middle = placed.local[component.location] + family.errors(sigma, TENSOR)[0].middle + shift
+
+        def residual(load: Tensor) -> Tensor:
+            return g_of(family, load, curve.onset_load(placed.local.__getitem__)) - middle
+
+        total = discounted_groups(groups, rows, residual, terms_at, family.sd(sigma, TENSOR), placed.group_sd)
+    elif groups:
+        effects = placed.group_sd * pm.Normal(EARLIER_GROUP_EFFECTS, shape=groups)
+        total = terms_at(effects[rows["group_index"].astype("int64")]).sum()
+    else:
+        total = terms_at(0.0).sum()
+    pm.Potential("earlier_study", total)
 
 
 def dims_of(name: str) -> tuple[str, ...] | None:

@@ -10,9 +10,16 @@ from bayesrisk._errors import InputError
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.blueprint import COEFFICIENTS, raw_name
 from bayesrisk.bayes.observed import TENSOR
+from bayesrisk.bayes.priors.densities import (
+    draw_near_tests,
+    draw_normal_mixture,
+    near_tests_logp,
+    normal_mixture_logp,
+)
 from bayesrisk.bayes.priors.drawing import draw_spherical
 from bayesrisk.bayes.priors.prior import Form, Prior
 from bayesrisk.bayes.stack import pm, pt
+from bayesrisk.model.families import Family
 from bayesrisk.model.parameters import Link, Parameter
 
 
@@ -30,6 +37,11 @@ class Variables:
             return _expert_coordinate(prior, name, lower, upper)
         if prior.form is Form.UNIFORM:
             return lower + (upper - lower) * pm.Uniform(name, 0.0, 1.0)
+        if prior.form.is_flat:
+            if upper is not None:  # only sigma is ever flat and bounded
+                return upper - width * pm.HalfFlat(name)
+            self.scaling[name] = centre, width
+            return centre + width * pm.Flat(name)
         degrees = self.degrees_of(prior.parameter)
         if prior.form.is_half:
             return width * (pm.HalfNormal(name) if degrees is None else pm.HalfStudentT(name, nu=degrees, sigma=1.0))
@@ -41,8 +53,38 @@ class Variables:
             return centre + width * pm.TruncatedNormal(name, mu=0.0, sigma=1.0, lower=lower, upper=upper)
         return centre + width * pm.Truncated(name, pm.StudentT.dist(nu=degrees), lower=lower, upper=upper)
 
-    def spherical(self, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
+    def near_tests(self, prior: Prior, centre: Tensor, width: Tensor, family: Family, *arguments: Tensor) -> Tensor:
+        self.scaling[raw_name(prior)] = centre, width
+        return centre + width * pm.CustomDist(
+            raw_name(prior),
+            *arguments,
+            logp=partial(near_tests_logp, family, TENSOR),
+            random=partial(draw_near_tests, family),
+            support_point=_middle_place,
+            signature="(n),(n),(),()->()",
+        )
+
+    def normal_mixture(self, prior: Prior, centre: Tensor, width: Tensor, *arguments: Tensor) -> Tensor:
+        """A fourth argument is an upper bound."""
+        is_cut = len(arguments) > 3
+        below_bound = pm.distributions.transforms.Interval(bounds_fn=lambda *inputs: (None, inputs[-1]))
+        return centre + width * pm.CustomDist(
+            raw_name(prior),
+            *arguments,
+            logp=partial(normal_mixture_logp, TENSOR),
+            random=draw_normal_mixture,
+            support_point=_below_bound if is_cut else _zero,
+            signature="(n),(n),(n),()->()" if is_cut else "(n),(n),(n)->()",
+            default_transform=below_bound if is_cut else None,
+        )
+
+    def weigh(self, name: str, log_density: Tensor) -> None:
+        pm.Potential(name, log_density)
+
+    def spherical(self, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
         self.scaling[COEFFICIENTS] = 0.0, stretch
+        if form.is_flat:
+            return stretch * pm.Flat(COEFFICIENTS, shape=size)
         if degrees is None:
             return stretch * pm.Normal(COEFFICIENTS, shape=size)
         # `pm.MvStudentT` would factorise an identity matrix at every step, and is slow to compile.
@@ -52,9 +94,21 @@ class Variables:
             degrees,
             logp=partial(_spherical_logp, size),
             random=_spherical_random,
-            support_point=lambda variable, size, zeros, degrees: pt.zeros_like(variable),
+            support_point=_zero,
             signature="(n),()->(n)",
         )
+
+
+def _zero(variable: Tensor, *_: Tensor) -> Tensor:
+    return pt.zeros_like(variable)
+
+
+def _below_bound(variable: Tensor, *arguments: Tensor) -> Tensor:
+    return pt.zeros_like(variable) + pt.minimum(0.0, arguments[-1] - 1)
+
+
+def _middle_place(variable: Tensor, size: Tensor, places: Tensor, shares: Tensor, *_: Tensor) -> Tensor:
+    return pt.zeros_like(variable) + (places * shares).sum(axis=-1)
 
 
 def _spherical_logp(size: int, z: Tensor, zeros: Tensor, degrees: Tensor) -> Tensor:

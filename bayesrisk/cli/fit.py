@@ -20,6 +20,7 @@ QUESTIONS: f.Flags = {
     "safe_risk": (float, "SHARE", "The highest load that keeps the risk under this."),
     "credibility": (float, "SHARE", f"How sure that load is to be ({f.default(_defaults.CREDIBILITY)})."),
     "next_load": (float, "SHARE", "The load to test next, to learn most about the load at this risk."),
+    "compare_priors": (bool, "", "Also report the loads under the standard priors, and by the profile."),
     "trend_test": (bool, "", "A permutation test of 'no trend with load'."),
     "permutations": (int, "N", f"Its number of permutations ({f.default(_defaults.PERMUTATIONS)})."),
     "nonparametric": (bool, "", "Also report Turnbull's curve."),
@@ -75,6 +76,6 @@ def fit(table: TableArgument, **flags: Any) -> None:
             raise br.InputError(f"{asked[0]} is about one curve. Give --where {flags['by']}=VALUE in place of --by.")
         deliver(br.by(read_or_suggest(table, flags), flags["by"], **options), flags)
         return
-    result = br.fit(read_or_suggest(table, flags), **options)
+    result = br.fit(read_or_suggest(table, flags), compare_priors=flags["compare_priors"], **options)
     others = prepare_what_ifs(result, flags, reading)
     deliver(result, flags, *answer(result, others, flags))

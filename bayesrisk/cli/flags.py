@@ -75,7 +75,7 @@ POSTERIOR: Flags = {
     "prior": (
         Many,
         "NAME=LO..HI",
-        r"A 95% range for median, load@0.1, shape, sigma, threshold or coef\[age]. Repeatable.",
+        r"A 95% range for median, load@0.1, shape, sigma, threshold or coef\[age]; repeatable. Or jeffreys, or broad.",
     ),
     "prior_from": (Path, "FIT", "Priors from an earlier study's saved fit."),
     "discount": (float, "SHARE", f"The share of that study's information to keep ({default(_defaults.DISCOUNT)})."),

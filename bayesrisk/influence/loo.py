@@ -14,6 +14,7 @@ from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.inference_data import posterior_variables
 from bayesrisk.bayes.posterior import Posterior, array_statistics, untied
+from bayesrisk.bayes.priors.jeffreys import why_improper
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.influence.classical import Omitted, without
 from bayesrisk.model.specification import Model
@@ -104,7 +105,10 @@ class LeaveOneOut:
 
     def _may_refit(self, omitted: Omitted) -> bool:
         is_left = self.posterior.model.rows.specimens > sum(specimens for _, specimens in omitted)
-        return omitted in self.refits or (self.priors.can_be_sampled and is_left and self.max_refits != 0)
+        if omitted in self.refits:
+            return True
+        may_sample = self.priors.can_be_sampled and is_left and self.max_refits != 0
+        return may_sample and not why_improper(without(self.posterior.model, omitted), self.priors)
 
     @cached_property
     def refitted(self) -> dict[int, Draws]:

@@ -4,7 +4,6 @@ In each, g(threshold − onset) = intercept + x·coef + factor·ε. The factor i
 where it is 1 and sigma settles the distribution of ε instead.
 """
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -67,7 +66,7 @@ class Family(ABC):
         """The standard deviation of factor·ε, by which priors treat all families alike."""
 
     @abstractmethod
-    def sigma_for(self, sd: float) -> float:
+    def sigma_for(self, sd: Tensor, xp: Operations = NUMPY) -> Tensor:
         """The inverse of `sd`."""
 
 
@@ -97,7 +96,7 @@ class LocationScaleFamily(Family):
     def sd(self, sigma: Tensor, xp: Operations = NUMPY) -> Tensor:
         return sigma * self.standard.sd
 
-    def sigma_for(self, sd: float) -> float:
+    def sigma_for(self, sd: Tensor, xp: Operations = NUMPY) -> Tensor:
         return sd / self.standard.sd
 
 
@@ -123,8 +122,8 @@ class GammaFamily(Family):
         """The variance is trigamma(1/sigma²). This is right at both ends, and at most 11% high between."""
         return sigma * xp.sqrt(1 + sigma * sigma)
 
-    def sigma_for(self, sd: float) -> float:
-        return sd * math.sqrt(2 / (1 + math.sqrt(1 + 4 * sd * sd)))
+    def sigma_for(self, sd: Tensor, xp: Operations = NUMPY) -> Tensor:
+        return sd * xp.sqrt(2 / (1 + xp.sqrt(1 + 4 * sd * sd)))
 
 
 _SMALLEST = "1-EXP(-EXP({z}))"

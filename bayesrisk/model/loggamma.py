@@ -35,6 +35,9 @@ class LogGamma(Standard):
     def log_sf(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         return self._from_scipy(special.gammaincc, 1, z) if xp is NUMPY else self.integrated(z, xp)[1]
 
+    def log_tails(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
+        return super().log_tails(z) if xp is NUMPY else sum(self.integrated(z, xp))
+
     def pdf_terms(self, z: Array) -> Terms:
         load = np.exp(np.minimum(z, 690.0))
         return self.log_pdf(z), self.shape - load, -load

@@ -52,6 +52,10 @@ class Standard(ABC):
         """log S where `is_upper`, and else log F."""
         return xp.where(is_upper, self.log_sf(z, xp), self.log_cdf(z, xp))
 
+    def log_tails(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
+        """log F + log S."""
+        return self.log_cdf(z, xp) + self.log_sf(z, xp)
+
     def cdf_terms(self, z: Array) -> Terms:
         value = self.log_cdf(z)
         density, slope, _ = self.pdf_terms(z)

@@ -35,6 +35,7 @@ _FIT_FIGURES = (
     "curvature",
     "loo-curves",
     "prior",
+    "priors",
     "likelihood",
     "hazard",
     "probability",

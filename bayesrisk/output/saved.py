@@ -37,7 +37,7 @@ from bayesrisk.studies.severities import SeverityStudy
 if TYPE_CHECKING:
     from xarray import DataTree
 
-FORMAT = 3
+FORMAT = 4
 
 _GROUP = "bayesrisk"
 _FORMAT_KEY = "bayesrisk_format"

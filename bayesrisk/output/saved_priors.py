@@ -1,28 +1,34 @@
 """The priors of a saved fit as JSON, and the migration of those that format 1 wrote."""
 
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
-from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Priors, Source, Subject
+from bayesrisk.bayes.priors.prior import GROUP_SD, Anchors, Form, Named, Prior, Priors, Scatter, Source, Subject
 from bayesrisk.model.curves import CompositeCurve, Curve
 from bayesrisk.model.parameters import Link
 from bayesrisk.model.rows import Rows
 
 Json = dict[str, Any]
 
+_PARTS = {"anchors": Anchors, "scatter": Scatter}
+
 
 def stored_priors(priors: Priors) -> Json:
     """A PyMC distribution is code, and is left out."""
     names = [field.name for field in fields(Prior) if field.name != "distribution"]
     each = [
-        {name: getattr(prior, name) for name in names} | {"parameter": prior.parameter.name} for prior in priors.each
+        {name: getattr(prior, name) for name in names}
+        | {name: asdict(part) for name in _PARTS if (part := getattr(prior, name))}
+        | {"parameter": prior.parameter.name}
+        for prior in priors.each
     ]
-    return {"each": each, "order": priors.order, "cap": priors.cap, "members": list(map(stored_priors, priors.members))}
+    members = list(map(stored_priors, priors.members))
+    return {"each": each, "order": priors.order, "cap": priors.cap, "members": members, "named": priors.named}
 
 
 def earlier_arrays(priors: Priors) -> dict[str, Array | None]:
@@ -48,7 +54,8 @@ def restored_priors(stored: Json, arrays: Mapping[str, Array], curve: Curve, fil
     pairs = zip(stored["members"], curve.members, strict=True) if isinstance(curve, CompositeCurve) else ()
     members = tuple(restored_priors(own, arrays, member, file_format) for own, member in pairs)
     priors = tuple(_restored(prior, curve) for prior in each)
-    return Priors(priors, stored["order"], stored["cap"], _earlier_study(arrays), members)
+    named = Named(stored["named"]) if file_format > 3 else Named.FORMER
+    return Priors(priors, stored["order"], stored["cap"], _earlier_study(arrays), members, named)
 
 
 def _restored(stored: Json, curve: Curve) -> Prior:
@@ -59,8 +66,12 @@ def _restored(stored: Json, curve: Curve) -> Prior:
         "link": Link(stored["link"]),
         "source": Source(stored["source"]),
     }
-    vectors: Json = {name: tuple(value) for name, value in stored.items() if isinstance(value, list)}
-    return Prior(**(stored | vectors | typed))
+    typed |= {name: part(**_with_tuples(stored[name])) for name, part in _PARTS.items() if stored.get(name)}
+    return Prior(**(_with_tuples(stored) | typed))
+
+
+def _with_tuples(stored: Json) -> Json:
+    return {name: tuple(value) if isinstance(value, list) else value for name, value in stored.items()}
 
 
 def _from_format_1(old: Json, curve: Curve) -> Json:

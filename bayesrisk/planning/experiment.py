@@ -14,7 +14,8 @@ from bayesrisk._types import Array
 from bayesrisk.analysis.estimates import koch_g
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import renewed
-from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.priors.jeffreys import why_not_jeffreys
+from bayesrisk.bayes.priors.prior import Named, Priors
 from bayesrisk.bayes.sampling.grid import grid_posterior, suits_grid
 from bayesrisk.classical.bands import Bands
 from bayesrisk.classical.mle import fit_mle
@@ -61,6 +62,8 @@ def run_series(plan: Plan, key: SeriesKey) -> SeriesResult:
     classical = Bands(model, estimate, options.resamples, seed, Runner(jobs=1, progress=False))
     for at, band in enumerate(plan.bands):
         if band is Band.POSTERIOR and plan.priors is not None:
+            if plan.priors.named is Named.JEFFREYS and why_not_jeffreys(plan.priors.pooled(model)):
+                continue  # this series has no posterior, as another has no MLE
             draws, passed = _posterior(model, renewed(plan.priors, model), options.draws, seed)
             limits[at] = draws.summary(draws.load(x, risks), options.level)
         elif estimate.exists:

@@ -13,7 +13,7 @@ from bayesrisk._types import Array
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import renewed, stated_only
-from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.bayes.priors.prior import Named, Priors
 from bayesrisk.bayes.priors.stated import with_stated
 from bayesrisk.data.observations import loads_of
 from bayesrisk.model.curves import Curve
@@ -49,9 +49,13 @@ class Plan:
 
 
 def plan_of(
-    basis: Basis, request: DesignRequest, specimens: Numbers | None, prior: Mapping[str, Any] | None, options: Options
+    basis: Basis,
+    request: DesignRequest,
+    specimens: Numbers | None,
+    prior: tuple[Named | None, Mapping[str, Any]] | None,
+    options: Options,
 ) -> Plan:
-    """`prior` is None for a plan without the posterior."""
+    """`prior` is a standard prior's name and the stated priors; or None for a plan without the posterior."""
     rows = None if len(request.loads) else basis.rows
     if rows:
         usual_size = int(rows.specimens)
@@ -69,9 +73,10 @@ def plan_of(
         if rows:
             request = replace(request, loads=loads_of(rows.lower, rows.upper))
         model = _model_at_planned_loads(basis, request)
-    priors = basis.priors
+    named, stated = prior or (None, {})
+    priors = replace(basis.priors, named=named or basis.priors.named)
     curve = basis.truth.curve
-    priors = stated_only(with_stated(renewed(priors, model), model, prior or {}, curve.unstandardise(basis.x)))
+    priors = stated_only(with_stated(renewed(priors, model), model, stated, curve.unstandardise(basis.x)))
     designs = {
         size: as_tested.resized(size) if as_tested else design_of(request, size, model, priors) for size in sizes
     }

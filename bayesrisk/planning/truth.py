@@ -94,5 +94,6 @@ def without_covariates(basis: Basis) -> Basis:
         for name, value in basis.specification.fix.items()
         if not name.startswith(("coef", "intercept", "scale"))
     }
-    priors = Priors(tuple(prior for prior in basis.priors.each if prior.parameter.role is not Role.COEFFICIENT))
+    kept = tuple(prior for prior in basis.priors.each if prior.parameter.role is not Role.COEFFICIENT)
+    priors = Priors(kept, named=basis.priors.named)
     return Basis(truth, np.empty(0), replace(basis.specification, fix=fix), priors)

@@ -14,6 +14,7 @@ from bayesrisk._types import Array
 from bayesrisk._words import rows_named
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.priors.defaults import renewed
+from bayesrisk.bayes.priors.jeffreys import why_improper
 from bayesrisk.data.observations import Observations, origin_of, select, with_notice
 from bayesrisk.data.units import check_same_unit
 from bayesrisk.model.covariates import Point
@@ -29,6 +30,8 @@ def on_data(analysis: Analysis, data: Observations, keep_priors: bool = False) -
     check_same_unit(origin_of(data).unit, analysis.load_name)
     setup = set_up(data, replace(analysis.setup.specification, at=analysis.setup.at), analysis.setup.covariates)
     priors = analysis.priors if keep_priors or analysis.priors is None else renewed(analysis.priors, setup.model)
+    if priors and (reason := why_improper(setup.model, priors)):
+        raise InputError(f"Without these rows, Jeffreys' prior cannot be kept: {reason}. Use the default prior.")
     return Analysis(setup, analysis.options, priors, analysis.runner)
 
 

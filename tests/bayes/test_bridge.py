@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy import stats
-
 from bayesrisk.bayes.sampling.bridge import bridge_sampling
+from scipy import stats
 
 
 @pytest.mark.parametrize(

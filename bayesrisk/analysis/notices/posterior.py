@@ -8,10 +8,10 @@ from bayesrisk.analysis.estimates import map_summary
 from bayesrisk.analysis.one_fit import Analysis, sampler_failure
 from bayesrisk.analysis.posterior_checks import reported_sensitivity
 from bayesrisk.bayes.checks import CLEARLY_SENSITIVE
-from bayesrisk.bayes.priors.expectation import Expectation
-from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Source
+from bayesrisk.bayes.priors.steepness import why_steepness_is_unknown
 from bayesrisk.classical.estimate import Status
+from bayesrisk.model.curves import OrdinalCurve
 from bayesrisk.model.families import AVERAGE
 
 # The relative difference allowed between the MAP and the MLE. At a bound, neither optimiser gets as close.
@@ -45,7 +45,9 @@ def unknown_steepness(analysis: Analysis) -> Iterator[Notice]:
     sigmas = [priors.on(component.log_sigma) for component in curve.components]
     if not any(prior and prior.source is Source.DEFAULT for prior in sigmas):
         return
-    cause = Expectation.of(prior_kind(curve).tests(priors.pooled(model)), curve.axis).why_steepness_is_unknown
+    pooled, groupings = priors.pooled(model), len(curve.labels) if isinstance(curve, OrdinalCurve) else 1
+    causes = [why_steepness_is_unknown(pooled.showing(at)) for at in range(groupings)]
+    cause = causes[0] if all(causes) else None
     if cause:
         first = curve.components[0]
         name = f"shape{first.suffix}" if first.family.shape_power else first.log_sigma.name
@@ -53,8 +55,8 @@ def unknown_steepness(analysis: Analysis) -> Iterator[Notice]:
         yield Notice(
             "steepness-unknown",
             f"{cause}, so the data cannot say how steep the curve is, and no default prior can. The credible "
-            f"limits may be far too narrow. Give what is known as --prior {name}=LO..HI{or_fix}, or test at "
-            "other loads.",
+            f"limits rest on the prior's guess, and may be far off. Give what is known as "
+            f"--prior {name}=LO..HI{or_fix}, or test at other loads.",
         )
 
 

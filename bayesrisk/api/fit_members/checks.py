@@ -6,6 +6,7 @@ from bayesrisk import _defaults
 from bayesrisk._arguments import Numbers
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import predictive_table, sensitivity_table
+from bayesrisk.analysis.prior_comparison import comparison_table
 from bayesrisk.api.arguments import checked_level, checked_risks
 from bayesrisk.api.record import Record
 from bayesrisk.api.result import Result
@@ -30,7 +31,8 @@ class Checks(Result[Analysis]):
         -------
         DataFrame
             For each `risk`, the power-scaling sensitivity to the `prior` and to the `likelihood`; 0.05 and more counts
-            as sensitive. `decided_by` is "data", "prior", "both" or "conflict".
+            as sensitive. `decided_by` is "data", "prior", "both" or "conflict"; never "data" where other priors
+            give other loads.
 
         Examples
         --------
@@ -40,6 +42,36 @@ class Checks(Result[Analysis]):
         """
         analysis = self._subject
         return sensitivity_table(analysis, checked_risks(analysis, risks), analysis.x_at(at))
+
+    def compare_priors(
+        self, risks: Numbers | None = None, *, at: Point | None = None, level: float | None = None
+    ) -> pd.DataFrame:
+        """The loads under the fit's own prior, under each standard prior, and by the profile likelihood.
+
+        Parameters
+        ----------
+        risks : float or sequence of float, optional
+            Risks between 0 and 1. By default the fit's.
+        at : mapping, optional
+            Covariate values that differ from the fit's own, such as `{"age": 65}`.
+        level : float, optional
+            The level of the limits, between 0 and 1. By default the fit's.
+
+        Returns
+        -------
+        DataFrame
+            For each `prior` and `risk`, the load's `estimate`, `lower` and `upper` limit. `prior` is "default",
+            "jeffreys", "broad", "stated" or "profile"; one that the fit cannot have is left out.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), seed=1)
+        >>> list(fit.compare_priors(0.5)["prior"])
+        ['default', 'jeffreys', 'broad', 'profile']
+        """
+        analysis = self._subject
+        risks, level = checked_risks(analysis, risks), checked_level(analysis, level)
+        return comparison_table(analysis, risks, analysis.x_at(at), level)
 
     def predictive_check(self) -> pd.DataFrame:
         """The injuries observed, against those that the posterior predicts for the same tests.

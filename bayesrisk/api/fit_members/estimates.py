@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bayesrisk.analysis.averaging import family_weights
+from bayesrisk.analysis.averaging import family_weights, model_of_fit
 from bayesrisk.analysis.document import (
     parameter_table,
     reported_across_families,
@@ -158,9 +158,7 @@ class Estimates(Result[Analysis]):
     @cached_property
     def model(self) -> "pm.Model":
         """The `pymc.Model` of the posterior. Extending it does not change this fit."""
-        from bayesrisk.bayes.public_model import public_model
-
-        return public_model(self._subject.setup, self._subject.needed_priors)
+        return model_of_fit(self._subject)
 
     @cached_property
     def idata(self) -> "DataTree":

@@ -31,7 +31,7 @@ def with_same_scatter(priors: Priors, model: Model, source: Priors, source_model
 
 def carried_to_average(priors: Priors, model: Model, average: Model) -> Priors:
     """The priors of an average, from those of a fit by one of its families."""
-    defaults, members = default_priors(average, priors.earlier), []
+    defaults, members = default_priors(average, priors.earlier, priors.named.today), []
     for member, own in defaults.with_models(average):
         if member.curve.families == model.curve.families:
             members.append(priors)

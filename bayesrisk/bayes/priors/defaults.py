@@ -1,40 +1,46 @@
-"""The default priors. They are proper and free of the unit, because they follow the tests that bear on the curve."""
+"""The priors that follow the tests: the default, and the two standard ones that can be named in its place."""
 
 from dataclasses import replace
 
+from bayesrisk._errors import InputError
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
-from bayesrisk.bayes.priors.expectation import Expectation
+from bayesrisk.bayes.priors.jeffreys import jeffreys_priors
 from bayesrisk.bayes.priors.kinds import prior_kind
-from bayesrisk.bayes.priors.prior import Priors, Source
+from bayesrisk.bayes.priors.prior import Named, Priors, Source
 from bayesrisk.model.curves import CompositeCurve
 from bayesrisk.model.specification import Model
 
 
-def default_priors(model: Model, earlier: EarlierStudy | None = None) -> Priors:
+def default_priors(model: Model, earlier: EarlierStudy | None = None, named: Named = Named.DEFAULT) -> Priors:
     """An earlier study's rows count among the tests, by their share."""
+    if named is Named.JEFFREYS:
+        return Priors(jeffreys_priors(Priors(earlier=earlier).pooled(model)), earlier=earlier, named=named)
     if isinstance(model.curve, CompositeCurve):
-        return Priors(earlier=earlier, members=tuple(default_priors(each, earlier) for each in _as_tested(model)))
-    kind = prior_kind(model.curve)
-    priors = kind.defaults(Expectation.of(kind.tests(Priors(earlier=earlier).pooled(model)), model.curve.axis))
+        members = tuple(default_priors(each, earlier, named) for each in _as_tested(model))
+        return Priors(earlier=earlier, members=members, named=named)
+    pooled = Priors(earlier=earlier).pooled(model.showing(0))
+    priors = prior_kind(model.curve).defaults(pooled, 1.0 if named is Named.BROAD else None)
     free = tuple(prior for prior in priors.each if not model.constraints.is_fixed(prior.parameter))
-    return replace(priors, each=free, earlier=earlier)
+    return replace(priors, each=free, earlier=earlier, named=named)
 
 
 def _as_tested(model: Model) -> list[Model]:
-    """Each member, with all tests. The few specimens that reach a late step say little of how the tests were spread."""
+    """Each member, with all tests. Which specimens reach a late step depends on their outcomes."""
     if model.rows.grade is None:
         return list(model.members)
     return [member.with_rows(replace(model.showing(at).rows, grade=None)) for at, member in enumerate(model.members)]
 
 
 def renewed(priors: Priors, model: Model) -> Priors:
-    """The defaults for other rows, with whatever was stated kept."""
-    return _with_stated_of(priors, default_priors(model, priors.earlier))
+    """The same kind of prior for other rows, with whatever was stated kept."""
+    return _with_stated_of(priors, default_priors(model, priors.earlier, priors.named.today))
 
 
 def _with_stated_of(old: Priors, fresh: Priors) -> Priors:
     if old.members:
         return replace(fresh, members=tuple(map(_with_stated_of, old.members, fresh.members)))
+    if fresh.named is Named.JEFFREYS and stated_only(old).each:
+        raise InputError("Jeffreys' prior is one prior on all parameters, but this fit stated some. Leave it out.")
     for prior in old.each:
         if prior.source is not Source.DEFAULT:
             fresh = fresh.with_prior(prior)

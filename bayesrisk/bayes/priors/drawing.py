@@ -5,11 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from bayesrisk._errors import InputError
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.priors.densities import draw_near_tests, draw_normal_mixture
 from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
 from bayesrisk.bayes.priors.placement import Placer
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors
+from bayesrisk.model.families import Family
 from bayesrisk.model.operations import NUMPY
 from bayesrisk.model.specification import Model
 
@@ -19,6 +22,8 @@ def draw_prior(model: Model, priors: Priors, count: int, rng: np.random.Generato
 
     With groups, each draw has their sd but no effects. A PyMC prior that was lost in saving is drawn as a normal.
     """
+    if not priors.can_be_drawn:
+        raise InputError("No curves can be drawn from Jeffreys' prior. Give --prior broad, or leave the default.")
     curve = model.curve
     if priors.members:
         members = [draw_prior(member, own, count, rng).theta for member, own in priors.with_models(model)]
@@ -68,8 +73,17 @@ class _Drawn:
         picks = (first + self.rng.random(self.count) * (last - first)).astype(int)
         return np.clip(pool[np.minimum(picks, len(pool) - 1)], lower, upper)
 
-    def spherical(self, size: int, degrees: Tensor, stretch: Tensor) -> Array:
+    def near_tests(self, prior: Prior, centre: Tensor, width: Tensor, family: Family, *arguments: Array) -> Array:
+        return centre + width * draw_near_tests(family, *arguments, rng=self.rng, size=(self.count,))
+
+    def normal_mixture(self, prior: Prior, centre: Tensor, width: Tensor, *arguments: Array) -> Array:
+        return centre + width * draw_normal_mixture(*arguments, rng=self.rng, size=(self.count,))
+
+    def spherical(self, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Array:
         return stretch * draw_spherical(degrees, (self.count, size), self.rng)
+
+    def weigh(self, name: str, log_density: Array) -> None:
+        raise AssertionError("`draw_prior` refuses a prior that has weights.")
 
 
 def draw_spherical(degrees: Tensor, shape: tuple[int, ...], rng: np.random.Generator) -> Array:

@@ -15,6 +15,7 @@ import numpy as np
 from bayesrisk._types import Tensor
 from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Subject
 from bayesrisk.model.curves.base import Component, Curve
+from bayesrisk.model.families import Family
 from bayesrisk.model.operations import Operations
 from bayesrisk.model.parameters import Parameter, Role
 from bayesrisk.model.specification import Model
@@ -26,8 +27,17 @@ class Supply(Protocol):
     def coordinate(self, prior: Prior, centre: Tensor, width: Tensor, lower: Tensor, upper: Tensor) -> Tensor:
         """A prior's coordinate, cut off at the lower and upper bound where they are not None."""
 
-    def spherical(self, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
-        """`stretch` × a standard normal vector, or a spherical Student one if there are `degrees`."""
+    def near_tests(self, prior: Prior, centre: Tensor, width: Tensor, family: Family, *arguments: Tensor) -> Tensor:
+        """The coordinate whose z has the density `near_tests_logp`, with these further arguments."""
+
+    def normal_mixture(self, prior: Prior, centre: Tensor, width: Tensor, *arguments: Tensor) -> Tensor:
+        """The coordinate whose z has the density `normal_mixture_logp`, with these further arguments."""
+
+    def spherical(self, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
+        """`stretch` × a standard vector, which is alike in all directions."""
+
+    def weigh(self, name: str, log_density: Tensor) -> None:
+        """Multiplies the prior by a further density."""
 
 
 class Placed(NamedTuple):
@@ -39,9 +49,9 @@ class Placed(NamedTuple):
 
 
 def joint_coefficients(priors: Sequence[Prior]) -> list[Prior]:
-    """The coefficients' priors that share one vector of z: the Student ones, or failing those the normal ones."""
+    """The coefficients' priors that share one vector of z: the Student or flat ones, or else the normal ones."""
     own = [prior for prior in priors if prior.parameter.role is Role.COEFFICIENT]
-    return [p for p in own if p.form is Form.STUDENT] or [p for p in own if p.form is Form.NORMAL]
+    return [p for p in own if p.form is Form.STUDENT or p.form.is_flat] or [p for p in own if p.form is Form.NORMAL]
 
 
 def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
@@ -54,10 +64,15 @@ def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
         elif parameter.role is Role.LOG_SIGMA and constraints.is_bounded(parameter):
             numbers[_key("highest", parameter)] = constraints.upper[parameter]
     for prior in priors:
+        values: dict[str, Tensor] = {}
         if prior not in joint:
-            values = {"centre": prior.centre, "width": prior.width, "per_sd": prior.per_sd, "degrees": prior.degrees}
-            values["offset"] = prior.offset
-            numbers |= {_key(field, prior.parameter): value for field, value in values.items() if value is not None}
+            values = {name: getattr(prior, name) for name in ("centre", "width", "per_sd", "degrees", "offset")}
+        if prior.anchors:
+            values |= {"loads": prior.anchors.loads, "shares": prior.anchors.shares}
+            values["columns"] = prior.anchors.matrix if curve.terms else None
+        if prior.scatter:
+            values |= {name: getattr(prior.scatter, name) for name in ("centres", "widths", "shares")}
+        numbers |= {_key(field, prior.parameter): value for field, value in values.items() if value is not None}
     by_parameter = {prior.parameter: prior for prior in priors}
     for component in curve.components:
         for parameter in (component.location, component.log_sigma):
@@ -70,7 +85,10 @@ def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
 
 
 def _coefficient_numbers(model: Model, joint: Sequence[Prior]) -> dict[str, Tensor]:
-    """coefficients = centre + root·z. A fixed one is its centre; one with a prior apart is added later."""
+    """coefficients = centre + root·z, and where the widths follow sd, centre + hypot(spread, sd)·root·z.
+
+    A fixed one is its centre; one with a prior apart is added later.
+    """
     coefficients = model.curve.parameters.coefficients
     centre = np.array([model.constraints.fixed.get(parameter, 0.0) for parameter in coefficients])
     numbers: dict[str, Tensor] = {"centre[coef]": centre}
@@ -84,10 +102,10 @@ def _coefficient_numbers(model: Model, joint: Sequence[Prior]) -> dict[str, Tens
     root = numbers["root[coef]"] = np.zeros((len(coefficients), len(joint)))
     for prior, row in zip(joint, mixing, strict=True):
         centre[coefficients.index(prior.parameter)] = prior.centre
-        root[coefficients.index(prior.parameter)] = prior.width * row
+        root[coefficients.index(prior.parameter)] = (prior.per_sd or prior.width) * row
     first = joint[0]
     if first.per_sd is not None:
-        numbers["per_sd[coef]"] = first.per_sd / first.width
+        numbers["spread[coef]"] = first.width / first.per_sd
     if first.degrees is not None:
         numbers["degrees[coef]"] = first.degrees
     return numbers
@@ -121,10 +139,47 @@ class Placer:
 
     def coordinate(self, prior: Prior, sd: Tensor = None, lower: Tensor = None, upper: Tensor = None) -> Tensor:
         """`sd` is that of g(threshold), for a prior whose width depends on it."""
-        centre, width = self.number("centre", prior.parameter), self.number("width", prior.parameter)
+        centre, width = self._scaling(prior, sd)
+        if prior.form is not Form.DISTANCES:
+            return self.supply.coordinate(prior, centre, width, lower, upper)
+        centres, widths, shares = (self.number(name, prior.parameter) for name in ("centres", "widths", "shares"))
+        bound = [] if upper is None else [(upper - centre) / width]
+        mixture = (centres - centre) / width, widths / width, shares
+        return self.supply.normal_mixture(prior, centre, width, *mixture, *bound)
+
+    def _scaling(self, prior: Prior, sd: Tensor) -> tuple[Tensor, Tensor]:
+        """The centre and the width."""
+        width = self.number("width", prior.parameter)
         if prior.per_sd is not None:
             width = self.xp.sqrt(width**2 + (self.number("per_sd", prior.parameter) * sd) ** 2)
-        return self.supply.coordinate(prior, centre, width, lower, upper)
+        return self.number("centre", prior.parameter), width
+
+    def g_load(
+        self, component: Component, log_sigma: Tensor, coefficients: Tensor, group_sd: Tensor, lower: Tensor = None
+    ) -> Tensor:
+        """The coordinate of the prior on a component's location, given the other parameters."""
+        xp, family, location = self.xp, component.family, component.location
+        prior, sigma, sd = self.prior(location), xp.exp(log_sigma), self.sd(component, log_sigma)
+        assert prior is not None
+        if prior.form is not Form.TESTED:
+            return self.coordinate(prior, sd, lower)
+        # With groups, the risk is that of a specimen from any group: the curve is widened to the whole scatter.
+        standard, factor = family.errors(sigma, xp)
+        widening = 1.0 if group_sd is None else xp.sqrt(1 + (group_sd / sd) ** 2)
+        # How far above a tested load, taken with all model columns 0, the coordinate lies when that load has ε = 0.
+        above = family.deviation(self.number("quantile", location), sigma, xp) + standard.middle * (widening - 1)
+        above = above + self.shift_at_point(location, coefficients)
+        centre, width = self._scaling(prior, sd)
+        places = (self.tested_loads(prior, coefficients) + (above - centre)[..., None]) / width[..., None]
+        shares, scale = self.number("shares", location), factor * widening / width
+        return self.supply.near_tests(prior, centre, width, family, places, shares, scale, sigma)
+
+    def tested_loads(self, prior: Prior, coefficients: Tensor) -> Tensor:
+        """The g(loads) of a prior's anchors, less what their covariates add."""
+        loads = self.number("loads", prior.parameter)
+        if coefficients is None:
+            return loads
+        return loads - (self.number("columns", prior.parameter) * coefficients[..., None, :]).sum(axis=-1)
 
     def entry(self, parameter: Parameter) -> Tensor:
         """Of a parameter that is fixed, or whose prior's coordinate is its own entry."""
@@ -132,14 +187,17 @@ class Placer:
         return self.number("fixed", parameter) if prior is None else self.coordinate(prior)
 
     def log_sigma(self, component: Component) -> Tensor:
-        """From a prior on sigma or on the shape, or from its fixed value."""
+        """From a prior on sigma, on the shape or on sd, or from its fixed value."""
         parameter, power = component.log_sigma, component.family.shape_power
         prior, highest = self.prior(parameter), self.number("highest", parameter)
         if prior is None:
             return self.number("fixed", parameter)
         if prior.subject is Subject.SHAPE:
             return -self.coordinate(prior, lower=None if highest is None else -power * highest) / power
-        return self.coordinate(prior, upper=highest)
+        if prior.form is not Form.DISTANCES:
+            return self.coordinate(prior, upper=highest)
+        log_sd = self.coordinate(prior, upper=None if highest is None else self.xp.log(self.sd(component, highest)))
+        return self.xp.log(component.family.sigma_for(self.xp.exp(log_sd), self.xp))
 
     def sd(self, component: Component, log_sigma: Tensor) -> Tensor:
         """Of g(threshold)."""
@@ -151,9 +209,9 @@ class Placer:
             return None
         joint, found = joint_coefficients(self.priors), self.numbers["centre[coef]"]
         if joint:
-            per_sd = self.numbers.get("per_sd[coef]")
-            stretch = 1.0 if per_sd is None else self.xp.sqrt(1 + (per_sd * sd) ** 2)[..., None]
-            z = self.supply.spherical(len(joint), self.numbers.get("degrees[coef]"), stretch)
+            spread = self.numbers.get("spread[coef]")
+            stretch = 1.0 if spread is None else self.xp.sqrt(spread**2 + sd**2)[..., None]
+            z = self.supply.spherical(joint[0].form, len(joint), self.numbers.get("degrees[coef]"), stretch)
             found = found + (self.numbers["root[coef]"] * z[..., None, :]).sum(axis=-1)
         units = np.eye(len(self.curve.terms))
         for parameter, unit in zip(self.curve.parameters.coefficients, units, strict=True):

@@ -5,7 +5,8 @@ Priors are on what an analyst can judge: a load at some risk, a shape, a coeffic
     link(quantity − offset) = centre + √(width² + (per_sd·sd)²) · z,
 
 where z has a standard distribution, and sd is the standard deviation of g(threshold) under the curve. With
-`per_sd`, a load is less certain under a flat curve than under a steep one.
+`per_sd`, a load is less certain under a flat curve than under a steep one. Two forms take their density from the
+tests instead, and their centre and width only keep z near unit size.
 """
 
 import math
@@ -30,7 +31,7 @@ RANGE_WIDTH = 2 * float(special.ndtri(0.975))
 FLAT_REFUSED = (
     "A flat prior cannot be sampled: with censored rows the likelihood tends to a constant as the curve "
     "flattens, so the posterior would be improper. The MAP under flat priors is always reported. "
-    "Give a wide range instead, such as --prior shape=0.5..30."
+    "Give --prior jeffreys or --prior broad, or a wide range such as --prior shape=0.5..30."
 )
 
 
@@ -43,6 +44,18 @@ class Form(StrEnum):
     HALFNORMAL = "halfnormal"
     HALFSTUDENT = "halfstudent"
     PYMC = "pymc"
+    # Of a location: the risk at a tested load is Beta(½, ½). See `Anchors`.
+    TESTED = "tested"
+    # Of the logarithm of a gap, or of sd if the parameter is a sigma. See `Scatter`.
+    DISTANCES = "distances"
+    # Without a density of its own: alone, or under Jeffreys' joint density for yes/no tests.
+    FLAT = "flat"
+    JEFFREYS = "jeffreys"
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether z has no distribution of its own."""
+        return self in (Form.FLAT, Form.JEFFREYS)
 
     @property
     def is_half(self) -> bool:
@@ -65,6 +78,69 @@ class Source(StrEnum):
     DEFAULT = "default"
     STATED = "stated"
     EARLIER = "earlier study"
+
+
+class Named(StrEnum):
+    """The prior of all that the user did not state. The values are those of the JSON."""
+
+    DEFAULT = "default"
+    JEFFREYS = "jeffreys"
+    BROAD = "broad"
+    # The default of the releases that wrote formats 1 to 3. It lives on in their files, and cannot be made anew.
+    FORMER = "former default"
+
+    @property
+    def today(self) -> "Named":
+        """What stands for it with other rows."""
+        return Named.DEFAULT if self is Named.FORMER else self
+
+
+CHOICES = Named.DEFAULT, Named.JEFFREYS, Named.BROAD
+
+
+@dataclass(frozen=True)
+class Anchors:
+    """Tested g(loads) with their shares of the specimens, and their model columns one row after the other.
+
+    They stand for `distinct` such loads, which are more than these in a large table.
+    """
+
+    loads: tuple[float, ...]
+    shares: tuple[float, ...]
+    columns: tuple[float, ...]
+    distinct: int
+
+    @classmethod
+    def of(cls, loads: Array, shares: Array, columns: Array, distinct: int) -> "Anchors":
+        return cls(tuple(loads.tolist()), tuple(shares.tolist()), tuple(columns.ravel().tolist()), distinct)
+
+    @property
+    def matrix(self) -> Array:
+        """The model columns, with a row for each load."""
+        return np.reshape(self.columns, (len(self.loads), len(self.columns) // len(self.loads)))
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """A mixture of normal distributions, with the e and the U of the rule that made it."""
+
+    centres: tuple[float, ...]
+    widths: tuple[float, ...]
+    shares: tuple[float, ...]
+    measured: float
+    unit: float
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation."""
+        mean = float(np.dot(self.shares, self.centres))
+        return mean, math.sqrt(np.dot(self.shares, np.subtract(self.centres, mean) ** 2 + np.square(self.widths)))
+
+    def quantiles(self, shares: Array) -> Array:
+        mean, sd = self.moments
+        values = mean + sd * np.linspace(-12, 12, 1201)
+        below = special.ndtr((values[:, None] - self.centres) / self.widths) @ self.shares
+        return np.interp(shares, below, values)
 
 
 class Hidden(Enum):
@@ -96,6 +172,8 @@ class Prior:
     mixing: tuple[float, ...] | None = None
     source: Source = Source.DEFAULT
     distribution: Tensor = None
+    anchors: Anchors | None = None
+    scatter: Scatter | None = None
 
     @property
     def named_risk(self) -> float | None:
@@ -110,7 +188,9 @@ class Prior:
         return self.link.apply(quantity - (self.offset or 0.0))
 
     def standard_quantile(self, share: Array) -> Array:
-        """Of z."""
+        """Of z, if it has a distribution that does not depend on other parameters."""
+        if self.scatter:
+            return (self.scatter.quantiles(share) - self.centre) / self.width
         if self.form is Form.UNIFORM:
             return share
         if self.form.is_half:
@@ -119,14 +199,6 @@ class Prior:
 
     def width_at(self, sd: Array | float) -> Array:
         return np.hypot(self.width, (self.per_sd or 0.0) * sd)
-
-    def log_density(self, coordinate: Array, sd: Array | float = 0.0) -> Array:
-        """Of a normal or Student prior without bounds, up to a constant."""
-        width = self.width_at(sd)
-        square = ((coordinate - self.centre) / width) ** 2
-        if self.degrees is None:
-            return -square / 2 - np.log(width)
-        return -(self.degrees + 1) / 2 * np.log1p(square / self.degrees) - np.log(width)
 
     @property
     def central_range(self) -> tuple[float, float]:
@@ -141,13 +213,14 @@ class Prior:
 
     def as_normal(self, centre: float, width: float) -> "Prior":
         """An independent normal prior on the same coordinate."""
-        plain: dict[str, Any] = dict.fromkeys(["per_sd", "degrees", "mixing", "distribution"])
+        plain: dict[str, Any] = dict.fromkeys(["per_sd", "degrees", "mixing", "distribution", "anchors", "scatter"])
         return replace(self, form=Form.NORMAL, centre=float(centre), width=float(width), **plain)
 
     def without_numbers(self) -> "Prior":
         """All that may shape a graph. Every number is hidden, whichever field holds it."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        hidden: dict[str, Any] = {n: Hidden.NUMBER for n, value in values.items() if isinstance(value, float | tuple)}
+        numbers = float | tuple | Anchors | Scatter
+        hidden: dict[str, Any] = {name: Hidden.NUMBER for name, value in values.items() if isinstance(value, numbers)}
         return replace(self, **hidden, source=Source.DEFAULT)
 
 
@@ -164,6 +237,7 @@ class Priors:
     cap: float = math.inf
     earlier: EarlierStudy | None = None
     members: tuple["Priors", ...] = ()
+    named: Named = Named.DEFAULT
 
     @property
     def every(self) -> list[Prior]:
@@ -192,6 +266,11 @@ class Priors:
     def with_prior(self, new: Prior) -> "Priors":
         """With `new` in place of the prior on the same parameter, if there is one."""
         return replace(self, each=tuple(new if prior.parameter == new.parameter else prior for prior in self.each))
+
+    @property
+    def can_be_drawn(self) -> bool:
+        """Jeffreys' prior cannot, and with measured failures it is not even proper."""
+        return not any(prior.form.is_flat for prior in self.every)
 
     @property
     def can_be_sampled(self) -> bool:

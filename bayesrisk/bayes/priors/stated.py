@@ -7,12 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from bayesrisk._arguments import Pairs, mapping_of
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array, Tensor
 from bayesrisk._words import listed
 from bayesrisk.bayes.priors.carrying import with_same_scatter
 from bayesrisk.bayes.priors.kinds import prior_kind
-from bayesrisk.bayes.priors.prior import FLAT_REFUSED, RANGE_WIDTH, Prior, Priors, Source, Subject
+from bayesrisk.bayes.priors.prior import CHOICES, FLAT_REFUSED, RANGE_WIDTH, Named, Prior, Priors, Source, Subject
 from bayesrisk.model.curves import AveragedCurve, CompositeCurve, SingleCurve
 from bayesrisk.model.parameters import Link, Parameter, Role
 from bayesrisk.model.specification import Model
@@ -23,8 +24,29 @@ Statement = str | tuple[float, float] | Tensor
 _LOCATION, _LOG_SIGMA = SingleCurve.location, SingleCurve.log_sigma
 
 
+def named_and_stated(given: Pairs) -> tuple[Named | None, dict[str, Statement]]:
+    """The values of --prior: a standard prior's name if there is one, and what is stated as NAME=VALUE."""
+    if given is None or isinstance(given, Mapping):
+        return None, mapping_of(given, "--prior")
+    texts = [str(text).strip() for text in ([given] if isinstance(given, str) else given)]
+    names = list(dict.fromkeys(text.lower() for text in texts if "=" not in text))
+    for name in names:
+        if name == "flat":
+            raise InputError(FLAT_REFUSED)
+        if name not in CHOICES:
+            raise unknown("prior", name, [each.value for each in CHOICES], "Write a range as NAME=LO..HI.")
+    if len(names) > 1:
+        raise InputError(f"--prior names both {listed(names)}. Give one, and --compare-priors to see them all.")
+    return Named(names[0]) if names else None, mapping_of([text for text in texts if "=" in text], "--prior")
+
+
 def with_stated(priors: Priors, model: Model, stated: Mapping[str, Statement], point: Array) -> Priors:
     """`priors`, with those that the user states put in. `point` is the model columns at the --at values."""
+    if stated and priors.named is Named.JEFFREYS:
+        raise InputError(
+            f"Jeffreys' prior is one prior on all parameters, so none can be stated on {listed(stated)}. Leave out "
+            "either, or hold a known value with --fix."
+        )
     if priors.members:
         return _with_stated_in_members(priors, model, stated, point)
     targets = [(_target(priors, model, str(name).strip(), point), value) for name, value in stated.items()]

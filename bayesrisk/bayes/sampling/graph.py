@@ -6,6 +6,7 @@ sets the latter.
 """
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -85,8 +86,9 @@ def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]
 
     # Everything is in units of the prior's width, where the prior has the centre 0 and the width 1.
     centre, width = map(in_values, graph.scaling[raw_name(location)])
-    middle, scale = _with_prior((anchor - centre) / width, sigma / width)
-    _, gap = _with_prior(0.0, gap / width)
+    with_prior = partial(_with_prior, np.inf if location.form.is_flat else _PRIOR_REACH)
+    middle, scale = with_prior((anchor - centre) / width, sigma / width)
+    _, gap = with_prior(0.0, gap / width)
     value = built.rvs_to_values[built[raw_name(location)]]
     w = values[value]
     values[value] = middle + gap * pt.tanh(w) + scale * pt.sinh(bend * w) / bend
@@ -94,12 +96,12 @@ def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]
     if COEFFICIENTS not in graph.scaling:
         return jacobian
     value, stretch = built.rvs_to_values[built[COEFFICIENTS]], in_values(graph.scaling[COEFFICIENTS][1]).sum()
-    middle, scale = _with_prior(value.type("pivot") / stretch, per_sigma * sigma / stretch)
+    middle, scale = with_prior(value.type("pivot") / stretch, per_sigma * sigma / stretch)
     values[value] = middle + scale * values[value]
     return jacobian + value.type.shape[0] * pt.log(scale)
 
 
-def _with_prior(centre: Tensor, scale: Tensor) -> tuple[Tensor, Tensor]:
-    """Of the product with a normal density that has the centre 0, and the width `_PRIOR_REACH`."""
-    share = 1 / (1 + (scale / _PRIOR_REACH) ** 2)
+def _with_prior(reach: float, centre: Tensor, scale: Tensor) -> tuple[Tensor, Tensor]:
+    """Of the product with a normal density that has the centre 0, and the width `reach`."""
+    share = 1 / (1 + (scale / reach) ** 2)
     return centre * share, scale * pt.sqrt(share)

@@ -1,81 +1,90 @@
-"""The posterior of a plain two-parameter curve in NumPy alone, for simulations that need thousands of them.
+"""The posterior of a plain two-parameter curve in NumPy alone, for whatever needs many posteriors at little cost.
 
-It is integrated over log sigma and the location's coordinate, by lattice.py.
+It is integrated by lattice.py, over log sigma and a warped coordinate of the location.
 """
 
 import numpy as np
-from scipy import special
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.joining import averaged_draws
+from bayesrisk.bayes.joining import averaged_draws, weights_of_families
 from bayesrisk.bayes.monte_carlo import Method
-from bayesrisk.bayes.priors.prior import Form, Priors, Subject
+from bayesrisk.bayes.priors.evaluation import prior_density
+from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Subject
 from bayesrisk.bayes.sampling.crossing import crossing_of
 from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points, middles
 from bayesrisk.model.curves import AveragedCurve, LocationScaleCurve, SingleCurve
 from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.specification import Model
 
-_POINTS = 1600
+POINTS = 1600
 # The first grid spans this many of the priors' widths.
 _SIGMA_REACH, _LOAD_REACH = 7.0, 60.0
+# As in warp.py, but the cells widen sooner, since the first grid has few of them.
+_BEND = 0.4
 
 
 def suits_grid(model: Model, priors: Priors) -> bool:
     if isinstance(model.curve, AveragedCurve):
-        forms = {tuple(prior.form for prior in own.each) for own in priors.members}
-        return len(forms) == 1 and all(suits_grid(each, own) for each, own in priors.with_models(model))
+        return all(suits_grid(each, own) for each, own in priors.with_models(model))
     second = priors.on(SingleCurve.log_sigma)
     return (
         isinstance(model.curve, LocationScaleCurve)
         and not model.curve.terms
         and model.rows.group is None
-        and model.free == 2
-        and second is not None
-        and second.subject is not Subject.LOAD
+        and priors.on(SingleCurve.location) is not None
+        and (second is None or second.subject is not Subject.LOAD)
         and all(prior.form is not Form.PYMC for prior in priors.each)
     )
 
 
-def grid_posterior(model: Model, priors: Priors) -> Draws:
+def grid_posterior(model: Model, priors: Priors, points: int = POINTS) -> Draws:
     """Weighted curves. The model must suit the grid."""
+    members = [_integrated(each, own, points) for each, own in priors.with_models(model)]
     if not isinstance(model.curve, AveragedCurve):
-        return _integrated(model, priors)[0]
-    members, log_evidences = zip(*(_integrated(each, own) for each, own in priors.with_models(model)), strict=True)
-    return averaged_draws(model.curve, members, special.softmax(log_evidences), Method.INTEGRATION)
+        return members[0]
+    return averaged_draws(model.curve, members, weights_of_families(model, priors, members), Method.INTEGRATION)
 
 
-def _integrated(model: Model, priors: Priors) -> tuple[Draws, float]:
-    """With the logarithm of the marginal likelihood, up to a constant that only the priors' forms settle."""
+def _integrated(model: Model, priors: Priors, points: int) -> Draws:
+    """If sigma is fixed, the outer variable is a standard normal partner, which changes nothing."""
     model = priors.pooled(model)
     curve, location, second = model.curve, priors.on(SingleCurve.location), priors.on(SingleCurve.log_sigma)
-    assert location and second and isinstance(curve, LocationScaleCurve)
-    quantile = curve.standard.quantile(location.risk)
-    per_coordinate = -1 / curve.family.shape_power if second.subject is Subject.SHAPE else 1.0
+    assert location and isinstance(curve, LocationScaleCurve)
+    crossing, log_prior = crossing_of(model), prior_density(model, priors)
+    slope, offset = (0.0, 0.0) if second is None else _sigma_coordinate(second, curve)
 
-    def theta_at(log_sigma: Array, g_load: Array) -> Array:
-        return curve.theta(np.stack([g_load - np.exp(log_sigma) * quantile, log_sigma], axis=-1))
+    def sigma_at(outer: Array) -> Array:
+        return np.exp(outer if second else np.full_like(outer, model.constraints.fixed[curve.log_sigma]))
 
-    def log_density(log_sigma: Array, g_load: Array) -> Array:
-        of_load = location.log_density(g_load, curve.family.sd(np.exp(log_sigma)))
-        return (
-            loglik(curve, theta_at(log_sigma, g_load), model.rows)
-            + of_load
-            + second.log_density(log_sigma / per_coordinate)
-        )
+    def evaluate(outer: Array, inner: Array) -> tuple[Array, Array]:
+        sigma, bent = sigma_at(outer), np.tanh(inner)
+        g_load = crossing.centre + crossing.half_gap * bent + sigma * np.sinh(_BEND * inner) / _BEND
+        jacobian = crossing.half_gap * (1 - bent**2) + sigma * np.cosh(_BEND * inner)
+        of_prior, natural = log_prior({curve.location: g_load, curve.log_sigma: slope * outer + offset})
+        theta, partner = curve.theta(natural), 0.0 if second else -(outer**2) / 2
+        return loglik(curve, theta, model.rows) + of_prior + np.log(jacobian) + partner, theta
 
     rows, cells = FIRST_GRID
-    expected, reach = per_coordinate * second.centre, _SIGMA_REACH * second.width
-    highest = min(max(expected + reach, np.log(20 * curve.axis.spread)), model.constraints.upper[curve.log_sigma])
-    lowest = min(expected - reach, np.log(curve.axis.spread / 50), highest - 3)
-    sigma_edges = np.linspace(lowest, highest, rows + 1)
-    # Cells are as narrow as sigma where the outcomes change, and widen towards the prior's tails.
-    crossing, sigma = crossing_of(model), np.exp(middles(sigma_edges))[:, None]
-    narrowest = np.hypot(crossing.half_gap, sigma)
-    span = abs(crossing.centre - location.centre) + _LOAD_REACH * location.width_at(curve.family.sd(sigma))
-    load_edges = crossing.centre + narrowest * np.sinh(np.arcsinh(span / narrowest) * np.linspace(-1, 1, cells + 1))
+    lowest, highest = -_SIGMA_REACH, _SIGMA_REACH
+    if second:
+        expected, reach = (second.centre - offset) / slope, _SIGMA_REACH * second.width
+        highest = min(max(expected + reach, np.log(20 * curve.axis.spread)), model.constraints.upper[curve.log_sigma])
+        lowest = min(expected - reach, np.log(curve.axis.spread / 50), highest - 3)
+    outer_edges = np.linspace(lowest, highest, rows + 1)
+    sigma = sigma_at(middles(outer_edges))[:, None]
+    span = abs(crossing.centre - location.centre) + _LOAD_REACH * np.hypot(location.width, sigma)
+    inner_edges = np.arcsinh(_BEND * span / sigma) / _BEND * np.linspace(-1, 1, cells + 1)
 
-    log_sigma, g_load, log_area = lattice_points(fitted_grid(log_density, Grid(sigma_edges, load_edges)), _POINTS)
-    log_weights = log_density(log_sigma, g_load) + log_area
-    return Draws(curve, theta_at(log_sigma, g_load)).weighted(log_weights), float(special.logsumexp(log_weights))
+    with np.errstate(all="ignore"):
+        grid = fitted_grid(lambda *point: evaluate(*point)[0], Grid(outer_edges, inner_edges))
+        outer, inner, log_area = lattice_points(grid, points)
+        log_density, theta = evaluate(outer, inner)
+    return Draws(curve, theta).weighted(np.nan_to_num(log_density + log_area, nan=-np.inf))
+
+
+def _sigma_coordinate(prior: Prior, curve: LocationScaleCurve) -> tuple[float, float]:
+    """The slope and the offset that turn log sigma into its prior's coordinate."""
+    if prior.subject is Subject.SHAPE:
+        return -curve.family.shape_power, 0.0
+    return 1.0, float(np.log(curve.standard.sd)) if prior.form is Form.DISTANCES else 0.0

@@ -35,11 +35,5 @@ def integrate(compiled: Compiled, centre: Array, root: Array) -> Refinement:
     log_weights = values + points.log_area
     weights = np.exp(log_weights - log_weights.max())
     kept = weights > _NEGLIGIBLE
-    # The whitening changes the area, and a single parameter's partner has the integral √(2π).
-    log_area = np.linalg.slogdet(root)[1] - (MOST_PARAMETERS - density.size) * np.log(2 * np.pi) / 2
-    return Refinement(
-        Method.INTEGRATION,
-        compiled.split(records[kept]).natural,
-        weights=weights[kept] / weights[kept].sum(),
-        log_evidence=float(log_weights.max() + np.log(weights.sum()) + log_area),
-    )
+    natural = compiled.split(records[kept]).natural
+    return Refinement(Method.INTEGRATION, natural, weights=weights[kept] / weights[kept].sum())

@@ -2,9 +2,7 @@
 
 from dataclasses import replace
 
-from scipy import special
-
-from bayesrisk.bayes.joining import joined_posterior
+from bayesrisk.bayes.joining import joined_posterior, weights_of_families
 from bayesrisk.bayes.posterior import Posterior
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.bayes.sampling.compiled import Compiled
@@ -31,18 +29,17 @@ def sample(
 ) -> Posterior:
     """The chains; and if some loads are to be `reported`, curves that give sharper limits of them."""
     is_average = isinstance(model.curve, AveragedCurve)
-    members, log_evidences = [], []
+    members = []
     for at, (member, own) in enumerate(priors.with_models(model)):
         # Steps must be independent. A family of an average gets the draws that it would get alone.
         member_seed = seed if is_average or not at else own_seed(seed, 100 + at)
         sampler = Sampler.of(_with_a_row(member, model), own, groups, progress)
         posterior = sampler.chains(draws, member_seed)
         members.append(posterior if reported is None else sampler.refined(posterior, reported, member_seed))
-        if is_average:
-            log_evidences.append(sampler.log_evidence(members[-1], seed))
     if not priors.members:
         return replace(members[0], model=model)
-    return joined_posterior(model, members, special.softmax(log_evidences) if is_average else None, seed)
+    weights = weights_of_families(model, priors, [each.curves for each in members]) if is_average else None
+    return joined_posterior(model, members, weights, seed)
 
 
 def _with_a_row(member: Model, whole: Model) -> Model:

@@ -19,7 +19,6 @@ from bayesrisk.bayes.monte_carlo import TARGET, Method, Refinement
 from bayesrisk.bayes.posterior import CHAINS, Algorithm, Posterior
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.bayes.sampling.bridge import bridge_sampling
 from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.bayes.sampling.density import Chains, Density
 from bayesrisk.bayes.sampling.ensemble import MOST_DIMENSIONS, walk
@@ -140,17 +139,7 @@ class Sampler:
         records = self._density.at(chains.positions.reshape(-1, self._density.size)).records
         log_prior, natural, groups, variables = self.compiled.split(records.reshape(*chains.positions.shape[:2], -1))
         statistics = {"tree_depth" if name == "depth" else name: each for name, each in chains.statistics.items()}
-        return Posterior(
-            self.compiled.model,
-            natural,
-            groups,
-            variables,
-            log_prior,
-            statistics,
-            self.mode,
-            target,
-            positions=chains.positions,
-        )
+        return Posterior(self.compiled.model, natural, groups, variables, log_prior, statistics, self.mode, target)
 
     @property
     def can_integrate(self) -> bool:
@@ -158,14 +147,6 @@ class Sampler:
 
     def integrated(self) -> Refinement:
         return integrate(self.compiled, self.centre, np.eye(self.compiled.size) if self.root is None else self.root)
-
-    def log_evidence(self, posterior: Posterior, seed: int) -> float:
-        """The logarithm of the marginal likelihood, for a posterior that this sampler made."""
-        if posterior.refinement and posterior.method is Method.INTEGRATION:
-            return posterior.refinement.log_evidence
-        assert posterior.positions is not None
-        whitened = bridge_sampling(self._log_density, posterior.positions, np.random.default_rng(seed))
-        return whitened + (0.0 if self.root is None else np.linalg.slogdet(self.root)[1])
 
     def refined(self, posterior: Posterior, reported: Reported, seed: int) -> Posterior:
         """With limits that repeat: by integration where that is possible, and else by more draws within the budget."""

@@ -63,7 +63,9 @@ class Warp:
         pivot = self.pivot
         if z is not None:
             first = joint_coefficients(priors.each)[0]
-            pivot = z * first.width_at(curve.family.sd(np.exp(natural[curve.log_sigma]))) / first.width
+            pivot = (
+                z * first.width_at(curve.family.sd(np.exp(natural[curve.log_sigma]))) / (first.per_sd or first.width)
+            )
         return replace(self, anchor=float(anchor), gap=0.0, pivot=pivot)
 
     @property
@@ -79,5 +81,5 @@ def location_prior(curve: Curve, priors: Priors) -> Prior | None:
 def _per_sigma(model: Model, prior: Prior) -> float:
     """One over what a unit of the coefficients' z adds to g(load), for one standard deviation of a column."""
     if prior.per_sd is not None:
-        return prior.per_sd / prior.width
+        return 1.0
     return 1 / (prior.width * model.curve.x_sd[model.curve.parameters.coefficients.index(prior.parameter)])

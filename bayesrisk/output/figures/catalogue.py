@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from bayesrisk._errors import InputError, unknown
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Picture
-from bayesrisk.output.figures import curve, diagnostics, influence, overlays, simulation, studies, style
+from bayesrisk.output.figures import curve, diagnostics, influence, overlays, priors, simulation, studies, style
 from bayesrisk.output.subjects import Subject
 from bayesrisk.planning.performance import Performance
 from bayesrisk.studies.by_value import ByValueStudy
@@ -30,6 +30,7 @@ KINDS: dict[str, Callable[..., Axes]] = {
     "curvature": influence.plot_curvature,
     "loo-curves": influence.plot_loo_curves,
     "prior": diagnostics.plot_prior,
+    "priors": priors.plot_priors,
     "likelihood": diagnostics.plot_likelihood,
     "hazard": diagnostics.plot_hazard,
     "density": diagnostics.plot_density,

@@ -9,11 +9,14 @@ from bayesrisk.output.outlines import estimates, posterior, specimens
 from bayesrisk.output.outlines.loads import loads_grid, shown_loads_table, subtitle_of
 from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction
 
+_COMPARISON = "Loads under other priors"
+
 
 def fit_outline(analysis: Analysis, depth: Depth) -> Outline:
     sections = [
         Section(f"Loads, with {percent(analysis.options.level)} limits", _loads(analysis)),
         Section("Weights of the families", estimates.weight_blocks(analysis)),
+        Section(_COMPARISON, posterior.comparison_blocks(analysis) if analysis.options.compare_priors else []),
         Section("How the rows were read", [repr(analysis.data)]),
     ]
     if depth > Depth.BRIEF:
@@ -37,7 +40,8 @@ def _details(analysis: Analysis, result: Document, depth: Depth) -> list[Section
         "Sampler": posterior.sampler_blocks(result),
     }
     of_the_report: dict[str, list[Block]] = {
-        "Sensitivity to the priors": posterior.sensitivity_blocks(result),
+        _COMPARISON: [] if analysis.options.compare_priors else posterior.comparison_blocks(analysis),
+        "Sensitivity to the priors": posterior.sensitivity_blocks(analysis, result),
         "Checks of the curve": _checks(analysis, result),
         "Methods": [methods_paragraph(analysis, result)],
         "To reproduce it": reproduction(analysis, result),

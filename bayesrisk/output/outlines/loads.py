@@ -7,11 +7,11 @@ import pandas as pd
 
 from bayesrisk._errors import Notice
 from bayesrisk._words import counted, number, percent
-from bayesrisk.analysis.document import reported_across_families, reported_warnings
+from bayesrisk.analysis.document import reported_across_families, reported_prior_limits, reported_warnings
 from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted
 from bayesrisk.analysis.notices.family import risks_safe_from_the_family
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.precision import load_link, supported_lines
+from bayesrisk.analysis.precision import load_link, rough_limit, supported_lines
 from bayesrisk.analysis.tables import reported_loads
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.methods import Band
@@ -19,6 +19,7 @@ from bayesrisk.output.blocks import Block, grid_of
 
 _FLATTERING = ("good", "fair", "marginal")
 _DOUBTED = "doubted"
+_BY_PRIOR = "†"
 
 
 def subtitle_of(analysis: Analysis) -> str:
@@ -44,7 +45,11 @@ def without_flattery(
 
 
 def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_average: bool = False) -> pd.DataFrame:
-    """The reported loads, or another such table of this fit, with the digits and the grades that they deserve."""
+    """The reported loads, or another such table of this fit, with the digits and the grades that they deserve.
+
+    A reported limit that only the prior bounds becomes text, with a mark.
+    """
+    by_prior = reported_prior_limits(analysis) if table is None else []
     table = reported_loads(analysis) if table is None else table
     if not len(table):
         return table
@@ -52,6 +57,11 @@ def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_
     if not is_average and (across := reported_across_families(analysis)) is not None:
         any_family = risks_safe_from_the_family(analysis, across).tolist()
     lines = supported_lines(analysis, table, load_link(analysis))
+    lines = lines.astype({"lower": object, "upper": object})
+    for each in by_prior:
+        side, is_credible = each["limit"], lines["method"].isin([band.value for band in Band if band.is_credible])
+        for at in lines.index[is_credible & (lines["risk"] == each["risk"])]:
+            lines.loc[at, side] = rough_limit(analysis, lines[side][at], lines["estimate"][at]) + _BY_PRIOR
     return without_flattery(lines, reported_warnings(analysis), any_family)
 
 
@@ -71,6 +81,8 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
         "grade": "grade",
     }
     remarks = ["* Outside the tested loads."] if table["extrapolated"].any() else []
+    if any(str(line[side]).endswith(_BY_PRIOR) for line in lines for side in ("lower", "upper")):
+        remarks.append(f"{_BY_PRIOR} Only the prior bounds this limit; the tests allow loads far beyond it.")
     if (table["grade"] == _DOUBTED).any():
         remarks.append("A band that a warning doubts earns no grade for being narrow.")
     return [grid_of(lines, columns, labels=len(columns) - 4), *([" ".join(remarks)] if remarks else [])]

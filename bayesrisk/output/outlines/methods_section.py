@@ -12,12 +12,14 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.posterior import Algorithm
-from bayesrisk.bayes.priors.prior import Form, Priors, Source
+from bayesrisk.bayes.priors.prior import Form, Named, Priors, Source
 from bayesrisk.data.observations import origin_of
 from bayesrisk.model.curves import AveragedCurve, CompositeCurve
 from bayesrisk.model.kinds import Joint
 from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import Block, Code, Grid
+from bayesrisk.output.outlines.model_text import likelihood_sentences
+from bayesrisk.output.outlines.prior_text import prior_sentences
 from bayesrisk.studies.what_if import WHAT_IF
 
 _BANDS = {
@@ -54,7 +56,8 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
     said = [
         f"The thresholds of {counted(result['data']['specimens'], 'specimen')} ({kinds}) were modelled by "
         f"{_distribution(analysis)} of {result['reading']['load']}{covariates}"
-        f"{', and with ' + listed(limits) if limits else ''}."
+        f"{', and with ' + listed(limits) if limits else ''}.",
+        *likelihood_sentences(analysis),
     ]
     if isinstance(analysis.model.curve, AveragedCurve):
         said.append(
@@ -72,18 +75,21 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
         said.append("The likelihood has no finite maximum for these data, so no classical estimate is given.")
     posterior = result["posterior"]
     if posterior:
-        priors = "; ".join(prior["distribution"] for prior in posterior["priors"].values())
         how = "Metropolis ensembles, started by NUTS" if posterior.get("sampler") == Algorithm.ENSEMBLE else "NUTS"
+        said += prior_sentences(analysis, posterior["priors"])
         said.append(
-            f"The same likelihood was sampled by {how} (PyMC {versions['pymc']}, nutpie {versions['nutpie']}; "
-            f"{posterior['chains']} chains of {posterior['draws']:,} draws) under the priors {priors}."
+            f"The posterior was sampled by {how} (PyMC {versions['pymc']}, nutpie {versions['nutpie']}; "
+            f"{posterior['chains']} chains of {posterior['draws']:,} draws)."
         )
         if posterior.get("monte_carlo", {}).get("method") == Method.INTEGRATION:
             said.append("The reported limits come from numerical integration of that posterior.")
-        if any(prior["source"] == "default" for prior in posterior["priors"].values()):
-            said.append("Default priors are scaled by the tested loads.")
-        if analysis.is_average:
+        if analysis.is_average and analysis.needed_priors.named is Named.FORMER:
             said.append("The families had equal prior weights, and were weighted by their marginal likelihoods.")
+        elif analysis.is_average:
+            said.append(
+                "The families' posteriors were mixed in proportion to exp(the posterior mean of the log-likelihood − "
+                "half the number of free parameters)."
+            )
         if specification.group:
             said.append(
                 f"A normal random intercept for each {specification.group} was integrated out of the reported curve."
@@ -109,17 +115,18 @@ def _distribution(analysis: Analysis) -> str:
     return f"the {curve.title} distribution"
 
 
-def _stated_ranges(analysis: Analysis) -> dict[str, str]:
-    """A member's prior has its label."""
+def _prior_values(analysis: Analysis) -> list[str]:
+    """The values of --prior. A member's prior has its label."""
     if analysis.priors is None:
-        return {}
-    curve, ranges = analysis.model.curve, {}
+        return []
+    curve, named = analysis.model.curve, analysis.priors.named.today
+    values = [] if named is Named.DEFAULT else [named.value]
     for at, (_, priors) in enumerate(analysis.priors.with_models(analysis.model)):
         suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
         for prior in priors.each:
             if prior.source is Source.STATED and prior.form is not Form.PYMC:
-                ranges[prior.name + suffix] = "{:.10g}..{:.10g}".format(*prior.central_range)
-    return ranges
+                values.append("{}={:.10g}..{:.10g}".format(prior.name + suffix, *prior.central_range))
+    return values
 
 
 def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[str]:
@@ -139,7 +146,7 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[st
         reading
         | specification
         | options
-        | {"prior": _stated_ranges(analysis), "seed": seed, "no_bayes": not analysis.has_posterior}
+        | {"prior": _prior_values(analysis), "seed": seed, "no_bayes": not analysis.has_posterior}
     )
     return ["bayesrisk", verb, source, *flags_of(arguments | changed)]
 
@@ -152,6 +159,8 @@ def reproduction(analysis: Analysis, result: Mapping[str, Any], verb: str = "fit
     priors = analysis.priors or Priors()
     if priors.earlier or any(prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in priors.every):
         blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")
+    if priors.named is Named.FORMER and any(prior.source is Source.DEFAULT for prior in priors.every):
+        blocks.append("This fit has an earlier release's default prior. Today's release gives other credible limits.")
     facts = {"seed": result["seed"], "data SHA-256": result.get("reading", {}).get("checksum")}
     facts["versions"] = ", ".join(f"{name} {version}" for name, version in result["versions"].items())
     return [

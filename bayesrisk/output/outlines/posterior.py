@@ -1,7 +1,12 @@
 """The sections on a posterior: its priors, their weight, and the sampler."""
 
+import re
+
 from bayesrisk._words import counted, number, percent
-from bayesrisk.analysis.document import Document
+from bayesrisk.analysis.document import Document, reported_prior_comparison
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import load_link, supported_lines
+from bayesrisk.analysis.prior_comparison import PROFILE, comparison_sentence
 from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.output.blocks import Block, Picture, grid_of
@@ -20,8 +25,10 @@ def priors_blocks(result: Document) -> list[Block]:
         lines.append({"name": name + whose + where, **prior})
     columns = {"name": "", "source": "source", "distribution": "prior", "lower": "2.5%", "upper": "97.5%"}
     blocks: list[Block] = [grid_of(lines, columns, labels=3, digits=3)]
-    if any("·sd" in prior["distribution"] for prior in priors.values()):
-        blocks.append("sd is the standard deviation of the thresholds on the curve's axis; hypot(a, b) = √(a² + b²).")
+    if any(re.search(r"\bsd\b", prior["distribution"]) for prior in priors.values()):
+        has_hypot = any("hypot" in prior["distribution"] for prior in priors.values())
+        said = "sd is the standard deviation of the thresholds on the curve's axis"
+        blocks.append(f"{said}; hypot(a, b) = √(a² + b²)." if has_hypot else f"{said}.")
     if any(each["source"] == "default" and _is_vast(each["lower"], each["upper"]) for each in priors.values()):
         blocks.append("A vast range is meant: with tests like these, the defaults leave the curve to the data.")
     return blocks
@@ -31,20 +38,36 @@ def _is_vast(lower: float | None, upper: float | None) -> bool:
     return lower is None or upper is None or 0 < _VAST * lower < upper
 
 
-def sensitivity_blocks(result: Document) -> list[Block]:
+def comparison_blocks(analysis: Analysis) -> list[Block]:
+    table = reported_prior_comparison(analysis)
+    if table is None:
+        return []
+    shown = supported_lines(analysis, table, load_link(analysis), (table["prior"] != PROFILE).to_numpy())
+    lines = [line | {"risk": percent(line["risk"])} for line in shown.to_dict("records")]
+    columns = {"risk": "risk", "prior": "prior", "estimate": "load", "lower": "lower", "upper": "upper"}
+    return [
+        comparison_sentence(analysis, table, shown),
+        grid_of(lines, columns, labels=2),
+        Picture("priors", "The loads and their limits under each prior, and by the profile likelihood."),
+    ]
+
+
+def sensitivity_blocks(analysis: Analysis, result: Document) -> list[Block]:
     if not result["sensitivity"]:
         return []
     lines = [line | {"risk": percent(line["risk"])} for line in result["sensitivity"]]
+    picture = Picture("prior", "The band of the priors alone, and that of the posterior.")
     return [
         "How far each load moves when the prior, or the likelihood, is given slightly more or less weight "
-        "(power-scaling). Values of 0.05 and more count as sensitive.",
+        "(power-scaling). Values of 0.05 and more count as sensitive. A load on which other priors disagree is not "
+        "counted as decided by the data.",
         grid_of(
             lines,
             {"risk": "risk", "decided_by": "decided by", "prior": "prior", "likelihood": "likelihood"},
             labels=2,
             digits=2,
         ),
-        Picture("prior", "The band of the priors alone, and that of the posterior."),
+        *([picture] if analysis.needed_priors.can_be_drawn else []),
     ]
 
 

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 
 from bayesrisk._types import Tensor
-from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.placement import Placed, Placer
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.model.specification import Model
@@ -18,13 +17,9 @@ class PriorKind(ABC):
     # Whether the posterior may have several modes, so that chains must start far apart.
     may_have_modes = False
 
-    def tests(self, model: Model) -> Model:
-        """The model with the rows that the defaults follow."""
-        return model
-
     @abstractmethod
-    def defaults(self, expected: Expectation) -> Priors:
-        """The default priors. Those of fixed local parameters are dropped afterwards."""
+    def defaults(self, model: Model, measured: float | None) -> Priors:
+        """The default priors, with `measured` for the table's own e. Those of fixed parameters are dropped later."""
 
     def numbers(self, model: Model, priors: Priors) -> dict[str, Tensor]:
         """What `place` needs besides the shared numbers."""

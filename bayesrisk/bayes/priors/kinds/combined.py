@@ -4,20 +4,20 @@ Its logit is Normal(0, 1.5), which is nearly uniform in the balance, and the sam
 weight's central 95% runs from a twentieth to twenty times the ratio of the two loads' means.
 """
 
-from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.kinds.single import SinglePriors
 from bayesrisk.bayes.priors.placement import Placed, Placer
 from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.model.curves import CombinedCurve
 from bayesrisk.model.parameters import Link
+from bayesrisk.model.specification import Model
 
 _BALANCE = CombinedCurve.balance
 
 
 class CombinedPriors(SinglePriors):
-    def defaults(self, expected: Expectation) -> Priors:
+    def defaults(self, model: Model, measured: float | None) -> Priors:
         balance = Prior(name=_BALANCE.name, parameter=_BALANCE, width=1.5, link=Link.LOGIT)
-        return Priors((*super().defaults(expected).each, balance))
+        return Priors((*super().defaults(model, measured).each, balance))
 
     def place(self, placer: Placer) -> Placed:
         placed = super().place(placer)

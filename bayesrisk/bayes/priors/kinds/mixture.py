@@ -1,17 +1,18 @@
 """The priors of a mixture.
 
-The second median is the first plus a positive gap, so that the components cannot swap names in the posterior.
-The priors are narrower than a single family's, since a component may have few specimens or none.
+The second median is the first plus a positive gap, so that the components cannot swap names in the posterior. The gap
+and each component's scatter are about as large as two tested loads differ. That holds for measured failures too, since
+a component may have few of them or none. No one sigma belongs to the whole curve, so no width follows one, and the
+first median is a shift from the tests' mean like any other.
 """
 
-import math
 from dataclasses import replace
 
 from bayesrisk._types import Tensor
-from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.kinds.base import PriorKind
 from bayesrisk.bayes.priors.placement import Placed, Placer
-from bayesrisk.bayes.priors.prior import Prior, Priors, Subject
+from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Subject
+from bayesrisk.bayes.priors.rule import DEGREES, Rule
 from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.searches.mixture import MixtureSearch
 from bayesrisk.model.curves import MixtureCurve
@@ -20,40 +21,23 @@ from bayesrisk.model.specification import Model
 
 _WEIGHT = MixtureCurve.weight
 
-# In spreads of the tested loads: the width of a median's prior, the expected gap, and each component's expected sd.
-_MEDIAN_WIDTH = 1.5
-_GAP = 1.2
-_SD = 0.55
-_LOG_GAP_WIDTH = 0.6
-_LOG_SIGMA_WIDTH = 0.75
-
 
 class MixturePriors(PriorKind):
     takes_any_load = False
     may_have_modes = True
 
-    def defaults(self, expected: Expectation) -> Priors:
-        model = expected.model
-        order, spread, each = _order(model), expected.spread, []
-        first, second = model.curve.components
-        for component, side in ((first, -order), (second, order)):
-            median = expected.load(component)
-            centre, width = median.centre + side * spread / 2, _MEDIAN_WIDTH * spread
-            median = replace(median, centre=centre, width=width, per_sd=None, risk=0.5)
-            if component is second and not {first.location, second.location} & set(model.constraints.fixed):
-                median = Prior(
-                    name="gap",
-                    parameter=second.location,
-                    subject=Subject.GAP,
-                    centre=math.log(_GAP * spread),
-                    width=_LOG_GAP_WIDTH,
-                    link=Link.LOG,
-                )
-            on_own_axis = expected if component.axis.log == expected.axis.log else Expectation.of(model, component.axis)
-            centre = math.log(component.family.sigma_for(_SD * on_own_axis.spread))
-            each += [median, on_own_axis.sigma(component).as_normal(centre, _LOG_SIGMA_WIDTH)]
+    def defaults(self, model: Model, measured: float | None) -> Priors:
+        rule, (first, second) = Rule.of(model, model.curve.axis, measured or 0.0), model.curve.components
+        has_gap, each = not {first.location, second.location} & set(model.constraints.fixed), []
+        for component in (first, second):
+            if component is second and has_gap:
+                each.append(rule.like_distances("gap", second.location, Subject.GAP))
+            else:
+                median = rule.at_typical_sd(rule.load(component))
+                each.append(replace(median, form=Form.STUDENT, degrees=DEGREES, risk=0.5, anchors=None))
+            each.append(Rule.of(model, component.axis, rule.measured).sigma(component))
         each.append(Prior(name=_WEIGHT.name, parameter=_WEIGHT, link=Link.LOGIT))
-        return Priors((*each, *(replace(prior, per_sd=None) for prior in expected.others())), order)
+        return Priors((*each, *map(rule.at_typical_sd, rule.shifts())), _order(model))
 
     def numbers(self, model: Model, priors: Priors) -> dict[str, Tensor]:
         return {"gap_sign": priors.order}

@@ -1,17 +1,17 @@
 """The priors of a shifted curve.
 
-The prior on a load is on the whole load, as for any other curve, so that it means the same whatever the
-onset. The onset then lies below that load, and below the lowest load that injured.
+The prior on a load is on the whole load, so that it means the same whatever the onset: by default, it is that of a
+curve without one. The onset then lies below that load, and below the lowest load that injured.
 """
 
 import math
 from dataclasses import replace
 
 from bayesrisk._types import Tensor
-from bayesrisk.bayes.priors.expectation import Expectation
 from bayesrisk.bayes.priors.kinds.base import PriorKind
 from bayesrisk.bayes.priors.placement import Placed, Placer
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors
+from bayesrisk.bayes.priors.rule import Rule
 from bayesrisk.model.curves import ShiftedCurve
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model
@@ -20,16 +20,15 @@ _ONSET = ShiftedCurve.onset
 
 
 class ShiftedPriors(PriorKind):
-    def defaults(self, expected: Expectation) -> Priors:
-        model = expected.model
-        (component,) = model.curve.components
-        load = replace(expected.load(component), offset=float(model.floor) or None)
+    def defaults(self, model: Model, measured: float | None) -> Priors:
+        rule, (component,) = Rule.of(model, model.curve.axis, measured), model.curve.components
+        load = replace(rule.load(component), offset=float(model.floor) or None)
         floor, ceiling = float(model.floor), model.rows.ceiling
         if ceiling == math.inf or model.is_planned:
             ceiling = tested_loads(model.rows)[0].max(initial=2 * floor + 1e-300)
         cap = float(min(model.constraints.upper[_ONSET], max(ceiling, floor * (1 + 1e-6))))
         onset = Prior(name=_ONSET.name, parameter=_ONSET, form=Form.UNIFORM, centre=floor, width=cap - floor)
-        return Priors((load, expected.sigma(component), onset, *expected.others()), cap=cap)
+        return Priors((load, rule.sigma(component), onset, *rule.shifts()), cap=cap)
 
     def numbers(self, model: Model, priors: Priors) -> dict[str, Tensor]:
         """A floor of 0 cuts nothing off, and is left out."""
@@ -40,20 +39,20 @@ class ShiftedPriors(PriorKind):
         xp, cap, floor = placer.xp, placer.numbers["onset_cap"], placer.numbers.get("onset_floor")
         log_sigma = placer.log_sigma(component)
         sd = placer.sd(component, log_sigma)
-        coefficients = placer.coefficients(sd)
+        coefficients, group_sd = placer.coefficients(sd), placer.group_sd(sd)
         location = placer.prior(component.location)
         if location is None:
             onset, intercept = _onset(placer, floor, cap), placer.number("fixed", component.location)
         else:
-            if location.offset is not None:
-                load = xp.exp(placer.coordinate(location, sd)) + placer.number("offset", component.location)
-            else:
-                load = xp.exp(placer.coordinate(location, sd, lower=None if floor is None else xp.log(floor)))
+            offset = placer.number("offset", component.location)
+            lower = xp.log(floor) if offset is None and floor is not None else None
+            load = xp.exp(placer.g_load(component, log_sigma, coefficients, group_sd, lower))
+            load = load if offset is None else load + offset
             onset = _onset(placer, floor, xp.minimum(cap, load))
             at_zero = xp.log(load - onset) - placer.shift_at_point(component.location, coefficients)
             intercept = placer.intercept(component, at_zero, log_sigma)
         local = {component.location: intercept, component.log_sigma: log_sigma, _ONSET: onset}
-        return Placed(local, coefficients, placer.group_sd(sd))
+        return Placed(local, coefficients, group_sd)
 
 
 def _onset(placer: Placer, floor: Tensor, top: Tensor) -> Tensor:

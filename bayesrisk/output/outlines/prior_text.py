@@ -1,0 +1,147 @@
+"""The priors in words and formulas, for the methods paragraph. With the table of tests, they give the whole prior."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from bayesrisk._words import listed, number
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.prior_summary import PriorSummary, earlier_text
+from bayesrisk.bayes.priors import rule
+from bayesrisk.bayes.priors.placement import joint_coefficients
+from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Subject
+from bayesrisk.bayes.priors.wording import prior_text, quantity_name
+from bayesrisk.model.curves import CombinedCurve, CompositeCurve, ShiftedCurve
+from bayesrisk.model.curves.base import Component
+from bayesrisk.model.families import LocationScaleFamily
+from bayesrisk.model.parameters import Role
+from bayesrisk.model.specification import Model
+
+_LOCATION = (
+    "the risk at the load of a specimen picked at random had Jeffreys' distribution, Beta(½, ½): given the other "
+    "parameters, the density of the intercept was Σ wᵢ·F′(zᵢ)/(π·{scale}√(F(zᵢ)·(1 − F(zᵢ))))"
+)
+_JEFFREYS = (
+    "The prior was Jeffreys' for these tests: in {parameters}, its density was the root of the determinant of "
+    "Σ vᵢ·vᵢᵀ·F′(zᵢ)²/(F(zᵢ)·(1 − F(zᵢ))) over the specimens, where vᵢ is the gradient of zᵢ in those parameters."
+)
+
+
+def prior_sentences(analysis: Analysis, summaries: Mapping[str, PriorSummary]) -> list[str]:
+    """What several members of a composite curve share is said once."""
+    curve, priors = analysis.model.curve, analysis.needed_priors
+    members = priors.with_models(analysis.model)
+    owners: dict[str, list[str]] = {}
+    for at, (model, own) in enumerate(members):
+        suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
+        for sentence in _sentences(model, own, {each.name: summaries[each.name + suffix] for each in own.each}):
+            owners.setdefault(sentence, []).append(suffix.strip("[]"))
+    said = [text if len(labels) == len(members) else f"For {listed(labels)}: {text}" for text, labels in owners.items()]
+    if priors.earlier is not None:
+        said.append(
+            f"The prior was multiplied by {earlier_text(priors.earlier)}. Wherever it follows the tests, those "
+            "specimens count too, by their discount."
+        )
+    return said
+
+
+def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummary]) -> Iterator[str]:
+    if not priors.can_be_drawn:
+        names = listed(
+            f"log({p.name})" if p.parameter.role is Role.LOG_SIGMA else p.parameter.name for p in priors.each
+        )
+        is_flat = priors.each[0].form is Form.FLAT
+        yield f"The prior was Jeffreys': flat in {names}." if is_flat else _JEFFREYS.format(parameters=names)
+        return
+    if any(prior.anchors or (prior.scatter and len(prior.scatter.shares) > 1) for prior in priors.each):
+        yield _tests(model, priors)
+    plain = []
+    for prior in priors.each:
+        if prior.anchors:
+            yield _location(model, prior, summaries[prior.name])
+        elif prior.scatter and len(prior.scatter.shares) > 1:
+            yield _distances(model, prior)
+        else:
+            plain.append(prior_text(prior, priors, model) + _where(prior, summaries[prior.name]))
+    if plain:
+        yield f"The {'further ' if len(plain) < len(priors.each) else ''}priors were: {'; '.join(plain)}."
+    if joint := [prior for prior in joint_coefficients(priors.each) if prior.mixing is not None]:
+        yield from _correlations(joint)
+    if any(prior.subject is Subject.LOAD and not prior.anchors for prior in priors.each):
+        yield "The median is the load at a risk of 0.5, and load@p that at the risk p."
+    if any(prior.per_sd is not None or prior.scatter for prior in priors.each):
+        yield f"The thresholds' standard deviation is {listed(map(_sd, model.curve.components))}."
+    if any(prior.per_sd is not None and not prior.anchors for prior in priors.each):
+        yield "StudentT takes the degrees of freedom, the centre and the scale, and hypot(a, b) = √(a² + b²)."
+
+
+def _tests(model: Model, priors: Priors) -> str:
+    load = f"load − {model.floor:g}" if model.floor else "load"
+    each = f"log({load})" if model.curve.axis.log else "load"
+    if len({component.axis.log for component in model.curve.components}) > 1:
+        each += ", or its load for a component without the logarithm"
+    if isinstance(model.curve, CombinedCurve):
+        each += " at a balance of ½"
+    said = (
+        f"The prior follows the tests: row i has the share wᵢ of the specimens, xᵢ is its {each} (the mean of the two, "
+        "for two finite bounds), and zᵢ is z at that load and the row's covariates."
+    )
+    anchors = next((prior.anchors for prior in priors.each if prior.anchors), None)
+    if anchors and anchors.distinct > len(anchors.loads):
+        said += f" In the computation, {len(anchors.loads)} evenly spaced rows stood for all {anchors.distinct:,}."
+    return said
+
+
+def _location(model: Model, prior: Prior, summary: PriorSummary) -> str:
+    has_factor = model.curve.families[0].has_sigma_as_factor
+    said = _LOCATION.format(scale=("sigma·" if has_factor else "") + ("" if model.rows.group is None else "k·"))
+    if model.rows.group is not None:
+        shrunk = "divided by k" if has_factor else "brought k times nearer to log(shape + 1)"
+        said += f", where k = hypot(sd, group_sd)/sd and each zᵢ is without its group's effect and {shrunk}"
+    if isinstance(model.curve, ShiftedCurve):
+        return (
+            f"The {quantity_name(prior)}{_where(prior, summary)} (load@p is the load at the risk p) had the prior that "
+            f"it has in a curve whose threshold is {model.floor:g}, in which {said}."
+        )
+    return f"Beforehand, {said}."
+
+
+def _distances(model: Model, prior: Prior) -> str:
+    scatter, name = prior.scatter, quantity_name(prior)
+    assert scatter is not None
+    shifts = any(model.constraints.is_fixed(each) for each in model.curve.parameters.coefficients)
+    return (
+        f"The density of log({name}) was in proportion to {number(1 - scatter.measured)}·Σᵢ Σⱼ wᵢ·wⱼ·u(dᵢⱼ)·Normal(log "
+        f"dᵢⱼ, {rule.DISTANCE_WIDTH:g}) + {number(scatter.measured + rule.LEAST_BROAD)}·Normal("
+        f"{number(scatter.centres[-1])}, {number(scatter.widths[-1])}), where dᵢⱼ = |xᵢ − xⱼ|"
+        f"{' without what the fixed coefficients add' if shifts else ''} and "
+        f"u(d) = d²/(d² + {number(rule.SAME_LOAD * scatter.unit)}²)"
+        f"{', cut off at the bound on the shape' if model.constraints.is_bounded(prior.parameter) else ''}."
+    )
+
+
+def _where(prior: Prior, summary: PriorSummary) -> str:
+    whose = f" of {summary['about']}" if summary.get("about") else ""
+    return whose + (f" at {summary['at']}" if summary["at"] else "")
+
+
+def _correlations(joint: Sequence[Prior]) -> Iterator[str]:
+    """Columns that are nearly dependent need more digits."""
+    if len(joint) > 1:
+        mixing = np.array([prior.mixing for prior in joint])
+        matrix = mixing @ mixing.T
+        digits = 3 + int(-np.log10(max(np.linalg.eigvalsh(matrix)[0], 1e-12)))
+        pairs = [
+            f"{matrix[i, j]:.{digits}f} for {joint[i].name} with {joint[j].name}"
+            for i, j in combinations(range(len(joint)), 2)
+        ]
+        yield f"Jointly these were multivariate Student, with the correlations {listed(pairs, len(pairs))}."
+
+
+def _sd(component: Component) -> str:
+    family, sigma = component.family, component.log_sigma.name
+    said = f"sd{component.suffix} = "
+    if not isinstance(family, LocationScaleFamily):
+        return f"taken as {said}{sigma}·√(1 + {sigma}²)"
+    return said + (sigma if family.standard.sd == 1 else f"{family.standard.sd:.5g}·{sigma}")
