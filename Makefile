@@ -46,7 +46,6 @@ bench:
 
 coverage: $(VENV)/.installed
 	$(BIN)/python benchmarks/coverage_study.py
-	$(BIN)/python benchmarks/coverage_at_random.py
 	$(BIN)/python benchmarks/simulated_plans.py
 	$(BIN)/python benchmarks/averaged_coverage.py
 	$(BIN)/python benchmarks/joint_coverage.py

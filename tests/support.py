@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import bayesrisk as br
+from bayesrisk.bayes.sampling.grid import grid_posterior
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT.parent / "shared" / "reference"
@@ -124,6 +125,13 @@ def made_up_yes_no(name):
 def credible(fit, risks=None, **options):
     """The posterior's estimate and limits, a row for each risk."""
     return limits(fit.load_at(risks, bands="posterior", **options), "posterior")
+
+
+def integrated(data, family="weibull", risks=(0.05, 0.25, 0.5), **options):
+    """As `credible`, without PyMC, which is quick enough for many tables."""
+    analysis = br.fit(data, family, **options)._subject
+    draws = grid_posterior(analysis.model, analysis.priors, 6400)
+    return draws.summary(draws.load(np.empty(0), np.array(risks)), 0.95).T
 
 
 def assert_same_band(found, expected, share, g=np.log):

@@ -3,14 +3,16 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, special
+from scipy import optimize, special, stats
 from support import (
     assert_same_band,
+    bounds,
     classical,
     codes,
     credible,
     estimates,
     limits,
+    made_up,
     made_up_yes_no,
     scipy_curve,
     scipy_pointwise,
@@ -19,6 +21,7 @@ from support import (
 )
 
 import bayesrisk as br
+from bayesrisk.bayes.sampling.grid import grid_posterior
 
 MEMBERS = ["weibull", "lognormal", "loglogistic", "frechet"]
 
@@ -59,7 +62,7 @@ def test_a_classical_limit_leaves_the_weighted_tail_areas_at_their_share(band):
     assert fit.families["aic_weight"] @ areas == pytest.approx(0.025, abs=2e-4)
 
 
-def test_the_posterior_is_the_members_weighted_by_their_evidence():
+def test_the_posterior_is_the_members_weighted_by_their_mean_log_likelihood():
     """Integrated with scipy's distributions, under priors that are stated so that the test knows them."""
     stated = {"median": (3, 9), "sigma": (0.1, 0.6)}
     fit = br.fit(tiny(), "average", families="weibull,lognormal", prior=stated, bands="wald")
@@ -68,17 +71,43 @@ def test_the_posterior_is_the_members_weighted_by_their_evidence():
         -0.5 * ((value - np.log(stated[name]).mean()) / (np.diff(np.log(stated[name])) / 2 / 1.959964)) ** 2
         for name, value in (("median", median), ("sigma", sigma))
     )
-    densities, loads = [], []
+    posteriors, scores, loads = [], [], []
     # The stated sigma is the Weibull's. The lognormal scatters as much with π/√6 times that.
     for family, offset, factor in (("weibull", np.log(np.log(2)), 1.0), ("lognormal", 0.0, np.pi / np.sqrt(6))):
         curve = scipy_curve(family, median - np.exp(sigma) * offset, factor * np.exp(sigma))
         pointwise = np.nan_to_num(scipy_pointwise(curve, tiny().lower, tiny().upper), nan=-1e9, neginf=-1e9)
-        densities.append(pointwise.sum(axis=1) + log_prior[:, 0])
+        posteriors.append(special.softmax(pointwise.sum(axis=1) + log_prior[:, 0]))
+        scores.append(posteriors[-1] @ pointwise.sum(axis=1))
         loads.append(curve.ppf(0.05)[:, 0])
-    weights = special.softmax(densities)
+    weights = special.softmax(scores)[:, None] * np.array(posteriors)
     assert fit.families["weight"].tolist() == pytest.approx(weights.sum(axis=1), abs=0.005)
     expected = np.quantile(np.ravel(loads), [0.5, 0.025, 0.975], weights=weights.ravel(), method="inverted_cdf")
     assert_same_band(credible(fit, 0.05), expected[None], 0.01)
+
+
+def integrated_weights(lives, **options):
+    analysis = br.fit(bounds(lives, lives), "average", families="weibull,exponential,normal", **options)._subject
+    draws = grid_posterior(analysis.model, analysis.priors)
+    return draws.mean(analysis.model.curve.weights(draws.theta))
+
+
+@pytest.mark.parametrize("power", [1, 0.02])
+def test_families_compete_on_the_data_as_they_do_by_aic(power):
+    """Also for a steep curve, which the broad prior expects far less on the logarithmic axis than on the plain one."""
+    lives = made_up("twelve_lives")["load"].to_numpy() ** power
+    fitted = [(stats.weibull_min, {"floc": 0}, 2), (stats.expon, {"floc": 0}, 1), (stats.norm, {}, 2)]
+    scores = [family.logpdf(lives, *family.fit(lives, **held)).sum() - free for family, held, free in fitted]
+    assert integrated_weights(lives) == pytest.approx(special.softmax(scores), abs=0.1)
+
+
+def test_a_vaguer_prior_costs_a_family_no_weight():
+    lives = made_up("twelve_lives")["load"].to_numpy()
+    wide, wider = (integrated_weights(lives, prior={"median[weibull]": (100 / k, 100 * k)}) for k in (1e2, 1e12))
+    assert wider == pytest.approx(wide, abs=0.01)
+
+
+def test_the_public_model_has_the_fits_weights(average):
+    np.testing.assert_allclose(average.model["family_weight"].get_value(), average.families["weight"])
 
 
 @pytest.mark.slow

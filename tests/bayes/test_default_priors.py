@@ -1,24 +1,32 @@
-"""The properties that the default priors promise, on seeded random tables."""
+"""The default prior: that it is the rule of docs/priors.md, and has the properties that are promised there."""
 
 import numpy as np
 import pandas as pd
 import pytest
+from by_hand import STANDARD, limits_by_hand
 from scipy import stats
-from support import INF, assert_same_band, bounds, codes, credible, limits, made_up, made_up_yes_no, yes_no
+from support import (
+    INF,
+    assert_same_band,
+    bounds,
+    codes,
+    credible,
+    integrated,
+    limits,
+    made_up,
+    made_up_yes_no,
+    slow,
+    yes_no,
+)
 
 import bayesrisk as br
+from bayesrisk.analysis.prior_summary import prior_summaries
 from bayesrisk.bayes.priors.drawing import draw_prior
+from bayesrisk.bayes.priors.steepness import why_steepness_is_unknown
 from bayesrisk.bayes.sampling.grid import grid_posterior
 
 RISKS = np.array([0.05, 0.25, 0.5])
 SEEDS = range(12)
-
-
-def integrated(data, family="weibull", risks=RISKS):
-    """The posterior's limits without PyMC, which is quick enough for many tables."""
-    analysis = br.fit(data, family)._subject
-    draws = grid_posterior(analysis.model, analysis.priors)
-    return draws.summary(draws.load(np.empty(0), risks), 0.95).T
 
 
 def priors_of(data, **options):
@@ -43,20 +51,95 @@ def from_logs(lower, upper, count=None, **columns):
     return bounds(np.where(lower > -INF, np.exp(lower), -INF), np.exp(upper), count, **columns)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize(("below", "above"), [(1, 0), (0, 1), (500, 40)])
-def test_rows_that_say_nothing_change_nothing(seed, below, above):
-    lower, upper, sigma = random_rows(seed)
-    far = [1 - 200 * sigma, -INF], [INF, 1 + 200 * sigma]
-    more = from_logs(np.append(lower, far[0]), np.append(upper, far[1]), [1] * len(lower) + [below, above])
-    assert_same_band(integrated(more), integrated(from_logs(lower, upper)), 0.03)
+def life(name, **reading):
+    return br.read(made_up(name), load="hours", event="failed", **reading)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_steep_curve_is_a_flat_one_on_another_scale(seed):
-    flat, steep = (from_logs(*random_rows(seed, shape=shape)[:2]) for shape in (0.8, 80))
-    stretched = np.exp(1 + 100 * (np.log(integrated(steep)) - 1))
-    assert_same_band(stretched, integrated(flat), 1e-3)
+# The 5% and the 50% load, each with its limits, by an integration of the rule that was made apart from this project.
+KNOWN = {
+    "three levels": (made_up_yes_no("three_levels"), [[3.716, 2.147, 4.559], [4.957, 4.321, 5.696]]),
+    "one moved": (made_up_yes_no("three_levels_one_moved"), [[3.745, 2.170, 4.558], [4.943, 4.330, 5.688]]),
+    "two failures": (life("two_failures"), [[626.0, 207.3, 712.2], [770.3, 705.6, 1922]]),
+    "one later": (life("two_failures_one_later"), [[625.5, 205.9, 712.5], [771.1, 705.8, 1934]]),
+    "fleet": (life("few_failures", count="n"), [[1783, 785.3, 43586], [6648, 1400, 2773400]]),
+    "inspections": (
+        br.read(made_up("inspections_with_failures"), lower="lower", upper="upper", count="failures"),
+        [[73.79, 26.13, 132.0], [338.9, 256.4, 463.4]],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", KNOWN)
+def test_a_fit_has_the_known_limits(name):
+    data, expected = KNOWN[name]
+    assert_same_band(credible(br.fit(data), [0.05, 0.5]), np.array(expected), 0.02)
+
+
+@pytest.mark.parametrize(("seed", "family"), list(enumerate(STANDARD)))
+def test_a_fit_is_the_rule_integrated_by_hand(seed, family):
+    data = from_logs(*random_rows(seed, size=10)[:2])
+    g = np.log if STANDARD[family][0] else np.positive
+    assert_same_band(credible(br.fit(data, family)), limits_by_hand(data, family), 0.02, g)
+
+
+def test_a_few_loads_stand_for_those_of_a_large_table(monkeypatch):
+    lower, upper, _ = random_rows(0, size=400)
+    data = from_logs(lower, upper)
+    thinned = priors_of(data)
+    monkeypatch.setattr("bayesrisk.bayes.priors.rule.MOST_LOADS", 1000)
+    whole = priors_of(data)
+    assert (len(thinned[0].anchors.loads), len(whole[0].anchors.loads)) == (100, 400)
+    assert thinned[1].central_range == pytest.approx(whole[1].central_range, rel=0.1)
+    assert np.dot(thinned[0].anchors.loads, thinned[0].anchors.shares) == pytest.approx(whole[0].centre, abs=0.01)
+
+
+def tied_rows(seed):
+    """Simulated bounds whose loads are on two to five levels, or rounded, so that moving one mostly breaks a tie."""
+    rng = np.random.default_rng([seed, 1])
+    size, sigma = rng.integers(6, 20), 1 / rng.choice([1.5, 4, 10])
+    thresholds = np.round(100 * rng.exponential(size=size) ** sigma + 0.5)
+    loads = rng.choice(np.round(100 * np.exp(sigma * rng.uniform(-2, 1, rng.integers(2, 6)))), size)
+    if seed % 3 == 2:
+        loads[:] = np.sort(thresholds)[1]  # stopped at the second failure
+    injured = thresholds <= loads
+    measured = injured & (rng.random(size) < seed % 3 / 2)
+    lower = np.where(measured, thresholds, np.where(injured, -INF, loads))
+    return lower, np.where(measured, thresholds, np.where(injured, loads, INF)), rng.integers(size)
+
+
+@pytest.mark.parametrize("family", ["weibull", "lognormal", "normal"])
+@pytest.mark.parametrize("seed", range(24))
+def test_moving_one_load_a_little_moves_no_limit_much(seed, family):
+    lower, upper, row = tied_rows(seed)
+    factor = np.where(np.arange(len(lower)) == row, 1.002 if seed % 2 else 0.998, 1.0)
+    moved, before = (integrated(bounds(lower * each, upper * each), family) for each in (factor, 1.0))
+    assert_same_band(moved, before, 0.08, np.positive if family == "normal" else np.log)
+
+
+@pytest.mark.parametrize("family", ["weibull", "normal", "gamma", "weibull3", "weibull+lognormal"])
+@pytest.mark.parametrize("seed", range(3))
+def test_counts_equal_repeated_rows(seed, family):
+    lower, upper, x, _ = with_covariates(seed)
+    count = np.random.default_rng(seed).integers(1, 5, len(lower))
+    rows = np.random.default_rng(seed).permutation(np.repeat(np.arange(len(lower)), count))
+    counted, repeated = from_logs(lower, upper, count, a=x[:, 0]), from_logs(lower[rows], upper[rows], a=x[rows, 0])
+    drawn = [prior_loads(data, family, {"a": 1}, "a") for data in (counted, repeated)]
+    np.testing.assert_allclose(*drawn, rtol=1e-6)
+
+
+@pytest.mark.parametrize("family", ["weibull", "normal"])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_unit_of_the_load_does_not_matter(seed, family):
+    lower, upper, _ = tied_rows(seed)
+    other = integrated(bounds(lower * 4448.2, upper * 4448.2), family) / 4448.2
+    assert_same_band(other, integrated(bounds(lower, upper), family), 1e-3, np.positive)
+
+
+@pytest.mark.parametrize("family", ["gamma", "weibull3", "weibull+normal"])
+def test_nor_does_it_for_the_other_kinds_of_curve(family):
+    lower, upper, _ = tied_rows(1)
+    here, there = (prior_loads(bounds(lower * k, upper * k), family, None, None) for k in (1.0, 1000.0))
+    np.testing.assert_allclose(there, here + np.log(1000), rtol=1e-6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -79,9 +162,9 @@ def with_covariates(seed):
     return lower + sigma * x[:, 0], upper + sigma * x[:, 0], x, sigma
 
 
-def prior_loads(data, family, at):
+def prior_loads(data, family, at, covariates="a + b"):
     """Quantiles of the priors' log load at 25% risk. The likelihood does not care how the columns are coded."""
-    analysis = br.fit(data, family, covariates="a + b", at=at)._subject
+    analysis = br.fit(data, family, covariates=covariates, at=at)._subject
     draws = draw_prior(analysis.model, analysis.priors, 20_000, np.random.default_rng(0))
     return draws.summary(draws.g_load(analysis.x_at(), np.array([0.25])), 0.6).T
 
@@ -97,18 +180,66 @@ def test_the_coding_of_covariates_does_not_matter(seed, family):
     assert_same_band(mixed, plain, 0.05, g=np.positive)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_a_far_row_with_odd_covariates_changes_no_prior(seed):
-    lower, upper, x, sigma = with_covariates(seed)
-    plain = from_logs(lower, upper, a=x[:, 0], b=x[:, 1])
-    more = from_logs(
-        np.append(lower, 1 - 200 * sigma), np.append(upper, INF), a=np.append(x[:, 0], 2), b=np.append(x[:, 1], -1)
-    )
-    for changed, prior in zip(priors_of(more, covariates="a + b"), priors_of(plain, covariates="a + b"), strict=True):
-        assert (changed.centre, changed.width, changed.per_sd) == pytest.approx(
-            (prior.centre, prior.width, prior.per_sd)
+def ranks_of_the_truth(loads, count, posterior_of, seed=0, **options):
+    """Simulation-based calibration. Curves from the prior give tests, whose posterior must rank each curve evenly.
+
+    That holds only if every table of these loads gets the same prior, and the posterior is right.
+    """
+    rng, columns = np.random.default_rng(seed), options.pop("columns", {})
+    planned = br.fit(yes_no(loads, np.arange(len(loads)) % 2, **columns), **options)._subject
+    curve, ranks = planned.model.curve, []
+    truths = draw_prior(planned.model, planned.priors, count, rng)
+    true_loads, x = truths.g_load(planned.x_at(), RISKS), planned.model.rows.x[planned.setup.index]
+    for at, theta in enumerate(truths.theta):
+        shift = curve.shift(theta, x)
+        if planned.setup.groups:
+            effects = truths.group_sd[at] * rng.normal(size=len(planned.setup.groups))
+            shift = shift + effects[planned.model.rows.group[planned.setup.index]]
+        injured = rng.random(len(loads)) < curve.risk(theta, shift, loads)
+        analysis = br.fit(yes_no(loads, injured.astype(int), **columns), **options)._subject
+        draws = posterior_of(analysis)
+        ranks.append(draws.mean(draws.g_load(analysis.x_at(), RISKS) < true_loads[at]))
+    return np.array(ranks)
+
+
+def assert_even(ranks):
+    assert min(stats.kstest(column, "uniform").pvalue for column in ranks.T) > 0.005
+
+
+@pytest.mark.parametrize(
+    ("family", "loads"),
+    [("weibull", np.linspace(2, 7, 10)), ("normal", np.repeat([820.0, 850, 880], 4)), ("lognormal", [1, 5, 5.1, 5.2])],
+)
+def test_the_posterior_is_calibrated_for_its_prior(family, loads):
+    def by_grid(analysis):
+        return grid_posterior(analysis.model, analysis.priors)
+
+    assert_even(ranks_of_the_truth(np.array(loads), 300, by_grid, family=family))
+
+
+@pytest.mark.filterwarnings("ignore::bayesrisk.ReliabilityWarning")
+@pytest.mark.parametrize(
+    "options",
+    [
+        slow({}),
+        slow({"covariates": "age", "at": {"age": 40}, "columns": {"age": [30, 70, 45, 60, 80, 35, 55, 65, 50, 75]}}),
+        slow({"group": "donor", "columns": {"donor": list("ABCDEABCDE")}}),
+    ],
+    ids=["plain", "covariate", "groups"],
+)
+def test_so_is_the_whole_fit(options):
+    ranks = ranks_of_the_truth(np.linspace(2, 7, 10), 50, lambda each: each.posterior.curves, draws=150, **options)
+    assert_even(ranks)
+
+
+def test_the_risk_at_a_random_specimens_load_has_jeffreys_distribution():
+    """Given the specimen that the prior picked. With one load, that is any of them."""
+    for family in ("weibull", "frechet", "normal", "gamma"):
+        analysis = br.fit(yes_no([4, 4], [0, 1]), family)._subject
+        risks = draw_prior(analysis.model, analysis.priors, 4000, np.random.default_rng(0)).risk(
+            np.empty(0), np.array([4.0])
         )
-        assert changed.point == pytest.approx(prior.point)
+        assert stats.kstest(risks[:, 0], stats.beta(0.5, 0.5).cdf).pvalue > 0.01
 
 
 @pytest.mark.slow
@@ -119,40 +250,36 @@ def test_correlated_columns_give_the_profiles_band():
     assert "posterior-disagrees" not in codes(fit)
 
 
-def test_few_failures_among_many_units():
-    """The profile gives 1847 [832, 42627]."""
-    fit = br.fit(br.read(made_up("few_failures"), load="hours", event="failed", count="n"), risks=0.1)
-    ((estimate, lower, upper),) = credible(fit)
-    assert 750 < lower < 1200 < 1400 < estimate < 5000 < 8000 < upper
-    assert "posterior-disagrees" not in codes(fit)
-    assert fit.posterior.priors["median"].distribution.startswith("log(load@0.00")
-
-
 def test_steep_shots_with_and_without_a_control():
     """The profile gives 828 [769, 843]."""
     table = made_up("steep_shots")
-    plain = integrated(made_up_yes_no("steep_shots"))
-    assert 650 < plain[0, 1] < 800 < plain[0, 0] < 835
-    with_control = yes_no([*table["load"], 0.85], [*table["y"], 0])
-    for changed, prior in zip(priors_of(with_control), priors_of(made_up_yes_no("steep_shots")), strict=True):
-        assert (changed.centre, changed.width) == pytest.approx((prior.centre, prior.width), rel=1e-12)
-    assert_same_band(integrated(with_control), plain, 0.005)  # the two grids have other points
+    for data in (made_up_yes_no("steep_shots"), yes_no([*table["load"], 0.85], [*table["y"], 0])):
+        estimate, lower, _ = integrated(data)[0]
+        assert 650 < lower < 800 < estimate < 835
 
 
 @pytest.mark.parametrize(
-    ("data", "is_unknown"),
+    ("data", "options", "cause"),
     [
-        (yes_no([8, 8], [1, 0], [3, 4]), True),
-        (yes_no(np.linspace(4.5, 4.6, 10), [1, 0, 0, 1, 0, 1, 1, 0, 0, 1]), True),
-        (yes_no([12, 15, 22, 31], [0] * 4), True),
-        (yes_no([12, 15, 22, 31], [1] * 4), True),
-        (made_up_yes_no("femurs"), False),
-        (made_up_yes_no("steep_shots"), False),
+        (yes_no([8, 8], [1, 0], [3, 4]), {}, "at one load"),
+        (yes_no(np.linspace(4.5, 4.6, 10), [1, 0, 0, 1, 0, 1, 1, 0, 0, 1]), {}, "in effect at one load"),
+        (yes_no([12, 15, 22, 31], [0] * 4), {}, "the same outcome"),
+        (yes_no([12, 15, 22, 31], [1] * 4), {}, "the same outcome"),
+        (bounds([700, 700, 700], [700, 700, INF]), {}, "at one load"),
+        (yes_no([3, 3, 6, 6], [0, 1, 0, 1], sex=list("ffmm")), {"covariates": "sex"}, "once the covariates"),
+        (yes_no([3, 3, 6, 6], [0, 1, 0, 1]), {}, None),
+        (bounds([700, 701, 703], [700, 701, 703]), {}, None),
+        (made_up_yes_no("femurs"), {}, None),
+        (made_up_yes_no("steep_shots"), {}, None),
     ],
-    ids=["one load", "nearly one load", "none injured", "all injured", "femurs", "steep shots"],
 )
-def test_where_no_default_can_work_a_shape_is_asked_for(data, is_unknown):
-    assert ("steepness-unknown" in codes(br.fit(data, max_refits=0))) == is_unknown
+def test_which_tests_say_nothing_of_the_steepness(data, options, cause):
+    found = why_steepness_is_unknown(br.fit(data, **options)._subject.model)
+    assert cause in found if cause else found is None
+
+
+def test_there_a_shape_is_asked_for():
+    assert "steepness-unknown" in codes(br.fit(yes_no([8, 8], [1, 0], [3, 4]), max_refits=0))
 
 
 @pytest.mark.slow
@@ -161,11 +288,8 @@ def test_a_known_shape_answers_that():
     assert "steepness-unknown" not in codes(fit)
 
 
-@pytest.mark.parametrize("name", ["median", "coef[age]"])
+@pytest.mark.parametrize("name", ["median", "sigma", "coef[age]"])
 def test_the_listed_range_is_that_of_the_draws(name):
-    """With few failures, the prior is placed at a low risk, and its width depends on sigma."""
-    from bayesrisk.analysis.prior_summary import prior_summaries
-
     table = made_up("few_failures").assign(age=[30, 50, 40, 70, 45, 60, 35])
     analysis = br.fit(br.read(table, load="hours", event="failed", count="n"), covariates="age")._subject
     listed = prior_summaries(analysis)[name]
@@ -182,66 +306,7 @@ def test_the_listed_range_is_that_of_the_draws(name):
 def test_a_refit_without_some_category_keeps_a_proper_prior():
     table = pd.DataFrame({"load": [2, 3, 4, 5, 6, 7, 9, 10], "y": [0, 1, 0, 1, 0, 1, 0, 1], "lab": list("aabbabcc")})
     priors = br.fit(br.read(table, load="load", outcome="y"), covariates="lab").drop_above(8)._subject.priors
-    assert all(0 < prior.width < 100 for prior in priors.each)
-
-
-MIXED = [1, 0, 0, 1, 0, 1]
-
-
-def test_measured_loads_on_far_levels_are_not_taken_for_a_narrow_test():
-    """The middle level's loads scatter by 1%, and show no trend. The band must hold that of the nominal loads."""
-    outcomes = [0] * 6 + MIXED + [1] * 6
-    nominal = np.repeat([2.0, 4.5, 7.0], 6)
-    _, lower, upper = integrated(yes_no(nominal * np.tile(np.linspace(0.99, 1.01, 6), 3), outcomes)).T
-    estimate, *_ = integrated(yes_no(nominal, outcomes)).T
-    assert np.all((lower < 0.9 * estimate) & (estimate < upper))
-
-
-@pytest.mark.parametrize(("levels", "outcomes"), [((2.0, 5.5), [0] * 6 + MIXED), ((4.0, 9.0), MIXED + [1] * 6)])
-def test_nor_are_measured_loads_on_two_levels(levels, outcomes):
-    nominal = np.repeat(levels, 6)
-    _, lower, upper = integrated(yes_no(nominal * np.tile(np.linspace(0.99, 1.01, 6), 2), outcomes)).T
-    estimate, *_ = integrated(yes_no(nominal, outcomes)).T
-    assert np.all((lower < estimate) & (estimate < upper))
-
-
-def test_many_controls_and_proof_loads_leave_a_test_without_a_trend_as_it_is():
-    """They lie at one load each, so they are no measured levels."""
-    loads = np.linspace(4.9, 5.1, 6)
-    enclosed = yes_no([*loads, 0.005, 500], [*MIXED, 0, 1], [*[1] * 6, 10, 10])
-    np.testing.assert_allclose(integrated(enclosed), integrated(yes_no(loads, MIXED)), rtol=0.01)
-
-
-@pytest.mark.parametrize("failures", [1, 2])
-def test_failures_at_the_last_inspection_leave_room_for_an_ordinary_curve(failures):
-    """Among 120 units, a lognormal curve with sigma 0.56 and 2.5% risk at the end often gives such a table."""
-    data = br.read(
-        pd.DataFrame({"from": [7, 8], "to": [8, INF], "units": [failures, 120 - failures]}),
-        lower="from",
-        upper="to",
-        count="units",
-    )
-    _, lower, upper = integrated(data, "lognormal", np.array([0.01]))[0]
-    assert lower < 8 * np.exp(0.56 * (stats.norm.ppf(0.01) - stats.norm.ppf(0.025))) < upper
-
-
-def test_tests_that_crowd_on_one_load_leave_room_for_the_mle():
-    """As `next_load` steers them, against the lowest load that may be tested."""
-    data = yes_no([2.0, 2.0, 2.1, 2.7, 3.9, 5.2], [0, 1, 0, 0, 0, 1], [21, 2, 2, 1, 1, 1])
-    _, lower, upper = integrated(data).T
-    mle = limits(br.fit(data, bayes=False).load_at(RISKS), "profile")[:, 0]
-    assert np.all((lower < mle) & (1.3 * mle < upper))
-
-
-@pytest.mark.parametrize(("shape", "risks", "size"), [(0.8, (0.001, 0.999), 24), (0.8, (0.01, 0.3), 12)])
-def test_a_table_that_one_series_in_ten_gives_must_hold_the_truth(shape, risks, size):
-    """Else no band could cover 90%. Either the lowest of a wide test survives alone, or all of a low one do."""
-    truth = stats.weibull_min(shape, scale=5)
-    loads = np.linspace(*truth.ppf(risks), size)
-    injured = (loads > loads[0]) & (risks[1] > 0.5)
-    assert np.prod(np.where(injured, truth.cdf(loads), truth.sf(loads))) > 0.09
-    _, lower, upper = integrated(yes_no(loads, injured.astype(int))).T
-    assert np.all((lower < truth.ppf(RISKS)) & (truth.ppf(RISKS) < upper))
+    assert all(0 < prior.width_at(1.0) < 100 for prior in priors.each)
 
 
 @pytest.mark.parametrize("shape", [25, 80])

@@ -3,9 +3,24 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import assert_same_band, codes, credible, limits, made_up, made_up_yes_no, message, yes_no
+from scipy import special, stats
+from support import (
+    INF,
+    assert_same_band,
+    bounds,
+    codes,
+    credible,
+    limits,
+    made_up,
+    made_up_yes_no,
+    message,
+    scipy_curve,
+    scipy_pointwise,
+    yes_no,
+)
 
 import bayesrisk as br
+from bayesrisk.bayes.stack import without_c
 
 
 def of(table):
@@ -69,14 +84,49 @@ def test_the_public_model_has_the_earlier_study():
     assert [each.name for each in model.potentials] == ["earlier_study"]
 
 
-def test_with_groups_the_discount_keeps_that_share_of_them():
-    table = made_up("donors")
-    earlier = br.fit(of(table), group="donor")
-    study = br.fit(of(table.head(12)), group="donor", prior_from=earlier)._subject.priors.earlier
-    assert study.rows.groups == round(table["donor"].nunique() / 2)
-    assert set(study.share) == {1}
+def measured(name):
+    return br.read(made_up(name), lower="load", upper="load")
+
+
+def mixed_donors():
+    """Simulated: donors with one outcome, with both, and with measured failures."""
+    lower = [2, 3, 4, -INF, -INF, 3, -INF, 2.5, -INF, 4.4, 5, 4.1, 1]
+    upper = [INF, INF, INF, 3, 5, INF, 6, INF, 2.2, 4.4, INF, 4.9, INF]
+    return bounds(lower, upper, donor=list("AAABBCCDDEEFG"))
+
+
+@pytest.mark.parametrize(("data", "family"), [(measured("donors_earlier"), "lognormal"), (mixed_donors(), "weibull")])
+def test_with_groups_each_groups_likelihood_is_discounted(data, family):
+    """Against a fine integration over each donor's effect."""
+    earlier = br.fit(data, family, group="donor")
+    stated = {name: np.exp([-1.96, 1.96]) for name in ("median", "sigma", "group_sd")}  # so each z is a logarithm
+    model = br.build_model(data, family, group="donor", prior_from=earlier, discount=0.3, prior=stated)
+    with without_c():
+        outputs = [model[name] for name in ("intercept", "sigma", "group_sd", "earlier_study")]
+        function = model.compile_fn(outputs, inputs=model.free_RVs, mode="FAST_COMPILE", on_unused_input="ignore")
+    donors, z = earlier._subject.setup.variables["donor"], np.linspace(-9, 9, 4001)[:, None]
+    for values in [(3.7, 0.3, 0.3), (4.0, 0.08, 0.4), (2.7, 0.5, 0.02), (6.0, 0.15, 0.25)]:
+        point = dict(zip(["median_raw", "sigma_raw", "group_sd_raw"], np.log(values), strict=True))
+        intercept, sigma, group_sd, found = function(point | {"group_effect_raw": np.zeros(len(set(donors)))})
+        pointwise = scipy_pointwise(scipy_curve(family, intercept + group_sd * z, sigma), data.lower, data.upper)
+        weights = stats.norm.logpdf(z[:, 0]) + np.log(z[1] - z[0])
+        each = [special.logsumexp(pointwise[:, donors == donor].sum(axis=1) + weights) for donor in set(donors)]
+        assert found == pytest.approx(0.3 * sum(each), abs=0.02)
+
+
+@pytest.mark.slow
+def test_a_weak_earlier_donor_lowers_the_safe_load():
+    options, later = {"family": "lognormal", "group": "donor"}, measured("donors_later")
+    fit = br.fit(later, prior_from=br.fit(measured("donors_earlier"), **options), **options)
+    safe, alone = (
+        each.safe_load(0.05).set_index("method")["load"]["posterior"] for each in (fit, br.fit(later, **options))
+    )
+    assert 1.9 < safe < min(2.5, alone)
+
+
+def test_groups_in_only_one_study_are_refused():
     with pytest.raises(br.InputError, match="--group in both"):
-        br.fit(of(table), prior_from=earlier)
+        br.fit(of(made_up("donors")), prior_from=br.fit(of(made_up("donors")), group="donor"))
 
 
 @pytest.mark.parametrize("factor", [1000, 1 / 4.448, 25.4])

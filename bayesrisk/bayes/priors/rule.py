@@ -52,12 +52,10 @@ class Rule:
 
     @cached_property
     def unit(self) -> float:
-        """U. On the plain axis it is the range of the loads, and turns into their size as they become one load."""
+        """U. On the plain axis it is the range of the loads, or the size of a single load."""
         if self.tested.axis.log:
             return 1.0
-        loads = self.tested.adjusted
-        extent, size = float(np.ptp(loads)), float(np.abs(loads).max()) or 1.0
-        return extent + size * (1 - float(_apart(extent / size)))
+        return float(np.ptp(self.tested.adjusted) or abs(self.tested.loads[0]) or 1.0)
 
     @cached_property
     def scatter(self) -> Scatter:
@@ -150,7 +148,7 @@ class Rule:
         return replace(prior, width=float(prior.width_at(math.exp(self.scatter.moments[0]))), per_sd=None)
 
 
-def _apart(distance: Array | float) -> Array | float:
+def _apart(distance: Array) -> Array:
     """u: how far two loads count as different, from 0 to 1. The distance is in units."""
     return distance**2 / (distance**2 + SAME_LOAD**2)
 

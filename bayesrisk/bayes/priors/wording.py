@@ -58,7 +58,7 @@ def _distribution(prior: Prior, priors: Priors, model: Model) -> str:
     digits = 4 + int(np.log10(max(abs(prior.centre) / prior.width / 10, 1.0))) if prior.centre else 4
     centre, width = number(prior.centre, digits), number(prior.width)
     if prior.per_sd is not None:
-        width = f"hypot({width}, {number(prior.per_sd)}·sd)"
+        width = f"hypot({width}, sd)" if prior.per_sd == 1 else f"hypot({width}, {number(prior.per_sd, 3)}·sd)"
     if prior.form is Form.STUDENT:
         return f"StudentT({prior.degrees:.3g}, {centre}, {width})"
     if prior.form is Form.HALFSTUDENT:

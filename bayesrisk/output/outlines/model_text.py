@@ -25,7 +25,7 @@ _CONTRIBUTIONS = {
 def likelihood_sentences(analysis: Analysis) -> list[str]:
     """What an injury is, the formula of the risk, and what a specimen contributes."""
     setup, curve = analysis.setup, analysis.model.curve
-    said = [f"The table was read thus: {origin_of(analysis.data).meaning.rstrip('.')}.", *_risk(analysis, curve)]
+    said = [f"In the table, {origin_of(analysis.data).meaning.rstrip('.')}.", *_risk(curve)]
     if any(levels for levels in setup.covariates.levels.values()):
         said.append("The column of a category is 1 for its specimens, and else 0.")
     if group := setup.specification.group:
@@ -39,7 +39,7 @@ def likelihood_sentences(analysis: Analysis) -> list[str]:
     return [*said, f"A specimen contributed to the likelihood {listed(parts)}."]
 
 
-def _risk(analysis: Analysis, curve: Curve) -> list[str]:
+def _risk(curve: Curve) -> list[str]:
     if isinstance(curve, AveragedCurve):
         return [f"For {each.name}, the risk is {_formula(each, each.components[0])}." for each in curve.members]
     if isinstance(curve, MixtureCurve):

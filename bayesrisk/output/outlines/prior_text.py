@@ -12,7 +12,7 @@ from bayesrisk.bayes.priors import rule
 from bayesrisk.bayes.priors.placement import joint_coefficients
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Subject
 from bayesrisk.bayes.priors.wording import prior_text, quantity_name
-from bayesrisk.model.curves import CombinedCurve, CompositeCurve, ShiftedCurve
+from bayesrisk.model.curves import CombinedCurve, CompositeCurve, MixtureCurve, ShiftedCurve
 from bayesrisk.model.curves.base import Component
 from bayesrisk.model.families import LocationScaleFamily
 from bayesrisk.model.parameters import Role
@@ -37,7 +37,10 @@ def prior_sentences(analysis: Analysis, summaries: Mapping[str, PriorSummary]) -
         suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
         for sentence in _sentences(model, own, {each.name: summaries[each.name + suffix] for each in own.each}):
             owners.setdefault(sentence, []).append(suffix.strip("[]"))
-    said = [text if len(labels) == len(members) else f"For {listed(labels)}: {text}" for text, labels in owners.items()]
+    said = [
+        text if len(labels) == len(members) else f"For {listed(labels)}, {text[0].lower()}{text[1:]}"
+        for text, labels in owners.items()
+    ]
     if priors.earlier is not None:
         said.append(
             f"The prior was multiplied by {earlier_text(priors.earlier)}. Wherever it follows the tests, those "
@@ -56,16 +59,21 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
         return
     if any(prior.anchors or (prior.scatter and len(prior.scatter.shares) > 1) for prior in priors.each):
         yield _tests(model, priors)
-    plain = []
+    plain, by_density = [], dict[str, list[str]]()
     for prior in priors.each:
         if prior.anchors:
             yield _location(model, prior, summaries[prior.name])
         elif prior.scatter and len(prior.scatter.shares) > 1:
-            yield _distances(model, prior)
+            by_density.setdefault(_distances(model, prior), []).append(f"log({quantity_name(prior)})")
         else:
-            plain.append(prior_text(prior, priors, model) + _where(prior, summaries[prior.name]))
+            plain.append(prior_text(prior, priors, model).replace(", jointly", "") + _where(summaries[prior.name]))
+    for density, names in by_density.items():
+        yield f"The density of {'each of ' if len(names) > 1 else ''}{listed(names)} was in proportion to {density}."
     if plain:
         yield f"The {'further ' if len(plain) < len(priors.each) else ''}priors were: {'; '.join(plain)}."
+    if isinstance(model.curve, MixtureCurve) and any(prior.subject is Subject.GAP for prior in priors.each):
+        first, second = (f"log(median[{at}])" if model.curve.axis.log else f"median[{at}]" for at in (1, 2))
+        yield f"The components' medians are a gap apart: {second} = {first} {'+' if priors.order > 0 else '−'} gap."
     if joint := [prior for prior in joint_coefficients(priors.each) if prior.mixing is not None]:
         yield from _correlations(joint)
     if any(prior.subject is Subject.LOAD and not prior.anchors for prior in priors.each):
@@ -84,10 +92,12 @@ def _tests(model: Model, priors: Priors) -> str:
     if isinstance(model.curve, CombinedCurve):
         each += " at a balance of ½"
     said = (
-        f"The prior follows the tests: row i has the share wᵢ of the specimens, xᵢ is its {each} (the mean of the two, "
-        "for two finite bounds), and zᵢ is z at that load and the row's covariates."
+        f"The prior follows the tests: row i has the share wᵢ of the specimens; xᵢ is its {each} (the mean of the two, "
+        "for two finite bounds)"
     )
     anchors = next((prior.anchors for prior in priors.each if prior.anchors), None)
+    own = " and the row's covariates" if model.curve.terms else ""
+    said += f", and zᵢ is z at that load{own}." if anchors else "."
     if anchors and anchors.distinct > len(anchors.loads):
         said += f" In the computation, {len(anchors.loads)} evenly spaced rows stood for all {anchors.distinct:,}."
     return said
@@ -101,27 +111,29 @@ def _location(model: Model, prior: Prior, summary: PriorSummary) -> str:
         said += f", where k = hypot(sd, group_sd)/sd and each zᵢ is without its group's effect and {shrunk}"
     if isinstance(model.curve, ShiftedCurve):
         return (
-            f"The {quantity_name(prior)}{_where(prior, summary)} (load@p is the load at the risk p) had the prior that "
+            f"The {quantity_name(prior)}{_where(summary)} (load@p is the load at the risk p) had the prior that "
             f"it has in a curve whose threshold is {model.floor:g}, in which {said}."
         )
     return f"Beforehand, {said}."
 
 
 def _distances(model: Model, prior: Prior) -> str:
-    scatter, name = prior.scatter, quantity_name(prior)
+    scatter = prior.scatter
     assert scatter is not None
-    shifts = any(model.constraints.is_fixed(each) for each in model.curve.parameters.coefficients)
-    return (
-        f"The density of log({name}) was in proportion to {number(1 - scatter.measured)}·Σᵢ Σⱼ wᵢ·wⱼ·u(dᵢⱼ)·Normal(log "
-        f"dᵢⱼ, {rule.DISTANCE_WIDTH:g}) + {number(scatter.measured + rule.LEAST_BROAD)}·Normal("
-        f"{number(scatter.centres[-1])}, {number(scatter.widths[-1])}), where dᵢⱼ = |xᵢ − xⱼ|"
-        f"{' without what the fixed coefficients add' if shifts else ''} and "
+    near = f"Σᵢ Σⱼ wᵢ·wⱼ·u(dᵢⱼ)·Normal(log dᵢⱼ, {rule.DISTANCE_WIDTH:g})"
+    near = f"{number(1 - scatter.measured)}·{near}" if scatter.measured else near
+    weight, centre, width = scatter.measured + rule.LEAST_BROAD, scatter.centres[-1], scatter.widths[-1]
+    distance = "|xᵢ − xⱼ|"
+    if any(model.constraints.is_fixed(each) for each in model.curve.parameters.coefficients):
+        distance += ", without what the fixed coefficients add,"
+    said = (
+        f"{near} + {number(weight)}·Normal({number(centre)}, {number(width)}), where dᵢⱼ = {distance} and "
         f"u(d) = d²/(d² + {number(rule.SAME_LOAD * scatter.unit)}²)"
-        f"{', cut off at the bound on the shape' if model.constraints.is_bounded(prior.parameter) else ''}."
     )
+    return f"{said}, cut off at the bound on the shape" if model.constraints.is_bounded(prior.parameter) else said
 
 
-def _where(prior: Prior, summary: PriorSummary) -> str:
+def _where(summary: PriorSummary) -> str:
     whose = f" of {summary['about']}" if summary.get("about") else ""
     return whose + (f" at {summary['at']}" if summary["at"] else "")
 
@@ -136,7 +148,7 @@ def _correlations(joint: Sequence[Prior]) -> Iterator[str]:
             f"{matrix[i, j]:.{digits}f} for {joint[i].name} with {joint[j].name}"
             for i, j in combinations(range(len(joint)), 2)
         ]
-        yield f"Jointly these were multivariate Student, with the correlations {listed(pairs, len(pairs))}."
+        yield f"These coefficients were multivariate Student, with correlations of {listed(pairs, len(pairs))}."
 
 
 def _sd(component: Component) -> str:

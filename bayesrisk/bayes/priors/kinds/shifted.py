@@ -17,6 +17,8 @@ from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model
 
 _ONSET = ShiftedCurve.onset
+# The broad prior reaches loads whose logarithm is larger still, and which would overflow.
+_LARGEST = 300.0
 
 
 class ShiftedPriors(PriorKind):
@@ -46,10 +48,12 @@ class ShiftedPriors(PriorKind):
         else:
             offset = placer.number("offset", component.location)
             lower = xp.log(floor) if offset is None and floor is not None else None
-            load = xp.exp(placer.g_load(component, log_sigma, coefficients, group_sd, lower))
-            load = load if offset is None else load + offset
-            onset = _onset(placer, floor, xp.minimum(cap, load))
-            at_zero = xp.log(load - onset) - placer.shift_at_point(component.location, coefficients)
+            g_load = placer.g_load(component, log_sigma, coefficients, group_sd, lower)
+            offset = 0.0 if offset is None else offset
+            excess = xp.exp(xp.clip(g_load, -_LARGEST, _LARGEST))
+            onset = _onset(placer, floor, xp.minimum(cap, excess + offset))
+            over_onset = g_load + xp.log(1 - (onset - offset) / excess)
+            at_zero = over_onset - placer.shift_at_point(component.location, coefficients)
             intercept = placer.intercept(component, at_zero, log_sigma)
         local = {component.location: intercept, component.log_sigma: log_sigma, _ONSET: onset}
         return Placed(local, coefficients, group_sd)
