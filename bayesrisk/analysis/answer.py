@@ -19,9 +19,10 @@ from bayesrisk.analysis.posterior_checks import limits_set_by_the_prior
 from bayesrisk.analysis.precision import load_link, rough_limit, supported
 from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
 from bayesrisk.analysis.sentences import specimen_name
-from bayesrisk.analysis.specimen_influence import most_influential, reported_influence
+from bayesrisk.analysis.specimen_influence import largest_effect
 from bayesrisk.analysis.tables import load_limits, reported_loads
-from bayesrisk.model.methods import Band
+from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.methods import Band, Estimator
 
 # An estimate is given to so many digits that their rounding is under a twentieth of its band's width.
 _DIGITS = (3, 4, 5, 6)
@@ -56,15 +57,26 @@ def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
         return Answer(method=None, trusted=False, text=loads_sentence(analysis, notices))
     limits = _limits(analysis, band)
     is_trusted = not is_doubted(band, notices) and not is_model_doubted(notices)
-    first: list[str | None] = [_loads(analysis, band, limits)]
+    first = [_one_outcome(analysis), _loads(analysis, band, limits)]
     if is_trusted:
         first.append(_reason(analysis, band))
     else:
         first.append("Do not rely on these numbers until the cautions are dealt with.")
     first.append(_agreement(analysis, band, limits, notices))
-    second = [_weightiest_specimen(analysis, band), _narrowing(analysis, limits)]
+    second = [_weightiest_specimen(analysis, band), _narrowing(analysis, band, limits)]
     text = "\n".join(" ".join(filter(None, sentences)) for sentences in (first, second))
     return Answer(method=band.value, trusted=is_trusted, text=text)
+
+
+def _one_outcome(analysis: Analysis) -> str | None:
+    counts = analysis.data.counts
+    if counts["uninjured"] == counts["specimens"]:
+        return "No specimen was injured, so the tests bound the loads only from below. The rest is the prior's guess."
+    if counts["injured"] == counts["specimens"]:
+        return (
+            "Every specimen was injured, so the tests bound the loads only from above. The rest is the prior's guess."
+        )
+    return None
 
 
 def _limits(analysis: Analysis, band: Band) -> Array:
@@ -94,7 +106,8 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
                 f"{percent(analysis.options.level)} {_LIMITS[band]} limits: {span}",
             )
         parts.append(f"{percent(risk)} at {load} ({span})")
-    return f"The risk reaches {listed(parts, len(parts))}."
+    start = f"At {describe_point(analysis.setup.at)}, the" if analysis.setup.at else "The"
+    return f"{start} risk reaches {listed(parts, len(parts))}."
 
 
 def _span(lower: float, upper: float, digits: int) -> str:
@@ -147,12 +160,13 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
 
 
 def _weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
-    """The one that heads the table of influence, with its effect by the recommended method."""
-    top = most_influential(reported_influence(analysis), 1)
-    effects = top["loo_shift"] if band.is_credible else top["deletion"].fillna(top["one_step"])
-    if effects.isna().all():
+    """The one that moves a reported estimate most, by the recommended method."""
+    options = analysis.options
+    risk = min(options.risks, key=lambda each: abs(each - options.influence_risk))
+    found = largest_effect(analysis, risk, Estimator.POSTERIOR if band.is_credible else Estimator.MLE)
+    if found is None:
         return None
-    line, effect = top.iloc[0], effects.iloc[0]
+    line, effect = found
     name = specimen_name(analysis, line)
     said = f"{name[0].upper()}{name[1:]} matters most: without it,"
     if np.isinf(effect):
@@ -160,17 +174,21 @@ def _weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
     size = number(abs(effect), 2)
     if analysis.on_log_axis:
         size = f"{number(100 * abs(np.expm1(min(-effect, 50.0))), 2)}%"
-    risk = percent(analysis.options.influence_risk)
-    return f"{said} the load at {risk} risk would be {size} {'lower' if effect > 0 else 'higher'}."
+    whose = "posterior" if band.is_credible else "maximum-likelihood"
+    return (
+        f"{said} the {whose} load at {percent(risk)} risk would be about {size} {'lower' if effect > 0 else 'higher'}."
+    )
 
 
-def _narrowing(analysis: Analysis, limits: Array) -> str:
+def _narrowing(analysis: Analysis, band: Band, limits: Array) -> str:
     counts = analysis.data.counts
     if not analysis.has_mle:
         return "What would narrow the band is said in the caution on the missing maximum-likelihood curve."
     if analysis.setup.groups:
         return f"Specimens from a further {analysis.setup.specification.group} would narrow the band most."
     if not counts["injured"] and (failures := counts["exact"] + counts["interval"]):
+        if band.is_credible and analysis.needed_priors.is_informed:
+            return "More failures would narrow the band. How many it takes depends on what the prior already holds."
         how = "from longer tests or more specimens" if counts["uninjured"] else "from more specimens"
         return f"To halve the band's width takes about {counted(4 * failures, 'failure')} in all, {how}."
     with np.errstate(invalid="ignore"):

@@ -37,12 +37,11 @@ def influence_sentence(analysis: Analysis, line: pd.Series) -> str:
     is_approximate = np.isnan(line["deletion"])
     shift = line["empirical"] if is_approximate else line["deletion"]
     if np.isfinite(shift):
-        whole = float(target(analysis.estimate.theta))
-        said = change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift))
+        whole, what = float(target(analysis.estimate.theta)), "maximum-likelihood load"
+        said = change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift), what)
         return f"{said.removesuffix('.')}, to a first approximation." if is_approximate else said
-    if analysis.has_posterior:
-        whole = float(target.of_draws(analysis.posterior.draws).mean())
-        without = whole - line["loo_shift"]
+    if analysis.loo:
+        whole, (without,) = analysis.loo.medians(target.of_draws, [int(analysis.setup.index[line.name])])
         return change_sentence(name, target.risk, axis.load(whole), axis.load(without), "posterior load")
     return f"The effect of {name} could not be approximated; raise --max-refits."
 

@@ -17,6 +17,10 @@ from bayesrisk.influence import glm
 from bayesrisk.influence.masking import GROUP_COLUMNS, group_effect, masked_groups
 from bayesrisk.influence.table import influence_table
 from bayesrisk.influence.target import Target
+from bayesrisk.model.methods import Estimator
+
+# Of a longer table, only so many lines with the largest shift of the mean are searched for that of the median.
+_CANDIDATES = 200
 
 
 def influence_of(analysis: Analysis, target: Target) -> pd.DataFrame:
@@ -56,6 +60,24 @@ def most_influential(table: pd.DataFrame, count: int) -> pd.DataFrame:
     ranks = table[["rank_classical", "rank_bayes"]]
     order = np.lexsort([ranks["rank_classical"].to_numpy(), ranks.min(axis=1).to_numpy()])
     return table.iloc[order[:count]].dropna(subset=ranks.columns, how="all")
+
+
+def largest_effect(analysis: Analysis, risk: float, estimator: Estimator) -> tuple[pd.Series, float] | None:
+    """The line whose specimen moves the estimator's g(load) at a risk most, with that effect."""
+    target = analysis.target(risk)
+    table = reported_influence(analysis) if risk == analysis.options.influence_risk else influence_of(analysis, target)
+    if estimator is Estimator.MLE:
+        effects = table["deletion"].fillna(table["one_step"]).dropna()
+    elif analysis.loo:
+        lines = table["loo_shift"].abs().nlargest(_CANDIDATES).index
+        whole, without = analysis.loo.medians(target.of_draws, analysis.setup.index[lines].tolist())
+        effects = pd.Series(whole - without, lines).dropna()
+    else:
+        return None
+    if effects.empty:
+        return None
+    most = effects.abs().idxmax()
+    return table.loc[most], float(effects[most])
 
 
 def listed_influence(analysis: Analysis) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from scipy.special import logsumexp
 from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
-from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.draws import Draws, SortedColumns
 from bayesrisk.bayes.inference_data import posterior_variables
 from bayesrisk.bayes.posterior import Posterior, array_statistics, untied
 from bayesrisk.bayes.priors.jeffreys import why_improper
@@ -146,6 +146,21 @@ class LeaveOneOut:
         for row, draws in self.refitted.items():
             means[row] = quantity(draws).mean()
         return values.mean() - means
+
+    def medians(self, quantity: Callable[[Draws], Array], rows: Sequence[int]) -> tuple[float, Array]:
+        """The quantity's posterior median with all data, and without one specimen of each of these rows.
+
+        A sentence about the reported load needs these. In a long tail, the mean moves many times as far.
+        """
+        draws = self.posterior.draws
+        column = SortedColumns(quantity(draws)[:, None])
+        without = [
+            np.median(quantity(self.refitted[row]))
+            if row in self.refitted
+            else column.quantiles([0.5], np.exp(self._psis[0][row])).item()
+            for row in rows
+        ]
+        return column.quantiles([0.5], draws.probabilities).item(), np.array(without)
 
     def group(self, omitted: Omitted) -> tuple[Draws, float, bool]:
         """The posterior without several specimens, its Pareto k, and whether it was refitted."""

@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from scipy import stats
-from support import bounds, classical, codes, credible, limits, made_up, message, yes_no
+from support import bounds, classical, codes, credible, limits, made_up, made_up_yes_no, message, yes_no
 
 import bayesrisk as br
 
@@ -27,10 +27,36 @@ def test_the_answer_gives_the_recommended_limits(tiny_fit):
     assert (answer.method, answer.trusted) == ("posterior", True)
     said = re.findall(r"([\d.]+) \((?:95% credible limits: )?([\d.]+) to ([\d.]+)\)", answer.text)
     np.testing.assert_allclose(np.array(said, dtype=float), credible(tiny_fit), rtol=0.03)
-    assert f"Row {tiny_fit.influence().set_index('row')['deletion'].abs().idxmax()}" in answer.text
     assert repr(tiny_fit).index("The risk reaches") < repr(tiny_fit).index("Loads, with")
     assert "Parameters" in tiny_fit.details().splitlines()
     assert "Parameters" not in repr(tiny_fit).splitlines()
+
+
+@pytest.mark.parametrize(
+    ("data", "options"),
+    [
+        (br.read(made_up("two_failures"), load="hours", event="failed"), {}),
+        (made_up_yes_no("femurs"), {"risks": 0.1}),
+        (made_up_yes_no("femurs"), {"risks": 0.1, "bayes": False}),
+    ],
+)
+def test_the_specimen_that_matters_most_is_the_one_that_refits_find(data, options):
+    fit = br.fit(data, **options)
+    pattern = r"[Rr]ow (\d+) matters most: without it, the (\S+) load at (\d+)% risk would be about ([\d.]+)% (\w+)"
+    row, method, risk, size, way = re.search(pattern, fit.answer.text).groups()
+    assert int(risk) == 100 * options.get("risks", 0.5)
+
+    def estimate(each):
+        return each.load_at(int(risk) / 100, bands="posterior" if method == "posterior" else "wald")["estimate"][0]
+
+    moved = {each: estimate(fit.without(int(each))) / estimate(fit) - 1 for each in np.unique(data.row)}
+    assert float(size) / 100 * (1 if way == "higher" else -1) == pytest.approx(moved[int(row)], rel=0.25)
+    assert abs(moved[int(row)]) > 0.8 * max(map(abs, moved.values()))
+
+
+def test_the_answer_says_what_it_is_for(motorette_fit):
+    assert motorette_fit.answer.text.startswith("At temp = 130, the risk reaches")
+    assert br.fit(yes_no([12, 15, 22, 31], [0] * 4), max_refits=0).answer.text.startswith("No specimen was injured")
 
 
 def test_a_doubted_band_gets_no_flattering_grade():
