@@ -89,7 +89,7 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTab
             Where to draw. By default on a new figure.
         kind : str
             "curve", "covariates", "what-if", "influence", "pareto-k", "curvature", "loo-curves", "prior",
-            "likelihood", "hazard", "density", "probability" or "predictive".
+            "priors", "likelihood", "hazard", "density", "probability" or "predictive".
         **options
             Those of the kind, such as `at`, `bands` and `level` for the curve. The manual's page on figures lists them.
 

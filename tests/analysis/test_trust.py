@@ -8,6 +8,7 @@ from support import classical, codes, credible, legs, limits, made_up, made_up_y
 
 import bayesrisk as br
 from bayesrisk.analysis.one_fit import sampler_failure
+from bayesrisk.bayes.priors.prior import Form
 
 
 def test_a_prior_that_wins_outright_is_named_and_its_band_is_not_recommended():
@@ -35,8 +36,8 @@ def test_a_band_far_narrower_than_its_profile_is_caught():
     """Default priors that expect the median among the tested loads, as those of a format 1 file do."""
     analysis = br.fit(br.read(made_up("few_failures"), load="hours", event="failed", count="n"), risks=0.1)._subject
     median, sigma = analysis.priors.each
-    median = replace(median, centre=np.log(455), width=0.23, per_sd=0.0, risk=0.5)
-    priors = replace(analysis.priors, each=(median, replace(sigma, centre=np.log(0.11), width=1.0)))
+    median = replace(median.as_normal(np.log(455), 0.23), form=Form.STUDENT, degrees=4.0, risk=0.5)
+    priors = replace(analysis.priors, each=(median, sigma.as_normal(np.log(0.11), 1.0)))
     fit = br.Fit(replace(analysis, priors=priors))
     assert credible(fit)[0, 2] < limits(fit.load_at(), "profile")[0, 2] / 10
     assert "default prior" in message(fit, "posterior-disagrees")

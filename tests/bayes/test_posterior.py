@@ -4,6 +4,7 @@ import arviz_stats
 import numpy as np
 import pandas as pd
 import pytest
+from by_hand import density_of_log_sd, information, loads_and_shares, on_g
 from scipy import stats
 from support import (
     REFERENCE,
@@ -43,14 +44,15 @@ def lognormal(values, low, high):
 
 
 def default_prior(data):
-    """The densities that docs/priors.md states, with the numbers that the fit lists."""
-    median, sigma = br.fit(data)._subject.priors.each
+    """Of a Weibull curve, by the formulas of docs/priors.md."""
+    x, w, e = loads_and_shares(*on_g(data, True), data.count)
 
     def log_prior(log_median, log_sigma):
-        sd = np.exp(log_sigma) * np.pi / np.sqrt(6)
-        at_risk = log_median + np.exp(log_sigma) * np.log(np.log(1 - median.risk) / np.log(0.5))
-        of_load = stats.t.logpdf(at_risk, 4, median.centre, np.hypot(median.width, median.per_sd * sd))
-        return of_load + stats.norm.logpdf(log_sigma, sigma.centre, sigma.width)
+        z = (x - log_median) / np.exp(log_sigma) + np.log(np.log(2))
+        of_location = (np.sqrt(information(stats.gumbel_l, z)) @ w)[:, None] / np.exp(log_sigma)
+        log_sigmas, index = np.unique(log_sigma, return_inverse=True)
+        of_sd = density_of_log_sd(log_sigmas + np.log(stats.gumbel_l.std()), x, w, e, 1.0)[index]
+        return np.log(of_location * of_sd + 1e-300)
 
     return log_prior
 
@@ -85,7 +87,6 @@ def test_nuts_and_the_adaptive_grid_against_plain_integration(data, prior, log_p
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 def test_a_pymc_prior_and_a_bound_on_the_shape():
     from bayesrisk.bayes.stack import pm
 
@@ -99,7 +100,6 @@ def test_a_pymc_prior_and_a_bound_on_the_shape():
     assert fit.idata["posterior"]["shape"].min() >= 5
 
 
-@pytest.mark.slow
 @pytest.mark.slow
 def test_priors_on_two_loads():
     fit = br.fit(tiny(), prior={"median": (5, 9), "load@0.05": (2, 4)}, draws=4000, seed=1)

@@ -185,7 +185,7 @@ def test_a_limit_that_only_the_prior_bounds_is_shown_as_such():
     assert fit.to_dict()["limits_set_by_prior"] == [{"risk": 0.5, "limit": "upper"}]
     upper = credible(fit)[0, 2]
     assert upper > 1e6
-    assert f"{upper:.0e}; only the prior bounds the upper" in fit.answer
+    assert f"{upper:.0e}; only the prior bounds the upper" in fit.answer.text
     assert f"{upper:.0e}†" in repr(fit)
 
 

@@ -13,9 +13,10 @@ def lines(ax):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_figure_draws_on_the_given_axes(motorette_fit, kind):
+def test_each_figure_draws_on_the_given_axes(motorette_fit, tiny_fit, kind):
     ax, options = detached_axes(), {"others": {"less": motorette_fit.without(6)}} if kind == "what-if" else {}
-    assert motorette_fit.plot(ax, kind, **options) is ax
+    fit = tiny_fit if kind == "priors" else motorette_fit  # with covariates, each prior would be sampled
+    assert fit.plot(ax, kind, **options) is ax
     assert ax.get_xlabel()
     assert ax.get_ylabel()
     assert image_of(ax.figure, "png", 40).startswith(b"\x89PNG")

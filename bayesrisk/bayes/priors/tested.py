@@ -41,9 +41,9 @@ class Tested:
         if not np.isfinite([lower, upper]).any():  # only survivors of no load at all
             lower = np.zeros(len(rows))
         has_lower, is_injured = np.isfinite(lower), np.isfinite(upper)
-        loads = np.mean([np.where(has_lower, lower, upper), np.where(is_injured, upper, lower)], axis=0)
-        counts = np.isfinite(loads) & (rows.weight > 0)
-        distinct, index = _distinct(np.column_stack([loads, rows.x])[counts])
+        counts = (has_lower | is_injured) & (rows.weight > 0)
+        ends = np.array([np.where(has_lower, lower, upper), np.where(is_injured, upper, lower)])[:, counts]
+        distinct, index = _distinct(np.column_stack([ends.mean(axis=0), rows.x[counts]]))
         specimens, columns = np.bincount(index, rows.weight[counts]), curve.unstandardise(distinct[:, 1:])
 
         injured = float(rows.weight @ is_injured)
