@@ -19,8 +19,9 @@ from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.jeffreys import why_not_jeffreys
 from bayesrisk.bayes.priors.prior import CHOICES, Named, Priors
-from bayesrisk.bayes.sampling.grid import POINTS, grid_posterior, suits_grid
+from bayesrisk.bayes.sampling.grid import POINTS, grid_posterior, is_plain
 from bayesrisk.model.methods import Band
+from bayesrisk.model.specification import Model
 
 STATED, PROFILE = "stated", Band.PROFILE.value
 # Bands agree if no estimate or limit differs by more than this share of the fit's own band's width on g.
@@ -46,16 +47,11 @@ def is_compared(analysis: Analysis) -> bool:
     """Whether the result has the comparison: because it was asked for, or is cheap."""
     if not analysis.has_posterior:
         return False
-    return analysis.options.compare_priors or _is_cheap(analysis, analysis.needed_priors)
+    return analysis.options.compare_priors or _is_cheap(analysis.model)
 
 
-def _is_cheap(analysis: Analysis, priors: Priors) -> bool:
-    model = analysis.model
-    return len(model.rows) <= _limits.SAMPLED_ACROSS_ROWS and suits_grid(model, _without_statements(analysis, priors))
-
-
-def _without_statements(analysis: Analysis, priors: Priors) -> Priors:
-    return default_priors(analysis.model) if priors.is_informed else priors
+def _is_cheap(model: Model) -> bool:
+    return len(model.rows) <= _limits.SAMPLED_ACROSS_ROWS and is_plain(model)
 
 
 @once
@@ -75,7 +71,7 @@ def _posteriors(analysis: Analysis) -> dict[str, Draws | None]:
 
 def _posterior(analysis: Analysis, priors: Priors) -> Draws | None:
     model, options = analysis.model, analysis.options
-    if _is_cheap(analysis, priors):
+    if _is_cheap(model):
         return grid_posterior(model, priors, 2 * POINTS)
     with analysis.runner.waiting(f"Sampling under {_TITLES[priors.named]} prior"):
         from bayesrisk.bayes.sampling.posteriors import Reported, sample
@@ -129,7 +125,7 @@ def comparison_sentence(analysis: Analysis, table: pd.DataFrame, shown: pd.DataF
     if reason := why_not_jeffreys(analysis.model):
         remarks.append(f"Jeffreys' prior is left out: {reason}.")
     if all(np.array_equal(limits[name], limits[names[0]]) for name in names):
-        same = "With these measured failures, the default is the broad prior." if len(names) > 1 else ""
+        same = "Here the default is the broad prior." if len(names) > 1 else ""
         return " ".join(filter(None, ["There is no other prior to compare.", same, *remarks]))
 
     values = np.array([limits[name] for name in names])

@@ -18,7 +18,7 @@ from bayesrisk._words import listed, number
 from bayesrisk.bayes.priors.defaults import default_priors, stated_only
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.kinds import prior_kind
-from bayesrisk.bayes.priors.prior import Named, Priors, Source, Subject
+from bayesrisk.bayes.priors.prior import Named, Priors, Source
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.roles.names import known_unit
@@ -73,8 +73,7 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
 
 def _with_earlier_stated(priors: Priors, model: Model, earlier_priors: Priors, discount: float) -> Priors:
     for prior in earlier_priors.each:
-        is_second_load = prior.subject is Subject.LOAD and prior.parameter == SingleCurve.log_sigma
-        if prior.source is not Source.DEFAULT and (not is_second_load or _takes_two_loads(model)):
+        if prior.source is not Source.DEFAULT and (not prior.is_second_load or _takes_two_loads(model)):
             widened = prior.as_normal(prior.centre, prior.width / np.sqrt(discount))
             priors = priors.with_prior(replace(widened, source=Source.EARLIER))
     return priors

@@ -180,6 +180,11 @@ class Prior:
         """A default prior is named after the median, also where it is placed at a risk nearer the data."""
         return 0.5 if self.name == "median" else self.risk
 
+    @property
+    def is_second_load(self) -> bool:
+        """Whether it is a prior on a load that settles sigma, given the load at a lower risk."""
+        return self.subject is Subject.LOAD and self.parameter.role is Role.LOG_SIGMA
+
     def quantity(self, coordinate: Tensor) -> Tensor:
         with np.errstate(over="ignore"):
             return (self.offset or 0.0) + self.link.invert(coordinate)

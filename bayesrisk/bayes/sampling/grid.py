@@ -24,18 +24,19 @@ _SIGMA_REACH, _LOAD_REACH = 7.0, 60.0
 _BEND = 0.4
 
 
-def suits_grid(model: Model, priors: Priors) -> bool:
-    if isinstance(model.curve, AveragedCurve):
-        return all(suits_grid(each, own) for each, own in priors.with_models(model))
-    second = priors.on(SingleCurve.log_sigma)
-    return (
-        isinstance(model.curve, LocationScaleCurve)
-        and not model.curve.terms
-        and model.rows.group is None
-        and priors.on(SingleCurve.location) is not None
-        and (second is None or second.subject is not Subject.LOAD)
-        and all(prior.form is not Form.PYMC for prior in priors.each)
+def is_plain(model: Model) -> bool:
+    """Whether the model suits the grid under the standard priors: a location, and perhaps a sigma, in each family."""
+    return model.rows.grade is None and all(
+        isinstance(each.curve, LocationScaleCurve)
+        and not each.curve.terms
+        and each.rows.group is None
+        and not each.constraints.is_fixed(SingleCurve.location)
+        for each in model.members
     )
+
+
+def suits_grid(model: Model, priors: Priors) -> bool:
+    return is_plain(model) and not any(prior.form is Form.PYMC or prior.is_second_load for prior in priors.every)
 
 
 def grid_posterior(model: Model, priors: Priors, points: int = POINTS) -> Draws:

@@ -5,7 +5,7 @@ from bayesrisk.bayes.priors.densities import jeffreys_logp
 from bayesrisk.bayes.priors.jeffreys import design_of
 from bayesrisk.bayes.priors.kinds.base import PriorKind
 from bayesrisk.bayes.priors.placement import Placed, Placer
-from bayesrisk.bayes.priors.prior import Form, Priors, Subject
+from bayesrisk.bayes.priors.prior import Form, Priors
 from bayesrisk.bayes.priors.rule import Rule
 from bayesrisk.model.specification import Model
 
@@ -19,7 +19,7 @@ class SinglePriors(PriorKind):
         (component,) = placer.curve.components
         location, second = placer.prior(component.location), placer.prior(component.log_sigma)
         g_load = None
-        if location and second and second.subject is Subject.LOAD:
+        if location and second and second.is_second_load:
             # Two loads lie sigma × the difference of their quantiles apart.
             g_load = placer.coordinate(location)
             distance = placer.coordinate(second, lower=g_load) - g_load
