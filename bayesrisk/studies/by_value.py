@@ -7,7 +7,7 @@ coefficients too; and a whole curve for each.
 - sigma: a whole curve for each against the same with one sigma.
 - curve: a whole curve for each against one curve.
 
-The values' posteriors are independent, so the ratio of two loads is taken over all pairs of their quantiles.
+The values' posteriors are taken as independent, so the ratio of two loads is taken over all pairs of their quantiles.
 """
 
 from collections.abc import Mapping
@@ -31,7 +31,8 @@ from bayesrisk.analysis.tables import load_limits, reported_loads
 from bayesrisk.bayes.draws import band_shares
 from bayesrisk.classical.ratios import has_likelihood_ratios
 from bayesrisk.classical.searches import search_of
-from bayesrisk.model.curves import GammaCurve, LocationScaleCurve
+from bayesrisk.data.observations import loads_of
+from bayesrisk.model.curves import GammaCurve, LocationScaleCurve, SingleCurve
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 from bayesrisk.model.specification import Model, Setup, model_of
@@ -81,12 +82,38 @@ class ByValueStudy:
         terms = (*curve.terms, *(f"column {at} of --by" for at in range(further.shape[1])))
         return model_of(self.pooled.specification, replace(rows, x=np.hstack([x, further])), terms)[0]
 
+    @property
+    def _sigmas_without_evidence(self) -> int:
+        """A value with one outcome, or with yes/no tests at one load, fits equally under any sigma."""
+        if self.pooled.model.constraints.is_fixed(SingleCurve.log_sigma):
+            return 0
+        count = 0
+        for rows in (analysis.model.rows for analysis in self.analyses.values()):
+            is_alike = np.isinf(rows.upper).all() or np.isinf(rows.lower).all()
+            count += bool(is_alike or (rows.is_binary and not np.ptp(loads_of(rows.lower, rows.upper))))
+        return count
+
+    @property
+    def _why_dependent(self) -> str | None:
+        """Why the values' estimates err together, which the ratios' limits do not allow for."""
+        if self.first.priors and self.first.priors.earlier:
+            return "The earlier study enters every value's fit, and pulls their ratios towards 1"
+        if self.pooled.groups:
+            groups = self.pooled.model.rows.take(self.pooled.index).group
+            if pd.Series(self.value_of).groupby(groups).nunique().max() > 1:
+                group = self.pooled.specification.group
+                return (
+                    f"A {group} has specimens under several values, but the ratios' limits take the fits as independent"
+                )
+        return None
+
     @cached_property
     def tests(self) -> pd.DataFrame:
         lines = []
         if self._why_no_tests is None:
             one = _highest([self.pooled.model])
             apart = _highest([analysis.model for analysis in self.analyses.values()])
+            apart = apart[0], apart[1] - min(self._sigmas_without_evidence, len(self.analyses) - 1)
             located, one_sigma = (_highest([self._with_values(own)]) for own in (False, True))
             for name, larger, smaller in (
                 ("location", located, one),
@@ -135,10 +162,17 @@ class ByValueStudy:
                     f"At {percent(risk)} risk, the load of {line.value} is {number(line.estimate, 3)} times that of "
                     f"{line.reference} ({level} {kind} limits: {number(line.lower, 3)} to {number(line.upper, 3)})."
                 )
+        if said and self._why_dependent:
+            said.append("Do not rely on these limits: the fits are not independent.")
         return " ".join(said) or "The curves cannot be compared by a test or a ratio; the warnings say why."
 
     def notices(self) -> list[Notice]:
         notices = said_once({name: reported_warnings(analysis) for name, analysis in self.by_name().items()})
+        if why := self._why_dependent:
+            remedy = f"Fit one curve with {self.column} among the --covariates, and read its coefficient."
+            if not self.pooled.groups:
+                remedy = "Leave out --prior-from to compare the values."
+            notices.insert(0, Notice("ratios-dependent", f"{why}. {remedy}"))
         if why := self._why_no_tests:
             notices.append(note("no-tests", f"There are no likelihood-ratio tests: {why}."))
         return notices

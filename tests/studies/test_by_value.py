@@ -58,3 +58,17 @@ def test_a_family_without_likelihood_ratios_says_so():
 def test_a_column_cannot_part_the_specimens_and_be_a_covariate():
     with pytest.raises(br.InputError, match="also a covariate"):
         br.by(strengths(), "design", covariates="design", bayes=False)
+
+
+def test_a_value_without_failures_adds_no_degree_of_freedom_for_sigma():
+    """No motorette failed at 150 °C. The p-value is that of R's survreg."""
+    test = br.by(br.datasets.motorettes(), "temp", bayes=False).tests.set_index("test").loc["sigma"]
+    assert (test["df"], test["p_value"]) == pytest.approx((2, 0.002254651), rel=1e-5)
+
+
+@pytest.mark.parametrize(("donors", "is_paired"), [("ABCDEFABCDEFG", True), ("AABBCCDDEEFFG", False)])
+def test_ratios_of_fits_that_share_donors_are_doubted(donors, is_paired):
+    both = np.r_[OLD, NEW]
+    data = bounds(both, both, design=["a"] * len(OLD) + ["b"] * len(NEW), donor=list(donors))
+    study = br.by(data, "design", group="donor", bayes=False)
+    assert ("ratios-dependent" in codes(study)) == ("Do not rely" in study.answer) == is_paired
