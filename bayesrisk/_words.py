@@ -16,6 +16,9 @@ def number(value: float | None, digits: int = 4) -> str:
 
 
 def percent(share: float, digits: int = 4) -> str:
+    """With more digits where a share under 1 would else read as 100%."""
+    while share < 1 and float(f"{100 * share:.{digits}g}") >= 100 and digits < 15:
+        digits += 1
     return f"{100 * share:.{digits}g}%"
 
 

@@ -26,6 +26,8 @@ from bayesrisk.model.methods import Band, Estimator
 
 # An estimate is given to so many digits that their rounding is under a twentieth of its band's width.
 _DIGITS = (3, 4, 5, 6)
+# However wide the band, limits that differ by a factor of 1.5 do not agree.
+_WIDEST_AGREEING = np.log(1.5) / AGREEING
 _LIMITS = {Band.POSTERIOR: "credible", Band.PROFILE: "profile", Band.WALD: "Wald"}
 
 
@@ -62,6 +64,8 @@ def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
         first.append(_reason(analysis, band))
     else:
         first.append("Do not rely on these numbers until the cautions are dealt with.")
+    if any(notice.code == "covariate-extrapolated" for notice in notices):
+        first.append("These covariate values lie beyond those tested, so the loads also rest on the formula.")
     first.append(_agreement(analysis, band, limits, notices))
     second = [_weightiest_specimen(analysis, band), _narrowing(analysis, band, limits)]
     text = "\n".join(" ".join(filter(None, sentences)) for sentences in (first, second))
@@ -147,6 +151,8 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
     other = others[0]
     theirs = _limits(analysis, other)
     gaps = disagreement(analysis, limits, theirs)[1:].max(axis=0)
+    if analysis.on_log_axis:  # a quarter of a band that spans decades is no agreement
+        gaps *= np.maximum(np.log(limits[2] / np.maximum(limits[1], 1e-300)) / _WIDEST_AGREEING, 1.0)
     if gaps.max() <= AGREEING:
         said = f"The {_LIMITS[other]} limits agree"
     else:

@@ -126,6 +126,11 @@ class Comparison(Result[FamilyStudy]):
         return self._subject.older_table()
 
     @property
+    def answer(self) -> str:
+        """Which family fits best, and whether the data can tell it from the next."""
+        return self._subject.answer()
+
+    @property
     def warnings(self) -> tuple[Record, ...]:
         """The families' own main warnings, and which families tie or were left out.
 

@@ -144,7 +144,7 @@ def _workbook(analysis: Analysis, table: pd.DataFrame, point: Point, level: floa
             answer = reported_answer(analysis)["text"].splitlines() if point == analysis.setup.at else []
             said = [
                 line
-                for text in (*answer, "", introduction(recommended), *formula, "", fixed)
+                for text in (*answer, "", introduction(recommended, point), *formula, "", fixed)
                 for line in wrap(text, 90) or [""]
             ]
             _live_sheet(book, "Recommended", analysis, recommended, loads, point, said).activate()

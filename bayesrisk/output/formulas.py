@@ -9,6 +9,7 @@ import numpy as np
 from bayesrisk._types import Array
 from bayesrisk._words import number
 from bayesrisk.analysis.equation import Equation
+from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.curves import AveragedCurve, CompositeCurve, Curve, MixtureCurve
 from bayesrisk.model.curves.base import Component
 from bayesrisk.model.methods import Estimator
@@ -46,11 +47,13 @@ def source_of(equation: Equation) -> str:
     return _SOURCES[equation.estimator]
 
 
-def introduction(equation: Equation) -> str:
+def introduction(equation: Equation, at: Point) -> str:
+    """`at` is where the equation was held against the posterior."""
     if equation.estimator is Estimator.MLE:
         return "By maximum likelihood:"
     points = np.ceil(1000 * equation.difference) / 10
-    return f"This equation follows the posterior median to within {points:g} percentage points of risk:"
+    where = f" at {describe_point(at)}, and less closely elsewhere" if at else ""
+    return f"This equation follows the posterior median to within {points:g} percentage points of risk{where}:"
 
 
 def value_of(term: str) -> str:

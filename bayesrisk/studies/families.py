@@ -138,6 +138,7 @@ class FamilyStudy:
         return plain(
             {
                 "format": FORMAT,
+                "answer": {"text": self.answer()},
                 "data": first.data.counts,
                 "at": first.setup.at,
                 "level": first.options.level,
@@ -154,15 +155,38 @@ class FamilyStudy:
         weights = self.ranking.set_index("family").loc[self.averaged, "weight"].to_numpy()
         return pooled_limits([self.analyses[name] for name in self.averaged], weights, quantity, level)
 
-    def _ties(self) -> list[Notice]:
+    def answer(self) -> str:
+        """Which family fits best, and whether the data can tell."""
+        table, tied = self.ranking, self._tied
+        has_aic = table["aic"].notna()
+        if len(table) < 2 or not tied:
+            return "There is nothing to choose: the comparison needs two families with an MLE or a posterior."
+        measure = "AIC" if has_aic.any() else "leave-one-out"
+        if len(tied) > 1:
+            return (
+                f"By {measure}, {tied[0]} fits best, but the data cannot tell it from {listed(tied[1:], 12)}. Choose "
+                "on physical grounds, or fit --family average."
+            )
+        if has_aic.sum() == 1:
+            return f"Only {tied[0]} has a maximum-likelihood curve, so the AIC ranks no other family."
+        second = table.iloc[1]
+        lead = second["aic_difference" if has_aic.any() else "elpd_difference"]
+        return f"By {measure}, {tied[0]} fits best: it leads the next family, {second['family']}, by {lead:.1f}."
+
+    @property
+    def _tied(self) -> list[str]:
+        """The best family, and those that cannot be told from it."""
         table = self.ranking
         close = table["aic_difference"] < _AIC_GAP
         if not close.any():
             close = table["elpd_difference"] < np.maximum(_ELPD_GAP, 2 * table["difference_se"])
-        if close.sum() < 2:
+        return table.loc[close, "family"].tolist()
+
+    def _ties(self) -> list[Notice]:
+        if len(self._tied) < 2:
             return []
         message = (
-            f"The data cannot tell these families apart: {listed(table.loc[close, 'family'], 12)}. Choose on physical "
+            f"The data cannot tell these families apart: {listed(self._tied, 12)}. Choose on physical "
             "grounds, or fit --family average; their loads differ most at low risks."
         )
         return [note("families-tie", message)]

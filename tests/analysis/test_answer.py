@@ -131,3 +131,14 @@ def test_a_family_that_matters_far_beyond_the_tests_leaves_the_other_grades():
     grades = [line.split()[-1] for line in repr(fit).splitlines() if line.split()[1:2] == ["profile"]]
     assert grades[0] == fit.load_at(0.01, bands="profile")["grade"][0] != "unacceptable"
     assert grades[1] in ("doubted", "unacceptable")
+
+
+def test_a_level_near_1_does_not_read_as_certainty():
+    assert "99.999% profile limits" in classical(made_up_yes_no("femurs"), level=0.99999).answer.text
+
+
+def test_limits_that_are_far_apart_do_not_agree_however_wide_the_band():
+    fit = br.fit(br.read(made_up("few_failures"), load="hours", event="failed", count="n"), risks=0.5, max_refits=0)
+    own, other = (limits(fit.load_at(), method)[0] for method in ("posterior", "profile"))
+    assert np.log(1.5) < abs(np.log(own[2] / other[2])) < 0.25 * np.log(own[2] / own[1])
+    assert "The profile limits differ" in fit.answer.text

@@ -1,5 +1,7 @@
 """The default prior: that it is the rule of docs/priors.md, and has the properties that are promised there."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -188,6 +190,13 @@ def ranks_of_the_truth(loads, count, posterior_of, seed=0, **options):
     rng, columns = np.random.default_rng(seed), options.pop("columns", {})
     planned = br.fit(yes_no(loads, np.arange(len(loads)) % 2, **columns), **options)._subject
     curve, ranks = planned.model.curve, []
+
+    @cache  # few loads give few tables
+    def posterior_for(outcomes):
+        analysis = br.fit(yes_no(loads, outcomes, **columns), **options)._subject
+        draws = posterior_of(analysis)
+        return draws, draws.g_load(analysis.x_at(), RISKS)
+
     truths = draw_prior(planned.model, planned.priors, count, rng)
     true_loads, x = truths.g_load(planned.x_at(), RISKS), planned.model.rows.x[planned.setup.index]
     for at, theta in enumerate(truths.theta):
@@ -196,9 +205,8 @@ def ranks_of_the_truth(loads, count, posterior_of, seed=0, **options):
             effects = truths.group_sd[at] * rng.normal(size=len(planned.setup.groups))
             shift = shift + effects[planned.model.rows.group[planned.setup.index]]
         injured = rng.random(len(loads)) < curve.risk(theta, shift, loads)
-        analysis = br.fit(yes_no(loads, injured.astype(int), **columns), **options)._subject
-        draws = posterior_of(analysis)
-        ranks.append(draws.mean(draws.g_load(analysis.x_at(), RISKS) < true_loads[at]))
+        draws, values = posterior_for(tuple(injured.astype(int)))
+        ranks.append(draws.mean(values < true_loads[at]))
     return np.array(ranks)
 
 
@@ -222,14 +230,14 @@ def test_the_posterior_is_calibrated_for_its_prior(family, loads):
     "options",
     [
         slow({}),
-        slow({"covariates": "age", "at": {"age": 40}, "columns": {"age": [30, 70, 45, 60, 80, 35, 55, 65, 50, 75]}}),
-        slow({"group": "donor", "columns": {"donor": list("ABCDEABCDE")}}),
+        slow({"covariates": "age", "at": {"age": 40}, "columns": {"age": [30, 70, 45, 80, 55]}}),
+        slow({"group": "donor", "columns": {"donor": list("ABCAB")}}),
     ],
     ids=["plain", "covariate", "groups"],
 )
 def test_so_is_the_whole_fit(options):
-    ranks = ranks_of_the_truth(np.linspace(2, 7, 10), 50, lambda each: each.posterior.curves, draws=150, **options)
-    assert_even(ranks)
+    """Five loads give at most 32 tables, so many curves cost few fits."""
+    assert_even(ranks_of_the_truth(np.linspace(2, 7, 5), 300, lambda each: each.posterior.curves, draws=300, **options))
 
 
 def test_the_risk_at_a_random_specimens_load_has_jeffreys_distribution():

@@ -17,6 +17,17 @@ def test_families_are_ranked_and_ties_are_said():
     assert "families-tie" not in codes(br.compare(tiny(), "weibull,exponential", bayes=False))
 
 
+def test_the_answer_names_a_tie_or_a_clear_winner():
+    tie, clear = (br.compare(tiny(), names, bayes=False) for names in ("weibull,lognormal", "exponential,weibull"))
+    assert (
+        f"{tie.table['family'][0]} fits best, but the data cannot tell it from {tie.table['family'][1]}" in tie.answer
+    )
+    lead = clear.fits["exponential"].mle.aic - clear.fits["weibull"].mle.aic
+    assert clear.answer == f"By AIC, weibull fits best: it leads the next family, exponential, by {lead:.1f}."
+    assert clear.to_dict()["answer"]["text"] == clear.answer
+    assert "nothing to choose" in br.compare(yes_no([1, 2], [0, 1]), bayes=False).answer
+
+
 def test_families_that_the_data_rule_out_are_named():
     comparison = br.compare(yes_no([-2, -1, 0, 1], [0, 1, 0, 1]), bayes=False)
     assert set(comparison.fits) == {"normal", "logistic", "gumbel-min", "gumbel-max"}

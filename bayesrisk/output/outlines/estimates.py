@@ -24,7 +24,8 @@ def equation_blocks(analysis: Analysis, with_mle: bool = True) -> list[Block]:
         equations.append(mle_equation(analysis))
     blocks: list[Block] = []
     for equation in filter(None, equations):
-        said = f"For comparison, {introduction(equation).lower()}" if blocks else introduction(equation)
+        said = introduction(equation, analysis.point())
+        said = f"For comparison, {said.lower()}" if blocks else said
         blocks += [said, Code("\n".join(readable_formula(analysis.model.curve, equation.theta)))]
     return blocks
 

@@ -51,7 +51,7 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
         ),
     ]
     title = f"Families of risk curves of {analysis.load_name}"
-    return Outline(title, subtitle_of(analysis), sections, study.notices())
+    return Outline(title, subtitle_of(analysis), sections, study.notices(), study.answer())
 
 
 def _older(methods: list[dict[str, Any]], has_covariates: bool) -> list[Block]:
