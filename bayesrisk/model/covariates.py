@@ -16,7 +16,15 @@ from bayesrisk._words import listed, number
 from bayesrisk.data.categories import category_key
 from bayesrisk.data.cells import looks_numeric, text_of, to_number
 from bayesrisk.data.table import Table, matching
-from bayesrisk.model.formula import TRANSFORMS, check_powers, escaped, formula_errors, parse_formula, unescaped
+from bayesrisk.model.formula import (
+    TRANSFORMS,
+    check_powers,
+    escaped,
+    formula_errors,
+    parse_formula,
+    unescaped,
+    with_scales_named,
+)
 
 Point = Mapping[str, float | str]
 
@@ -40,7 +48,9 @@ class Covariates:
     def learn(cls, formula: str, variables: Mapping[str, Array], table: Table) -> "Covariates":
         """For a new fit. A saved one has its levels already, and keeps its formula as it was fitted."""
         if formula:
-            check_powers(formula)
+            categorical = [name for name, values in variables.items() if values.dtype == object]
+            check_powers(formula, categorical)
+            formula = with_scales_named(formula, categorical)
         levels: dict[str, list[str] | None] = {}
         for name, values in variables.items():
             levels[name] = None

@@ -6,15 +6,18 @@ transforms listed here. None of them learns from the data, so a formula means th
 
 import ast
 import keyword
+import math
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from bayesrisk._errors import InputError
+from bayesrisk._errors import InputError, Notice
+from bayesrisk._shell import quoted
+from bayesrisk.model.arithmetic import as_arithmetic
 
 TRANSFORMS = {name: getattr(np, name) for name in ("log", "log10", "log2", "exp", "sqrt", "abs")}
 
@@ -41,7 +44,9 @@ def parse_formula(text: str) -> tuple[Any, list[str], set[str]]:
     with formula_errors(text):
         formula = Formula(_for_formulaic(text))
     if not any(str(term) == "1" for term in formula):
-        raise InputError(f"--covariates {text!r} removes the intercept. Keep it, or use --fix intercept=0.")
+        raise InputError(
+            f"--covariates {text!r} removes the intercept. Keep it, or use --fix intercept=0.{_to_calculate(text)}"
+        )
     names: list[str] = []
     categorical: set[str] = set()
     for factor in (factor for term in formula for factor in term.factors):
@@ -89,7 +94,7 @@ def _for_formulaic(text: str) -> str:
     return "".join(parts)
 
 
-def check_powers(text: str) -> None:
+def check_powers(text: str, categorical: Collection[str] = ()) -> None:
     """Refuses age^2 and age*age. In a formula they ask for the interaction of age with itself, which is age."""
     from formulaic.parser import DefaultFormulaParser
 
@@ -106,10 +111,52 @@ def check_powers(text: str) -> None:
         if len(first) == 1 and (is_power or first == second):
             name = first.pop()
             power = str(operands[1]) if is_power and not hasattr(operands[1], "args") else "2"
+            meant = as_arithmetic(text, categorical) if is_power else None
             raise InputError(
                 f"In --covariates {text!r} the power of {name} would vanish, since ^, ** and * make interactions. "
-                f"Write I({name}**{power})."
+                f"Write {meant or f'I({name}**{power})'}."
             )
+
+
+def operator_notices(text: str, categorical: Collection[str], terms: Iterable[str]) -> list[Notice]:
+    """The caution for a formula that reads like arithmetic, and gave the model columns `terms`."""
+    meant = as_arithmetic(text, categorical)
+    if meant is None:
+        return []
+    message = (
+        f"In --covariates {text!r} the signs are a formula's, not those of arithmetic: / nests, - removes a term, "
+        f"and a bare number is dropped or scales one. What was fitted is {' + '.join(terms) or 'no covariate'}. "
+        f"For arithmetic, write --covariates {quoted(meant)}."
+    )
+    return [Notice("formula-operator", message)]
+
+
+def with_scales_named(text: str, categorical: Collection[str]) -> str:
+    """Writes 0.1:age as I(0.1 * age). formulaic would scale the column but call it age, and so falsify the equation."""
+    terms, is_scaled = [], False
+    for term in parse_formula(text)[0]:
+        numbers = [factor for factor in term.factors if factor.eval_method.value == "literal"]
+        factors = [_as_typed(factor) for factor in term.factors if factor not in numbers]
+        scale = math.prod(float(factor.expr) for factor in numbers)
+        if factors and scale != 1:
+            numeric = [at for at, each in enumerate(factors) if set(parse_formula(each)[1]).isdisjoint(categorical)]
+            if not numeric:
+                raise InputError(f"--covariates {text!r} multiplies categories by a number. Leave the number out.")
+            factors[numeric[0]], is_scaled = f"I({scale:.15g} * {factors[numeric[0]]})", True
+        terms.append(":".join(factors))
+    return " + ".join(filter(None, terms)) if is_scaled else text
+
+
+def _as_typed(factor: Any) -> str:
+    text = unescaped(factor.expr)
+    is_bare = factor.eval_method.value == "python" or (text.isidentifier() and text == factor.expr)
+    return text if is_bare else f"`{text}`"
+
+
+def _to_calculate(text: str) -> str:
+    """A further sentence for the refusal of a formula that looks like arithmetic."""
+    meant = as_arithmetic(text)
+    return f" For arithmetic, write {meant}." if meant else ""
 
 
 def _factors_in(node: Any) -> set[str]:
@@ -129,6 +176,8 @@ def formula_errors(text: str) -> Iterator[None]:
     try:
         yield
     except (FormulaicError, SyntaxError, TypeError, RecursionError) as error:
+        if advice := _to_calculate(text):  # formulaic's own tip leads to a form that does not calculate either
+            raise InputError(f"--covariates {text!r} cannot be used: a formula does not calculate.{advice}") from None
         raise InputError(
             f"--covariates {text!r} cannot be used: {unescaped(str(error).splitlines()[0])} "
             "Write it like 'age + sex', "
@@ -137,8 +186,7 @@ def formula_errors(text: str) -> Iterator[None]:
 
 
 def _names_in(expression: str) -> list[str]:
-    quoted = _QUOTED.findall(expression)
-    aliases = {f"_quoted_{at}": name for at, name in enumerate(quoted)}
+    aliases = {f"_quoted_{at}": name for at, name in enumerate(_QUOTED.findall(expression))}
     numbers = iter(aliases)
     refusal = InputError(
         f"The covariate {unescaped(expression)!r} is not allowed. A formula may use columns, numbers, arithmetic, and "

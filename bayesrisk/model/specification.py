@@ -17,7 +17,7 @@ from bayesrisk.model.constraints import Constraints, constraints_of, member_cons
 from bayesrisk.model.covariates import Covariates, Point, check_independent
 from bayesrisk.model.curves import CompositeCurve, Curve, curve_of, single_of
 from bayesrisk.model.families import AVERAGE, Family, families_of
-from bayesrisk.model.formula import parse_formula
+from bayesrisk.model.formula import operator_notices, parse_formula
 from bayesrisk.model.kinds import Joint, averaged_curve, averaged_families, combined_curve, joint_curve
 from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.rows import Rows
@@ -214,6 +214,9 @@ def set_up(
     own = {name: variables[name] for name in names}
     learnt = covariates or Covariates.learn(specification.covariates or "", own, origin_of(data).table)
     columns, terms = learnt.model_columns(own, data.row)
+    if covariates is None:
+        data = _with_formula_notices(data, specification.covariates, learnt, terms)
+        specification = replace(specification, covariates=learnt.formula or specification.covariates)
     groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
     if group and not 2 <= len(groups) <= _limits.GROUPS:
         raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
@@ -233,6 +236,17 @@ def set_up(
     model = model.showing(specification.shown)
     at = learnt.point(learnt.usual(own, data.count), specification.at)
     return Setup(data, specification, model, index, learnt, variables, at, tuple(groups))
+
+
+def _with_formula_notices(
+    data: Observations, typed: str | None, learnt: Covariates, terms: tuple[str, ...]
+) -> Observations:
+    """In place of any that the data bring along from an earlier fit."""
+    origin = origin_of(data)
+    notices = [notice for notice in origin.notices if notice.code != "formula-operator"]
+    if typed:
+        notices += operator_notices(typed, [name for name, levels in learnt.levels.items() if levels], terms)
+    return with_origin(data, origin._replace(notices=tuple(notices)))
 
 
 def _check_groups(specification: Specification) -> None:

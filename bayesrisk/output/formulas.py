@@ -14,6 +14,8 @@ from bayesrisk.model.curves.base import Component
 from bayesrisk.model.methods import Estimator
 
 _SOURCES = {Estimator.MLE: "maximum likelihood", Estimator.POSTERIOR: "posterior median"}
+# The colon of a:b, which would read as a division; but not one within a category's brackets.
+_INTERACTION = re.compile(r":(?! )(?![^\[]*\])")
 
 
 class _Part(NamedTuple):
@@ -115,7 +117,8 @@ def readable_formula(curve: Curve, theta: Array) -> list[str]:
         excess = f"load − {texts[onset]}" if onset else "load"
         centre = texts[location.name]
         for term, coefficient in coefficients.items():
-            centre += f" {'−' if values[coefficient] < 0 else '+'} {texts[coefficient].removeprefix('-')}·{term}"
+            product = _INTERACTION.sub("·", term)
+            centre += f" {'−' if values[coefficient] < 0 else '+'} {texts[coefficient].removeprefix('-')}·{product}"
         if coefficients or values[location.name] < 0:
             centre = f"({centre})"
         standardised = f"{f'ln({excess})' if family.log_axis else excess} − {centre}"

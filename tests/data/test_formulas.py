@@ -1,11 +1,15 @@
 """Covariate formulas that formulaic alone would misread or refuse."""
 
+import re
+import shlex
+
 import numpy as np
 import pytest
-from support import AGES, TINY_LOWER, TINY_UPPER, bounds, classical, tiny, yes_no
+from support import AGES, TINY_LOWER, TINY_UPPER, bounds, classical, codes, message, tiny, yes_no
 
 import bayesrisk as br
 from bayesrisk.model import covariates
+from bayesrisk.output.formulas import readable_formula
 
 
 def with_columns(**columns):
@@ -30,7 +34,7 @@ def test_powers_that_mean_what_they_say():
 
 def test_a_fit_that_was_saved_with_a_vanished_power_opens(tmp_path, monkeypatch):
     with monkeypatch.context() as earlier:
-        earlier.setattr(covariates, "check_powers", lambda formula: None)
+        earlier.setattr(covariates, "check_powers", lambda *formula: None)
         path = classical(tiny(), covariates="age + age^2").save(tmp_path / "fit.nc")
     assert br.open_fit(path).load_at().equals(classical(tiny(), covariates="age").load_at())
 
@@ -53,3 +57,74 @@ def test_deaths_among_controls_are_not_sent_to_a_family_with_negative_doses():
     with pytest.raises(br.InputError, match="background rate") as error:
         classical(yes_no([0, 0, 5, 10], [0, 1, 0, 1]))
     assert "normal" not in str(error.value)
+
+
+MASSES = [71, 80, 64, 92, 58, 77, 69, 85, 60, 74, 88, 66]
+
+
+def people():
+    return with_columns(age=AGES, mass=MASSES, sex=list("mfmmffmfmfmf"), **{"T (K)": np.add(MASSES[::-1], 250)})
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("age - 45", "I(age - 45)"),
+        ("sex + age - 45", "sex + I(age - 45)"),
+        ("sex*(age - 45)", "sex * I(age - 45)"),
+        ("age - mass", "I(age - mass)"),
+        ("mass/age", "I(mass / age)"),
+        ("mass/I(age**2)", "I(mass / age**2)"),
+        ("1/`T (K)`", "I(1 / `T (K)`)"),
+        ("0.1:age", "I(0.1 * age)"),
+        ("log(age):2 + sex", "I(log(age) * 2) + sex"),
+        ("-age", "I(-age)"),
+    ],
+)
+def test_signs_that_do_not_calculate(typed, meant):
+    said = message(classical(people(), covariates=typed), "formula-operator")
+    assert shlex.split(said.split("write ")[1].removesuffix(".")) == ["--covariates", meant]
+    assert "formula-operator" not in codes(classical(people(), covariates=meant))
+
+
+@pytest.mark.parametrize(
+    "formula", ["age + mass", "1 + age", "age*mass - age:mass", "sex/age", "(age + mass)^2", "log(age/45)", "age:sex"]
+)
+def test_signs_that_are_meant(formula):
+    assert "formula-operator" not in codes(classical(people(), covariates=formula))
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("mass/age^2", "I(mass / age**2)"),
+        ("age*0.1", "I(age * 0.1)"),
+        ("(age - 45)/10", "I((age - 45) / 10)"),
+        ("11605/(age + 273.15)", "I(11605 / (age + 273.15))"),
+        ("age - 1", "I(age - 1)"),
+    ],
+)
+def test_a_refusal_leads_to_the_arithmetic(typed, meant):
+    with pytest.raises(br.InputError, match=rf"rite {re.escape(meant)}\.$"):
+        classical(people(), covariates=typed)
+    assert f"coef[{meant}]" in [
+        name.replace(" ** ", "**") for name in classical(people(), covariates=meant).mle.parameters
+    ]
+
+
+@pytest.mark.parametrize("formula", ["0.1:age", "age:mass:0.01", "mass/age", "2:(age + mass)"])
+def test_the_printed_equation_gives_the_fitted_risk(formula, tmp_path):
+    fit = br.open_fit(classical(people(), covariates=formula).save(tmp_path / "fit.nc"))
+    assert "formula-operator" in codes(fit)
+    analysis = fit._subject
+    z = readable_formula(analysis.model.curve, analysis.estimate.theta)[1].removeprefix("z = ")
+    names = {"load": 6.0, "age": 50.0, "mass": 70.0, "ln": np.log, "I": lambda value: value}
+    risk = 1 - np.exp(-np.exp(eval(z.replace("·", "*").replace("−", "-"), names)))
+    at = {name: names[name] for name in ("age", "mass") if name in formula}
+    assert risk == pytest.approx(fit.risk_at([6], at=at)["estimate"][0], rel=1e-3)
+
+
+def test_the_caution_stays_with_its_formula():
+    fit = classical(people(), covariates="age - 45")
+    assert codes(fit.without(1)).count("formula-operator") == 1
+    assert "formula-operator" not in codes(classical(fit.data, covariates="age"))
