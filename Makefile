@@ -52,6 +52,7 @@ coverage: $(VENV)/.installed
 	$(BIN)/python benchmarks/joint_coverage.py
 	$(BIN)/python benchmarks/warning_rates.py
 	$(BIN)/python benchmarks/false_winners.py
+	$(BIN)/python benchmarks/pooled_conditions.py
 	$(BIN)/python benchmarks/sampler_sweep.py
 
 $(BIN)/python:

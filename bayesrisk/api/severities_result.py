@@ -18,7 +18,7 @@ from bayesrisk.api.fit_members.new_tables import predictions
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import Result
-from bayesrisk.data.files.sources import Source, open_table
+from bayesrisk.data.files.sources import FILE_ARGUMENTS, Source, open_table
 from bayesrisk.model.covariates import Point
 from bayesrisk.studies.joint import grade_probabilities, joint_summary
 from bayesrisk.studies.severities import SeverityStudy, by_grade
@@ -154,7 +154,7 @@ class Severities(Result[SeverityStudy]):
             As from `Fit.predict`, with a first column `at_least`.
         """
         wanted = [load, *self._subject.lowest.setup.covariates.levels]
-        of_file = {name: options.pop(name, None) for name in ("sheet", "decimal", "encoding")}
+        of_file = {name: options.pop(name, None) for name in FILE_ARGUMENTS}
         opened = open_table(table, wanted, **of_file)  # once, as standard input cannot be opened again
         tables = {grade: predictions(each, opened, load, **options) for grade, each in self._subject.analyses.items()}
         warnings = next(iter(tables.values())).attrs["warnings"]

@@ -26,6 +26,7 @@ COLUMNS: Flags = {
     "event": (str, "COLUMN", "1 = failed exactly at the load, 0 = survived."),
     "censored": (str, "COLUMN", "As --event, but 1 = survived."),
     "kind": (str, "COLUMN", "With --load or bounds: left, right, interval or exact (also failure, censored)."),
+    "kind_values": (str, "CODE=KIND,…", "What the codes of --kind mean, such as 0=right,3=interval."),
     "lower": (str, "COLUMN", "The threshold's lower bound; empty = open."),
     "upper": (str, "COLUMN", "Its upper bound; equal to the lower = exact."),
     "injured": (str, "COLUMN", "The number injured in a group."),
@@ -43,12 +44,13 @@ COLUMNS: Flags = {
         "What an empty outcome means, and any other value than --injured-value. With --censored: injured.",
     ),
     "where": (Many, "COLUMN=VALUE", "Use only these rows. Repeatable."),
-    "ignore": (Many, "COLUMN", "A column that only looks like counts or outcomes. Repeatable."),
+    "ignore": (Many, "COLUMN", "A column that only looks like counts, outcomes or a condition. Repeatable."),
 }
 FILE: Flags = {
     "sheet": (str, "NAME", "The workbook's sheet, by name or number."),
     "decimal": (str, "MARK", "The decimal mark, '.' or ',', where the file leaves it open."),
     "encoding": (str, "NAME", "The text's encoding, such as cp1250."),
+    "header_row": (int, "N", "The header's line, from 1. With 0 there is none, and the columns are column1, …"),
     "drop_missing": (bool, "", "Leave out rows with a missing value, and say which."),
 }
 MODEL: Flags = {

@@ -25,11 +25,16 @@ class BadCell(NamedTuple):
     column: str
     complaint: str
 
+    def described(self, table: Table) -> str:
+        return f"Column {self.column!r}, {table.where(self.position)}: {self.complaint}"
+
 
 class BadCellsError(InputError):
     """It carries the `cells` that its message names, and more of them, for a page to mark in place."""
 
     cells: list[BadCell]
+    # Whether each of the table's rows has a bad cell.
+    rows: Array
 
 
 class Checker:
@@ -99,13 +104,6 @@ class Checker:
         self.reject(other, column, "is not a number. Write it without a remark, and a unit in every cell or in none.")
         return other
 
-    def bounds(self, column: str) -> Array:
-        """Numbers that may be infinite, or NaN where the cell is empty."""
-        found = self.marked_numbers(column)
-        marked = (found.marks != 0) & ~found.bad
-        self.reject(marked, column, "has a censoring mark. Write the bound alone, and leave an open end empty.")
-        return np.where(found.bad | marked, 1.0, found.values)
-
     def numbers(self, column: str) -> Array:
         found = self.marked_numbers(column)
         self.reject((found.marks != 0) & ~found.bad, column, "has a censoring mark, which has no meaning here.")
@@ -147,16 +145,14 @@ class Checker:
         if not self._total:
             return
         cells = sorted(self._faults)
-        lines = [
-            f"Column {cell.column!r}, {self.table.where(cell.position)}: {cell.complaint}"
-            for cell in cells[: _limits.BAD_CELLS_SHOWN]
-        ]
+        lines = [cell.described(self.table) for cell in cells[: _limits.BAD_CELLS_SHOWN]]
         if self._total > len(lines):
             lines.append(f"… and {self._total - len(lines):,} more.")
         if self._total > 1:
             lines.insert(0, f"{counted(self._total, 'cell')} of {self.table.source} cannot be used.")
         error = BadCellsError("\n".join(lines))
         error.cells = cells
+        error.rows = self._faulty
         raise error
 
 

@@ -33,12 +33,16 @@ class Origin(NamedTuple):
     meaning: str
     notices: tuple[Notice, ...] = ()
     drop_missing: bool = False
+    # The numbers of the rows that it left out as the table was read.
+    dropped: tuple[int, ...] = ()
     # With --subject: for each row of the table, the row that stands for its specimen (0 if left out).
     merged_into: Array | None = None
     # The arguments of `read`, to repeat it.
     arguments: Mapping[str, Any] = {}
     # Those of the notices that say a column is unused, by column. They lapse if the fit uses it.
     unused: Mapping[str, Notice] = {}
+    # The columns that have a role, or that a caution or --ignore accounts for. The others may be conditions.
+    explained: frozenset[str] = frozenset()
     # The load's unit, where that is typed in the cells.
     unit: str | None = None
 

@@ -1,6 +1,7 @@
 """`bayesrisk.read`: a table in, observations out."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,7 @@ def read(
     event: str | None = None,
     censored: str | None = None,
     kind: str | None = None,
+    kind_values: str | Mapping[Any, str] | None = None,
     lower: str | None = None,
     upper: str | None = None,
     injured: str | None = None,
@@ -47,6 +49,7 @@ def read(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    header_row: int | None = None,
 ) -> Observations:
     """Read a table of tests as bounds on each specimen's threshold.
 
@@ -78,6 +81,8 @@ def read(
         As `event`, but 1 means survival.
     kind : str, optional
         The column that says left, right, interval or exact; also failure or censored.
+    kind_values : mapping or str, optional
+        What the codes of `kind` mean: `{0: "right", 3: "interval"}`, or `"0=right,3=interval"`.
     lower, upper : str, optional
         The columns of bounds on the threshold. An empty cell is an open end, and equal bounds are exact.
     injured, total : str, optional
@@ -103,7 +108,7 @@ def read(
         Use only the rows with these values: `{"sex": "m", "lab": ["A", "B"]}`, or `"sex=m"`. Rows keep their
         numbers.
     ignore : str or list of str, optional
-        Columns that look like counts or outcomes and are not, so that they cause no warning or refusal.
+        Columns that are not what a warning or a refusal takes them for, such as counts, outcomes or conditions.
     drop_missing : bool, default False
         Leave out the rows with a missing value, and warn which. Otherwise they are an error.
     sheet : str or int, optional
@@ -112,6 +117,9 @@ def read(
         The decimal mark, where the file leaves it open.
     encoding : str, optional
         The text's encoding, such as "cp1250".
+    header_row : int, optional
+        The header's line in the file or the sheet, counted from 1. With 0 there is none, and the columns are called
+        column1, column2 and so on. By default it is found.
 
     Returns
     -------
@@ -140,6 +148,7 @@ def read(
         event=event,
         censored=censored,
         kind=kind,
+        kind_values=_as_typed(kind_values),
         lower=lower,
         upper=upper,
         injured=injured,
@@ -153,8 +162,9 @@ def read(
         label=label,
         subject=subject,
     )
+    file: dict[str, Any] = {"sheet": sheet, "decimal": decimal, "encoding": encoding, "header_row": header_row}
     if not columns.given:
-        suggestions = suggest(source, where=where, sheet=sheet, decimal=decimal, encoding=encoding)
+        suggestions = suggest(source, where=where, **file)
         error = NoColumnsError(f"Say which column holds what.\n{suggestions}\n\nAll shapes:\n{SHAPES}")
         error.suggestions = suggestions
         raise error
@@ -163,11 +173,15 @@ def read(
         where=conditions_of(where),
         ignore=(ignore,) if isinstance(ignore, str) else tuple(ignore or ()),
         drop_missing=drop_missing,
-        file={"source": path_of(source), "sheet": sheet, "decimal": decimal, "encoding": encoding},
+        file={"source": path_of(source), **file},
     )
-    return observations_from(
-        open_table(source, columns.wanted, sheet=sheet, decimal=decimal, encoding=encoding), reading
-    )
+    return observations_from(open_table(source, columns.wanted, **file), reading)
+
+
+def _as_typed(kind_values: str | Mapping[Any, str] | None) -> str | None:
+    if isinstance(kind_values, Mapping):
+        return ",".join(f"{code}={kind}" for code, kind in kind_values.items())
+    return None if kind_values is None else str(kind_values)
 
 
 def _one_grade(at_least: float | None) -> float | None:

@@ -24,6 +24,10 @@ class UnclearDecimalError(InputError):
     """Nothing in the table shows whether its decimal mark is a point or a comma."""
 
 
+class MixedDecimalsError(InputError):
+    """A column has both decimal marks."""
+
+
 class Numbers(NamedTuple):
     """A column read as numbers, with an entry for each row."""
 
@@ -123,6 +127,8 @@ class Table:
         found = [self.names[at] for at in places]
         if not found:
             hint = "If the names look garbled, give --encoding." if "--encoding" in str(self.notes) else ""
+            if "--header-row" in str(self.notes):
+                hint = "The table seems to have no header. If it has one, give its line with --header-row."
             raise unknown("column", wanted, self.names, hint)
         if len(found) > 1:
             raise InputError(
@@ -166,7 +172,7 @@ class Table:
     def _decimal_mark(self, name: str, cells: Array) -> str:
         proven, doubtful = decimal_evidence(cells)
         if len(proven) == 2:
-            raise InputError(
+            raise MixedDecimalsError(
                 f"Column {name!r} mixes decimal points ({proven['.']!r}) and decimal commas ({proven[',']!r}). "
                 "Write all its numbers in one way."
             )

@@ -12,6 +12,7 @@ import numpy as np
 from bayesrisk._errors import InputError, note
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
+from bayesrisk.analysis.notices.conditions import pooled_conditions
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.priors.defaults import renewed
 from bayesrisk.data.observations import Observations, origin_of, select, with_notice
@@ -27,6 +28,9 @@ WHAT_IF = "what-if"
 def on_data(analysis: Analysis, data: Observations, keep_priors: bool = False) -> Analysis:
     """The same analysis, at the same covariate values. Default priors follow the new loads unless kept."""
     check_same_unit(origin_of(data).unit, analysis.load_name)
+    if origin_of(data).table.was_saved:  # its unused columns are gone, and cannot be tested again
+        for notice in pooled_conditions(analysis):
+            data = with_notice(data, notice)
     setup = set_up(data, replace(analysis.setup.specification, at=analysis.setup.at), analysis.setup.covariates)
     priors = analysis.priors if keep_priors or analysis.priors is None else renewed(analysis.priors, setup.model)
     return Analysis(setup, analysis.options, priors, analysis.runner)

@@ -29,7 +29,7 @@ ROLES = {
 # The answers to how the tests were run, and what each makes of the column of results.
 DESIGNS = {"examined": "outcome", "failed": "event"}
 # The arguments of `read` that name no column.
-DETAILS = ("injured_value", "at_least", "otherwise", "where", "drop_missing")
+DETAILS = ("injured_value", "kind_values", "at_least", "otherwise", "where", "drop_missing")
 
 _OF_ONE_COLUMN = set(ROLES) - {"unused", "covariate", "metric", "grades"}
 _BY_LOOKS = {"load": "load", "outcome": "result", "kind": "kind", "count": "count", "injured": "injured"}
@@ -64,6 +64,7 @@ def reading_of(roles: Roles, design: str | None, details: Mapping[str, Any]) -> 
         raise br.InputError("Say from which grade a specimen counts as injured.")
     has_words = not reading.keys().isdisjoint(["outcome", "event", "censored"])
     applies = {"at_least": is_graded, "injured_value": has_words, "otherwise": has_words}
+    applies["kind_values"] = "kind" in reading
     return reading | {name: value for name, value in details.items() if applies.get(name, True)}
 
 

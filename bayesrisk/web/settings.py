@@ -9,14 +9,14 @@ from typing import Any
 
 import bayesrisk as br
 from bayesrisk import _defaults
-from bayesrisk._arguments import number_of, numbers_of
+from bayesrisk._arguments import number_of, numbers_of, whole_number
 from bayesrisk._shell import command_lines, flags_of
 from bayesrisk.api.page_bridge import formula_of
 from bayesrisk.web.roles import DETAILS, ROLES, columns_with, reading_of
 
 VIEWS = ("curve", "families", "severities", "loads")
 
-_FILE = ("sheet", "decimal", "encoding")
+_FILE = ("sheet", "decimal", "encoding", "header_row")
 _LONGEST_TEXT = 5_000
 
 
@@ -46,7 +46,7 @@ def _part(sent: Mapping[str, Any], key: str, names: tuple[str, ...]) -> dict[str
 class Settings:
     """The page's controls, checked for their types."""
 
-    file: dict[str, str]
+    file: dict[str, Any]
     roles: list[tuple[str, str]]
     design: str | None
     details: dict[str, Any]
@@ -65,9 +65,12 @@ class Settings:
                 details[name] = True if name == "drop_missing" else _text(value)
         if "at_least" in details:
             details["at_least"] = number_of(details["at_least"], "The lowest grade that counts as injured")
+        file: dict[str, Any] = {name: _text(value) for name, value in _part(sent, "file", _FILE).items()}
+        if "header_row" in file:
+            file["header_row"] = whole_number(number_of(file["header_row"], "The header's line"), "The header's line")
         model = _part(sent, "model", ("family", "level", "risks", "at", "prior"))
         return cls(
-            file={name: _text(value) for name, value in _part(sent, "file", _FILE).items()},
+            file=file,
             roles=[(column, role) for column, role in _pairs(sent.get("roles", [])) if role in ROLES],
             design=_text(sent.get("design") or "") or None,
             details=details,

@@ -65,7 +65,7 @@ def test_kinds_with_bounds_in_either_column():
     [
         ("x,k/1,interval", {"load": "x", "kind": "k"}, "--lower and --upper"),
         ("x,k/1,Failure/2,Left", {"load": "x", "event": "k"}, "give --kind k"),
-        ("x,k/1,2", {"load": "x", "kind": "k"}, "programs differ"),
+        ("x,k/1,2", {"load": "x", "kind": "k"}, "Programs differ.*--kind-values"),
         ("a,b,k/1,3,right", {"lower": "a", "upper": "b", "kind": "k"}, "two different bounds"),
         ("a,b,k/3,3,interval", {"lower": "a", "upper": "b", "kind": "k"}, "are equal"),
         ("x,y/1,1", {"load": "x", "event": "y", "otherwise": "injured"}, "only be 'uninjured'"),

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import bayesrisk as br
+from bayesrisk.data.observations import origin_of
 
 # The table, with "/" between its lines; then the first suggestion, and perhaps the second.
 TABLES = {
@@ -190,6 +191,10 @@ TABLES = {
         '--load Kraft --outcome Bruch --decimal ","',
         "--load Kraft --outcome Bruch --decimal .",
     ),
+    "thousands beside hundreds": (
+        "hours\tstate/140\tF/810\tF/1.000\tS",
+        '--load hours --event state --decimal ","',
+    ),
     "an unknown outcome": (
         "force,fracture/2,0/3,1/2.5,NA/4,1",
         "--load force --outcome fracture --drop-missing",
@@ -216,6 +221,108 @@ TABLES = {
         "log dose,n,deaths/-0.9,5,0/-0.3,5,1/0.7,5,5",
         '--load "log dose" --injured deaths --total n --family normal',
     ),
+    "run-outs coded 0 under censor": (
+        "cycles,censor/61200,1/88400,1/2000000,0/402000,1/2000000,0/655000,1/2000000,0",
+        "--load cycles --event censor",
+    ),
+    "run-outs coded 1 under status": (
+        "hours,status/120,0/340,0/1000,1/560,0/1000,1/1000,1/800,0",
+        "--load hours --censored status",
+    ),
+    "run-outs coded 2": (
+        "hours,status/120,1/340,1/1000,2/560,1/1000,2/1000,2/800,1",
+        "--load hours --event status --injured-value 1",
+    ),
+    "run-outs in an unknown word": (
+        "hours,state/1000,A/120,K/340,K/1000,A/560,K/1000,A/1000,A",
+        "--load hours --event state --injured-value K",
+    ),
+    "1 for a pass": (
+        "voltage,result/1,1/2,1/3,1/4,0/5,1/6,0/7,0/8,0/9,0",
+        "--load voltage --outcome result --injured-value 0",
+    ),
+    "a risk that does fall": (
+        "temperature,damage/53,1/57,1/58,1/66,0/67,0/70,1/72,0/75,0/79,0/81,0",
+        "--load temperature --outcome damage",
+    ),
+    "a speed in km per hour": ("v_km_h,fracture/18,0/25,1/27,0/41,1/48,1", "--load v_km_h --outcome fracture"),
+    "a dose per day": ("dose per day,dead/18,0/25,1/27,0/41,1/48,1", '--load "dose per day" --outcome dead'),
+    "ages at failure": ("age,failed/3.1,1/7.5,0/4.2,1/9.9,1/2.2,0/6.1,1", "--load age --event failed"),
+    "ages at examination": (
+        "age,cracked/1,0/2,0/3,0/4,1/5,0/6,1/7,1/8,1/9,1",
+        "--load age --outcome cracked",
+    ),
+    "a total of leaves": (
+        "dose,leaves_total,dead/5,6,0/5,4,0/5,7,0/10,5,0/10,1,1/10,3,0/20,4,0/20,1,1/20,2,1",
+        "--load dose --outcome dead",
+    ),
+    "a count of cells": (
+        "specimen,force,cell count,rupture/a,2.1,14,0/b,2.9,9,0/c,3.3,22,1/d,4.0,17,1",
+        "--load force --outcome rupture",
+    ),
+    "failures at each inspection": (
+        "lower,upper,failures/0,100,2/100,200,5/200,300,7/300,,12",
+        "--lower lower --upper upper --count failures",
+    ),
+    "a duration beside the values": (
+        "value,test duration (h)/3.1,48/5.8,96/9.4,96/14,24/22,48/37,96/61,48/140,48",
+        "--load value",
+    ),
+    "an exposure crossed with the dose": (
+        "hours,Cu,dead,n/24,1,0,10/24,2,2,10/24,4,7,10/48,1,1,10/48,2,4,10/48,4,9,10",
+        "--load Cu --injured dead --total n",
+    ),
+    "coordinates": (
+        "x,y,pga,damage_state/0,0,.08,0/5,1,.52,2/10,0,.12,0/15,1,.45,1/20,0,.21,0/25,1,.61,2/30,0,.33,1/35,1,.14,0",
+        "--load pga --severity damage_state --at-least 1",
+    ),
+    "a design column beside the injured": (
+        "limit_state,pga,collapsed,total/1,.1,0,20/1,.5,10,20/1,1.2,19,20/2,.1,0,20/2,.5,2,20/2,1.2,14,20",
+        "--load pga --injured collapsed --total total",
+    ),
+    "replicates beside their shares": (
+        "dose,dead,tot,p/1,1,20,.05/1,3,20,.15/2,8,20,.4/2,11,20,.55/4,17,20,.85/4,19,20,.95",
+        "--load dose --injured dead --total tot",
+    ),
+    "inspections of two lots": (
+        "lot,start,end,sprouted/a,0,1,2/a,1,2,9/a,2,3,4/a,3,,5/b,0,1,6/b,1,2,7/b,2,3,3/b,3,,4",
+        "--lower start --upper end --count sprouted",
+    ),
+    "the number inspected": (
+        "hours,inspected,failed/4,39,0/10,53,4/18,73,7/30,42,9/38,34,22/46,36,21",
+        "--load hours --injured failed --total inspected",
+    ),
+    "bounds with marks": ("lower,upper/0,100/100,200/200,300/500,>500", "--lower lower --upper upper"),
+    "bounds that count up from 0": ("lower,upper,n/0,1,3/1,2,5/2,3,2/3,,7", "--lower lower --upper upper --count n"),
+    "R's codes for kinds": (
+        "lower,upper,code,count/10,20,3,2/20,30,3,3/30,40,3,5/50,50,0,60/55,55,0,45",
+        '--lower lower --upper upper --count count --kind code --kind-values "0=right,3=interval"',
+    ),
+    "brms's codes for kinds": (
+        "strength,c/3.1,0/4.5,1/2,-1/3.9,0/3.3,0",
+        '--load strength --kind c --kind-values "-1=left,0=exact,1=right"',
+    ),
+    "left censored": (
+        "time,left censored/5,1/8,0/9,0",
+        '--load time --kind "left censored" --kind-values "1=left,0=exact"',
+    ),
+    "not detected": (
+        "level,detected/0.5,0/0.5,0/0.7,1/0.5,0/1.3,1/2.2,1/0.9,1/1,0/4.1,1/1.8,1/1,0/6.5,1",
+        '--load level --kind detected --kind-values "0=left,1=exact"',
+    ),
+    "limits under censored": (
+        "conc,censored/0.2,TRUE/0.31,FALSE/0.2,TRUE/0.55,FALSE/0.92,FALSE/0.2,TRUE/1.7,FALSE/0.44,FALSE",
+        '--load conc --kind censored --kind-values "TRUE=left,FALSE=exact"',
+    ),
+    "ND in a column of flags": (
+        "conc,flag/0.5,ND/0.8,/1.2,/0.4,ND/3.1,",
+        '--load conc --kind flag --kind-values "ND=left,=exact"',
+    ),
+    "a start and a stop": (
+        "start,stop,event/0,50,1/0,6,1/1,16,1/36,39,0/0,18,0/51,675,1",
+        "--load stop --event event",
+    ),
+    "no header": ("140,F,1/310,F,1/350,S,5/480,F,1/1000,S,12", "--load column1 --event column2 --count column3"),
 }
 
 
@@ -241,22 +348,97 @@ def test_the_first_suggestions(form):
     [
         ("a,b,c/2.5,7.1,30/3.5,6.2,41/1.5,9.9,35", "unclear"),
         ("specimen,count,fracture/1,4,no/2,1,yes/3,9,yes/4,2,no", "unclear"),  # a row number or a count is no load
-        ("force,fracture/2,no/3,yes/4,lost/5,yes/6,no/7,yes", "'lost'"),
+        ("force,fracture/2,no/3,yes/4,lost/5,yes/6,no/7,yes/8,lost", "'lost'"),  # twice is a code, and no slip
+        ("force;velocity;fracture/2.5;4;no/3,5;5;yes/4.5;6;yes", "mixes"),
+        ("time,status,ulcer/10,3,1/30,2,0/35,1,0/99,3,1/185,1,1/204,2,0", "neither"),
         ("month,failed,suspended/1,2,10/2,5,8/3,4,30", "rows of their own"),
-        ("lower,upper/2,3/5,4/6,/,7", "row 2"),
-        ("dose,dead,total/1,2,10/2,12,10/4,9,10", "exceeds"),
         ("force,fracture", "no rows"),
         ("dose,n,prop/1,10,0.1/2,10,0.4/4,10,0.9", "shares"),
         ("month,cumulative failures,total/1,2,50/2,7,50/3,16,50", "running totals"),
         ("hours,failed,at risk/100,2,50/200,5,48/300,9,43", "running totals"),
         ("force,AIS/2.1,AIS 0/3.3,AIS 2/4.0,AIS 3", "unclear"),
-        ("time,left censored/5,1/8,0/9,0", "unclear"),
     ],
 )
 def test_an_unclear_table_gets_no_guess(table, words):
     found = suggest(table)
     assert found.suggestions == []
     assert words in " ".join(found.notes)
+
+
+@pytest.mark.parametrize(
+    ("table", "flags", "cells"),
+    [
+        ("force,fracture/2,no/3,yes/4,lost/5,yes/6,no/7,yes", "--load force --outcome fracture", ["row 3: 'lost'"]),
+        ("force,fracture/2,0/3,1/4,9/5,1/6,0/7,1", "--load force --outcome fracture", ["row 3: '9'"]),
+        ("lower,upper/2,3/5,4/6,/,7", "--lower lower --upper upper", ["row 2: '5'"]),
+        ("a,b/2,3/5,4/6,/,7/1,2/3,5", "--lower a --upper b", ["row 2: '5'"]),
+        (
+            "dose,dead,total/1,0,10/2,2,1O/4,4,10/8,,10/16,10,10",
+            "--load dose --injured dead --total total",
+            ["row 2: '1O'", "row 4: the empty cell"],
+        ),
+        ("hours,state,count/140,F,1/350,S,5/999,S,1O", "--load hours --event state --count count", ["row 3: '1O'"]),
+        (
+            "km,mode/12,seal/50,suspended/31,shaft/50,suspnded/18,seal/50,suspended/22,shaft",
+            '--load km --event mode --injured-value "seal,shaft"',
+            ["row 4: 'suspnded'"],
+        ),
+    ],
+)
+def test_bad_cells_are_named_with_the_clean_reading(table, flags, cells):
+    found = suggest(table)
+    first = found.suggestions[0]
+    assert first.flags == shlex.split(flags)
+    assert [cell in named for cell, named in zip(cells, first.bad_cells, strict=True)] == [True] * len(cells)
+    assert all(cell in " ".join(repr(found).split()) for cell in cells)
+
+
+def test_rows_that_would_be_dropped_are_named():
+    first = suggest("force,fracture/2,0/3,1/2.5,NA/4,1/,0").suggestions[0]
+    assert "--drop-missing" in first.flags
+    assert "rows 3 and 5" in first.when
+    assert not first.sure
+
+
+def test_a_known_failure_is_never_offered_as_a_survivor():
+    found = suggest("status,force/fracture,412/preload,300/fracture,388/fracture,455/preload,310")
+    assert {each.arguments["injured_value"] for each in found.suggestions} == {"fracture"}
+
+
+def test_a_reading_that_makes_no_sense_comes_last_and_says_why():
+    found = suggest(TABLES["run-outs coded 0 under censor"][0]).suggestions
+    assert found[-1].flags != found[0].flags
+    assert "test's end" in next(each.why for each in found if "censored" in each.arguments)
+    assert "nobody injured" in suggest("force,fracture/2,0/3,0/4,0").suggestions[0].why
+
+
+@pytest.mark.parametrize(
+    ("table", "is_sure", "why"),
+    [
+        ("dose,dead,total/1,0,10/2,4,10/4,9,10", True, "agree"),
+        ("hours,status/120,failed/300,suspended/410,failed", True, "agree"),
+        ("force,fracture/2,0/3,1/4,1", False, "next reading"),
+        ("x,dead,total/1,0,10/2,4,10/4,9,10", False, "no name says that 'x' is the load"),
+    ],
+)
+def test_sure_or_a_guess(table, is_sure, why):
+    found = suggest(table)
+    assert [each.sure for each in found.suggestions] == [is_sure] + [False] * (len(found.suggestions) - 1)
+    assert why in found.suggestions[0].why
+    assert f"This is {'sure' if is_sure else 'a guess'}, since" in repr(found)
+
+
+# Under this name a 1 means either, and the few loads do not show which.
+TRULY_OPEN = {"R cens"}
+
+
+@pytest.mark.parametrize("form", TABLES)
+def test_no_caution_goes_against_the_first_suggestion(form):
+    first = suggest(TABLES[form][0]).suggestions[0]
+    data = br.read(io.StringIO(text_of(TABLES[form][0])), **first.arguments)
+    given = {each.code for each in origin_of(data).notices}
+    against = given & {"maybe-event", "maybe-censored", "count-unused", "kind-unused", "stray-value"}
+    assert against == ({"maybe-censored"} if form in TRULY_OPEN else set())
 
 
 def test_roles():

@@ -133,7 +133,9 @@ def test_a_doubtful_column_beside_exact_loads(table, code):
 def test_a_coded_status_beside_bounds_without_a_survivor():
     arguments = {"lower": "a", "upper": "b"}
     assert "maybe-censored" in codes(classical(read("a,b,status/2,2,1/2,4,3/6,6,0", **arguments)))
-    assert "maybe-censored" not in codes(classical(read("a,b,status/2,2,1/2,4,3/6,,0", **arguments)))
+    assert {"maybe-censored", "kind-unused"}.isdisjoint(
+        codes(classical(read("a,b,status/2,2,1/2,4,3/6,,0", **arguments)))
+    )
 
 
 def test_the_command_knows_a_covariate_from_an_outcome(command):

@@ -129,6 +129,17 @@ def test_a_bad_cell_is_marked_in_place_and_the_mended_file_is_taken(new_tab, tmp
     assert finished(page)
 
 
+def test_a_table_without_a_header_and_with_coded_kinds(new_tab):
+    page = new_tab()
+    page.fill("#paste", "0.5\t0\n0.5\t0\n0.7\t1\n0.5\t0\n1.3\t1\n2.2\t1\n0.9\t1\n4.1\t1\n")
+    page.press("#paste", "Tab")
+    expect(page.locator("#kind_values")).to_have_value("0=left,1=exact")
+    expect(page.locator("#summary")).to_contain_text("8 specimens (3 injured, 5 exact)")
+    page.fill("#header_row", "1")
+    page.press("#header_row", "Tab")
+    expect(page.locator("#cells tbody tr")).to_have_count(7)
+
+
 def test_a_separated_table_that_is_pasted(new_tab, command, tmp_path):
     page = new_tab()
     page.fill("#paste", TABLE.assign(injured=sorted(BROKE)).to_csv(sep="\t", index=False))

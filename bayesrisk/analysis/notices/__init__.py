@@ -10,6 +10,7 @@ from bayesrisk._errors import Notice
 from bayesrisk._words import listed
 from bayesrisk.analysis.notices.advice import with_advice
 from bayesrisk.analysis.notices.agreement import conflict_with_earlier_study, posterior_against_profile
+from bayesrisk.analysis.notices.conditions import pooled_conditions
 from bayesrisk.analysis.notices.estimate import about_the_estimate
 from bayesrisk.analysis.notices.family import family_matters, poor_fit
 from bayesrisk.analysis.notices.influence import classical_influence, leave_one_out, outlier
@@ -29,6 +30,7 @@ def fit_notices(analysis: Analysis) -> list[Notice]:
     return [
         *failed_sampler(analysis),
         *analysis.data_notices,
+        *pooled_conditions(analysis),
         *about_the_estimate(analysis),
         *unknown_steepness(analysis),
         *sigmas_differ(analysis),

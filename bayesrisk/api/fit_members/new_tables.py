@@ -38,6 +38,7 @@ class NewTables(Result[Analysis]):
         sheet: str | int | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
+        header_row: int | None = None,
     ) -> pd.DataFrame:
         """The risk of each row of a new table, from its own load and covariates.
 
@@ -64,6 +65,8 @@ class NewTables(Result[Analysis]):
             The decimal mark, "." or ",", where the file leaves it open.
         encoding : str, optional
             The text's encoding, such as "cp1250".
+        header_row : int, optional
+            The header's line, counted from 1; 0 if there is none.
 
         Returns
         -------
@@ -81,7 +84,7 @@ class NewTables(Result[Analysis]):
         1    2  2000.0  190.0   wald      0.41   0.30   0.55         False
         """
         wanted = [load, *self._subject.setup.covariates.levels]
-        opened = open_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding)
+        opened = open_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding, header_row=header_row)
         return predictions(self._subject, opened, load, label, at, level, bands, drop_missing)
 
     def mean_risk(
@@ -112,7 +115,7 @@ class NewTables(Result[Analysis]):
         drop_missing : bool
             Whether to leave out rows with a missing value, rather than refuse them.
         **file
-            `sheet`, `decimal` and `encoding`, as `bayesrisk.read` takes them.
+            `sheet`, `decimal`, `encoding` and `header_row`, as `bayesrisk.read` takes them.
 
         Returns
         -------

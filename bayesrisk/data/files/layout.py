@@ -1,26 +1,28 @@
 """Finds the table among a file's rows: its header, and where its tests end."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice
-from typing import Any
+from itertools import chain, dropwhile, islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bayesrisk import _limits
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
-from bayesrisk._words import counted
+from bayesrisk._words import counted, listed
 from bayesrisk.data.cells import holds_number, is_error, is_missing
 from bayesrisk.data.files.header import (
     Row,
     filled,
     found,
     header_position,
+    is_a_test,
     joined_names,
     lines_below,
+    may_number_columns,
     names_in,
-    numbers_in,
     width_of,
 )
 from bayesrisk.data.files.sheet_marks import Merge, SheetMarks
@@ -44,25 +46,18 @@ def from_rows(
     most_rows: int,
     wanted: Sequence[str],
     decimal: str | None,
+    header_row: int | None,
     notes: list[str],
     marks: SheetMarks | None = None,
 ) -> Table:
     """The table among `rows`, of which there are up to `most_rows`. Whatever is passed over is named in its notes."""
+    numbered: Iterator[tuple[int, Row]]
     numbered = ((line, row) for line, row in enumerate(rows, 1) if any(cell != "" for cell in row))
-    head = _head(name, numbered)
-    head_rows = [row for _, row in head]
-    start = header_position(head_rows, wanted)
-    header = names_in(head_rows[start])
-    if not found(header, wanted) and numbers_in(header) == filled(header):
-        raise InputError(f"{name} has no header row. Add a first line that names each column.")
-    notes = list(notes)
-    if start:
-        notes.append(f"Passed over {counted(start, 'line')} above the header.")
-    first = start + 1 + lines_below(header, head_rows[start + 1 :])
-    for line, _ in head[start + 1 : first]:
-        notes.append(f"Line {line}, under the header, holds no test and was passed over.")
-    header, full_names = joined_names(head_rows[start - 1] if start else [], header, head_rows[start + 1 : first])
-    header = header[: width_of(header)]
+    if header_row:
+        numbered = dropwhile(lambda each: each[0] < header_row - 1, numbered)
+    head = _head(name, numbered, header_row)
+    header, full_names, first, said, doubts = _header(name, head, wanted, header_row)
+    notes = [*notes, *said]
     check_column_count(name, len(header), min(most_rows, _limits.ROWS))
 
     lines, grid = _collect(chain(head[first:], numbered), len(header))
@@ -81,14 +76,62 @@ def from_rows(
         lines=lines,
         decimal=decimal,
         notes=notes,
-        notices=passed,
+        notices=[*doubts, *passed],
         full_names=[full_names[place] for place in kept],
         hidden=marks.are_hidden(lines - 1) if marks else None,
         merged={header[place]: merged[place] for place in kept if place in merged},
     )
 
 
-def _head(name: str, rows: Iterator[tuple[int, Row]]) -> list[tuple[int, Row]]:
+class _Header(NamedTuple):
+    """The columns' names, the place of the first test among the first rows, and what is to be said of that."""
+
+    names: list[str]
+    full_names: list[str]
+    first: int
+    notes: list[str]
+    notices: tuple[Notice, ...] = ()
+
+
+def _header(name: str, head: list[tuple[int, Row]], wanted: Sequence[str], header_row: int | None) -> _Header:
+    lines, rows = [line for line, _ in head], [row for _, row in head]
+    if header_row == 0:
+        return _without_header(head, 0)
+    start = lines.index(header_row) if header_row else header_position(rows, wanted)
+    header = names_in(rows[start])
+    looks_like_a_test = not header_row and is_a_test(rows[start], rows[start + 1 :])
+    if looks_like_a_test and not found(header, wanted):
+        if may_number_columns(header):
+            raise InputError(
+                f"Line {lines[start]} of {name} may be a header of numbers, or the first test. "
+                f"Give --header-row {lines[start]} if it is the header, and --header-row 0 if there is none."
+            )
+        return _without_header(head, start)
+    notes = [f"Passed over {counted(start, 'line')} above the header."] if start and not header_row else []
+    first = start + 1 + lines_below(header, rows[start + 1 :])
+    notes += [f"Line {line}, under the header, holds no test and was passed over." for line in lines[start + 1 : first]]
+    header, full_names = joined_names(rows[start - 1] if start else [], header, rows[start + 1 : first])
+    message = (
+        f"Line {lines[start]} was taken as the header, since the flags name its cells, but it looks like a test. If it "
+        f"is one, give --header-row 0, and column1, column2 and so on as names; else --header-row {lines[start]}."
+    )
+    doubts = (Notice("line-passed-over", message),) if looks_like_a_test else ()
+    return _Header(header[: width_of(header)], full_names, first, notes, doubts)
+
+
+def _without_header(head: list[tuple[int, Row]], first: int) -> _Header:
+    """As wide as most rows are, so that a row whose cells have slipped is still refused."""
+    rows = [row for _, row in head[first:]]
+    width = min(Counter(map(len, rows)).most_common(1)[0][0], max(map(width_of, rows)))
+    names = [f"column{place + 1}" for place in range(width)]
+    note = (
+        f"Line {head[first][0]} was read as the first test, and the columns are called {listed(names, 3)}. "
+        "If there is a header, give its line with --header-row."
+    )
+    return _Header(names, names, first, [note])
+
+
+def _head(name: str, rows: Iterator[tuple[int, Row]], header_row: int | None) -> list[tuple[int, Row]]:
     """The first rows that hold something, among which the header is sought; fewer in a very wide table."""
     head = []
     cells = 0
@@ -99,6 +142,8 @@ def _head(name: str, rows: Iterator[tuple[int, Row]]) -> list[tuple[int, Row]]:
             cells += filled(row)
         if len(head) == HEAD_ROWS or cells > _HEAD_CELLS:
             break
+    if header_row and header_row not in (line for line, _ in head):
+        raise InputError(f"--header-row is {header_row}, but that line of {name} is empty. Count its lines from 1.")
     if not head:
         raise InputError(f"{name} is empty. It needs a header row, and one row for each test.")
     return head

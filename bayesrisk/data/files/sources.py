@@ -11,6 +11,7 @@ from typing import IO, Any, TypeAlias
 import pandas as pd
 
 from bayesrisk import _limits
+from bayesrisk._arguments import whole_number
 from bayesrisk._errors import InputError
 from bayesrisk.data.files.frames import Frame, from_frame
 from bayesrisk.data.files.text import from_text
@@ -18,6 +19,9 @@ from bayesrisk.data.files.workbooks import from_workbook, is_workbook
 from bayesrisk.data.table import Table, check_size
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | Frame | IO[Any]
+
+# The arguments that say how a source is opened.
+FILE_ARGUMENTS = ("sheet", "decimal", "encoding", "header_row")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -44,19 +48,24 @@ def open_table(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    header_row: int | None = None,
 ) -> Table:
     """The table in `source`. The `wanted` column names help to find its header."""
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal is {decimal!r}. Give '.' or ','.")
+    if header_row is not None:
+        header_row = whole_number(header_row, "--header-row", 0, _limits.ROWS)
     if isinstance(source, pd.DataFrame | Frame):
+        if header_row is not None:
+            raise InputError("A DataFrame has its columns' names already. Leave out header_row.")
         return from_frame(source, decimal)
     name, content = _read_bytes(source)
     if is_workbook(content):
-        return from_workbook(name, content, wanted, sheet, decimal)
+        return from_workbook(name, content, wanted, sheet, decimal, header_row)
     if sheet is not None:
         raise InputError(f"{name} is a text file and has no sheets. Leave out --sheet.")
     text, notes = _decode(name, content, encoding, wanted)
-    return from_text(name, text, wanted, decimal, notes)
+    return from_text(name, text, wanted, decimal, header_row, notes)
 
 
 def path_of(source: Source) -> str:

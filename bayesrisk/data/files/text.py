@@ -10,7 +10,7 @@ import numpy as np
 from bayesrisk import _limits
 from bayesrisk._errors import InputError
 from bayesrisk.data.files import layout
-from bayesrisk.data.files.header import filled, found, header_position, numbers_in, width_of
+from bayesrisk.data.files.header import filled, found, header_position, width_of
 from bayesrisk.data.table import Table, check_cell_sizes, check_column_count, long_cell_error
 
 _ONE_COLUMN = "\x00"
@@ -20,18 +20,21 @@ _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[^\w\r\n]*(\r\n|\r|\n)', re.IGNORECAS
 _UNIT_GAP = re.compile(r"(?<=[^\W\d]) (?=[\[(])")  # in "force (kN)", the space separates no cells
 
 
-def from_text(name: str, text: str, wanted: Sequence[str], decimal: str | None, notes: list[str]) -> Table:
+def from_text(
+    name: str, text: str, wanted: Sequence[str], decimal: str | None, header_row: int | None, notes: list[str]
+) -> Table:
     declared = _SEP_LINE.match(text)
     if declared:
-        text = text[declared.end() :]
-    head = _head(text)
+        text = text[declared.start(2) :]  # its line stays, so that the others keep their numbers
+    head = _head(text, header_row or 1)
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda each: _fitness(head, each, wanted))
-    if _has_row_names(head, delimiter):
-        text = f'""{delimiter}{text.lstrip()}'
+    if header_row != 0 and _has_row_names(head, delimiter):
+        text = text.replace(head[0], f'""{delimiter}{head[0].lstrip()}', 1)
     lines = _lines_within_limits(name, text, delimiter)
     most_rows = max(text.count("\n"), text.count("\r"))
     try:
-        table = layout.from_rows(name, _split(lines, delimiter, strict=True), most_rows, wanted, decimal, notes)
+        rows = _split(lines, delimiter, strict=True)
+        table = layout.from_rows(name, rows, most_rows, wanted, decimal, header_row, notes)
     except csv.Error as error:
         if "field limit" in str(error):
             raise long_cell_error(name) from None
@@ -47,9 +50,9 @@ def from_text(name: str, text: str, wanted: Sequence[str], decimal: str | None, 
     return table
 
 
-def _head(text: str) -> list[str]:
-    """The first lines that hold something. One that is cut off is kept only if there is no other."""
-    lines = [line for line in re.split(r"\r\n|\r|\n", text[:_HEAD_CHARACTERS]) if line.strip()]
+def _head(text: str, start: int) -> list[str]:
+    """The first lines from `start` that hold something. One that is cut off is kept only if there is no other."""
+    lines = [line for line in re.split(r"\r\n|\r|\n", text[:_HEAD_CHARACTERS])[start - 1 :] if line.strip()]
     if len(text) > _HEAD_CHARACTERS and len(lines) > 1:
         lines.pop()
     return lines[: layout.HEAD_ROWS]
@@ -102,10 +105,8 @@ def _fitness(head: list[str], delimiter: str, wanted: Sequence[str]) -> tuple[in
     shortest = width_of(header)
     longest = len(header) + 1 if delimiter == " " or _has_row_names(head, delimiter) else len(header)
     even = sum(shortest <= len(row) <= longest for row in body) / len(body)
-    if len(header) > 1 and even > 0.5 and numbers_in(header) < len(header):
+    if len(header) > 1 and even > 0.5:
         return found(header, wanted), True, round(even, 1)
-    if 1 < len(header) == numbers_in(header):  # a table without a header, which is refused as such
-        return found(header, wanted), False, 1.0
     return found(header, wanted), False, 0.5 if delimiter == _ONE_COLUMN else 0.0
 
 

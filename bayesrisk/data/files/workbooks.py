@@ -54,7 +54,12 @@ def _opened(name: str, content: bytes) -> CalamineWorkbook:
 
 
 def from_workbook(
-    name: str, content: bytes, wanted: Sequence[str], sheet: str | int | None, decimal: str | None
+    name: str,
+    content: bytes,
+    wanted: Sequence[str],
+    sheet: str | int | None,
+    decimal: str | None,
+    header_row: int | None,
 ) -> Table:
     """A hidden sheet is read only if it is asked for, or if it alone has the wanted columns."""
     with _damage_reported(name):
@@ -72,7 +77,7 @@ def from_workbook(
         rows = _rows_of(chosen)
     check_cell_sizes(name, (cell for row in rows for cell in row))
     notes = [f"Read from the sheet {chosen.title!r}."] if len(book.sheet_names) > 1 else []
-    table = layout.from_rows(name, rows, len(rows), wanted, decimal, notes, chosen.marks)
+    table = layout.from_rows(name, rows, len(rows), wanted, decimal, header_row, notes, chosen.marks)
     if sheet is None and chosen.title in hidden:
         message = f"Only the hidden sheet {chosen.title!r} has these columns. Check that it is the one that you mean."
         table.notices.append(Notice("hidden-rows", message))

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from bayesrisk.data.outcomes import NO, SIGNS, TICKS, YES, Kind, kind_of, meanings_among, says_survived
-from bayesrisk.data.roles.names import Hint, words_in
+from bayesrisk.data.roles.names import Hint, hints_of, names_a_thing, words_in
 from bayesrisk.data.roles.profile import Profile
 
 OUTCOME_HINTS = (Hint.OUTCOME, Hint.INJURY, Hint.SURVIVED, Hint.CENSORING)
@@ -14,6 +14,8 @@ MEASURE_HINTS = (Hint.LOAD, Hint.LIFE, Hint.STRENGTH)
 _DESCRIPTIVE_HINTS = (Hint.COVARIATE, Hint.SETTING, Hint.GROUP, Hint.LABEL)
 _SURVIVAL_IN_A_REMARK = re.compile("runout|durchläufer|durchlaeufer|suspended|(?<!un)censored|didnotfail|nofailure")
 _MOST_MODES = 12
+# These may run 1, 2, 3 without numbering the rows.
+_SCALES = (Hint.LOWER, Hint.UPPER, Hint.AGE)
 
 
 class Evidence(IntEnum):
@@ -33,7 +35,7 @@ def numbers_rows(column: Profile) -> bool:
         return False
     if column.hints_at(Hint.LABEL):
         return True
-    if column.hints_at(*MEASURE_HINTS, *OUTCOME_HINTS, Hint.COUNT, Hint.TOTAL, Hint.GRADE):
+    if column.hints_at(*MEASURE_HINTS, *OUTCOME_HINTS, Hint.COUNT, Hint.TOTAL, Hint.GRADE, *_SCALES):
         return False
     numbers = column.numbers
     is_running = len(numbers) > 2 and bool(np.all(np.diff(numbers) == 1))
@@ -67,12 +69,24 @@ def counts_specimens(column: Profile) -> Evidence:
     values, times = np.unique(numbers, return_counts=True)
     is_code = len(values) == values[-1] and times[0] < 2 * times[1:].max(initial=0)
     is_skewed = values[0] == 1 and times[0] == times.max() and times[0] >= max(2, len(numbers) / 5)
+    is_code |= bool(np.ptp(times) == 0)
     return Evidence.WEAK if is_skewed and values[-1] > 2 and not is_code else Evidence.NONE
+
+
+def is_called_count(column: Profile) -> bool:
+    """Whether its name leaves no doubt that it counts specimens. "No." may as well number them."""
+    if words_in(column.name) in (["no"], ["num"], ["number"]):
+        return False
+    return counts_specimens(column) is Evidence.STRONG and not names_a_thing(column.name)
 
 
 def may_count(column: Profile) -> bool:
     """Whether nothing speaks against its being a count, should the other columns look like a frequency table."""
-    return column.is_whole and not (column.hints or column.has_unit or column.empty or numbers_rows(column))
+    is_other = is_descriptive(column) or column.hints_at(*MEASURE_HINTS, Hint.SHARE, Hint.RUNNING, Hint.GRADE)
+    is_other |= column.hints_at(Hint.LOWER, Hint.UPPER, Hint.KIND) or column.has_unit or column.empty > 1
+    if is_other or not column.is_whole or numbers_rows(column):
+        return False
+    return not column.hints or holds_outcomes(column) is not Evidence.STRONG
 
 
 def counts_survivors(column: Profile) -> bool:
@@ -137,6 +151,14 @@ def survivor_words(column: Profile) -> set[str]:
     return words
 
 
+def below_limit_word(column: Profile) -> str | None:
+    """Its word for a value below a limit, such as "ND" or "<LOD", if it has one other word or empty cells."""
+    if column.values is not None or len(column.words) + bool(column.empty) != 2:
+        return None
+    unknown = [word for word, meaning in meanings_among(column.words).items() if meaning is None]
+    return next((word for word in unknown if Hint.BELOW_LIMIT in hints_of(word)), None)
+
+
 def is_ticked(column: Profile) -> bool:
     """Whether some rows have a mark, and the others nothing."""
     return len(column.words) == 1 and column.empty > 0 and set(column.words) <= TICKS | YES | {"+"}
@@ -149,15 +171,20 @@ def is_yes_no(column: Profile) -> bool:
 
 def holds_outcomes(column: Profile) -> Evidence:
     """Whether it says of each row's specimen that it was injured or not."""
+    column = column.without_stray
     if not column.words or is_descriptive(column) or column.has_marks:
         return Evidence.NONE
     is_named = column.hints_at(*OUTCOME_HINTS)
+    if len(column.words) == 1 and not column.empty and is_yes_no(column):  # only a name that says what makes it one
+        is_named = column.hints_at(Hint.INJURY, Hint.SURVIVED, Hint.CENSORING)
     meanings = meanings_among(column.words)
     known = sum(column.words[word] for word, meaning in meanings.items() if meaning is not None)
     if column.values is not None:
         if not np.isin(column.numbers, (0, 1)).all():
             is_coded = len(column.words) <= 3 and column.is_whole and column.numbers.max() <= 2
             is_status = column.hints_at(Hint.OUTCOME, Hint.CENSORING) or set(column.numbers) == {1, 2}
+            is_coded |= set(column.numbers) <= {1, 2, 3, 4}
+            is_status &= not column.hints_at(Hint.GRADE)
             return Evidence.STRONG if is_named and is_coded and is_status else Evidence.NONE
         if not is_named and column.hints_at(Hint.COUNT, Hint.NUMBER, Hint.TOTAL, Hint.EXACT, Hint.SPECIMEN):
             return Evidence.NONE
@@ -168,6 +195,8 @@ def holds_outcomes(column: Profile) -> Evidence:
         return Evidence.STRONG if is_named else Evidence.WEAK
     if survivor_words(column) or known > 0.8 * column.words.total():
         return Evidence.STRONG
+    if is_named and {True, False} <= set(meanings.values()):
+        return Evidence.STRONG
     if len(column.words) <= _MOST_MODES and (is_named or column.hints_at(Hint.MODE)):
         return Evidence.WEAK
     return Evidence.NONE
@@ -177,8 +206,10 @@ def holds_grades(column: Profile) -> Evidence:
     """Whether it grades each specimen's injury, or counts its fractures."""
     if not column.is_whole or is_descriptive(column) or numbers_rows(column) or len(set(column.numbers)) < 2:
         return Evidence.NONE
-    if column.hints_at(Hint.GRADE) and column.numbers.max() <= 100:
+    if column.hints_at(Hint.GRADE) and np.sort(column.numbers)[-2] <= 100:
         return Evidence.STRONG
+    if column.without_stray.numbers.max() < 2 and column.numbers.max() > 2:  # outcomes, with one slip
+        return Evidence.NONE
     if column.hints_at(*MEASURE_HINTS, Hint.SHARE, Hint.SURVIVED) or column.has_unit or column.numbers.max() < 2:
         return Evidence.NONE
     if column.hints_at(Hint.INJURY, Hint.OUTCOME):
@@ -190,7 +221,7 @@ def holds_grades(column: Profile) -> Evidence:
 def may_hold_outcomes(column: Profile) -> Evidence:
     """Whether it would be rash to read every load as a failure beside this column."""
     outcomes = holds_outcomes(column)
-    if outcomes is Evidence.STRONG or (outcomes and is_yes_no(column) and not is_ticked(column)):
+    if outcomes is Evidence.STRONG or (outcomes and is_yes_no(column.without_stray) and not is_ticked(column)):
         return Evidence.STRONG
     if holds_grades(column):
         is_digits = column.numbers.max() <= 9 and len(set(column.numbers)) < len(column.numbers)

@@ -6,7 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from bayesrisk.data.roles.evidence import MEASURE_HINTS, Evidence, counts_specimens, is_descriptive, numbers_rows
-from bayesrisk.data.roles.names import Hint, words_in
+from bayesrisk.data.roles.names import Hint, names_a_thing, words_in
+from bayesrisk.data.roles.patterns import CLEAR_TREND, are_crossed, trend
 from bayesrisk.data.roles.profile import Profile
 
 _MOST_PAIRED = 30
@@ -30,28 +31,40 @@ def _is_total(column: Profile) -> bool:
     return counts_specimens(column) is Evidence.STRONG or words_in(column.name) == ["tot"]
 
 
-def injured_and_total(columns: Sequence[Profile]) -> list[tuple[Profile, Profile, Evidence]]:
+def injured_and_total(load: Profile, columns: Sequence[Profile]) -> list[tuple[Profile, Profile, Evidence]]:
     """Pairs of the number injured and the number tested, the likeliest first."""
-    pairs = [(injured, total, _as_group(injured, total)) for injured, total in permutations(_tallies(columns), 2)]
+    pairs = [(injured, total, _as_group(load, injured, total)) for injured, total in permutations(_tallies(columns), 2)]
     return sorted((pair for pair in pairs if pair[2]), key=lambda pair: (-pair[2], not pair[0].hints_at(Hint.INJURY)))
 
 
-def _as_group(injured: Profile, total: Profile) -> Evidence:
+def _as_group(load: Profile, injured: Profile, total: Profile) -> Evidence:
     if injured.hints_at(Hint.RUNNING) or total.hints_at(Hint.RUNNING):  # the same specimens, row after row
         return Evidence.NONE
     if injured.values is None or total.values is None or injured.hints_at(Hint.SURVIVED, Hint.GRADE):
         return Evidence.NONE
     # A column of 0 and 1 beside a count is each row's outcome, unless the count is called a total.
-    least = 1 if total.hints_at(Hint.TOTAL) else 2
-    if injured.numbers.max() < least or total.numbers.max() < 2 or total.numbers.min() < 1:
+    least = 1 if total.hints_at(Hint.TOTAL) and not names_a_thing(total.name) else 2
+    if injured.numbers.max() < least or total.numbers.max() < 2 or np.sum(total.numbers < 1) > 1:
+        return Evidence.NONE
+    is_planned = total.hints_at(Hint.TOTAL) or np.ptp(total.numbers) <= total.numbers.max() / 2
+    if injured.without_stray.numbers.max() < 2 and not is_planned:  # outcomes with one slip, beside their counts
+        return Evidence.NONE
+    assert load.values is not None
+    if injured.numbers.max() > 1 and are_crossed(injured.values, load.values):  # it was laid out, not counted
         return Evidence.NONE
     is_named = injured.hints_at(Hint.INJURY, Hint.OUTCOME) or words_in(injured.name) in (["r"], ["k"], ["x"])
     exceeding = np.sum(injured.values > total.values)
     if is_named and _is_total(total) and exceeding <= 1:  # one wrong row should show as an error
         return Evidence.STRONG
-    if exceeding or any(is_descriptive(each) or numbers_rows(each) for each in (injured, total)):
+    if exceeding > 1 or any(is_descriptive(each) or numbers_rows(each) for each in (injured, total)):
+        return Evidence.NONE
+    rises = trend(load.values, np.minimum(injured.values, total.values), total.values) > 2 * CLEAR_TREND
+    if rises and _is_total(total) and not injured.hints_at(Hint.TOTAL) and len(set(injured.numbers)) > 2:
+        return Evidence.STRONG
+    if exceeding and not rises:
         return Evidence.NONE
     may_be_total = _is_total(total) or (not total.hints and np.ptp(total.numbers) <= total.numbers.max() / 2)
+    may_be_total |= is_named and rises and not total.hints - {Hint.LOWER}  # as "inspected" has
     return Evidence.WEAK if may_be_total and (is_named or not injured.hints) else Evidence.NONE
 
 

@@ -11,14 +11,18 @@ from bayesrisk.data.roles.evidence import (
     Evidence,
     counts_specimens,
     holds_grades,
+    holds_kinds,
     holds_outcomes,
+    is_descriptive,
     numbers_rows,
 )
 from bayesrisk.data.roles.names import Hint, words_in
+from bayesrisk.data.roles.patterns import are_crossed, has_few_levels, is_in_steps
 from bayesrisk.data.roles.profile import Profile
 
 # A load's score from its name alone. Below NAMED, the name does not say that the column is one.
 NAMED = 3.0
+_UNNAMED = 2.0
 _MOST_PAIRED = 30
 
 
@@ -26,7 +30,7 @@ def load_score(column: Profile) -> float:
     """How likely the column is the load; 0 for a row number, a count or an outcome."""
     if not len(column.numbers) or numbers_rows(column) or counts_specimens(column) is Evidence.STRONG:
         return 0.0
-    if column.has_marks:
+    if column.has_marks and not (is_descriptive(column) or column.hints_at(Hint.UPPER, Hint.LOWER)):
         return NAMED + 3
     is_measure = column.hints_at(*MEASURE_HINTS)
     if holds_grades(column) is Evidence.STRONG or (holds_outcomes(column) and not is_measure):
@@ -35,7 +39,7 @@ def load_score(column: Profile) -> float:
         return 0.0
     if not is_measure and (counts_specimens(column) or (holds_grades(column) and column.numbers.min() == 0)):
         return 0.0
-    score = 2.0
+    score = _UNNAMED
     if is_measure:
         score = NAMED + 1
         if column.hints_at(Hint.LOWER, Hint.SHARE) and not column.has_unit:
@@ -46,6 +50,8 @@ def load_score(column: Profile) -> float:
             score -= 1.5
         if column.hints_at(Hint.LOWER, Hint.UPPER):
             score -= 0.25
+        if column.hints_at(Hint.ENTRY):
+            score -= 1
         if column.hints_at(Hint.COVARIATE, Hint.SETTING) or {"size", "thickness"} & set(words_in(column.name)):
             score -= 0.75
     elif column.hints_at(Hint.COVARIATE, Hint.SHARE, Hint.GROUP, Hint.LOWER, Hint.RUNNING):
@@ -56,12 +62,47 @@ def load_score(column: Profile) -> float:
         score += 0.25
     if len(set(column.numbers[:1000])) == 1:
         return min(score, 0.25)
-    return score - 0.5 * column.empty / (column.empty + len(column.numbers))
+    return score - 0.5 * max(column.empty - 1, 0) / (column.empty + len(column.numbers))
+
+
+def likely_loads(columns: Sequence[Profile]) -> dict[Profile, float]:
+    """The columns that may be the load, with their scores in the light of each other, the likeliest first."""
+    scores = {column: score for column in columns if (score := load_score(column))}
+    has_outcomes = any(map(_tells_of_outcomes, columns))
+    rivals = [column for column in scores if scores[column] >= _UNNAMED][:_MOST_PAIRED]
+    for column in rivals:
+        others = [other for other in rivals if other is not column]
+        scores[column] = _UNNAMED - 1.5 if _is_design(column, others, has_outcomes) else scores[column]
+        scores[column] += _life_bonus(column, others)
+    return dict(sorted(scores.items(), key=lambda pair: -pair[1]))
+
+
+def _tells_of_outcomes(column: Profile) -> bool:
+    is_tally = column.is_whole and column.hints_at(Hint.INJURY, Hint.SURVIVED, Hint.TOTAL, Hint.NUMBER)
+    return bool(holds_outcomes(column) or holds_grades(column) or holds_kinds(column) or is_tally)
+
+
+def _is_design(column: Profile, others: Sequence[Profile], has_outcomes: bool) -> bool:
+    """Whether its few levels were set for the test, while another column holds what was varied or measured."""
+    if column.values is None or not has_few_levels(column.values):
+        return False
+    if column.hints_at(Hint.LIFE) and any(are_crossed(column.values, other.codes) for other in others):
+        return True
+    return not has_outcomes and any(len(set(other.numbers)) >= 2 * len(set(column.numbers)) for other in others)
+
+
+def _life_bonus(load: Profile, others: Sequence[Profile]) -> float:
+    """A measured time leads beside a stress that was set, and follows a force that was measured."""
+    levels = [other for other in others if load_score(other) >= NAMED and not other.hints_at(Hint.LIFE)]
+    if not levels or not load.hints_at(Hint.LIFE):
+        return 0.0
+    was_stopped = np.sum(load.numbers == load.numbers.max()) > 1
+    return 0.3 if not has_few_levels(load.numbers) and (was_stopped or any(map(is_set_in_steps, levels))) else -0.3
 
 
 def is_set_in_steps(load: Profile) -> bool:
     """As in a staircase or a fatigue test, where a few levels come again and again."""
-    return 1 < len(np.unique(load.numbers)) <= len(load.numbers) / 2
+    return is_in_steps(load.numbers)
 
 
 def bound_pairs(columns: Sequence[Profile]) -> list[tuple[Profile, Profile, Evidence]]:
@@ -81,16 +122,16 @@ def _as_bounds(low: Profile, high: Profile) -> Evidence:
     both = has_lower & has_upper
     # One wrong row should show as an error of the bounds, not hide that they are bounds.
     is_named = _are_named_as_bounds(low, high)
-    if np.sum(low.values[both] > high.values[both]) > (max(1, 0.2 * both.sum()) if is_named else 0):
+    if np.sum(low.values[both] > high.values[both]) > (max(1, 0.2 * both.sum()) if is_named else both.sum() > 2):
         return Evidence.NONE
     if is_named and (has_lower.any() or has_upper.any()):
         is_censored = not both.all() or np.any(low.values == high.values) or np.any(low.values == 0)
-        return Evidence.STRONG if is_censored else Evidence.WEAK
-    if low.hints_at(Hint.COVARIATE, Hint.SETTING) or high.hints_at(Hint.COVARIATE, Hint.SETTING):
+        return Evidence.STRONG if is_censored or low.has_marks or high.has_marks else Evidence.WEAK
+    if any(each.hints_at(Hint.COVARIATE, Hint.SETTING) or holds_outcomes(each) for each in (low, high)):
         return Evidence.NONE
     # Without the names: each has gaps, but no row lacks both, and rows with both show which is the lower.
     is_interlocked = not has_lower.all() and not has_upper.all() and np.all(has_lower | has_upper)
-    is_ordered = np.any(low.values[both] < high.values[both])
+    is_ordered = np.sum(low.values[both] < high.values[both]) > np.sum(low.values[both] > high.values[both])
     return Evidence.WEAK if is_interlocked and is_ordered else Evidence.NONE
 
 
@@ -99,7 +140,9 @@ def ordered_neighbours(columns: Sequence[Profile]) -> list[tuple[Profile, Profil
     return [
         (low, high, Evidence.WEAK)
         for low, high in pairwise(columns)
-        if low.values is not None and high.values is not None and not np.any(low.values > high.values)
+        if low.values is not None
+        and high.values is not None
+        and np.sum(low.values > high.values) <= (len(low.values) > 4)
         if not any(numbers_rows(each) or counts_specimens(each) for each in (low, high))
     ]
 

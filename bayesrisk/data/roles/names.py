@@ -16,6 +16,8 @@ class Hint(Enum):
     LIFE = auto()  # a time or distance, run until failure
     STRENGTH = auto()  # the load at failure
     SETTING = auto()  # an age or a temperature: seldom the load, but it can be
+    AGE = auto()  # a covariate; or, if it is the load, a lifetime
+    ENTRY = auto()  # when a specimen came under watch
     COVARIATE = auto()
     LABEL = auto()  # of a row
     SPECIMEN = auto()
@@ -24,6 +26,8 @@ class Hint(Enum):
     INJURY = auto()
     SURVIVED = auto()
     CENSORING = auto()
+    DETECTION = auto()  # of a value above a limit
+    BELOW_LIMIT = auto()
     MODE = auto()
     KIND = auto()
     EXACT = auto()
@@ -51,6 +55,8 @@ _WORDS = {
     Hint.STRENGTH: """strength* threshold* ultimate uts tolerance breakdown
         *festigkeit bruchlast bruchkraft bruchspannung""",
     Hint.SETTING: "temp* height year* hoehe jahre",
+    Hint.AGE: "age ages alter year* jahre",
+    Hint.ENTRY: "entry enter* start* begin* trunc* tl eintritt*",
     Hint.COVARIATE: """age sex gender male female mass weight bmi bmd stature side limb leg arm hand foot eye knee
         direction position treat* trt drug smok* belt* airbag design material region date diameter length width
         alter geschlecht *gewicht masse groesse seite richtung datum werkstoff durchmesser laenge breite""",
@@ -68,6 +74,8 @@ _WORDS = {
     Hint.CENSORING: "cens* cnsr suspen* susp runout* zensier* zensur durchlaeufer durchlaufer dl",
     Hint.SURVIVED: """surviv* alive living intact pass passed ok uninjured unbroken nogo nogos misfire* miss misses
         ueberleb* intakt lebend* bestanden""",
+    Hint.DETECTION: "detect* quantifi* nachgewiesen",
+    Hint.BELOW_LIMIT: "nondetect* undetect* nd bdl blq bloq lod loq below",
     Hint.MODE: "mode cause reason mechanism *ursache ausfallart versagensart bruchart fehlerart *modus",
     Hint.KIND: "kind type typ art",
     Hint.EXACT: "exact exakt",
@@ -84,7 +92,13 @@ _WORDS = {
     Hint.REMARK: "comment* note* remark* description title bemerkung* kommentar anmerkung*",
 }
 _NEGATIONS = frozenset("no not non un without kein keine ohne nicht".split())
-_UNITS = frozenset("n kn nm pa kpa mpa gpa psi ksi lbf bar j kj v kv mm mg ppm kmh mph fps gy".split())
+_FILLERS = frozenset("of in at the per each row der".split())
+_SPEEDS = ("kmh", "kph", "mph", "fps")
+# A time under a fraction bar makes a rate, and no lifetime. But "t/h" is a time in hours.
+_PER_TIME = re.compile(
+    r"(?<=[^\W\d_]{2})(\s*/\s*|[ _]per[ _]|[ _]pro[ _])(h|hrs?|hours?|min|days?|weeks?|months?|cycles?)\b"
+)
+_UNITS = frozenset([*"n kn nm pa kpa mpa gpa psi ksi lbf bar j kj v kv mm mg ppm gy".split(), *_SPEEDS])
 
 
 def _pattern(words: str) -> re.Pattern[str]:
@@ -99,6 +113,8 @@ def words_in(name: str) -> list[str]:
     name = unicodedata.normalize("NFKC", name[:_LONGEST])
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold()
     name = name.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue").replace("#", " number ")
+    name = re.sub(r"(?<![^\W_])(km|kilomet\w+?|miles?|mi)(\s*/\s*|[ _](per[ _])?)(h|hr|hour)(?![^\W_])", "kmh", name)
+    name = _PER_TIME.sub(" ", name)
     name = re.sub(r"\b(at|n)[ ._]risk", "atrisk", name)
     name = re.sub(r"\b(run|delta)[ _-](out|v\b)", r"\1\2", name)
     name = re.sub(r"\b(n|num)(?=dead|fail|kill|resp|inj|surv|alive|susp|cens|test)", r"\1 ", name)
@@ -125,6 +141,8 @@ def hints_of(name: str) -> frozenset[Hint]:
     hints = {hint for hint, pattern in _PATTERNS.items() if any(pattern.fullmatch(word) for word in words)}
     if any(_PATTERNS[Hint.LIFE].fullmatch(word) or word == "h" for word in words_in(name)[1:]):
         hints.add(Hint.LIFE)  # from a unit, as in "t [h]"
+    if not set(words_in(name)).isdisjoint(_SPEEDS):
+        hints.add(Hint.LOAD)
     if name.casefold() in ("t", "stop", "exit"):
         hints.add(Hint.LIFE)
     if "%" in name and hints.isdisjoint((Hint.LOAD, Hint.LIFE, Hint.STRENGTH)) and Hint.INJURY in hints:
@@ -133,11 +151,30 @@ def hints_of(name: str) -> frozenset[Hint]:
         hints = (hints - {Hint.INJURY, Hint.NUMBER}) | {Hint.SURVIVED}
     elif Hint.CENSORING in hints and not _negates(name, words):
         hints.add(Hint.SURVIVED)
+    if Hint.DETECTION in hints and _negates(name, words):
+        hints.add(Hint.BELOW_LIMIT)
+    if Hint.CENSORING in hints and "left" in words:
+        hints.add(Hint.BELOW_LIMIT)
+    if Hint.INJURY in hints and not {"state", "class", "category"}.isdisjoint(words):
+        hints.add(Hint.GRADE)
     if "unverletzt" in words:
         hints = (hints - {Hint.INJURY}) | {Hint.SURVIVED}
     if Hint.INJURY in hints and Hint.LOAD in hints:
         hints.add(Hint.STRENGTH)
+    if Hint.INJURY in hints and Hint.AGE in hints:
+        hints = (hints - {Hint.COVARIATE, Hint.SETTING}) | {Hint.LIFE}
     return frozenset(hints)
+
+
+def leaves_coding_open(name: str) -> bool:
+    """True for "cens" and "censor", which name the topic; "censored" says what a 1 means."""
+    return any(word.startswith(("cens", "zensur")) and not word.endswith("ed") for word in words_in(name))
+
+
+def names_a_thing(name: str) -> bool:
+    """Whether a word of it is unknown. "total leaves" may then count leaves, where "total" counts specimens."""
+    words = [word for word in words_in(name) if word not in _FILLERS]
+    return any(not hints_of(word) for word in words) and len(words) > 1
 
 
 def _negates(name: str, words: list[str]) -> bool:

@@ -6,15 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from bayesrisk._errors import InputError, Notice
+from bayesrisk._errors import InputError, Notice, note
 from bayesrisk._types import Array
 from bayesrisk._words import listed, rows_named
 from bayesrisk.data.faults import Checker
+from bayesrisk.data.files.sources import FILE_ARGUMENTS
 from bayesrisk.data.observations import Observations, Origin, dropped_notice
 from bayesrisk.data.shapes.bounds import read_bounds
 from bayesrisk.data.shapes.columns import SHAPING, Bounds, Columns
+from bayesrisk.data.shapes.doubts import doubts_of
 from bayesrisk.data.shapes.subjects import merge_subjects
-from bayesrisk.data.shapes.unused import Finding, unused_columns
+from bayesrisk.data.shapes.unused import Finding, may_hide_survivors, unused_columns
 from bayesrisk.data.shapes.where import Condition, conditions_of, select_rows
 from bayesrisk.data.table import Table, check_row_count
 
@@ -39,29 +41,40 @@ class Reading:
             where=conditions_of(arguments.get("where")),
             ignore=tuple(arguments.get("ignore", ())),
             drop_missing=arguments.get("drop_missing", False),
-            file={name: arguments.get(name) for name in ("source", "sheet", "decimal", "encoding")},
+            file={name: arguments.get(name) for name in ("source", *FILE_ARGUMENTS)},
         )
 
 
-def observations_from(table: Table, reading: Reading) -> Observations:
+def observations_from(table: Table, reading: Reading, passed_over: Array | None = None) -> Observations:
+    """`passed_over` marks rows with bad cells, for a suggestion that shows how the others would be read."""
     columns = reading.columns
     check_row_count(len(table))
     _check_roles(table, columns)
     if not len(table):
         raise InputError(f"{table.source} has a header but no rows. Add one row for each test.")
     selection = select_rows(table, reading.where)
-    checker = Checker(table, reading.drop_missing, np.flatnonzero(selection.rows))
+    rows = selection.rows if passed_over is None else selection.rows & ~passed_over
+    checker = Checker(table, reading.drop_missing, np.flatnonzero(rows))
     bounds = _counted_bounds(checker, columns)
     subjects = checker.names(columns.subject) if columns.subject else None
     _reject_merged_rows(checker, columns)
     checker.finish()
     bounds = _with_specimens(checker, bounds)
 
-    used = {table.name(name) for name in [*columns.wanted, *(each.column for each in reading.where)]}
-    findings = list(unused_columns(checker, columns, bounds, used))
+    used = {table.name(name) for name in columns.wanted}
+    findings = list(
+        unused_columns(checker, columns, bounds, used | {table.name(each.column) for each in reading.where})
+    )
     ignored = {table.name(name) for name in reading.ignore}
     cautions = _cautions(findings, ignored)
-    notices = [*bounds.notices, *cautions.values(), *selection.notices, *_row_notices(checker, bounds)]
+    notices = [
+        *doubts_of(checker, columns, bounds),
+        *cautions.values(),
+        *selection.notices,
+        *_row_notices(checker, bounds),
+    ]
+    if bounds.is_all_exact and not cautions and not may_hide_survivors(checker, bounds, used | ignored):
+        notices = [note(each.code, each.message) if each.code == "all-exact" else each for each in notices]
     remarks = [*_remarks(checker, bounds), selection.meaning]
 
     merged_into = None
@@ -75,9 +88,11 @@ def observations_from(table: Table, reading: Reading) -> Observations:
         meaning="; ".join([bounds.meaning, *filter(None, remarks)]),
         notices=tuple(notices),
         drop_missing=reading.drop_missing,
+        dropped=tuple(np.flatnonzero(checker.dropped) + 1),
         merged_into=merged_into,
-        arguments=_arguments(reading, [finding.column for finding in findings if finding.column in ignored]),
+        arguments=_arguments(reading, [name for name in table.names if name in ignored - used]),
         unused=cautions,
+        explained=frozenset(used | _accounted_for(findings, ignored)),
         unit=unit,
     )
     label_column = columns.label or columns.subject
@@ -154,6 +169,12 @@ def _cautions(findings: list[Finding], ignored: Collection[str]) -> dict[str, No
     return {finding.column: finding.caution for finding in heeded if finding.caution}
 
 
+def _accounted_for(findings: list[Finding], ignored: set[str]) -> set[str]:
+    """To say that a column holds no outcomes or counts leaves open whether it is a condition."""
+    cautioned = {each.column for each in findings if each.caution and each.caution.code != "maybe-censored"}
+    return (cautioned - ignored) | (ignored - {each.column for each in findings})
+
+
 def _row_notices(checker: Checker, bounds: Bounds) -> list[Notice]:
     table = checker.table
     notices = list(table.notices)
@@ -179,7 +200,7 @@ def _remarks(checker: Checker, bounds: Bounds) -> list[str]:
 
 
 def _arguments(reading: Reading, ignored: list[str]) -> dict[str, Any]:
-    """Those of `read` that repeat this reading. Only the ignored columns that would have mattered are named."""
+    """Those of `read` that repeat this reading."""
     arguments = asdict(reading.columns) | dict(reading.file)
     arguments["where"] = [str(condition) for condition in reading.where] or None
     arguments["ignore"] = ignored or None

@@ -9,11 +9,11 @@ from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, rows_named
 from bayesrisk.data.faults import FILL_OR_DROP, Checker
-from bayesrisk.data.outcomes import LIFETIME_WORDS, Kind, word_of
+from bayesrisk.data.outcomes import Kind
 from bayesrisk.data.roles.names import Hint, hints_of
 from bayesrisk.data.shapes.columns import SHAPES, WITH_ANY_SHAPE, Bounds, Columns
 from bayesrisk.data.shapes.injuries import read_exact_marks, read_injuries
-from bayesrisk.data.shapes.kinds import kinds_at_loads, kinds_with_bounds, read_kinds
+from bayesrisk.data.shapes.kinds import kinds_at_loads, kinds_with_bounds, read_kinds, said_back
 
 _CODING = {"injured_value", "otherwise"}
 
@@ -24,8 +24,9 @@ def read_bounds(checker: Checker, columns: Columns) -> Bounds:
         ({"load", "outcome"}, {"exact", *_CODING}, _outcome),
         ({"load", "event"}, _CODING, _event),
         ({"load", "censored"}, _CODING, _event),
-        ({"load", "kind"}, set(), _kind),
-        ({"lower", "upper"}, {"kind"}, _interval),
+        ({"load", "kind"}, {"kind_values"}, _kind),
+        ({"lower", "upper"}, set(), _interval),
+        ({"lower", "upper", "kind"}, {"kind_values"}, _interval),
         ({"load", "injured", "total"}, set(), _groups),
         ({"load", "severity", "at_least"}, {"exact"}, _severity),
         ({"load", "grades", "at_least"}, set(), _grade_counts),
@@ -80,12 +81,6 @@ def _coding(columns: Columns) -> str:
 def _outcome(checker: Checker, columns: Columns) -> Bounds:
     column = checker.table.name(str(columns.outcome))
     injured, notices = read_injuries(checker, columns)
-    if not columns.exact and LIFETIME_WORDS & {word_of(cell) for cell in checker.table.distinct(column)[1]}:
-        message = (
-            f"Column {column!r} has the words of a test run until failure. If a failure's load is the very "
-            "load at which it failed, use --event instead of --outcome: the curves differ."
-        )
-        notices.append(Notice("maybe-event", message))
     return _tested(checker, columns, injured, f"{column!r} says who was injured{_coding(columns)}", notices)
 
 
@@ -102,9 +97,12 @@ def _event(checker: Checker, columns: Columns) -> Bounds:
 
 def _kind(checker: Checker, columns: Columns) -> Bounds:
     column = checker.table.name(str(columns.kind))
-    kinds = read_kinds(checker, column)
+    kinds = read_kinds(checker, column, columns.kind_values)
     load = _loads(checker, str(columns.load), kinds == Kind.RIGHT, kinds == Kind.LEFT)
-    meaning = f"{column!r} says whether the threshold is the load, at or below it (left), or above it (right)"
+    meaning = (
+        f"{column!r}{said_back(columns.kind_values)} says whether the threshold is the load, "
+        "at or below it (left), or above it (right)"
+    )
     return _per_row(*kinds_at_loads(checker, column, kinds, load), meaning)
 
 
@@ -118,7 +116,7 @@ def _severity(checker: Checker, columns: Columns) -> Bounds:
 def _interval(checker: Checker, columns: Columns) -> Bounds:
     low_name = checker.table.name(str(columns.lower))
     high_name = checker.table.name(str(columns.upper))
-    lower, upper, notices = _with_open_ends(checker, checker.bounds(low_name), checker.bounds(high_name))
+    lower, upper, notices = _with_open_ends(checker, *_unmarked_bounds(checker, low_name, high_name))
     if len({checker.units.get(name) for name in (low_name, high_name)} - {None}) > 1:
         raise InputError(
             f"Column {low_name!r} is in {checker.units[low_name]}, and {high_name!r} in {checker.units[high_name]}. "
@@ -134,12 +132,27 @@ def _interval(checker: Checker, columns: Columns) -> Bounds:
     meaning = f"the threshold lies above {low_name!r} and at or below {high_name!r}; equal bounds are exact"
     if columns.kind:
         column = checker.table.name(columns.kind)
-        lower, upper = kinds_with_bounds(checker, column, read_kinds(checker, column), lower, upper)
+        kinds = read_kinds(checker, column, columns.kind_values)
+        lower, upper = kinds_with_bounds(checker, column, kinds, lower, upper)
         meaning = (
-            f"{column!r} says whether the threshold lies between {low_name!r} and {high_name!r}, or is the row's "
-            "one load, at or below it (left), or above it (right)"
+            f"{column!r}{said_back(columns.kind_values)} says whether the threshold lies between {low_name!r} and "
+            f"{high_name!r}, or is the row's one load, at or below it (left), or above it (right)"
         )
     return _per_row(lower, upper, meaning, notices)
+
+
+def _unmarked_bounds(checker: Checker, low_name: str, high_name: str) -> tuple[Array, Array]:
+    """NaN where open. An upper bound of ">500" is open, and makes 500 the lower one; likewise a lower one of "<5"."""
+    low, high = checker.marked_numbers(low_name), checker.marked_numbers(high_name)
+    lower, upper = np.where(low.bad, 1.0, low.values), np.where(high.bad, 1.0, high.values)
+    above, below = (high.marks > 0) & ~high.bad, (low.marks < 0) & ~low.bad
+    remedy = "has a censoring mark that goes against the row's other bound. Mend one of them."
+    checker.reject(above & (below | (lower > upper)) & checker.sound, high_name, remedy)
+    checker.reject(below & (lower > upper) & checker.sound, low_name, remedy)
+    is_strict = ((low.marks > 0) & ~above) | ((high.marks < 0) & ~below)
+    checker.reject(is_strict & (low.marks > 0) & (lower == upper) & checker.sound, low_name, remedy)
+    checker.reject(is_strict & (lower == upper) & checker.sound, high_name, remedy)
+    return np.select([above, below], [upper, np.nan], lower), np.select([above, below], [np.nan, lower], upper)
 
 
 def _with_open_ends(checker: Checker, lower: Array, upper: Array) -> tuple[Array, Array, list[Notice]]:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass, fields
 
 from bayesrisk._errors import Notice
+from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 
 SHAPES = """\
   --load C --outcome C [--exact C]     tested at a load; 1 = injured at or below it
   --load C --event C                   loaded until failure; 1 = failed exactly there, 0 = survived
   --load C --censored C                the same, but 1 = survived
-  --load C --kind C                    each row is left, right or exact
+  --load C --kind C                    each row is left, right or exact; --kind-values names codes
   --lower C --upper C [--kind C]       bounds on the threshold
   --load C --injured C --total C       groups of specimens
   --load C --severity C --at-least K   a severity grade
@@ -19,6 +20,11 @@ SHAPES = """\
 # The roles that say where a threshold lies, and those that go with any shape.
 SHAPING = ("load", "outcome", "exact", "event", "censored", "kind", "lower", "upper", "injured", "total", "severity")
 WITH_ANY_SHAPE = ("count", "label", "subject")
+
+
+def or_ignore(column: str) -> str:
+    """The last sentence of a message about an unused column."""
+    return f"If the column means something else, add --ignore {quoted(column)}."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +37,7 @@ class Columns:
     event: str | None = None
     censored: str | None = None
     kind: str | None = None
+    kind_values: str | None = None
     lower: str | None = None
     upper: str | None = None
     injured: str | None = None
@@ -68,3 +75,8 @@ class Bounds:
     position: Array
     meaning: str
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def is_all_exact(self) -> bool:
+        """Whether every load was taken as exact for want of an outcome."""
+        return any(notice.code == "all-exact" for notice in self.notices)

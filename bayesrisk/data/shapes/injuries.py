@@ -139,6 +139,11 @@ def _near_misses(found: _Words, stated: set[str], meanings: dict[str, bool | Non
 def _unknown_remedy(found: _Words, columns: Columns) -> str:
     if not found.chosen.isdisjoint(_KIND_WORDS):
         return f"is not an outcome that is known. For kinds of censoring, give --kind {quoted(found.column)} instead."
+    if columns.injured_value is None and {"0", "1"} < found.chosen and all(map(str.isdecimal, found.chosen)):
+        return (
+            "is neither 0 nor 1. Mend it, or empty the cell if it stands for unknown. "
+            "For grades use --severity, and for kinds of censoring --kind with --kind-values."
+        )
     if columns.injured_value is None:
         return "is not an outcome that is known. Use 1/0 or yes/no, or name the injured one with --injured-value."
     return (
@@ -175,8 +180,8 @@ def _maybe_reversed(found: _Words, columns: Columns, meanings: dict[str, bool | 
         return []
     start = f"Column {found.column!r} was read with {found.spellings[said[0]]} ="
     if Hint.CENSORING in hints and "left" in words_in(found.column):
-        message = f"Column {found.column!r} marks left-censored rows, which this flag cannot say. Use --kind."
-        return [Notice("maybe-censored", f"{message} It takes a column of the words left, right and exact.")]
+        message = f"Column {found.column!r} marks left-censored rows, which this flag cannot say. Use --kind,"
+        return [Notice("maybe-censored", f"{message} and say what the codes mean, as in --kind-values 1=left,0=exact.")]
     if Hint.SURVIVED in hints and meanings[said[0]]:
         remedy = f"--censored {quoted(found.column)}"
         if columns.outcome:

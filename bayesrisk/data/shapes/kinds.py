@@ -2,25 +2,57 @@
 
 import numpy as np
 
+from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.outcomes import SIGNS, Kind, kind_of, word_of
 from bayesrisk.data.shapes.injuries import lacks_outcome
 
 
-def read_kinds(checker: Checker, column: str) -> Array:
+def read_kinds(checker: Checker, column: str, kind_values: str | None) -> Array:
     """A `Kind` for each row, or None in a row that is rejected or dropped."""
+    stated = {} if kind_values is None else _stated_kinds(kind_values)
     codes, cells = checker.table.distinct(column)
-    kinds = np.array([kind_of(word_of(cell)) for cell in cells], dtype=object)
-    missing = np.array([lacks_outcome(cell) for cell in cells], dtype=bool)
-    if all(word_of(cell) in SIGNS for cell in cells[~missing]) and not missing.all():  # no sign is no censoring
-        kinds[missing] = Kind.EXACT
+    words = [word_of(cell) for cell in cells]
+    kinds = np.array([stated.get(word) or kind_of(word) for word in words], dtype=object)
+    missing = np.array([lacks_outcome(cell) and word_of(cell) not in stated for cell in cells], dtype=bool)
+    if not stated and all(word_of(cell) in SIGNS for cell in cells[~missing]) and not missing.all():
+        kinds[missing] = Kind.EXACT  # no sign is no censoring
         missing[:] = False
     unknown = np.array([kind is None for kind in kinds], dtype=bool) & ~missing
-    remedy = "is not a kind of censoring. Write left, right, interval or exact; programs differ in their numbers."
+    remedy = (
+        "is not a kind of censoring. Write left, right, interval or exact. Programs differ in their codes: "
+        "say what each means, as in --kind-values 0=right,1=exact."
+    )
+    if stated:
+        remedy = "is not among the codes of --kind-values. Mend it, or add it there."
     checker.reject(unknown[codes], column, remedy)
     checker.require(missing[codes], column)
     return kinds[codes]
+
+
+def _stated_kinds(kind_values: str) -> dict[str, Kind]:
+    """From text such as "0=right,3=interval". An empty code stands for an empty cell."""
+    stated: dict[str, Kind] = {}
+    for pair in kind_values.split(","):
+        code, sign, word = pair.rpartition("=")
+        kind = kind_of(word_of(word))
+        if not sign or kind is None:
+            raise InputError(
+                f"--kind-values has {pair.strip()!r}. Write CODE=KIND with commas between, as in 0=right,3=interval; "
+                "the kinds are left, right, interval, exact and failure."
+            )
+        if stated.setdefault(word_of(code), kind) is not kind:
+            raise InputError(f"--kind-values gives the code {code.strip()!r} two meanings. Give each code once.")
+    return stated
+
+
+def said_back(kind_values: str | None) -> str:
+    """What the codes were taken for, to follow the column's name."""
+    if kind_values is None:
+        return ""
+    meanings = [f"{code or 'empty'} is {kind.value}" for code, kind in _stated_kinds(kind_values).items()]
+    return f" ({', '.join(meanings)})"
 
 
 def kinds_at_loads(checker: Checker, column: str, kinds: Array, load: Array) -> tuple[Array, Array]:

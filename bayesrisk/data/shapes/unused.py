@@ -12,24 +12,28 @@ import numpy as np
 from bayesrisk._errors import Notice
 from bayesrisk._shell import quoted
 from bayesrisk._types import Array
-from bayesrisk._words import counted, rows_named
+from bayesrisk._words import listed, rows_named
 from bayesrisk.data.faults import Checker
-from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of
+from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, KINDS, UNINJURED, kinds_of, loads_of
 from bayesrisk.data.outcomes import Kind, kind_of, word_of
 from bayesrisk.data.roles.evidence import (
+    MEASURE_HINTS,
     Evidence,
-    counts_failures,
+    below_limit_word,
     counts_specimens,
-    counts_survivors,
     holds_kinds,
+    is_descriptive,
     is_yes_no,
-    may_count,
     may_hold_outcomes,
+    numbers_rows,
     survivor_words,
 )
-from bayesrisk.data.roles.names import Hint
+from bayesrisk.data.roles.names import Hint, hints_of, words_in
+from bayesrisk.data.roles.patterns import MOST_LEVELS, chance_of_keeping_below, decides, is_in_steps, is_restated
 from bayesrisk.data.roles.profile import Profile, profiles_of
-from bayesrisk.data.shapes.columns import SHAPES, Bounds, Columns
+from bayesrisk.data.shapes.bounds import stopped_tests
+from bayesrisk.data.shapes.columns import SHAPES, Bounds, Columns, or_ignore
+from bayesrisk.data.shapes.counts import unused_count
 
 # How a row of each kind cannot have been read. A failure may pass for uninjured: it may be of another mode.
 _CONTRADICTED_BY = {
@@ -38,7 +42,7 @@ _CONTRADICTED_BY = {
     Kind.INTERVAL: (EXACT,),
     Kind.EXACT: (INJURED, INTERVAL),
 }
-_MOST_CLASSES = 1000
+_SELDOM = 0.001
 
 
 class Finding(NamedTuple):
@@ -55,25 +59,39 @@ def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Col
         return
     read_as = np.full(len(table), -1)
     read_as[bounds.position] = kinds_of(bounds.lower, bounds.upper)
-    is_all_exact = any(notice.code == "all-exact" for notice in bounds.notices)
     has_outcome = bool(columns.named("outcome", "event", "censored", "kind", "severity"))
     # One column as both bounds is the way to insist that every load is exact.
     insists = columns.lower is not None and table.name(columns.lower) == table.name(str(columns.upper))
-    lacks_survivors = not (has_outcome or insists or np.any(read_as == UNINJURED))
-    for profile in profiles_of(table, checker.considered, skipped=used):
+    is_settled = has_outcome or insists
+    profiles = list(profiles_of(table, checker.considered, skipped=used))
+    for profile in profiles:
         refusal = None
         if holds_kinds(profile) and not (insists or columns.kind or columns.exact):
             refusal = _against_kinds(checker, columns, profile, read_as)
-        elif is_all_exact and may_hold_outcomes(profile) is Evidence.STRONG:
+        elif bounds.is_all_exact and may_hold_outcomes(profile) is Evidence.STRONG:
             refusal = _beside_load_alone(table.name(str(columns.load)), profile.name)
-        elif not (has_outcome or insists):
+        elif not is_settled:
             refusal = _against_survivors(checker, columns, profile, read_as)
-        if refusal:
-            yield Finding(profile.name, refusal=refusal)
-        elif caution := _unused_count(columns, profile, bounds, is_all_exact):
-            yield Finding(profile.name, caution=caution)
-        elif (is_all_exact and may_hold_outcomes(profile)) or (lacks_survivors and _codes_outcomes(profile)):
-            yield Finding(profile.name, caution=_perhaps_outcomes(profile))
+        caution = (
+            (None if is_settled else _coded_kinds(profile, read_as[checker.considered], columns))
+            or _unused_entry(checker, columns, profile, bounds)
+            or unused_count(checker, columns, profile, profiles, bounds)
+            or (None if is_settled else _perhaps_outcomes(profile, read_as[checker.considered], bounds))
+        )
+        if refusal or caution:
+            yield Finding(profile.name, refusal, None if refusal else caution)
+
+
+def may_hide_survivors(checker: Checker, bounds: Bounds, known: Collection[str]) -> bool:
+    """Whether there is cause to doubt that every load is exact: they are tied, or a column of codes is unexplained."""
+    if stopped_tests(bounds.lower) or is_in_steps(bounds.lower, bounds.count):
+        return True
+    others = profiles_of(checker.table, checker.considered, skipped=known)
+    return any(
+        1 < len(other.words) + bool(other.empty) <= MOST_LEVELS and other.words.total() + other.empty > len(other.words)
+        for other in others
+        if not is_descriptive(other) and not other.hints_at(*MEASURE_HINTS, Hint.MODE)
+    )
 
 
 def _against_kinds(checker: Checker, columns: Columns, profile: Profile, read_as: Array) -> str | None:
@@ -94,7 +112,7 @@ def _against_kinds(checker: Checker, columns: Columns, profile: Profile, read_as
         remedy = f"Give {flag} in place of --{replaced.pop()}"
     return (
         f"Column {profile.name!r} names kinds of censoring, and without it {rows_named(np.flatnonzero(wrong) + 1)} "
-        f"would be read as another kind. {remedy}. {_or_ignore(profile.name)}"
+        f"would be read as another kind. {remedy}. {or_ignore(profile.name)}"
     )
 
 
@@ -111,7 +129,7 @@ def _against_survivors(checker: Checker, columns: Columns, profile: Profile, rea
     flag = "--kind" if columns.lower else "--event"
     return (
         f"Column {profile.name!r} tells of survivors in {rows_named(np.flatnonzero(wrong) + 1)}, which without it "
-        f"would be read as injured. Add {flag} {quoted(profile.name)}. {_or_ignore(profile.name)}"
+        f"would be read as injured. Add {flag} {quoted(profile.name)}. {or_ignore(profile.name)}"
     )
 
 
@@ -120,63 +138,90 @@ def _beside_load_alone(load: str, column: str) -> str:
     return (
         f"--load alone reads every value of {load!r} as an exact threshold, but {column!r} may hold outcomes. "
         f"If so, add --event {name} (a failure's load is where it failed), --outcome {name} (it was injured at or "
-        f"below its load), or another of these:\n{SHAPES}\n{_or_ignore(column)}"
+        f"below its load), or another of these:\n{SHAPES}\n{or_ignore(column)}"
     )
 
 
-def _codes_outcomes(profile: Profile) -> bool:
-    """Whether it is a status in numbers or in yes and no, whose meaning only its owner knows."""
+def _coded_kinds(profile: Profile, read_as: Array, columns: Columns) -> Notice | None:
+    """A few codes that sort the rows by their shape, or that a name such as "status" makes a kind of censoring.
+
+    They are harmless if they only repeat how the rows were read, survivors included.
+    """
+    codes, read_as = profile.codes[read_as >= 0], read_as[read_as >= 0]
+    if (word := below_limit_word(profile)) and INJURED not in read_as:
+        other = next((profile.spellings[each] for each in profile.words if each != word), "")
+        return _kind_unused(profile, f"{profile.spellings[word]}=left,{other}=exact")
+    if not 2 <= len(profile.words) <= len(KINDS) or len(profile.words) == len(codes) or holds_kinds(profile):
+        return None
+    is_named = profile.hints_at(Hint.CENSORING, Hint.SURVIVED, Hint.OUTCOME) or "event" in words_in(profile.name)
+    is_small = profile.values is not None and np.isin(profile.numbers, range(-1, len(KINDS) + 1)).all()
+    if not columns.lower:
+        is_doubtful = is_small and (is_named or not profile.hints) and profile.numbers.min() < 0
+    else:
+        sorts_rows = len(set(read_as)) > 1 and decides(codes, read_as) and not is_descriptive(profile)
+        sorts_rows &= counts_specimens(profile) is not Evidence.STRONG and not profile.hints_at(Hint.MODE)
+        shares_a_shape = any(len(set(codes[read_as == kind])) > 1 for kind in (EXACT, UNINJURED, INJURED))
+        lacks_survivors = EXACT in read_as and UNINJURED not in read_as
+        is_doubtful = (sorts_rows or (is_named and is_small)) and (shares_a_shape or lacks_survivors)
+    return _kind_unused(profile, "0=right,1=exact,2=left,3=interval") if is_doubtful else None
+
+
+def _kind_unused(profile: Profile, example: str) -> Notice:
+    message = (
+        f"Column {profile.name!r} ({listed(profile.examples)}) looks like codes for kinds of censoring, and was not "
+        f"used. If it is, the curve is wrong: add --kind {quoted(profile.name)}, and say what the codes mean, as in "
+        f"--kind-values {quoted(example)}. {or_ignore(profile.name)}"
+    )
+    return Notice("kind-unused", message)
+
+
+def _unused_entry(checker: Checker, columns: Columns, profile: Profile, bounds: Bounds) -> Notice | None:
+    """Loads that the specimens had survived when they came under watch. None lies above its row's own load.
+
+    Without a name that says so, the column must keep below the loads where chance would hardly have it do so.
+    """
+    if profile.values is None or not len(profile.numbers) or (np.all(bounds.lower != bounds.upper) and columns.load):
+        return None
+    if profile.numbers.min() < 0 or not profile.numbers.any() or columns.subject:
+        return None
+    entries = np.full(len(checker.table), np.nan)
+    entries[checker.considered] = profile.values
+    known = np.isfinite(entries[bounds.position])
+    entries, loads = entries[bounds.position][known], loads_of(bounds.lower, bounds.upper)[known]
+    if np.sum(entries > loads) > (len(loads) > 4) or 2 * np.sum(entries < loads) <= len(loads):
+        return None
+    if not profile.hints_at(Hint.ENTRY):
+        load_hints = hints_of(checker.table.name(columns.named("load", "upper")[0]))
+        is_lifetime = not load_hints.isdisjoint((Hint.LIFE, Hint.AGE)) or not load_hints
+        is_alike = not profile.hints - load_hints - {Hint.LOWER, Hint.LIFE, Hint.AGE}
+        has_survivors = np.isinf(bounds.upper).any()
+        is_alike &= known.mean() > 0.9  # the time of an earlier event is missing wherever there was none
+        if not (is_lifetime and is_alike and has_survivors) or numbers_rows(profile) or is_restated(entries, loads):
+            return None
+        if chance_of_keeping_below(entries, loads) > _SELDOM:
+            return None
+    remedy = "fit with a program that allows for left truncation"
+    if np.any(entries == 0):
+        remedy += f", or keep the specimens that were watched from the start with --where {quoted(f'{profile.name}=0')}"
+    message = (
+        f"Column {profile.name!r} looks like the load or age at which each specimen came under watch, and was not "
+        "used. If it is, those that failed earlier are missing from the table, and the curve shows too little risk. "
+        f"Late entry is not modelled: {remedy}. {or_ignore(profile.name)}"
+    )
+    return Notice("entry-unused", message)
+
+
+def _perhaps_outcomes(profile: Profile, read_as: Array, bounds: Bounds) -> Notice | None:
+    """A status whose meaning only its owner knows, where no survivor was read. It may also just repeat the marks."""
     is_named = profile.hints_at(Hint.CENSORING, Hint.SURVIVED, Hint.OUTCOME)
     is_coded = is_yes_no(profile) or (len(profile.numbers) > 0 and np.isin(profile.numbers, range(-1, 4)).all())
-    return bool(is_named and is_coded and len(profile.words) > 1)
-
-
-def _perhaps_outcomes(profile: Profile) -> Notice:
+    is_status = is_named and is_coded and len(profile.words) > 1 and UNINJURED not in read_as
+    if is_status and decides(read_as[read_as >= 0], profile.codes[read_as >= 0]):
+        return None
+    if not (is_status or (bounds.is_all_exact and may_hold_outcomes(profile))):
+        return None
     message = (
         f"No specimen was read as a survivor, but column {profile.name!r} ({', '.join(profile.examples)}) "
-        f"may say that some are. If so, the curve is wrong: name the outcome. {_or_ignore(profile.name)}"
+        f"may say that some are. If so, the curve is wrong: name the outcome. {or_ignore(profile.name)}"
     )
     return Notice("maybe-censored", message)
-
-
-def _or_ignore(column: str) -> str:
-    return f"If the column means something else, add --ignore {quoted(column)}."
-
-
-def _unused_count(columns: Columns, profile: Profile, bounds: Bounds, is_all_exact: bool) -> Notice | None:
-    if profile.values is None or columns.subject:
-        return None
-    total = counted(float(np.nansum(profile.values)), "specimen")
-    if counts_survivors(profile) and not columns.named("outcome", "event", "censored", "kind", "severity"):
-        message = (
-            f"Column {profile.name!r} seems to count survivors, {total} in all, and was not used. "
-            "If it does, the curve is wrong: give the survivors rows of their own."
-        )
-        return Notice("count-unused", message)
-    if columns.count or np.all(profile.numbers == 1):
-        return None
-    looks_counted = may_count(profile) and (_has_few_large(profile.numbers) or _is_frequency_table(bounds))
-    if not (counts_specimens(profile) or looks_counted or (is_all_exact and counts_failures(profile))):
-        return None
-    message = (
-        f"Column {profile.name!r} looks like a count, but each row was read as one specimen. "
-        f"If the rows stand for {total}, the curve is wrong: add --count {quoted(profile.name)}. "
-        f"{_or_ignore(profile.name)}"
-    )
-    return Notice("count-unused", message)
-
-
-def _has_few_large(numbers: Array) -> bool:
-    """As where a few units fail at each inspection, and hundreds survive the last."""
-    return bool(1 <= np.median(numbers) <= 10 and numbers.max() >= 30 * np.median(numbers))
-
-
-def _is_frequency_table(bounds: Bounds) -> bool:
-    """Whether no two rows are alike, though most loads occur twice: as adjoining bins, or with each outcome."""
-    if not 3 <= len(bounds.lower) <= _MOST_CLASSES:
-        return False
-    if len(set(zip(bounds.lower, bounds.upper, strict=True))) < len(bounds.lower):
-        return False
-    loads = np.concatenate([bounds.lower, bounds.upper[bounds.upper != bounds.lower]])
-    times = np.unique(loads[np.isfinite(loads)], return_counts=True)[1]
-    return bool(len(times) > 1 and np.mean(times > 1) >= 0.6)

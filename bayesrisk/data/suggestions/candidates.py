@@ -6,25 +6,30 @@ from typing import Any
 
 import numpy as np
 
-from bayesrisk._words import listed
 from bayesrisk.data.outcomes import LIFETIME_WORDS, Kind, kind_of, meanings_among
 from bayesrisk.data.roles.evidence import (
+    OUTCOME_HINTS,
     Evidence,
+    below_limit_word,
     counts_failures,
     counts_specimens,
     counts_survivors,
     holds_grades,
     holds_kinds,
     holds_outcomes,
+    is_called_count,
     may_hold_outcomes,
     summarises_groups,
 )
 from bayesrisk.data.roles.groups import grade_columns, injured_and_total, injured_and_uninjured
-from bayesrisk.data.roles.loads import NAMED, bound_pairs, is_set_in_steps, load_score, ordered_neighbours
+from bayesrisk.data.roles.loads import NAMED, bound_pairs, is_set_in_steps, likely_loads, load_score, ordered_neighbours
 from bayesrisk.data.roles.names import Hint, words_in
+from bayesrisk.data.roles.patterns import has_few_levels
 from bayesrisk.data.roles.profile import Profile
 from bayesrisk.data.shapes.bounds import stopped_tests
-from bayesrisk.data.suggestions.codings import Coding, codings_of
+from bayesrisk.data.suggestions.codings import Coding, codings_of, limit_coding
+from bayesrisk.data.suggestions.pairing import are_lives, fitting_bonus, holds_lives, injured_rows, is_computed_from
+from bayesrisk.data.suggestions.sense import Flaw
 
 _MOST_LOADS = 3
 _MOST_OUTCOMES = 4
@@ -40,6 +45,12 @@ class Candidate:
     arguments: dict[str, Any]
     conditions: tuple[str, ...]
     score: float
+    # What makes it a guess. Each completes "This is a guess, since …".
+    doubts: tuple[str, ...] = ()
+    flaws: tuple[Flaw, ...] = ()
+
+    def doubting(self, doubt: str, applies: object = True) -> "Candidate":
+        return replace(self, doubts=(*self.doubts, doubt)) if doubt and applies else self
 
     def with_(self, condition: str = "", bonus: float = 0.0, **arguments: Any) -> "Candidate":
         conditions = (*self.conditions, condition) if condition else self.conditions
@@ -48,27 +59,27 @@ class Candidate:
 
 def candidates_of(columns: Sequence[Profile]) -> list[Candidate]:
     """The likeliest first."""
+    columns = _without_coordinate(columns)
     found = list(_from_bounds(columns))
-    loads = sorted((column for column in columns if load_score(column)), key=load_score, reverse=True)
-    for load in loads[:_MOST_LOADS]:
-        if load_score(load) < load_score(loads[0]) - 1.6:
+    loads = list(likely_loads(columns).items())
+    for load, score in loads[:_MOST_LOADS]:
+        if score < loads[0][1] - 1.6:
             break
-        has_rival = len(loads) > 1 and load_score(loads[1]) > min(load_score(loads[0]), NAMED + 0.5) - 1
+        has_rival = len(loads) > 1 and loads[1][1] > min(loads[0][1], NAMED + 0.5) - 1
         others = [column for column in columns if column is not load]
-        conditions = (f"{load.name!r} is the load",) if has_rival else ()
-        start = Candidate({"load": load.name}, conditions, load_score(load) + _life_bonus(load, others))
+        start = Candidate({"load": load.name}, (f"{load.name!r} is the load",) if has_rival else (), score)
+        start = start.doubting(f"no name says that {load.name!r} is the load", load_score(load) < NAMED)
         found += _from_groups(start, load, others)
         found += _from_rows(start, load, others)
-    counted = [each for candidate in found for each in _with_count(candidate, columns)]
-    return sorted(counted, key=lambda candidate: -candidate.score)
+    return sorted((_with_count(candidate, columns) for candidate in found), key=lambda candidate: -candidate.score)
 
 
-def _life_bonus(load: Profile, others: Sequence[Profile]) -> float:
-    """A time leads beside a stress that was set in steps, and follows a force that was measured."""
-    levels = [other for other in others if load_score(other) >= NAMED and not other.hints_at(Hint.LIFE)]
-    if not levels or not load.hints_at(Hint.LIFE):
-        return 0.0
-    return 0.3 if any(map(is_set_in_steps, levels)) else -0.3
+def _without_coordinate(columns: Sequence[Profile]) -> Sequence[Profile]:
+    """A column called y is the outcome only if no other is called one."""
+    named = [column for column in columns if column.hints_at(*OUTCOME_HINTS, Hint.GRADE)]
+    if len(named) < 2:
+        return columns
+    return [replace(column, hints=frozenset()) if words_in(column.name) == ["y"] else column for column in columns]
 
 
 def _from_bounds(columns: Sequence[Profile]) -> Iterator[Candidate]:
@@ -80,23 +91,33 @@ def _from_bounds(columns: Sequence[Profile]) -> Iterator[Candidate]:
     for low, high, evidence in pairs[:2]:
         condition = f"each threshold lies between {low.name!r} and {high.name!r}"
         start = Candidate({"lower": low.name, "upper": high.name}, (condition,), NAMED + 2 + _SHAPE[evidence])
+        start = start.doubting("only their values suggest bounds", not low.hints)
         for column in kinds or (outcomes if evidence is Evidence.STRONG else []):
             if column.values is None and column not in (low, high):
                 yield start.with_(f"{column.name!r} names each row's kind of censoring", 4, kind=column.name)
-        has_gaps = low.empty or high.empty or np.isinf(high.values if high.values is not None else 0).any()
+        assert low.values is not None and high.values is not None
+        has_gaps = np.sum(~np.isfinite(low.values) | ~np.isfinite(high.values) | (low.values == high.values)) > 1
+        start = start.doubting("hardly a bound is open, so they may be a start and an end", not has_gaps)
         # Beside an outcome, two full columns are rather the range of a cyclic load, or a test's start and end.
         if has_gaps or not [column for column in outcomes if column not in (low, high)]:
             yield start.with_(bonus=1)
 
 
 def _from_groups(start: Candidate, load: Profile, others: Sequence[Profile]) -> Iterator[Candidate]:
-    for injured, total, evidence in injured_and_total(others)[:2]:
+    for injured, total, evidence in injured_and_total(load, others)[:2]:
+        if is_computed_from(load, injured, total):
+            continue
         condition = f"each row is a group of {total.name!r} specimens, of which {injured.name!r} were injured"
-        yield start.with_(condition, _SHAPE[evidence] + 1.5, injured=injured.name, total=total.name)
+        bonus = _SHAPE[evidence] + 1.5 + fitting_bonus(load, injured.values, others, total.values)
+        grouped = start.with_(condition, bonus, injured=injured.name, total=total.name)
+        is_named = injured.hints_at(Hint.INJURY)
+        yield grouped.doubting(f"no name says that {injured.name!r} counts the injured", not is_named)
     for injured, uninjured in injured_and_uninjured(others)[:1]:
         if not (load.hints_at(Hint.LIFE) and uninjured.hints_at(Hint.CENSORING)):  # else a life table
             condition = f"each row counts the uninjured in {uninjured.name!r} and the injured in {injured.name!r}"
-            yield start.with_(condition, 6, grades=[uninjured.name, injured.name], at_least=1)
+            assert injured.values is not None and uninjured.values is not None
+            bonus = 6 + fitting_bonus(load, injured.values, others, injured.values + uninjured.values)
+            yield start.with_(condition, bonus, grades=[uninjured.name, injured.name], at_least=1)
     grades = [column.name for column in grade_columns(others)]
     for place, grade in enumerate(_usual_grades(range(1, len(grades)), "ais" in "".join(grades).casefold())):
         condition = f"the columns count the specimens of each grade, and injured means {grades[grade]!r} or worse"
@@ -113,17 +134,27 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
     kinds = [column for column in others if holds_kinds(column)]
     for column in kinds:
         yield start.with_(f"{column.name!r} names each row's kind of censoring", 7, kind=column.name)
+    for column in filter(below_limit_word, others):
+        if coding := limit_coding(column, load):
+            yield start.with_(coding.condition, _SHAPE[Evidence.STRONG] + coding.score, **coding.for_event)
     outcomes = [column for column in others if holds_outcomes(column) and column not in kinds]
     for column in sorted(outcomes, key=holds_outcomes, reverse=True)[:_MOST_OUTCOMES]:
-        for coding in codings_of(column):
-            coded = start.with_(coding.condition, _SHAPE[holds_outcomes(column)] + coding.score)
+        shape = _SHAPE[holds_outcomes(column)] + fitting_bonus(load, injured_rows(column), others)
+        if coding := limit_coding(column, load):
+            yield start.with_(coding.condition, shape + coding.score, **coding.for_event).doubting(coding.doubt)
+        for coding in codings_of(column, load):
+            coded = start.with_(coding.condition, shape + coding.score)
+            coded = coded.doubting(f"the coding of {column.name!r} is assumed", coding.condition)
             yield from _tested_or_run(coded, load, column, coding, others)
     is_life_table = any(counts_survivors(column) or summarises_groups(column) for column in others)
     graded = [column for column in others if holds_grades(column) and not is_life_table]
     graded = [column for column in graded if column.hints or column.numbers.min() == 0]  # else rather codes of groups
     for column in sorted(graded, key=holds_grades, reverse=True)[:2]:
         doubt = 1.2 if load.hints_at(Hint.LIFE) else 0.7  # beside a time, "failures" rather counts specimens
-        yield from _from_grade(start.with_(bonus=_SHAPE[holds_grades(column)] - doubt), column)
+        assert column.values is not None
+        is_hurt = 1.0 * (column.values > column.numbers.min())
+        bonus = _SHAPE[holds_grades(column)] - doubt + fitting_bonus(load, is_hurt, others)
+        yield from _from_grade(start.with_(bonus=bonus).doubting("the limit between the grades is a choice"), column)
     if is_life_table:
         return
     if load.has_marks:
@@ -136,7 +167,10 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
 
 def _may_be_exact(load: Profile, others: Sequence[Profile]) -> bool:
     """Whether --load alone is worth offering: the load must be beyond doubt, and no column be called an outcome."""
-    rivals = [other for other in others if load_score(other)]
+    scores = likely_loads([load, *others])
+    rivals = [other for other in scores if other is not load]
+    if has_few_levels(load.numbers) and any(scores[other] > scores[load] for other in rivals):
+        return False
     doubtful = [other for other in others if may_hold_outcomes(other)]
     if load.hints_at(Hint.LIFE):
         return all(counts_failures(other) for other in doubtful)
@@ -146,19 +180,21 @@ def _may_be_exact(load: Profile, others: Sequence[Profile]) -> bool:
         return False
     if is_set_in_steps(load) and any(other.hints_at(Hint.LIFE, Hint.STRENGTH) for other in rivals):
         return False
-    return load_score(load) >= NAMED or all(load_score(other) < load_score(load) - 1 for other in rivals)
+    return load_score(load) >= NAMED or all(scores[other] < scores[load] - 1 for other in rivals)
 
 
 def _tested_or_run(
     start: Candidate, load: Profile, column: Profile, coding: Coding, others: Sequence[Profile]
 ) -> Iterator[Candidate]:
     """--outcome and --event. No table tells them apart for sure, but its names and words lean to one."""
-    has_life = any(other.hints_at(Hint.LIFE) and load_score(other) >= NAMED for other in others)
+    has_life = holds_lives(others)
     lifetime_words = not LIFETIME_WORDS.isdisjoint(column.words) or column.hints_at(Hint.CENSORING)
     lifetime_words |= meanings_among(column.words).get("f") is True and not {"s", "c"}.isdisjoint(column.words)
     is_life = load.hints_at(Hint.LIFE, Hint.STRENGTH)
-    all_failed = not column.empty and all(meanings_among(column.words).values())
+    injured = injured_rows(column)
+    all_failed = injured is not None and load.values is not None and injured[np.isfinite(load.values)].all()
     leans_to_event = is_life or all_failed or (lifetime_words and not has_life and not is_set_in_steps(load))
+    leans_to_event |= are_lives(load, column)
     if is_life or not (has_life and is_set_in_steps(load)):  # else the load was held until the failure came
         run = start.with_("a failure's load is the very load at which it failed")
         yield run.with_(bonus=0 if leans_to_event else -_SECOND_CHOICE, **coding.for_event)
@@ -194,20 +230,16 @@ def _from_grade(start: Candidate, column: Profile) -> Iterator[Candidate]:
         yield start.with_(condition, -place * _SECOND_CHOICE, severity=column.name, at_least=grade)
 
 
-def _with_count(candidate: Candidate, columns: Sequence[Profile]) -> Iterator[Candidate]:
-    """A column that is called a count is always used. One that only looks like it is offered both ways."""
+def _with_count(candidate: Candidate, columns: Sequence[Profile]) -> Candidate:
+    """A column that is called a count is always used. One that only looks like it shows once the rows are read."""
     if candidate.arguments.keys() & {"injured", "grades", "subject"}:
-        yield candidate
-        return
+        return candidate
     free = [column for column in columns if column.name not in candidate.arguments.values()]
-    counts = [column for column in free if counts_specimens(column) and np.any(column.numbers != 1)]
+    counts = [column for column in free if is_called_count(column) and np.any(column.numbers != 1)]
     if candidate.arguments.keys() == {"load"}:  # a table of failures alone, with their number at each time
         counts += [column for column in free if counts_failures(column)]
     if not counts:
-        yield candidate
-        return
+        return candidate
     best = max(counts, key=lambda column: (counts_specimens(column), column.hints_at(Hint.COUNT)))
-    yield candidate.with_(f"{best.name!r} is the number of specimens in each row", count=best.name)
-    if counts_specimens(best) is Evidence.WEAK:
-        names = [column.name for column in counts]
-        yield candidate.with_(f"{listed(map(repr, names))} is no count", -1.0, ignore=names)
+    counted = candidate.with_(f"{best.name!r} is the number of specimens in each row", count=best.name)
+    return counted.doubting("the table lists no survivors", counts_failures(best))

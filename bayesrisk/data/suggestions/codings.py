@@ -4,14 +4,19 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from bayesrisk._words import listed
-from bayesrisk.data.outcomes import TICKS, meanings_among
-from bayesrisk.data.roles.evidence import is_ticked, is_yes_no, survivor_words
-from bayesrisk.data.roles.names import Hint
+from bayesrisk.data.outcomes import TICKS, meanings_among, word_of
+from bayesrisk.data.roles.evidence import below_limit_word, is_ticked, is_yes_no, survivor_words
+from bayesrisk.data.roles.names import Hint, leaves_coding_open
+from bayesrisk.data.roles.patterns import CLEAR_TREND, lie_at_limits, trend
 from bayesrisk.data.roles.profile import Profile
 
 _MOST_MODES = 12
 _MODES_OFFERED = 2
 _NO_MODE = frozenset(["none", "0", "keine", "kein"])
+_KIND_CODES = {
+    "R's Surv": {"0": "right", "1": "exact", "2": "left", "3": "interval"},
+    "brms": {"-1": "left", "0": "exact", "1": "right", "2": "interval"},
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +27,10 @@ class Coding:
     for_outcome: dict[str, str] | None
     condition: str = ""
     score: float = 0.0
+    # Why it is a guess, where that is more than its condition's being unproven.
+    doubt: str = ""
+    # The condition of the usual coding, where this is its opposite.
+    replaces: str = ""
 
 
 def _coding(column: Profile, condition: str = "", score: float = 0.0, **arguments: str) -> Coding:
@@ -33,14 +42,15 @@ def _coding(column: Profile, condition: str = "", score: float = 0.0, **argument
     )
 
 
-def codings_of(column: Profile) -> Iterator[Coding]:
+def codings_of(column: Profile, load: Profile) -> Iterator[Coding]:
+    column = column.without_stray
     meanings = meanings_among(column.words)
-    if column.hints_at(Hint.CENSORING) and column.hints_at(Hint.LOWER):  # "left censored" marks no survivors
+    if column.hints_at(Hint.BELOW_LIMIT) and not column.hints_at(Hint.DETECTION):  # it marks no survivors
         return
     if is_ticked(column):
         yield _ticks(column)
     elif is_yes_no(column):
-        yield from _yes_or_no(column)
+        yield from _yes_or_no(column, load)
     elif None not in meanings.values():
         yield from _known_words(column)
     elif all(word.isdecimal() for word in column.words):
@@ -64,11 +74,21 @@ def _ticks(column: Profile) -> Coding:
     return _coding(column, condition, injured_value=mark, otherwise="uninjured")
 
 
-def _yes_or_no(column: Profile) -> Iterator[Coding]:
+def _yes_and_no(column: Profile) -> tuple[str | None, str | None]:
+    """How the column spells each, if it has it."""
     meanings = meanings_among(column.words)
     yes = next((column.spellings[word] for word in meanings if meanings[word] or word in TICKS), None)
     no = next((column.spellings[word] for word in meanings if meanings[word] is False), None)
-    as_written = f"{yes} in {column.name!r} means injured" if yes else f"{no} in {column.name!r} means uninjured"
+    return yes, no
+
+
+def _as_written(column: Profile) -> str:
+    yes, no = _yes_and_no(column)
+    return f"{yes} in {column.name!r} means injured" if yes else f"{no} in {column.name!r} means uninjured"
+
+
+def _yes_or_no(column: Profile, load: Profile) -> Iterator[Coding]:
+    (yes, no), as_written = _yes_and_no(column), _as_written(column)
     if not column.hints_at(Hint.SURVIVED):
         condition = "" if column.hints_at(Hint.INJURY) else as_written
         yield _coding(column, condition, 0.0 if yes and no else -0.5)
@@ -81,7 +101,71 @@ def _yes_or_no(column: Profile) -> Iterator[Coding]:
     )
     if column.hints_at(Hint.CENSORING):
         condition = f"{as_written}, against its name, as in some of R's data sets"
-        yield Coding(for_event={"event": column.name}, for_outcome=None, condition=condition, score=-0.9)
+        # Survivors tend to last longer than failures, which decides where the name does not.
+        is_early = load.values is not None and trend(load.values, 1.0 * column.rows_with(["1"])) < -CLEAR_TREND
+        score = 0.0 if is_early and leaves_coding_open(column.name) else -0.9
+        yield Coding(for_event={"event": column.name}, for_outcome=None, condition=condition, score=score)
+
+
+def reversed_coding(column: Profile) -> Coding | None:
+    """Yes for a survivor; None where the column's name or its words rule that out."""
+    column = column.without_stray
+    yes, no = _yes_and_no(column)
+    if not (is_yes_no(column) and yes and no) or column.hints_at(Hint.INJURY, Hint.SURVIVED):
+        return None
+    return Coding(
+        for_event={"censored": column.name},
+        for_outcome={"outcome": column.name, "injured_value": no},
+        condition=f"{yes} in {column.name!r} means survived",
+        doubt="the loads speak for that coding, but it is unusual",
+        replaces=_as_written(column),
+    )
+
+
+def limit_coding(column: Profile, load: Profile) -> Coding | None:
+    """A flag for values that lie below their load, a limit of detection. Its words or the loads must show it."""
+    column = column.without_stray
+    yes, no = _yes_and_no(column)
+    if word := below_limit_word(column):
+        yes, no = column.spellings[word], next((column.spellings[each] for each in column.words if each != word), None)
+    elif not is_yes_no(column):
+        return None
+    if yes is None or load.values is None or load.has_marks or (no is None and not column.empty):
+        return None
+    marks_detection = column.hints_at(Hint.DETECTION) and not column.hints_at(Hint.BELOW_LIMIT)
+    is_yes = column.rows_with([word_of(yes)])
+    is_named = bool(word) or column.hints_at(Hint.BELOW_LIMIT)
+    if is_named:
+        below, exact = yes, no or ""
+    elif load.hints_at(Hint.LIFE) or (column.hints_at(Hint.INJURY) and not marks_detection):
+        return None
+    elif not marks_detection and lie_at_limits(load.values, is_yes):
+        below, exact = yes, no or ""
+    elif lie_at_limits(load.values, ~is_yes):
+        below, exact = no or "", yes
+    else:
+        return None
+    return Coding(
+        for_event={"kind": column.name, "kind_values": f"{below}=left,{exact}=exact"},
+        for_outcome=None,
+        condition=f"{below or 'an empty cell'} in {column.name!r} marks a value below its limit; the others are exact",
+        score=1.0,
+        doubt="" if is_named else "only their low loads show that those rows are limits",
+    )
+
+
+def kind_codings(column: Profile) -> Iterator[Coding]:
+    """Numbers for the kinds of censoring, by each convention that has them all."""
+    for place, (program, kinds) in enumerate(_KIND_CODES.items()):
+        if set(column.words) <= set(kinds):
+            values = ",".join(f"{code}={kind}" for code, kind in kinds.items() if code in column.words)
+            yield Coding(
+                for_event={"kind": column.name, "kind_values": values},
+                for_outcome=None,
+                condition=f"{column.name!r} codes the kinds of censoring as {program} does",
+                score=0.5 - 0.1 * place,
+                doubt="programs differ in these codes",
+            )
 
 
 def _known_words(column: Profile) -> Iterator[Coding]:
@@ -122,7 +206,8 @@ def _own_words(column: Profile) -> Iterator[Coding]:
         else:
             yield from _modes(column, rest, score=-0.3, others_are_known=_are_known(survivors) and not column.empty)
     elif len(rest) == 2 and not column.hints_at(Hint.MODE):
-        for word in sorted(rest, key=lambda word: not (meanings[word] or word in TICKS)):
+        injured = [word for word in rest if meanings[word]] or sorted(rest, key=lambda word: word not in TICKS)
+        for word in injured:
             spelling = column.spellings[word]
             yield _coding(column, f"{spelling!r} in {column.name!r} means injured", injured_value=spelling)
     elif survivors:

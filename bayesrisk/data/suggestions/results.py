@@ -13,7 +13,7 @@ _WIDTH = 110
 
 @dataclass(frozen=True, kw_only=True)
 class Suggestion:
-    """One way to read a table, which was tried and reads without error.
+    """One way to read a table, which was tried. It reads without error once any `bad_cells` are mended.
 
     Attributes
     ----------
@@ -27,6 +27,12 @@ class Suggestion:
         How the rows would be understood.
     counts : dict
         The number of specimens, in all and of each kind, as in `Observations.counts`.
+    sure : bool
+        False for a guess.
+    why : str
+        What makes it sure, or a guess.
+    bad_cells : list of str
+        The cells to mend first, each with its remedy. `reading` and `counts` are of the rows without one.
     """
 
     flags: list[str]
@@ -34,6 +40,9 @@ class Suggestion:
     when: str
     reading: str
     counts: dict[str, int]
+    sure: bool
+    why: str
+    bad_cells: list[str]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -80,6 +89,13 @@ class Suggestions:
             lines += ["", *_wrapped(f"{'Or' if place else 'Try this'} {suggestion.when}:")]
             for shell, line in command_lines(["bayesrisk", "fit", self.source, *suggestion.flags]).items():
                 lines += [f"  In {shell}:", f"    {line}"] if shell else [f"    {line}"]
+            lines += _wrapped(f"This is {'sure' if suggestion.sure else 'a guess'}, since {suggestion.why}.", "  ")
+            if place and suggestion.bad_cells and suggestion.bad_cells == self.suggestions[0].bad_cells:
+                lines.append("  Mend the same cells first. The other rows give:")
+            elif suggestion.bad_cells:
+                lines.append("  Mend first:")
+                lines += [line for cell in suggestion.bad_cells for line in _wrapped(cell, "    ")]
+                lines.append("  The other rows give:")
             lines += _wrapped(suggestion.reading, "  ")
         for note in self.notes:
             lines += ["", *(line for part in note.splitlines() for line in _wrapped(part))]

@@ -2,14 +2,15 @@
 
 import io
 from dataclasses import replace
+from typing import Any
 
 from bayesrisk._errors import InputError
 from bayesrisk._words import listed
 from bayesrisk.data.files.sources import Source, open_table, path_of
 from bayesrisk.data.files.workbooks import SeveralSheetsError
 from bayesrisk.data.shapes.where import Where, conditions_of
+from bayesrisk.data.suggestions.offers import suggestions_for
 from bayesrisk.data.suggestions.results import Suggestions
-from bayesrisk.data.suggestions.trials import suggestions_for
 
 _MOST_SHEETS = 10
 
@@ -21,12 +22,13 @@ def suggest(
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    header_row: int | None = None,
 ) -> Suggestions:
     """Suggest how to read a table, from its columns' names and values together.
 
-    Each suggestion was tried, and reads without error. Whether it is right depends on how the tests were run, which
-    no table shows: its `when` says what decides. Where the table is unclear there is no suggestion, and the notes
-    say why.
+    Each suggestion was tried, and reads without error once any `bad_cells` are mended. Whether it is right may depend
+    on how the tests were run: its `when` says what decides, and `sure` whether the table shows that. Where the table
+    is unclear there is no suggestion, and the notes say why.
 
     Parameters
     ----------
@@ -40,6 +42,9 @@ def suggest(
         The decimal mark. Where the file leaves it open, both are offered.
     encoding : str, optional
         The text's encoding, such as "cp1250".
+    header_row : int, optional
+        The header's line in the file or the sheet, counted from 1. With 0 there is none, and the columns are called
+        column1, column2 and so on. By default it is found.
 
     Returns
     -------
@@ -64,8 +69,9 @@ def suggest(
     conditions = conditions_of(where)
 
     def on_sheet(content: Source, title: str | int | None) -> Suggestions:
-        table = open_table(content, sheet=title, decimal=decimal, encoding=encoding)
-        given = {"where": list(map(str, conditions)) or None, "sheet": title, "decimal": decimal, "encoding": encoding}
+        file: dict[str, Any] = {"sheet": title, "decimal": decimal, "encoding": encoding, "header_row": header_row}
+        table = open_table(content, **file)
+        given = {"where": list(map(str, conditions)) or None, **file}
         given = {name: value for name, value in given.items() if value is not None}
         return suggestions_for(table, path_of(source), given)
 

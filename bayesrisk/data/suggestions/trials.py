@@ -1,118 +1,170 @@
-"""Tries each candidate reading on the table, and keeps those that work."""
+"""Tries each candidate reading on the table, with the further flags that it turns out to need."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bayesrisk._errors import InputError
-from bayesrisk._shell import flags_of, quoted
-from bayesrisk._words import listed
-from bayesrisk.data.observations import Observations, checksum, loads_of, origin_of
-from bayesrisk.data.roles.evidence import (
-    Evidence,
-    counts_survivors,
-    holds_outcomes,
-    may_hold_outcomes,
-    summarises_groups,
-)
-from bayesrisk.data.roles.loads import NAMED, load_score
-from bayesrisk.data.roles.names import Hint
-from bayesrisk.data.roles.profile import Profile, profiles_of
-from bayesrisk.data.roles.summary import roles_of
+from bayesrisk._types import Array
+from bayesrisk._words import listed, rows_named
+from bayesrisk.data.cells import text_of
+from bayesrisk.data.faults import BadCell, BadCellsError
+from bayesrisk.data.observations import Observations, loads_of, origin_of
+from bayesrisk.data.roles.evidence import Evidence, counts_survivors, holds_outcomes, may_hold_outcomes
+from bayesrisk.data.roles.profile import Profile
 from bayesrisk.data.shapes.assembly import Reading, observations_from
-from bayesrisk.data.shapes.where import conditions_of, select_rows
-from bayesrisk.data.suggestions.candidates import Candidate, candidates_of
-from bayesrisk.data.suggestions.results import Suggestion, Suggestions
-from bayesrisk.data.table import Table, UnclearDecimalError, matching
+from bayesrisk.data.suggestions.candidates import Candidate
+from bayesrisk.data.suggestions.codings import kind_codings, reversed_coding
+from bayesrisk.data.suggestions.sense import Flaw, flaws_of
+from bayesrisk.data.table import Table, UnclearDecimalError
 
-MOST_OFFERED = 5
-_MOST_TRIED = 16
-# Candidates this far below the best are not offered, even if the best cannot be read: its fault is shown instead.
-_SCORE_RANGE = 2.05
+# Slips are rare: they spoil two rows at most, or this share of a larger table.
+_MOST_SPOILT = 0.1
 
 
-def suggestions_for(table: Table, source: str, given: dict[str, Any]) -> Suggestions:
-    """`given` holds the arguments that the user gave already, which every suggestion repeats."""
-    profiles = list(profiles_of(table, select_rows(table, conditions_of(given.get("where"))).rows))
-    candidates = candidates_of(profiles)
-    candidates = [each for each in candidates[:_MOST_TRIED] if each.score >= candidates[0].score - _SCORE_RANGE]
-    offered: dict[str, Suggestion] = {}
-    faults: list[str] = []
-    for candidate in candidates:
-        if len(offered) >= MOST_OFFERED:
-            break
-        try:
-            tried = list(_tried(table, candidate.with_(**given), profiles))
-        except InputError as error:
-            if not offered and not faults and "subject" not in candidate.arguments:
-                words = " ".join(map(quoted, flags_of(candidate.arguments)))
-                faults.append(f"The likeliest reading, {words}, meets a fault:\n{error}")
-            continue
-        for settled, data in tried:
-            for reading, observations in _with_unused_counts(table, settled, data):
-                offered.setdefault(checksum(observations, {}), _suggestion(reading, observations))
-    suggestions = list(offered.values())[:MOST_OFFERED]
-    roles = roles_of(profiles, (suggestions[0] if suggestions else candidates[0]).arguments if candidates else {})
-    examples = {profile.name: profile.examples for profile in profiles}
-    return Suggestions(
-        source=source,
-        columns=list(table.names),
-        roles={name: roles.get(name, "unclear") for name in table.names},
-        examples={name: examples.get(name, []) for name in table.names},
-        suggestions=suggestions,
-        notes=[*faults, *_notes(table, profiles, suggestions, roles, bool(faults))],
-    )
+@dataclass(frozen=True)
+class Trial:
+    """A candidate that reads. If it has `bad_cells`, `data` is of the other rows."""
+
+    candidate: Candidate
+    data: Observations
+    bad_cells: Sequence[BadCell] = ()
+
+    @cached_property
+    def flaws(self) -> list[Flaw]:
+        return [*self.candidate.flaws, *flaws_of(self.data, self.candidate.arguments, self.dropped)]
+
+    @property
+    def dropped(self) -> Array:
+        """The numbers of the rows that --drop-missing leaves out."""
+        return np.array(origin_of(self.data).dropped, dtype=int)
+
+    @property
+    def makes_sense(self) -> bool:
+        return not any(flaw.is_grave for flaw in self.flaws)
 
 
-def _read(table: Table, arguments: dict[str, Any]) -> Observations:
+def trials_of(table: Table, candidate: Candidate, profiles: Sequence[Profile]) -> list[Trial]:
+    """The candidate, and the readings that it leads to. Raises its first fault, unless that is a few bad cells."""
+    named = {profile.name: profile for profile in profiles}
+    trials = _settled(table, _ignoring_doubtful_outcomes(candidate, profiles), named)
+    for further in (_with_kinds, _with_counts, _with_reversal):
+        trials = [each for trial in trials for each in further(table, trial, named)]
+    return trials
+
+
+def _read(table: Table, arguments: dict[str, Any], passed_over: Array | None = None) -> Observations:
     if arguments.get("decimal") != table.decimal:
         table = replace(table, decimal=arguments.get("decimal"))
-    return observations_from(table, Reading.of(arguments))
+    return observations_from(table, Reading.of(arguments), passed_over)
 
 
-def _tried(table: Table, candidate: Candidate, profiles: Sequence[Profile]) -> Iterator[tuple[Candidate, Observations]]:
-    """The candidate as it is, or else with the flags that settle what stopped it. Raises its first fault."""
-    candidate = _ignoring_doubtful_outcomes(candidate, profiles)
+def _tried(table: Table, candidate: Candidate) -> Trial:
     try:
-        yield candidate, _read(table, candidate.arguments)
-        return
-    except UnclearDecimalError as error:
-        fault: InputError = error
+        return Trial(candidate, _read(table, candidate.arguments))
+    except BadCellsError as error:
+        if _are_slips(table, error):
+            with suppress(InputError):
+                return Trial(candidate, _read(table, candidate.arguments, error.rows), error.cells)
+        raise
+
+
+def _are_slips(table: Table, error: BadCellsError) -> bool:
+    """The same text in several bad cells of a column is no slip, but a code that the reading does not know."""
+    spoilt = error.rows.sum()
+    texts = [(cell.column, text) for cell in error.cells if (text := text_of(table.cells(cell.column)[cell.position]))]
+    return spoilt <= max(2, _MOST_SPOILT * len(table)) and 2 * spoilt < len(table) and len(set(texts)) == len(texts)
+
+
+def _those_that_read(table: Table, candidates: Sequence[Candidate]) -> Iterator[Trial]:
+    for candidate in candidates:
+        with suppress(InputError):
+            yield _tried(table, candidate)
+
+
+def _settled(table: Table, candidate: Candidate, named: dict[str, Profile]) -> list[Trial]:
+    """The candidate as it is, or else with the flags that settle what stopped it."""
+    try:
+        return [Trial(candidate, _read(table, candidate.arguments))]
+    except UnclearDecimalError:
         marks = ((",", "comma"), (".", "point")) if table.delimiter == ";" else ((".", "point"), (",", "comma"))
         variants = [candidate.with_(f"the decimal mark is a {word}", decimal=mark) for mark, word in marks]
-    except InputError as error:
-        fault = error
-        variants = _without_missing(candidate, profiles) if "--drop-missing" in str(error) else []
-    has_worked = False
-    for variant in variants:
-        try:
-            yield variant, _read(table, variant.arguments)
-            has_worked = True
-        except InputError:
-            continue
-    if not has_worked:
-        raise fault
+        if trials := list(_those_that_read(table, [each.doubting("the decimal mark is open") for each in variants])):
+            return sorted(trials, key=_decades)
+        raise
+    except BadCellsError as error:
+        are_missing = all("--drop-missing" in cell.complaint for cell in error.cells)
+        return (are_missing and _without_missing(table, candidate, named)) or [_tried(table, candidate)]
 
 
-def _with_unused_counts(
-    table: Table, candidate: Candidate, data: Observations
-) -> Iterator[tuple[Candidate, Observations]]:
-    """Some counts show only once the rows are read. The reading is then offered with the count, and without."""
-    unused = [name for name, notice in origin_of(data).unused.items() if notice.code == "count-unused"]
-    if not unused or "count" in candidate.arguments:
-        yield candidate, data
+def _decades(trial: Trial) -> int:
+    """How many powers of ten the loads span. Beside 950, "1.200" is rather 1200."""
+    loads = np.abs(loads_of(trial.data.lower, trial.data.upper))
+    return round(np.ptp(np.log10(loads[loads > 0]))) if loads.any() else 0
+
+
+def _without_missing(table: Table, candidate: Candidate, named: dict[str, Profile]) -> list[Trial]:
+    trials = []
+    for trial in _those_that_read(table, [candidate.with_(drop_missing=True)]):
+        condition = f"{rows_named(trial.dropped)} can be left out for a missing value"
+        trials.append(replace(trial, candidate=trial.candidate.with_(condition)))
+    outcome = candidate.arguments.get("outcome") or candidate.arguments.get("event")
+    if outcome and named[outcome].empty:
+        filled = candidate.with_(f"an empty cell in {outcome!r} means uninjured", otherwise="uninjured")
+        flaw = Flaw(f"an empty cell in {outcome!r} may as well mean unknown")
+        trials += _those_that_read(table, [replace(filled, flaws=(flaw,))])
+    return [trial for trial in trials if not trial.bad_cells]
+
+
+def _unused(trial: Trial, code: str) -> list[str]:
+    return [name for name, notice in origin_of(trial.data).unused.items() if notice.code == code]
+
+
+def _with_kinds(table: Table, trial: Trial, named: dict[str, Profile]) -> Iterator[Trial]:
+    """Coded kinds are tried by each program's convention."""
+    for name in _unused(trial, "kind-unused")[:1]:
+        variants = [
+            trial.candidate.with_(coding.condition, coding.score, **coding.for_event).doubting(coding.doubt)
+            for coding in kind_codings(named[name])
+        ]
+        yield from _those_that_read(table, variants)
+    yield trial
+
+
+def _with_counts(table: Table, trial: Trial, named: dict[str, Profile]) -> Iterator[Trial]:
+    """A column that only looks like a count is offered both ways."""
+    unused = [name for name in _unused(trial, "count-unused") if not counts_survivors(named[name])]
+    if not unused or "count" in trial.candidate.arguments:
+        yield trial
         return
+    candidate = trial.candidate.doubting(f"its name does not say that {unused[0]!r} counts specimens")
     ignore = [*candidate.arguments.get("ignore", ()), *unused]
-    for variant in (
+    variants = [
         candidate.with_(f"{unused[0]!r} is the number of specimens in each row", count=unused[0]),
-        candidate.with_("each row is one specimen", ignore=ignore),
-    ):
+        candidate.with_("each row is one specimen", -0.5, ignore=ignore),
+    ]
+    for variant in variants:
         with suppress(InputError):
-            yield variant, _read(table, variant.arguments)
+            yield from _settled(table, variant, named)
+
+
+def _with_reversal(table: Table, trial: Trial, named: dict[str, Profile]) -> Iterator[Trial]:
+    """Where the usual coding makes no sense, and the column's name leaves it open, the opposite one is tried."""
+    yield trial
+    arguments = dict(trial.candidate.arguments)
+    role = next((role for role in ("outcome", "event") if role in arguments), None)
+    if role is None or "injured_value" in arguments or not any(flaw.is_reversal for flaw in trial.flaws):
+        return
+    if (coding := reversed_coding(named[arguments.pop(role)])) is None:
+        return
+    conditions = tuple(each for each in trial.candidate.conditions if each != coding.replaces)
+    start = replace(trial.candidate, arguments=arguments, conditions=conditions)
+    coded = coding.for_event if role == "event" else coding.for_outcome or {}
+    yield from _those_that_read(table, [start.with_(coding.condition, coding.score, **coded).doubting(coding.doubt)])
 
 
 def _ignoring_doubtful_outcomes(candidate: Candidate, profiles: Sequence[Profile]) -> Candidate:
@@ -125,78 +177,7 @@ def _ignoring_doubtful_outcomes(candidate: Candidate, profiles: Sequence[Profile
         if may_hold_outcomes(profile) and holds_outcomes(profile) is not Evidence.STRONG
         if profile.name not in candidate.arguments.values()
     ]
-    if not doubtful:
+    if not doubtful or next(each for each in profiles if each.name == candidate.arguments["load"]).has_marks:
         return candidate
-    ignore = [*candidate.arguments.get("ignore", ()), *doubtful]
-    return candidate.with_(f"no outcome is in {listed(map(repr, doubtful))}", ignore=ignore)
-
-
-def _without_missing(candidate: Candidate, profiles: Sequence[Profile]) -> list[Candidate]:
-    variants = [candidate.with_("the rows with a missing value can be left out", drop_missing=True)]
-    outcome = candidate.arguments.get("outcome") or candidate.arguments.get("event")
-    if any(profile.name == outcome and profile.empty for profile in profiles):
-        variants.append(candidate.with_(f"an empty cell in {outcome!r} means uninjured", otherwise="uninjured"))
-    return variants
-
-
-def _suggestion(candidate: Candidate, data: Observations) -> Suggestion:
-    flags = flags_of(candidate.arguments)
-    conditions = list(candidate.conditions)
-    loads = loads_of(data.lower, data.upper)
-    if np.any(loads < 0) and np.any(loads > 0):
-        flags += ["--family", "normal"]
-        conditions.append("the loads may be negative, as logarithms are, which needs a family such as the normal")
-    return Suggestion(
-        flags=flags,
-        arguments=candidate.arguments,
-        when=f"if {'; and '.join(conditions)}",
-        reading=repr(data),
-        counts=data.counts,
-    )
-
-
-def _notes(
-    table: Table, profiles: Sequence[Profile], suggestions: Sequence[Suggestion], roles: dict[str, str], has_fault: bool
-) -> Iterator[str]:
-    if not len(table):
-        yield "The table has a header but no rows."
-        return
-    if len(set(table.names)) < len(table.names):
-        yield "Some columns share a name, so no flag can name them. Rename them."
-    if not suggestions:
-        if any(map(counts_survivors, profiles)):
-            yield (
-                "A column seems to count survivors. Give the failures and the survivors rows of their own, each with "
-                "its load, its outcome and its count; or for groups, add a column of the number injured."
-            )
-        elif any(map(summarises_groups, profiles)):
-            yield (
-                "A column seems to hold shares or running totals. The curve needs each specimen counted once: the "
-                "number injured and the number tested at each load, or the failures in each interval."
-            )
-        elif not has_fault:
-            yield "It is unclear which columns hold the loads and the outcomes, so no command is suggested."
-        return
-    first = suggestions[0].arguments
-    named = {profile.name: profile for profile in profiles}
-    if "load" in first and load_score(named[first["load"]]) < NAMED:
-        yield f"No name says which column is the load; {first['load']!r} is only a guess."
-    if "load" in first and np.all(named[first["load"]].numbers < 0):
-        yield "The loads are all negative. Give their magnitudes."
-    entries = [each.name for each in profiles if each.name.casefold() in ("start", "entry") and each.numbers.any()]
-    if entries and "load" in first:
-        yield f"If {entries[0]!r} is when each specimen came under watch, beware: late entry is not modelled."
-    settings = [
-        profile.name
-        for profile in profiles
-        if roles[profile.name] in ("load", "covariate") and profile.name not in first.values()
-        if profile.hints_at(Hint.LOAD, Hint.SETTING) and len(set(profile.numbers)) > 1
-    ]
-    if settings and "load" in first and named[first["load"]].hints_at(Hint.LIFE):
-        term = re.sub(r"\W+", "_", settings[0]).strip("_")  # it finds the column, and needs no quotes in any shell
-        if not term.isidentifier() or len(matching(term, table.names)) != 1:
-            term = f"`{settings[0]}`"
-        yield (
-            f"The tests differ in {settings[0]!r}. One curve of {first['load']!r} would pool them: "
-            f"add --covariates {quoted(term)}, or choose one value with --where."
-        )
+    ignore, names = [*candidate.arguments.get("ignore", ()), *doubtful], listed(map(repr, doubtful))
+    return candidate.with_(f"no outcome is in {names}", ignore=ignore).doubting(f"{names} might hold outcomes")

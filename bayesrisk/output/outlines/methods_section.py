@@ -14,6 +14,7 @@ from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.bayes.priors.prior import Form, Priors, Source
 from bayesrisk.data.observations import origin_of
+from bayesrisk.data.table import plain_name
 from bayesrisk.model.curves import AveragedCurve, CompositeCurve
 from bayesrisk.model.kinds import Joint
 from bayesrisk.model.methods import Band
@@ -125,6 +126,10 @@ def _stated_ranges(analysis: Analysis) -> dict[str, str]:
 def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[str]:
     """The words, from the arguments that were given; `changed` replaces some of them."""
     reading = dict(origin_of(analysis.data).arguments)
+    # The command passes over the columns that it uses without being told.
+    named = [*analysis.setup.variables, *changed.get("metrics", ()), changed.get("by", "")]
+    in_use = {plain_name(name) for name in named}
+    reading["ignore"] = [name for name in reading.get("ignore", ()) if plain_name(name) not in in_use]
     defaults = asdict(Options())
     source = Path(reading.pop("source", "FILE")).name
     options = {

@@ -47,7 +47,7 @@ function load(path, content) {
     if (!isLatest()) return;
     table = added.table;
     byId("name").textContent = added.name;
-    byId("decimal").value = "";
+    byId("decimal").value = byId("header_row").value = "";
     byId("result").replaceChildren();
     document.body.classList.add("loaded");
     resetModel();
@@ -75,7 +75,7 @@ function read(notes = []) {
       throw error;
     });
     if (!isLatest()) return;
-    showTable({ ...preview, warnings: [...notes, ...preview.warnings] }, choices.roles);
+    showTable({ ...preview, warnings: [...new Set([...notes, ...preview.warnings])] }, choices.roles);
     byId("results").hidden = !preview.summary;
     if (preview.summary) fit();
   });
@@ -136,7 +136,7 @@ for (const kind of ["dragover", "dragleave", "drop"]) {
 }
 
 byId("reading").addEventListener("change", ({ target }) => {
-  if (target.id !== "sheet") return read();
+  if (!["sheet", "header_row"].includes(target.id)) return read();
   resetModel();
   suggest(fileSettings());
 });

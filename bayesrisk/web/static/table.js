@@ -12,8 +12,9 @@ export function choose(suggestion) {
   roles.clear();
   for (const [column, role] of suggestion.roles) roles.set(column, role);
   for (const input of designs()) input.checked = input.value === suggestion.design;
-  const { injured_value = "", at_least = "", otherwise, where = [], drop_missing } = suggestion.details;
+  const { injured_value = "", kind_values = "", at_least = "", otherwise, where = [], drop_missing } = suggestion.details;
   byId("injured_value").value = injured_value;
+  byId("kind_values").value = kind_values;
   byId("at_least").value = at_least;
   byId("where").value = where.join("; ");
   byId("otherwise").checked = Boolean(otherwise);
@@ -25,7 +26,7 @@ export function choose(suggestion) {
 }
 
 export function fileSettings() {
-  return { sheet: byId("sheet").value, decimal: byId("decimal").value };
+  return { sheet: byId("sheet").value, decimal: byId("decimal").value, header_row: byId("header_row").value };
 }
 
 export function readingSettings() {
@@ -36,6 +37,7 @@ export function readingSettings() {
     design: designs().find((input) => input.checked)?.value,
     details: {
       injured_value: byId("injured_value").value.trim(),
+      kind_values: byId("kind_values").value.trim(),
       at_least: byId("at_least").value,
       otherwise: byId("otherwise").checked && otherwise,
       where: byId("where").value.split(";").map((each) => each.trim()).filter(Boolean),
@@ -83,6 +85,7 @@ export function showTable(preview, names) {
 
   byId("design").hidden = !has("result");
   byId("design").classList.toggle("open", !designs().some((input) => input.checked));
+  byId("kinds-control").hidden = !has("kind");
   byId("grade-control").hidden = !has("severity", "grades");
   byId("value-control").hidden = byId("otherwise-control").hidden = !has("result", "censored");
   say("question", preview.question);

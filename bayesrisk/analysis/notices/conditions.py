@@ -1,0 +1,96 @@
+"""The warning that one curve pools tests under conditions that differ."""
+
+import json
+from typing import NamedTuple
+
+import numpy as np
+
+from bayesrisk._errors import Notice, restored_notice
+from bayesrisk._shell import quoted
+from bayesrisk._words import listed, number
+from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.classical.further_column import FurtherColumns
+from bayesrisk.data.observations import origin_of
+from bayesrisk.data.roles.conditions import Candidate, formula_name, judged_entries, possible_conditions
+from bayesrisk.data.roles.patterns import ranks_of
+from bayesrisk.model.rows import Rows
+
+# Shared equally by all tests of a table. They are not exact, so it is well under the 2% that is aimed at.
+_LEVEL = 0.005
+
+
+class _Test(NamedTuple):
+    p_value: float
+    column: Candidate
+    by_levels: bool
+
+
+@once
+def pooled_conditions(analysis: Analysis) -> list[Notice]:
+    """A saved fit has lost its unused columns, and keeps what was found in them."""
+    if analysis.saved_result is not None:
+        saved = json.loads(analysis.saved_result)["warnings"]
+        found = [restored_notice(**each) for each in saved if each["code"] == "conditions-pooled"]
+        return [notice for notice in found if notice not in analysis.data_notices]
+    tests = _tests(analysis)
+    clear = sorted((test for test in tests if test.p_value < _LEVEL / len(tests)), key=lambda test: test.p_value)
+    return [Notice("conditions-pooled", _message(analysis, clear))] if clear else []
+
+
+def _tests(analysis: Analysis) -> list[_Test]:
+    """A number is tested by its ranks, and also level by level if it has a few; a category by its levels."""
+    setup, data = analysis.setup, analysis.data
+    if origin_of(data).table.was_saved:
+        return []
+    entries = judged_entries(data)
+    group = setup.specification.group
+    columns = list(possible_conditions(data, entries, setup.covariates.levels))
+    columns = [each for each in columns if not group or each.name != origin_of(data).table.name(group)]
+    if not columns:
+        return []
+    own = setup.model.rows.take(setup.index[entries])
+    rows = Rows(
+        lower=data.lower[entries],
+        upper=data.upper[entries],
+        weight=data.count[entries].astype(float),
+        x=own.x,
+        group=own.group,
+    )
+    is_log = bool(np.all(rows.upper > 0) and not np.any(np.isfinite(rows.lower) & (rows.lower < 0)))
+    by_rows: dict[bytes, FurtherColumns] = {}
+    tests = []
+    for column in columns:
+        known = np.isfinite(column.values)
+        if known.tobytes() not in by_rows:
+            by_rows[known.tobytes()] = FurtherColumns(rows.take(known), is_log)
+        further, values = by_rows[known.tobytes()], column.values[known]
+        if column.is_numeric:
+            tests.append(_Test(further.p_value(ranks_of(values)[:, None]), column, by_levels=False))
+        if not column.is_numeric or len(column.levels) > 2:
+            tests.append(_Test(further.p_value(1.0 * (values[:, None] == np.unique(values))), column, by_levels=True))
+    return tests
+
+
+def _message(analysis: Analysis, clear: list[_Test]) -> str:
+    origin = origin_of(analysis.data)
+    p_value, column, by_levels = clear[0]
+    term = formula_name(column.name, origin.table)
+    if by_levels and column.is_numeric and not column.is_quantity:
+        term = f"C({term})"
+    formula = " + ".join(filter(None, [analysis.setup.specification.covariates, term]))
+    levels = f" ({listed(column.levels, 5)})" if column.levels else ""
+    evidence = "p < 0.001" if p_value < 0.001 else f"p = {number(p_value, 1)}"
+    said = (
+        f"The thresholds depend on column {column.name!r}{levels}, which was not used ({evidence}). This curve pools "
+        f"its values, and holds only for their mix in this table. Add --covariates {quoted(formula)}"
+    )
+    if column.levels:
+        said += f", or fit one value, as with --where {quoted(f'{column.name}={column.levels[0]}')}"
+    said += "."
+    if column.is_group and not analysis.setup.specification.group:
+        said += f" For donors or batches that stand for many others, give --group {quoted(column.name)} instead."
+    if others := list(dict.fromkeys(test.column.name for test in clear if test.column is not column)):
+        said += f" They also go with {listed(map(repr, others), 5)}."
+    if column.name not in origin.arguments.get("ignore", ()):
+        said += f" If that mix is wanted, or the column is a result of the test, add --ignore {quoted(column.name)}."
+    return said
