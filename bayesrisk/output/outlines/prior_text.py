@@ -67,8 +67,8 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
             by_density.setdefault(_distances(model, prior), []).append(f"log({quantity_name(prior)})")
         else:
             plain.append(prior_text(prior, priors, model).replace(", jointly", "") + _where(summaries[prior.name]))
-    for density, names in by_density.items():
-        yield f"The density of {'each of ' if len(names) > 1 else ''}{listed(names)} was in proportion to {density}."
+    for density, sharing in by_density.items():
+        yield f"The density of {'each of ' if len(sharing) > 1 else ''}{listed(sharing)} was in proportion to {density}."
     if plain:
         yield f"The {'further ' if len(plain) < len(priors.each) else ''}priors were: {'; '.join(plain)}."
     if isinstance(model.curve, MixtureCurve) and any(prior.subject is Subject.GAP for prior in priors.each):
