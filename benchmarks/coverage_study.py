@@ -1,6 +1,6 @@
 """Measures how often the default 95% credible limits hold the truth, on designs drawn at random.
 
-python benchmarks/coverage_study.py [--each 24] [--series 400] [--each-sampled 12] [--sampled 150] [--seed 5] [--jobs N]
+python benchmarks/coverage_study.py [--each 20] [--series 300] [--each-sampled 10] [--sampled 120] [--seed 5] [--jobs N]
 
 It rewrites docs/data/coverage.csv and the tables of docs/coverage.md. To be quick, the series skip the reading of a
 table, and go straight to the package's model and priors. After a change that these results prompted, take a new seed.
@@ -41,7 +41,9 @@ def posterior_of(model, priors, seed):
     sampler = Sampler.of(model, priors, model.rows.groups)
     density = sampler.compiled.posterior(sampler.centre, sampler.root)
     settings = {"tune": 150, "chains": 1, "seed": seed, "target_accept": 0.9, "maxdepth": 6, "progress_bar": False}
-    chains = density.sample(lambda _: np.zeros(density.size), 600, **settings)
+    chains = density.sample(
+        lambda chain: np.random.default_rng(chain).uniform(-0.3, 0.3, density.size), 600, **settings
+    )
     found = sampler.compiled.split(density.at(chains.positions[0]).records)
     return Draws.of(model.curve, found.natural, found.groups)
 
@@ -109,10 +111,10 @@ def write_page(table):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--each", type=int, default=24, help="designs of each kind that is integrated")
-    parser.add_argument("--series", type=int, default=400, help="for each of those")
-    parser.add_argument("--each-sampled", type=int, default=12, help="designs of each kind that is sampled")
-    parser.add_argument("--sampled", type=int, default=150, help="series for each of those")
+    parser.add_argument("--each", type=int, default=20, help="designs of each kind that is integrated")
+    parser.add_argument("--series", type=int, default=300, help="for each of those")
+    parser.add_argument("--each-sampled", type=int, default=10, help="designs of each kind that is sampled")
+    parser.add_argument("--sampled", type=int, default=120, help="series for each of those")
     parser.add_argument("--seed", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
