@@ -92,7 +92,7 @@ def write_page(table):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=1000)
+    parser.add_argument("--series", type=int, default=300)
     parser.add_argument("--classical", type=int, default=100, help="of those, how many get classical limits too")
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()
