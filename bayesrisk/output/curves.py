@@ -15,8 +15,9 @@ from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Band, Estimator
 
 _LOG_AXIS_FROM = 200.0
-# The error of an interpolated risk.
-_TOLERANCE = 2e-4
+# The error of an interpolated risk. A quantile of weighted curves is jagged, so one load that is checked may agree by
+# chance; where its numbers are read out, it is checked more closely.
+_TOLERANCE, _JAGGED_TOLERANCE = 2e-4, 5e-5
 
 
 class ShownRange(NamedTuple):
@@ -85,7 +86,7 @@ def band_at_levels(analysis: Analysis, band: Band, loads: Array, x: Array, level
     if band is not Band.POSTERIOR:
         return np.array([band_on_grid(analysis, band, loads, x, level) for level in levels])
     curves, shares = analysis.posterior.curves, np.ravel([band_shares(level) for level in levels])
-    found = _interpolated(lambda some: curves.quantiles(curves.risk(x, some), shares), loads)
+    found = _interpolated(lambda some: curves.quantiles(curves.risk(x, some), shares), loads, _JAGGED_TOLERANCE)
     return found.reshape(len(levels), 3, len(loads))
 
 
@@ -96,10 +97,10 @@ def curve_on_grid(analysis: Analysis, estimator: Estimator, loads: Array, at: Po
     return _interpolated(lambda some: analysis.central_risk(estimator, some, at)[None], loads)[0]
 
 
-def _interpolated(risks_at: Callable[[Array], Array], loads: Array) -> Array:
+def _interpolated(risks_at: Callable[[Array], Array], loads: Array, tolerance: float = _TOLERANCE) -> Array:
     """`risks_at(loads)`, which is (curve, load), from as few loads as will do.
 
-    The curves are interpolated as probits. Loads are added wherever that misses the true risk by over `_TOLERANCE`.
+    The curves are interpolated as probits. Loads are added wherever that misses the true risk by over `tolerance`.
     """
     if len(loads) < 30:
         return risks_at(loads)
@@ -107,7 +108,7 @@ def _interpolated(risks_at: Callable[[Array], Array], loads: Array) -> Array:
     exact = risks_at(loads[wanted])
     found, known = np.full((len(exact), len(loads)), np.nan), np.zeros(len(loads), dtype=bool)
     while not np.isnan(exact).any():
-        doubtful = ~(np.abs(exact - found[:, wanted]).max(axis=0) < _TOLERANCE)
+        doubtful = ~(np.abs(exact - found[:, wanted]).max(axis=0) < tolerance)
         found[:, wanted] = exact
         known[wanted] = True
         places = np.flatnonzero(known)

@@ -153,7 +153,9 @@ def test_a_specimen_that_the_mle_hangs_on_is_the_most_influential():
 def test_the_sentence_and_the_cut_off():
     fit = classical(legs(2))
     after = fit.without(45).load_at(0.5)["estimate"][0]
-    assert f"Without row 45, the load at 50% risk falls from 64 to {after:.3g}." in message(fit, "influential")
+    assert f"Without row 45, the maximum-likelihood load at 50% risk falls from 64 to {after:.3g}." in message(
+        fit, "influential"
+    )
     assert "influential" not in codes(classical(legs(2), dfbetas_limit=5))
 
 

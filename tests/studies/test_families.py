@@ -25,7 +25,7 @@ def test_the_answer_names_a_tie_or_a_clear_winner():
     lead = clear.fits["exponential"].mle.aic - clear.fits["weibull"].mle.aic
     assert clear.answer == f"By AIC, weibull fits best: it leads the next family, exponential, by {lead:.1f}."
     assert clear.to_dict()["answer"]["text"] == clear.answer
-    assert "nothing to choose" in br.compare(yes_no([1, 2], [0, 1]), bayes=False).answer
+    assert "nothing to choose" in br.compare(yes_no([1, 2], [0, 1]), "weibull,normal", bayes=False).answer
 
 
 def test_families_that_the_data_rule_out_are_named():
