@@ -75,11 +75,11 @@ def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
 def _one_outcome(analysis: Analysis) -> str | None:
     counts = analysis.data.counts
     if counts["uninjured"] == counts["specimens"]:
-        return "No specimen was injured, so the tests bound the loads only from below. The rest is the prior's guess."
-    if counts["injured"] == counts["specimens"]:
         return (
-            "Every specimen was injured, so the tests bound the loads only from above. The rest is the prior's guess."
+            "No specimen was injured, so the tests bound the loads at most from below. The rest is the prior's guess."
         )
+    if counts["injured"] == counts["specimens"]:
+        return "Every specimen was injured, so the tests bound the loads at most from above. The rest is the prior's guess."
     return None
 
 
@@ -103,7 +103,7 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
                 rough_limit(analysis, limit, estimate) if side in sides else number(limit, digits)
                 for side, limit in (("lower", lower), ("upper", upper))
             ]
-            span = f"{' to '.join(ends)}; only the prior bounds {'either' if len(sides) > 1 else f'the {sides[0]}'}"
+            span = f"{' to '.join(ends)}; only the prior bounds {'both' if len(sides) > 1 else f'the {sides[0]}'}"
         if not parts:
             load, span = (
                 f"{analysis.load_name} = {load}",

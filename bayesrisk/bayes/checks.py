@@ -27,7 +27,7 @@ def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
     tree = arviz_base.from_dict(
         {
             "posterior": {"load": values.reshape(*shape, -1)},
-            "log_prior": {"all": posterior.log_prior},
+            "log_prior": {"all": untied(posterior.log_prior.ravel()).reshape(shape)},
             "log_likelihood": {"all": untied(posterior.draws.total_loglik(posterior.model.rows)).reshape(shape)},
         }
     )

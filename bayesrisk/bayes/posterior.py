@@ -40,7 +40,7 @@ def untied(loglik: Array) -> Array:
     """A log-likelihood whose first axis is the draws, with its ties broken in the eleventh digit.
 
     ArviZ refuses to smooth a tail of equal weights. They arise where a specimen is certain under many
-    curves, as one uninjured at load 0 is under all, and where a chain is stuck.
+    curves, as one uninjured at load 0 is under all; where a chain is stuck; and under a flat prior.
     """
     jitter = 1e-11 * np.random.default_rng(0).random((len(loglik), *[1] * (loglik.ndim - 1)))
     return loglik - jitter * (1 + np.abs(loglik))

@@ -59,6 +59,7 @@ def test_with_measured_failures_jeffreys_gives_the_exact_confidence_limits():
     expected = np.exp(logs.mean() - np.array(factors) * stats.sem(logs))
     assert_same_band(credible(fit, [0.05, 0.5]), expected, 0.01)
     assert fit.posterior.parameters["sigma"].mode == pytest.approx(logs.std(), rel=1e-4)
+    assert fit.to_dict()["sensitivity"][0]["prior"] == pytest.approx(0, abs=1e-3)  # any power of a flat prior is flat
 
 
 @pytest.mark.parametrize("fix", [{}, {"shape": 3}, {"coef[age]": -0.01}])
