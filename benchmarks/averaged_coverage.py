@@ -1,6 +1,6 @@
 """Measures the limits of `--family average` against the Weibull's, under true families that it has and has not.
 
-python benchmarks/averaged_coverage.py [--series 1000] [--classical 100] [--jobs N]
+python benchmarks/averaged_coverage.py [--series 300] [--classical 100] [--jobs N]
 
 Loads are spread evenly from the true 5% to the true 95% load. The posteriors are integrated in NumPy.
 """

@@ -1,6 +1,6 @@
 """Measures the limits of the joint models of severity, for three groupings.
 
-python benchmarks/joint_coverage.py [--series 150] [--seed 2]
+python benchmarks/joint_coverage.py [--series 100] [--seed 2]
 
 Each model is fitted to series that it made itself. Loads are spread evenly from the lowest grouping's 5% load to the
 highest one's 95% load. A series in which a grade is missing, or that has no MLE, counts like any other. To save
@@ -94,7 +94,7 @@ def write_page(table):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=150)
+    parser.add_argument("--series", type=int, default=100)
     parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()

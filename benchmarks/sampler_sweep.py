@@ -1,6 +1,6 @@
 """Counts the random small tables that fail the sampler's checks, and writes the table of docs/sampling.md.
 
-python benchmarks/sampler_sweep.py [--each 20] [--seed 2]
+python benchmarks/sampler_sweep.py [--each 10] [--seed 2]
 """
 
 import argparse
@@ -47,7 +47,7 @@ def summary(name, table):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--each", type=int, default=20, help="tables for each family and set of options")
+    parser.add_argument("--each", type=int, default=10, help="tables for each family and set of options")
     parser.add_argument("--seed", type=int, default=2, help="the sampler was tuned on the tables of seed 1")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", br.ReliabilityWarning)

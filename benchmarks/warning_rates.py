@@ -1,6 +1,6 @@
 """Measures how often a caution is given: on clean series, and on series with a gross fault.
 
-python benchmarks/warning_rates.py [--series 100] [--seed 2]
+python benchmarks/warning_rates.py [--series 60] [--seed 2]
 
 Loads are spread evenly from the true 5% to the true 95% load. Each series draws its
 own true curve: a Weibull with a shape from 2.5 to 10.
@@ -82,7 +82,7 @@ def cautions(kind, size, series, seed):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=100)
+    parser.add_argument("--series", type=int, default=60)
     parser.add_argument("--seed", type=int, default=2, help="the warnings were tuned on the series of seed 1")
     parser.add_argument("--jobs", type=int, default=-1)
     arguments = parser.parse_args()

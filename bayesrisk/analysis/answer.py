@@ -21,6 +21,7 @@ from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
 from bayesrisk.analysis.sentences import specimen_name
 from bayesrisk.analysis.specimen_influence import largest_effect
 from bayesrisk.analysis.tables import load_limits, reported_loads
+from bayesrisk.bayes.priors.prior import Named
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.methods import Band, Estimator
 
@@ -79,7 +80,7 @@ def _one_outcome(analysis: Analysis) -> str | None:
             "No specimen was injured, so the tests bound the loads at most from below. The rest is the prior's guess."
         )
     if counts["injured"] == counts["specimens"]:
-        return "Every specimen was injured, so the tests bound the loads at most from above. The rest is the prior's guess."
+        return "All were injured, so the tests bound the loads at most from above. The rest is the prior's guess."
     return None
 
 
@@ -136,6 +137,8 @@ def _reason(analysis: Analysis, band: Band) -> str:
         cause = f"it allows for the scatter from one {analysis.setup.specification.group} to another"
     elif analysis.needed_priors.is_informed:
         cause = "it includes what was known before"
+    elif analysis.needed_priors.named in (Named.JEFFREYS, Named.BROAD):
+        cause = "it has the standard prior that was asked for"
     elif analysis.is_average:
         cause = "it allows both for few tests and for the unknown family"
     else:

@@ -71,10 +71,10 @@ def largest_effect(analysis: Analysis, risk: float, estimator: Estimator) -> tup
     elif analysis.loo:
         lines = table["loo_shift"].abs().nlargest(_CANDIDATES).index
         whole, without = analysis.loo.medians(target.of_draws, analysis.setup.index[lines].tolist())
-        effects = pd.Series(whole - without, lines).dropna()
+        effects = pd.Series(whole - without, lines)
     else:
         return None
-    if effects.empty:
+    if effects.empty or effects.isna().any():
         return None
     most = effects.abs().idxmax()
     return table.loc[most], float(effects[most])

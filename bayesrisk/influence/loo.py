@@ -108,7 +108,10 @@ class LeaveOneOut:
         if omitted in self.refits:
             return True
         may_sample = self.priors.can_be_sampled and is_left and self.max_refits != 0
-        return may_sample and not why_improper(without(self.posterior.model, omitted), self.priors)
+        return may_sample and not self._is_improper(omitted)
+
+    def _is_improper(self, omitted: Omitted) -> bool:
+        return why_improper(without(self.posterior.model, omitted), self.priors) is not None
 
     @cached_property
     def refitted(self) -> dict[int, Draws]:
@@ -151,16 +154,19 @@ class LeaveOneOut:
         """The quantity's posterior median with all data, and without one specimen of each of these rows.
 
         A sentence about the reported load needs these. In a long tail, the mean moves many times as far.
+        A median is NaN where no proper posterior is left.
         """
         draws = self.posterior.draws
         column = SortedColumns(quantity(draws)[:, None])
-        without = [
-            np.median(quantity(self.refitted[row]))
-            if row in self.refitted
-            else column.quantiles([0.5], np.exp(self._psis[0][row])).item()
-            for row in rows
-        ]
-        return column.quantiles([0.5], draws.probabilities).item(), np.array(without)
+
+        def median_without(row: int) -> float:
+            if row in self.refitted:
+                return float(np.median(quantity(self.refitted[row])))
+            if self.pareto_k[row] > self.k_limit and self._is_improper(((row, 1.0),)):
+                return np.nan
+            return column.quantiles([0.5], np.exp(self._psis[0][row])).item()
+
+        return column.quantiles([0.5], draws.probabilities).item(), np.array([median_without(row) for row in rows])
 
     def group(self, omitted: Omitted) -> tuple[Draws, float, bool]:
         """The posterior without several specimens, its Pareto k, and whether it was refitted."""

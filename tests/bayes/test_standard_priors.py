@@ -109,6 +109,13 @@ def test_a_refit_that_would_be_improper_is_refused():
         fit.without(1)
 
 
+@pytest.mark.slow
+def test_nor_is_the_effect_of_such_a_specimen_given():
+    fit = br.fit(br.read(made_up("two_failures"), load="hours", event="failed"), prior="jeffreys")
+    assert fit.loo.refitted == 0
+    assert "matters most" not in fit.answer.text
+
+
 def test_a_stated_prior_replaces_its_own_part_of_the_broad_one():
     load, sigma = br.fit(FEMURS, prior=["broad", "median=3..6"])._subject.priors.each
     assert load.central_range == pytest.approx((3, 6))

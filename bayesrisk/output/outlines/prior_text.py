@@ -68,7 +68,8 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
         else:
             plain.append(prior_text(prior, priors, model).replace(", jointly", "") + _where(summaries[prior.name]))
     for density, sharing in by_density.items():
-        yield f"The density of {'each of ' if len(sharing) > 1 else ''}{listed(sharing)} was in proportion to {density}."
+        whose = f"each of {listed(sharing)}" if len(sharing) > 1 else sharing[0]
+        yield f"The density of {whose} was in proportion to {density}."
     if plain:
         yield f"The {'further ' if len(plain) < len(priors.each) else ''}priors were: {'; '.join(plain)}."
     if isinstance(model.curve, MixtureCurve) and any(prior.subject is Subject.GAP for prior in priors.each):
