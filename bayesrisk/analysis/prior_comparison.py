@@ -108,10 +108,13 @@ def reported_comparison(analysis: Analysis) -> pd.DataFrame | None:
 
 
 def disagreement(analysis: Analysis, own: Array, *others: Array) -> Array:
-    """How far apart the estimates, the lower and the upper limits lie, as shares of the own band's width on g."""
+    """How far apart the estimates, the lower and the upper limits lie, as shares of the own band's width on g.
+
+    A limit that does not exist agrees with none.
+    """
     limits = analysis.model.curve.axis.g(np.array([own, *others]))
     with np.errstate(invalid="ignore"):
-        shares = (np.fmax.reduce(limits) - np.fmin.reduce(limits)) / (limits[0, 2] - limits[0, 1])
+        shares = np.ptp(limits, axis=0) / (limits[0, 2] - limits[0, 1])
     return np.nan_to_num(shares, nan=np.inf, posinf=np.inf)
 
 

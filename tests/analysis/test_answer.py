@@ -142,3 +142,11 @@ def test_limits_that_are_far_apart_do_not_agree_however_wide_the_band():
     own, other = (limits(fit.load_at(), method)[0] for method in ("posterior", "profile"))
     assert np.log(1.5) < abs(np.log(own[2] / other[2])) < 0.25 * np.log(own[2] / own[1])
     assert "The profile limits differ" in fit.answer.text
+
+
+def test_limits_that_do_not_exist_do_not_agree():
+    from bayesrisk.analysis.prior_comparison import disagreement
+
+    own, without_limits = np.array([[4.0], [3.0], [5.0]]), np.array([[4.0], [np.nan], [np.nan]])
+    gaps = disagreement(classical(made_up_yes_no("femurs"))._subject, own, without_limits)
+    assert gaps.ravel().tolist() == [0, np.inf, np.inf]
