@@ -20,7 +20,7 @@ from bayesrisk.analysis.precision import load_link, rough_limit, supported
 from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
 from bayesrisk.analysis.sentences import specimen_name
 from bayesrisk.analysis.specimen_influence import largest_effect
-from bayesrisk.analysis.tables import load_limits, reported_loads
+from bayesrisk.analysis.tables import reported_limits
 from bayesrisk.bayes.priors.prior import Named
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.methods import Band, Estimator
@@ -51,14 +51,14 @@ def loads_sentence(analysis: Analysis, notices: Sequence[Notice]) -> str:
     if band is None:
         cause = "no method gives limits for this curve" if analysis.has_mle else "there is no maximum-likelihood curve"
         return f"No load can be given: {cause}, and no posterior was asked for."
-    return _loads(analysis, band, _limits(analysis, band))
+    return _loads(analysis, band, reported_limits(analysis, band))
 
 
 def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
     band = recommended_band(analysis, notices)
     if band is None:
         return Answer(method=None, trusted=False, text=loads_sentence(analysis, notices))
-    limits = _limits(analysis, band)
+    limits = reported_limits(analysis, band)
     is_trusted = not is_doubted(band, notices) and not is_model_doubted(notices)
     first = [_one_outcome(analysis), _loads(analysis, band, limits)]
     if is_trusted:
@@ -82,13 +82,6 @@ def _one_outcome(analysis: Analysis) -> str | None:
     if counts["injured"] == counts["specimens"]:
         return "All were injured, so the tests bound the loads at most from above. The rest is the prior's guess."
     return None
-
-
-def _limits(analysis: Analysis, band: Band) -> Array:
-    """The estimates, lower and upper limits of the reported loads, also by a band that was not asked for."""
-    table, options = reported_loads(analysis), analysis.options
-    own = table.loc[table["method"] == band, ["estimate", "lower", "upper"]].to_numpy().T
-    return own if own.size else load_limits(analysis, band, np.array(options.risks), analysis.x_at(), options.level)
 
 
 def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
@@ -152,7 +145,7 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
     if not others:
         return None
     other = others[0]
-    theirs = _limits(analysis, other)
+    theirs = reported_limits(analysis, other)
     gaps = disagreement(analysis, limits, theirs)[1:].max(axis=0)
     if analysis.on_log_axis:  # a quarter of a band that spans decades is no agreement
         gaps *= np.maximum(np.log(limits[2] / np.maximum(limits[1], 1e-300)) / _WIDEST_AGREEING, 1.0)

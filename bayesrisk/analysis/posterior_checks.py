@@ -15,7 +15,7 @@ from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.analysis.prior_comparison import AGREEING, disagreement, has_profile, is_compared, limits_by_prior
-from bayesrisk.analysis.tables import load_limits, reported_loads
+from bayesrisk.analysis.tables import load_limits, reported_limits
 from bayesrisk.bayes import checks
 from bayesrisk.model.methods import Band
 
@@ -59,10 +59,7 @@ def limits_set_by_the_prior(analysis: Analysis) -> list[PriorLimit]:
         return []
     risks, x, level = np.array(analysis.options.risks), analysis.x_at(), analysis.options.level
     if has_profile(analysis):
-        table = reported_loads(analysis)
-        limits = table.loc[table["method"] == Band.PROFILE, ["lower", "upper"]].to_numpy().T
-        limits = limits if limits.size else load_limits(analysis, Band.PROFILE, risks, x, level)[1:]
-        is_open = np.isinf(analysis.model.curve.axis.g(limits))
+        is_open = np.isinf(analysis.model.curve.axis.g(reported_limits(analysis, Band.PROFILE)[1:]))
     else:
         draws = analysis.posterior.draws
         loglik, loads = draws.total_loglik(analysis.model.rows), draws.g_load(x, risks)

@@ -130,6 +130,13 @@ def reported_loads(analysis: Analysis) -> pd.DataFrame:
     )
 
 
+def reported_limits(analysis: Analysis, band: Band) -> Array:
+    """The estimates, lower and upper limits of the reported loads, also by a band that was not asked for."""
+    table, options = reported_loads(analysis), analysis.options
+    own = table.loc[table["method"] == band, ["estimate", "lower", "upper"]].to_numpy().T
+    return own if own.size else load_limits(analysis, band, np.array(options.risks), analysis.x_at(), options.level)
+
+
 def rate_table(analysis: Analysis, loads: Array, x: Array, level: float, hazard: bool) -> pd.DataFrame:
     """The density, or the hazard, by the MLE (without limits) and by the posterior."""
 

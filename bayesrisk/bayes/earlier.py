@@ -15,7 +15,7 @@ import numpy as np
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
-from bayesrisk.bayes.priors.defaults import default_priors, stated_only
+from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Named, Priors, Source
@@ -60,10 +60,6 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
     study = replace(study, share=study.share * discount)
 
     priors = default_priors(model, study, named)
-    if named is Named.JEFFREYS and stated_only(earlier_priors).each:
-        raise InputError(
-            "--prior jeffreys is one prior on all parameters, but the earlier fit stated some. Leave it out."
-        )
     if not priors.members:
         return _with_earlier_stated(priors, model, earlier_priors, discount)
     old_members = earlier_priors.members or [Priors()] * len(priors.members)

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from bayesrisk._errors import InputError
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.jeffreys import jeffreys_priors
 from bayesrisk.bayes.priors.kinds import prior_kind
@@ -39,8 +38,6 @@ def renewed(priors: Priors, model: Model) -> Priors:
 def _with_stated_of(old: Priors, fresh: Priors) -> Priors:
     if old.members:
         return replace(fresh, members=tuple(map(_with_stated_of, old.members, fresh.members)))
-    if fresh.named is Named.JEFFREYS and stated_only(old).each:
-        raise InputError("Jeffreys' prior is one prior on all parameters, but this fit stated some. Leave it out.")
     for prior in old.each:
         if prior.source is not Source.DEFAULT:
             fresh = fresh.with_prior(prior)

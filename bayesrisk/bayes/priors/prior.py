@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from bayesrisk._errors import InputError
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.model.parameters import Link, Parameter, Role
@@ -270,6 +271,11 @@ class Priors:
 
     def with_prior(self, new: Prior) -> "Priors":
         """With `new` in place of the prior on the same parameter, if there is one."""
+        if self.named is Named.JEFFREYS:
+            raise InputError(
+                f"Jeffreys' prior is one prior on all parameters, so none can be stated on {new.name}, here or in an "
+                "earlier fit. Leave out either, or hold a known value with --fix."
+            )
         return replace(self, each=tuple(new if prior.parameter == new.parameter else prior for prior in self.each))
 
     @property

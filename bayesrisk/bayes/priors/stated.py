@@ -42,11 +42,6 @@ def named_and_stated(given: Pairs) -> tuple[Named | None, dict[str, Statement]]:
 
 def with_stated(priors: Priors, model: Model, stated: Mapping[str, Statement], point: Array) -> Priors:
     """`priors`, with those that the user states put in. `point` is the model columns at the --at values."""
-    if stated and priors.named is Named.JEFFREYS:
-        raise InputError(
-            f"Jeffreys' prior is one prior on all parameters, so none can be stated on {listed(stated)}. Leave out "
-            "either, or hold a known value with --fix."
-        )
     if priors.members:
         return _with_stated_in_members(priors, model, stated, point)
     targets = [(_target(priors, model, str(name).strip(), point), value) for name, value in stated.items()]
