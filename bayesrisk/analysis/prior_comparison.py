@@ -139,9 +139,10 @@ def comparison_sentence(analysis: Analysis, table: pd.DataFrame, shown: pd.DataF
     else:
         which, place = np.unravel_index(gaps.argmax(), gaps.shape)
         risk, compared = lines["risk"].unique()[place], values[:, which, place]
-        printed = shown[shown["risk"] == risk].set_index("prior")[_COLUMNS[which]]
+        cells = shown[shown["risk"] == risk].set_index("prior")[_COLUMNS[which]]
+        printed = cells.map(lambda cell: cell if isinstance(cell, str) else number(cell))  # a marked limit is text
         ends = [names[compared.argmin()], names[compared.argmax()]]
-        low, high = (f"{number(printed[str(name)])} under {_TITLES[str(name)]}" for name in ends)
+        low, high = (f"{printed[str(name)]} under {_TITLES[str(name)]}" for name in ends)
         said = (
             f"The choice of the prior matters, most for the {('estimate', 'lower limit', 'upper limit')[which]} of the "
             f"load at {percent(risk)} risk: it runs from {low} to {high} prior."

@@ -22,6 +22,7 @@ from support import (
 
 import bayesrisk as br
 from bayesrisk.bayes.stack import without_c
+from bayesrisk.output.outlines.posterior import comparison_blocks
 
 FEMURS = br.read(br.datasets.simulated_femurs(), load="force_kN", outcome="fracture")
 LIVES = made_up("twelve_lives")["load"].to_numpy()
@@ -144,8 +145,6 @@ def test_the_comparison_has_each_prior_and_the_profile(command):
 
 
 def sentence(fit):
-    from bayesrisk.output.outlines.posterior import comparison_blocks
-
     return comparison_blocks(fit._subject)[0]
 
 
@@ -195,6 +194,10 @@ def test_a_limit_that_only_the_prior_bounds_is_shown_as_such():
     assert upper > 1e6
     assert f"{upper:.0e}; only the prior bounds the upper" in fit.answer.text
     assert f"{upper:.0e}†" in repr(fit)
+    said, grid, remark, _ = comparison_blocks(fit._subject)
+    assert f"from {upper:.0e}† under the default" in said
+    assert [row[-1][-1] for row in grid.rows] == ["†"] * 3
+    assert remark.startswith("† Only the prior")
 
 
 def test_with_an_mle_those_are_the_limits_that_the_profile_leaves_open():

@@ -49,7 +49,7 @@ def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_
 
     A reported limit that only the prior bounds becomes text, with a mark.
     """
-    by_prior = reported_prior_limits(analysis) if table is None else []
+    is_reported = table is None
     table = reported_loads(analysis) if table is None else table
     if not len(table):
         return table
@@ -57,12 +57,25 @@ def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_
     if not is_average and (across := reported_across_families(analysis)) is not None:
         any_family = risks_safe_from_the_family(analysis, across).tolist()
     lines = supported_lines(analysis, table, load_link(analysis))
-    lines = lines.astype({"lower": object, "upper": object})
-    for each in by_prior:
-        side, is_credible = each["limit"], lines["method"].isin([band.value for band in Band if band.is_credible])
-        for at in lines.index[is_credible & (lines["risk"] == each["risk"])]:
-            lines.loc[at, side] = rough_limit(analysis, lines[side][at], lines["estimate"][at]) + _BY_PRIOR
+    if is_reported:
+        lines = with_prior_marks(analysis, lines, lines["method"].isin([b.value for b in Band if b.is_credible]))
     return without_flattery(lines, reported_warnings(analysis), any_family)
+
+
+def with_prior_marks(analysis: Analysis, table: pd.DataFrame, is_credible: pd.Series) -> pd.DataFrame:
+    """A table of the reported risks, in which the credible limits that only a prior bounds are marked text."""
+    table = table.astype({"lower": object, "upper": object})
+    for each in reported_prior_limits(analysis):
+        side = each["limit"]
+        for at in table.index[is_credible & (table["risk"] == each["risk"])]:
+            table.loc[at, side] = rough_limit(analysis, table[side][at], table["estimate"][at]) + _BY_PRIOR
+    return table
+
+
+def prior_remarks(table: pd.DataFrame) -> list[str]:
+    """What the mark means, if the table has one."""
+    is_marked = any(str(limit).endswith(_BY_PRIOR) for limit in (*table["lower"], *table["upper"]))
+    return [f"{_BY_PRIOR} Only the prior bounds this limit; the tests allow loads far beyond it."] if is_marked else []
 
 
 def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list[Block]:
@@ -81,8 +94,7 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
         "grade": "grade",
     }
     remarks = ["* Outside the tested loads."] if table["extrapolated"].any() else []
-    if any(str(line[side]).endswith(_BY_PRIOR) for line in lines for side in ("lower", "upper")):
-        remarks.append(f"{_BY_PRIOR} Only the prior bounds this limit; the tests allow loads far beyond it.")
+    remarks += prior_remarks(table)
     if (table["grade"] == _DOUBTED).any():
         remarks.append("A band that a warning doubts earns no grade for being narrow.")
     return [grid_of(lines, columns, labels=len(columns) - 4), *([" ".join(remarks)] if remarks else [])]

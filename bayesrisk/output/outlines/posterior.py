@@ -10,6 +10,7 @@ from bayesrisk.analysis.prior_comparison import PROFILE, comparison_sentence
 from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.output.blocks import Block, Picture, grid_of
+from bayesrisk.output.outlines.loads import prior_remarks, with_prior_marks
 
 # The ratio of a prior range's ends from which it needs a word of explanation.
 _VAST = 1e6
@@ -43,12 +44,15 @@ def comparison_blocks(analysis: Analysis) -> list[Block]:
     if table is None:
         return []
     shown = supported_lines(analysis, table, load_link(analysis), (table["prior"] != PROFILE).to_numpy())
-    lines = [line | {"risk": percent(line["risk"])} for line in shown.to_dict("records")]
+    marked = with_prior_marks(analysis, shown, table["prior"] != PROFILE)
+    lines = [line | {"risk": percent(line["risk"])} for line in marked.to_dict("records")]
+    by_profile = ", and by the profile likelihood" if PROFILE in set(table["prior"]) else ""
     columns = {"risk": "risk", "prior": "prior", "estimate": "load", "lower": "lower", "upper": "upper"}
     return [
-        comparison_sentence(analysis, table, shown),
+        comparison_sentence(analysis, table, marked),
         grid_of(lines, columns, labels=2),
-        Picture("priors", "The loads and their limits under each prior, and by the profile likelihood."),
+        *prior_remarks(marked),
+        Picture("priors", f"The loads and their limits under each prior{by_profile}."),
     ]
 
 
