@@ -67,6 +67,8 @@ class Observations:
         The table's row, counted from 1 without the header and without empty lines.
     label : ndarray of str, or None
         The row's name, if `label` or `subject` was given.
+    entry : ndarray of float, or None
+        If `entry` was given: the load that the specimens had survived when they entered the table, or −∞.
 
     Examples
     --------
@@ -83,6 +85,7 @@ class Observations:
     count: Array
     row: Array
     label: Array | None
+    entry: Array | None = field(default=None, kw_only=True)
     _origin: Origin = field(kw_only=True)
     # For a joint model of severities: the number of groupings that each entry's specimens reached.
     _grade: Array | None = field(default=None, kw_only=True)
@@ -160,6 +163,7 @@ def select(data: Observations, kept: Array, notice: Notice | None = None) -> Obs
         count=data.count[kept],
         row=data.row[kept],
         label=label,
+        entry=None if data.entry is None else data.entry[kept],
         _origin=origin,
         _grade=None if data._grade is None else data._grade[kept],
     )
@@ -202,6 +206,6 @@ def describe_entry(data: Observations, entry: int) -> str:
 def checksum(data: Observations, variables: Mapping[str, Array]) -> str:
     """SHA-256 of the numbers that the fit saw, whatever the file's format was."""
     digest = hashlib.sha256(np.column_stack([data.lower, data.upper, data.count]).astype("<f8").tobytes())
-    for values in variables.values():
+    for values in [*variables.values(), *([] if data.entry is None else [data.entry])]:
         digest.update("\n".join(values).encode() if values.dtype == object else values.astype("<f8").tobytes())
     return digest.hexdigest()
