@@ -16,7 +16,7 @@ from scipy import stats
 
 from bayesrisk._parallel import Runner
 from bayesrisk.bayes.priors.defaults import default_priors
-from bayesrisk.bayes.sampling.grid import grid_posterior
+from bayesrisk.bayes.sampling.integration import grid_posterior
 from bayesrisk.classical.averaged_bands import AveragedBands
 from bayesrisk.classical.mle import fit_mle
 from bayesrisk.model.design import Design

@@ -18,7 +18,7 @@ from pages import DOCS, markdown, replace_block
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.steepness import why_steepness_is_unknown
-from bayesrisk.bayes.sampling.grid import grid_posterior, suits_grid
+from bayesrisk.bayes.sampling.integration import grid_posterior, suits_grid
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification, model_of
 
@@ -57,7 +57,7 @@ def run_series(cell, count):
         key = b"".join(values.tobytes() for values in (rows.lower, rows.upper, rows.weight, rows.x))
         if key not in known or rows.groups:  # small yes/no tables come up again and again
             draws = posterior_of(model, default_priors(model), number)
-            x = model.curve.standardise(np.array(list(cell.at.values())))
+            x = model.curve.columns.standardise(np.array(list(cell.at.values())))
             warns = why_steepness_is_unknown(model) is not None
             known[key] = draws.summary(draws.load(x, np.array(cell.risks)), 0.95), warns
         results.append(known[key])

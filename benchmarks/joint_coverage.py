@@ -19,7 +19,7 @@ from scipy import optimize, stats
 import bayesrisk as br
 from bayesrisk.api.result import subject_of
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.bayes.sampling.grid import grid_posterior
+from bayesrisk.bayes.sampling.integration import grid_posterior
 from bayesrisk.bayes.sampling.posteriors import sample
 
 RESULTS = DOCS / "data" / "joint-coverage.csv"

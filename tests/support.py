@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import bayesrisk as br
-from bayesrisk.bayes.sampling.grid import grid_posterior
+from bayesrisk.bayes.sampling.integration import grid_posterior
 
 ROOT = Path(__file__).resolve().parent.parent
 REFERENCE = ROOT.parent / "shared" / "reference"

@@ -12,8 +12,8 @@ from bayesrisk.analysis.tables import available_bands, graded, load_limits, long
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.carrying import carried_to_average
 from bayesrisk.bayes.priors.prior import Form, Priors
-from bayesrisk.bayes.sampling.grid import grid_posterior, suits_grid
-from bayesrisk.model.curves import AveragedCurve, LocationScaleCurve
+from bayesrisk.bayes.sampling.integration import grid_posterior, suits_grid
+from bayesrisk.model.curves import Average
 from bayesrisk.model.families import AVERAGE
 from bayesrisk.model.methods import Band
 from bayesrisk.model.specification import Model, model_of
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def family_weights(analysis: Analysis) -> pd.DataFrame:
     """`weight` is each family's share of the posterior, and `aic_weight` its Akaike weight."""
     curve = analysis.model.curve
-    assert isinstance(curve, AveragedCurve)
+    assert isinstance(curve, Average)
     table = pd.DataFrame({"family": curve.labels, "weight": np.nan, "aic_weight": np.nan})
     if analysis.has_posterior:
         curves = analysis.posterior.curves
@@ -64,13 +64,12 @@ def _as_average(analysis: Analysis) -> Analysis | None:
     """Without the posterior. A fixed or bounded shape says that the family is known."""
     setup, model = analysis.setup, analysis.model
     specification = setup.specification
-    is_member = isinstance(model.curve, LocationScaleCurve) and analysis.family in _defaults.AVERAGED_FAMILIES
+    is_member = model.is_plain and analysis.family in _defaults.AVERAGED_FAMILIES
     is_free = specification.min_shape is None and all(name.startswith("coef[") for name in specification.fix)
     if not is_member or not is_free or setup.groups or len(model.rows) > _limits.AVERAGED_ROWS:
         return None
     averaged = replace(specification, family=AVERAGE)
-    rows = replace(model.rows, x=model.curve.unstandardise(model.rows.x))
-    average, index = model_of(averaged, rows, model.curve.terms)
+    average, index = model_of(averaged, model.unstandardised_rows, model.curve.columns)
     own_setup = replace(setup, specification=averaged, model=average, index=index[setup.index])
     return Analysis(own_setup, analysis.options, None, analysis.runner)
 

@@ -14,10 +14,9 @@ from scipy.optimize import least_squares
 from bayesrisk._types import Array
 from bayesrisk.analysis.document import reported_answer
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.classical.climbing import free_space
 from bayesrisk.classical.searches import search_of
-from bayesrisk.classical.searches.base import free_space
 from bayesrisk.model.methods import Band, Estimator
-from bayesrisk.model.parameters import Role
 
 _RISKS = np.array([0.01, 0.025, 0.05, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 0.95, 0.99])
 # How much more a reported risk counts than the others, and the pull towards the parameters' medians.
@@ -50,7 +49,7 @@ def _posterior_equation(analysis: Analysis, x: Array) -> Equation:
     for parameter in curve.parameters.unnamed:
         start[parameter] = draws.mean(draws.theta[:, parameter])
     for parameter in curve.parameters:
-        if parameter.role in (Role.COEFFICIENT, Role.MEMBER_COEFFICIENT) or parameter in curve.parameters.unnamed:
+        if parameter.role.is_coefficient or parameter in curve.parameters.unnamed:
             space = space.holding(parameter.index, start[parameter])
     risks = np.union1d(_RISKS, analysis.options.risks)
     loads = draws.quantiles(draws.load(x, risks), [0.5])[0]
@@ -58,7 +57,7 @@ def _posterior_equation(analysis: Analysis, x: Array) -> Equation:
 
     def risks_of(free: Array) -> Array:
         theta = space.point(free)
-        return curve.risk(theta, curve.shift(theta, x), loads)
+        return curve.at(theta, x).risk(loads)
 
     def residuals(free: Array) -> Array:
         misses = special.logit(np.clip(risks_of(free), 1e-12, 1 - 1e-12)) - special.logit(risks)

@@ -60,8 +60,7 @@ def rough_next_load(analysis: Analysis, risk: float) -> float:
     """The same advice at little cost, and also for a classical fit, whose normal approximation stands in."""
     if analysis.has_posterior:
         draws = analysis.posterior.draws
-        step = len(draws.theta) // _ROUGH_DRAWS + 1
-        draws = Draws(draws.curve, draws.theta[::step], None if draws.group_sd is None else draws.group_sd[::step])
+        draws = draws.thinned(len(draws.theta) // _ROUGH_DRAWS + 1)
     else:
         estimate, rng = analysis.estimate, np.random.default_rng(0)
         theta = rng.multivariate_normal(estimate.theta, estimate.covariance, _ROUGH_DRAWS, check_valid="ignore")

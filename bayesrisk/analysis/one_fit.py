@@ -34,8 +34,8 @@ from bayesrisk.influence.averaged import AveragedInfluence
 from bayesrisk.influence.classical import ClassicalInfluence, Omitted
 from bayesrisk.influence.loo import LeaveOneOut, Refit
 from bayesrisk.influence.target import Target
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.curves import AveragedCurve, ShiftedCurve
 from bayesrisk.model.methods import Estimator
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model, Setup
@@ -88,11 +88,11 @@ class Analysis:
 
     @property
     def has_covariates(self) -> bool:
-        return bool(self.model.curve.terms)
+        return bool(self.model.curve.columns)
 
     @property
     def is_average(self) -> bool:
-        return isinstance(self.model.curve, AveragedCurve)
+        return self.model.has(Feature.AVERAGE)
 
     @property
     def has_mle(self) -> bool:
@@ -131,14 +131,10 @@ class Analysis:
         return self.setup.x_at(at)
 
     def mle_risk(self, loads: Array, x: Array) -> Array:
-        curve = self.model.curve
-        theta = self.estimate.theta
-        return curve.risk(theta, curve.shift(theta, x), loads)
+        return self.model.curve.at(self.estimate.theta, x).risk(loads)
 
     def mle_load(self, risks: Array, x: Array) -> Array:
-        curve = self.model.curve
-        theta = self.estimate.theta
-        return curve.load(theta, curve.shift(theta, x), risks)
+        return self.model.curve.at(self.estimate.theta, x).load(risks)
 
     def central_risk(self, estimator: Estimator, loads: Array, at: Point | None = None) -> Array:
         """The curve without limits: the MLE's, or the posterior median."""
@@ -252,8 +248,9 @@ def once_for_all_groupings(build: Callable[[Analysis], T]) -> Callable[[Analysis
 def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
     """It offers only remedies that have not been tried."""
     specification, remedies = analysis.setup.specification, []
-    is_shape_free = not analysis.model.constraints.is_fixed(ShiftedCurve.log_sigma)
-    if isinstance(analysis.model.curve, ShiftedCurve) and is_shape_free and specification.min_shape is None:
+    model = analysis.model
+    is_shape_free = not model.constraints.is_fixed(model.curve.components[0].log_sigma)
+    if model.has(Feature.ONSET) and is_shape_free and specification.min_shape is None:
         remedies.append("give --min-shape 1")
     if not posterior.divergences and analysis.options.draws == _defaults.DRAWS:
         remedies.append("raise --draws")
@@ -269,7 +266,7 @@ def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
 
 def _work(model: Model, draws: int) -> float:
     """The cost of sampling, in rows of a plain family at 1,000 draws."""
-    cost = sum(family.cost for family in model.curve.families) + len(model.curve.terms) / 10
+    cost = sum(family.cost for family in model.curve.families) + len(model.curve.columns) / 10
     return len(model.rows) * cost * max(draws, 1000) / 1000
 
 

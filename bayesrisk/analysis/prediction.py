@@ -95,7 +95,7 @@ def read_cases(analysis: Analysis, checker: Checker, load: str, at: Point, weigh
         raise InputError(f"{table.source} has no row with {needs}. Add one row for each case.")
     rows, loads = np.flatnonzero(kept) + 1, loads[kept]
     variables = {name: values[kept] for name, values in variables.items()}
-    x = analysis.model.curve.standardise(setup.covariates.model_columns(variables, rows)[0])
+    x = analysis.model.curve.columns.standardise(setup.covariates.model_columns(variables, rows)[0])
     outside = analysis.is_extrapolated(loads)
     for name, values in variables.items():
         if values.dtype != object:

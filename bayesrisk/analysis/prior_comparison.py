@@ -19,7 +19,7 @@ from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.jeffreys import why_not_jeffreys
 from bayesrisk.bayes.priors.prior import CHOICES, Named, Priors
-from bayesrisk.bayes.sampling.grid import POINTS, grid_posterior, is_plain
+from bayesrisk.bayes.sampling.integration import POINTS, grid_posterior, is_plain
 from bayesrisk.model.methods import Band
 from bayesrisk.model.specification import Model
 

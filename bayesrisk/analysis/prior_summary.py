@@ -12,7 +12,6 @@ from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.prior import Named, Prior, Priors, Source, Subject
 from bayesrisk.bayes.priors.wording import central_range, prior_text
 from bayesrisk.model.covariates import describe_point
-from bayesrisk.model.curves import CompositeCurve, Curve, OrdinalCurve
 from bayesrisk.model.specification import Model
 
 _DRAWS = 4000
@@ -47,12 +46,12 @@ def prior_summaries(analysis: Analysis) -> dict[str, PriorSummary]:
     curve = analysis.model.curve
     found: dict[str, PriorSummary] = {}
     for at, (model, priors) in enumerate(analysis.needed_priors.with_models(analysis.model)):
-        suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
-        found |= {prior.name + suffix: _summary(analysis, model, priors, prior) for prior in priors.each}
+        suffix = curve.suffix(at)
+        found |= {prior.name + suffix: _summary(analysis, at, model, priors, prior) for prior in priors.each}
     return found
 
 
-def _summary(analysis: Analysis, model: Model, priors: Priors, prior: Prior) -> PriorSummary:
+def _summary(analysis: Analysis, at: int, model: Model, priors: Priors, prior: Prior) -> PriorSummary:
     setup = analysis.setup
     source, text = prior.source, prior_text(prior, priors, model)
     lower, upper = central_range(prior, priors, model)
@@ -60,16 +59,18 @@ def _summary(analysis: Analysis, model: Model, priors: Priors, prior: Prior) -> 
         source = Source.EARLIER if source is Source.DEFAULT else source
         text += f", times {earlier_text(priors.earlier)}"
         if priors.can_be_drawn:
-            lower, upper = _range_with_earlier(analysis, model.curve, prior)
+            lower, upper = _range_with_earlier(prior_draws(analysis).of_member(at), prior)
     is_named = source is Source.DEFAULT and priors.named is not Named.FORMER
     where = about = None
     if prior.point and not prior.form.is_flat:
         is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
-        where = describe_point(setup.at if is_at else dict(zip(analysis.model.curve.terms, prior.point, strict=True)))
+        where = describe_point(
+            setup.at if is_at else dict(zip(analysis.model.curve.columns.terms, prior.point, strict=True))
+        )
     if setup.groups and prior.subject is Subject.LOAD:
         about = f"a typical {setup.specification.group}"
-    if isinstance(model.curve, OrdinalCurve) and prior.subject is Subject.LOAD:
-        about = f"grade ≥ {model.curve.labels[0]}"
+    if model.single.grades and prior.subject is Subject.LOAD:
+        about = f"grade ≥ {model.single.grades[0]}"
     name = priors.named.value if is_named else source.value
     return PriorSummary(source=name, distribution=text, lower=lower, upper=upper, at=where, about=about)
 
@@ -83,13 +84,10 @@ def earlier_text(study: EarlierStudy) -> str:
     return f"{said}, discounted to {number(float(study.rows.weight @ study.share), 3)}"
 
 
-def _range_with_earlier(analysis: Analysis, member: Curve, prior: Prior) -> tuple[float, float]:
-    draws = prior_draws(analysis)
-    if isinstance(draws.curve, CompositeCurve):
-        draws = Draws(member, draws.theta[:, draws.curve.parts[draws.curve.labels.index(member.name)]])
+def _range_with_earlier(draws: Draws, prior: Prior) -> tuple[float, float]:
     if prior.subject is Subject.LOAD:
         draws = draws.of_typical_group
-        x = draws.curve.standardise(np.array(prior.point or ()))
+        x = draws.curve.columns.standardise(np.array(prior.point or ()))
         values = draws.load(x, np.array([prior.named_risk]))
     else:
         values = draws.named[prior.name][:, None]

@@ -141,13 +141,11 @@ def rate_table(analysis: Analysis, loads: Array, x: Array, level: float, hazard:
     """The density, or the hazard, by the MLE (without limits) and by the posterior."""
 
     def rates(draws: Draws) -> Array:
-        curve = draws.curve
-        if hazard and draws.group_sd is None:  # in logarithms, as both parts underflow in the tail
-            shift = curve.shift(draws.theta, x)
-            density = curve.log_density(draws.theta, shift, loads)
-            return np.exp(np.minimum(density - curve.log_survival(draws.theta, shift, loads), 690))
-        density = draws.evaluate(curve.density, x, loads)
-        return density / np.maximum(draws.evaluate(curve.survival, x, loads), 1e-300) if hazard else density
+        thresholds = draws.at(x)
+        log_rate = thresholds.log_density(loads)
+        if hazard:  # in logarithms, as both parts underflow in the tail
+            log_rate = log_rate - np.maximum(thresholds.log_survival(loads), -1e300)
+        return np.exp(np.minimum(log_rate, 690))
 
     by_method: dict[str, Array] = {}
     if analysis.has_mle:

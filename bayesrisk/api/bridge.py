@@ -5,8 +5,9 @@ The functions here take public results, so that no front ever holds an analysis.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -20,9 +21,14 @@ from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import Result, subject_of
 from bayesrisk.api.severities_result import Severities
+from bayesrisk.data.files.sources import NamedBytes
+from bayesrisk.data.files.workbooks import visible_sheets
+from bayesrisk.data.preview import preview
+from bayesrisk.data.reader import USUAL_READING
 from bayesrisk.data.suggestions.results import NoColumnsError
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.formula import parse_formula
+from bayesrisk.model.families import AVERAGE, FAMILIES
+from bayesrisk.model.formula import formula_of, parse_formula
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 from bayesrisk.output import terminal
@@ -32,17 +38,29 @@ from bayesrisk.output.exports import csv_text, write_table
 from bayesrisk.output.outlines.loads import loads_grid, without_flattery
 from bayesrisk.output.terminal import console_for, print_section
 
+if TYPE_CHECKING:
+    from bayesrisk.output.fragments import CurveFigure
+
 __all__ = [
+    "FAMILY_TITLES",
     "FORMAT",
+    "USUAL_READING",
     "Block",
+    "NamedBytes",
     "NoColumnsError",
     "Result",
     "Section",
     "columns_in_formula",
     "console_for",
+    "covariate_choices",
     "csv_text",
+    "curve_figure",
+    "first_look",
+    "fit_fragment",
+    "formula_of",
     "frame_grid",
     "plain",
+    "preview",
     "print_result",
     "print_section",
     "print_warnings",
@@ -52,6 +70,9 @@ __all__ = [
     "printable_safe_loads",
     "printable_shares",
     "reported_point",
+    "study_fragment",
+    "stylesheet",
+    "visible_sheets",
     "warnings_that_last",
     "what_if",
     "what_if_picture",
@@ -59,6 +80,8 @@ __all__ = [
     "write_table",
     "writing",
 ]
+
+FAMILY_TITLES = {name: family.title for name, family in FAMILIES.items()} | {AVERAGE: "average of four families"}
 
 
 def print_result(result: Result, verbose: bool, more: Sequence[Section] = ()) -> None:
@@ -160,3 +183,43 @@ def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], lis
         "warnings": notices,
     }
     return content, [*blocks, *(loads_grid(printable_loads(other, loads)) if len(loads) else [])]
+
+
+def covariate_choices(fit: Fit) -> list[dict[str, object]]:
+    """Each covariate's `name`, its categories as `levels` (None for a number), and the `value` that is reported."""
+    setup = subject_of(fit).setup
+    return [
+        {"name": name, "levels": levels, "value": setup.at[name]} for name, levels in setup.covariates.levels.items()
+    ]
+
+
+def _fragments() -> Any:
+    """The pieces of the local page. They are imported on use, since they import matplotlib."""
+    from bayesrisk.output import fragments
+
+    return fragments
+
+
+def stylesheet() -> str:
+    return _fragments().stylesheet()
+
+
+def drawing() -> AbstractContextManager[object]:
+    """Held while figures are drawn, since matplotlib serves one thread at a time."""
+    return _fragments().DRAWING
+
+
+def curve_figure(fit: Fit, other: Fit | None = None, other_name: str = "") -> "CurveFigure":
+    return _fragments().curve_figure(subject_of(fit), None if other is None else subject_of(other), other_name)
+
+
+def first_look(fit: Fit, figure: "CurveFigure") -> str:
+    return _fragments().first_look(subject_of(fit), figure)
+
+
+def fit_fragment(fit: Fit, figure: "CurveFigure", more: Sequence[Section] = ()) -> str:
+    return _fragments().fit_fragment(subject_of(fit), figure, more)
+
+
+def study_fragment(result: Result) -> str:
+    return _fragments().study_fragment(subject_of(result))

@@ -19,7 +19,7 @@ from bayesrisk.api.result import Result, subject_of
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.families import AVERAGE, FAMILIES, ShiftedFamily, families_of
+from bayesrisk.model.families import AVERAGE, FAMILIES, families_of
 from bayesrisk.studies.families import FamilyStudy
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def _options_for(family: str, options: Mapping[str, Any]) -> dict[str, Any]:
     own = dict(options)
     if not any(component.shape_power for component in components):
         own.pop("min_shape", None)
-    if not isinstance(components[0], ShiftedFamily):
+    if not components[0].has_onset:
         own.pop("min_threshold", None)
         own.pop("max_threshold", None)
     return own

@@ -11,18 +11,17 @@ from typing import cast
 from bayesrisk._types import Tensor
 from bayesrisk.bayes.blueprint import FAMILY_NUMBER, FAMILY_SD, STANDARDS
 from bayesrisk.bayes.stack import pt
-from bayesrisk.model.curves import Curve
-from bayesrisk.model.curves.location_scale import StandardCurve
+from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.families import LocationScaleFamily
 from bayesrisk.model.operations import Operations
 from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestExtreme, Standard
 
 _SMALLEST, _LARGEST, _NORMAL, _LOGISTIC = map(STANDARDS.index, (SmallestExtreme, LargestExtreme, Normal, Logistic))
 
 
-def with_family_as_data(curve: Curve, data: Mapping[str, Tensor]) -> Curve:
-    assert isinstance(curve, StandardCurve)
+def with_family_as_data(curve: SingleCurve, data: Mapping[str, Tensor]) -> SingleCurve:
     chosen = cast(Standard, _ChosenStandard(data[FAMILY_NUMBER], data[FAMILY_SD]))
-    return replace(curve, family=replace(curve.family, standard=chosen))
+    return replace(curve, families=(replace(cast(LocationScaleFamily, curve.family), standard=chosen),))
 
 
 @dataclass(frozen=True)

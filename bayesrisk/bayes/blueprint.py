@@ -5,17 +5,15 @@ which a fit needs only to compile a graph for the first time.
 """
 
 from dataclasses import dataclass, field, replace
-from typing import cast
 
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.priors.kinds import prior_numbers
+from bayesrisk.bayes.priors.by_parts import prior_numbers
 from bayesrisk.bayes.priors.prior import Prior, Priors
-from bayesrisk.data.observations import INTERVAL, kinds_of, loads_of
-from bayesrisk.model.curves import Curve, ShiftedCurve
-from bayesrisk.model.curves.location_scale import StandardCurve
-from bayesrisk.model.families import FAMILIES, Family, LocationScaleFamily
+from bayesrisk.data.observations import INTERVAL, kinds_of
+from bayesrisk.model.curves import Curve, SingleCurve
+from bayesrisk.model.families import FAMILIES, Family
 from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model
@@ -45,23 +43,24 @@ class Blueprint:
     Without `intervals`, their costly branch is left out.
     """
 
-    kind: tuple[type[Curve], tuple[Family, ...], tuple[Parameter, ...]]
+    kind: tuple[tuple[Family, ...], tuple[Parameter, ...]]
     priors: tuple[Prior, ...]
     groups: int
     earlier_groups: int
     data: tuple[tuple[str, int], ...]
     intervals: bool
     # It holds no number, and `kind` stands for it in comparisons.
-    curve: Curve = field(compare=False, repr=False)
+    curve: SingleCurve = field(compare=False, repr=False)
 
     @classmethod
     def of(cls, model: Model, priors: Priors, groups: int, is_public: bool = False) -> "Blueprint":
         """The model that users get is written out for its own family, and takes any kind of row."""
-        curve, rows, data = model.curve.bare(), model.rows, model_data(model, priors, is_public)
+        curve, rows, data = model.single.bare(), model.rows, model_data(model, priors, is_public)
         if FAMILY_NUMBER in data:
-            curve = _with_representative_family(curve)
+            # This family has every public name that the others on its axis have.
+            curve = replace(curve, families=(FAMILIES["weibull" if curve.axis.log else "normal"],))
         return cls(
-            kind=(type(curve), curve.families, tuple(curve.parameters)),
+            kind=(curve.families, tuple(curve.parameters)),
             priors=tuple(prior.without_numbers() for prior in priors.each),
             groups=groups,
             earlier_groups=0 if priors.earlier is None else priors.earlier.rows.groups,
@@ -94,23 +93,11 @@ def rows_data(model: Model, priors: Priors) -> dict[str, Array]:
 
 
 def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
-    """The rows as finite arrays: `load` is a row's only or upper bound, and `start` an interval's lower one."""
-    load = loads_of(rows.lower, rows.upper)
-    data = {
-        "load": load,
-        "start": np.where(np.isfinite(rows.lower), rows.lower, load),
-        "kind": kinds_of(rows.lower, rows.upper).astype(float),
-        "count": rows.weight,
-    }
-    if curve.terms:
-        data["covariates"] = curve.unstandardise(rows.x)
-    if rows.group is not None:
-        data["group_index"] = rows.group.astype(float)
-    if rows.grade is not None:
-        data["grade"] = rows.grade.astype(float)
-    if rows.second_share is not None:
-        data["second_share"] = rows.second_share
-    return {name: np.array(values, order="C") for name, values in data.items()}
+    """The fields of `Tests` that the rows have, with their counts, covariates and groups."""
+    data = rows.tests._asdict() | {"count": rows.weight, "group_index": rows.group}
+    if curve.columns:
+        data["covariates"] = curve.columns.unstandardise(rows.x)
+    return {name: np.array(values, dtype=float, order="C") for name, values in data.items() if values is not None}
 
 
 def _is_costly(model: Model) -> bool:
@@ -121,16 +108,8 @@ def _is_costly(model: Model) -> bool:
 
 def _family_numbers(model: Model) -> dict[str, Array]:
     """Empty for a model that needs a graph of its own."""
-    curve = model.curve
-    if not isinstance(curve, StandardCurve) or isinstance(curve, ShiftedCurve) or _is_costly(model):
+    curve = model.single
+    standard = curve.family.paper
+    if curve.weight or curve.onset or _is_costly(model) or type(standard) not in STANDARDS:
         return {}
-    if type(curve.standard) not in STANDARDS:
-        return {}
-    number = float(STANDARDS.index(type(curve.standard)))
-    return {FAMILY_NUMBER: np.array(number), FAMILY_SD: np.array(curve.standard.sd)}
-
-
-def _with_representative_family(curve: Curve) -> Curve:
-    """One that has every public name that the others on its axis have."""
-    assert isinstance(curve, StandardCurve)
-    return replace(curve, family=cast(LocationScaleFamily, FAMILIES["weibull" if curve.axis.log else "normal"]))
+    return {FAMILY_NUMBER: np.array(float(STANDARDS.index(type(standard)))), FAMILY_SD: np.array(standard.sd)}

@@ -10,6 +10,7 @@ from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.posterior import Posterior, untied
 from bayesrisk.data.observations import loads_of
+from bayesrisk.model.curves import Effects
 from bayesrisk.model.design import Design
 from bayesrisk.model.rows import Rows
 
@@ -79,13 +80,12 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
     is_binary, runs = rows.is_binary, []
     for at in rng.permutation(len(draws.theta))[: predictive_runs(rows)]:
         theta = draws.theta[at]
-        offset = None if draws.effects is None or rows.group is None else draws.effects[at, rows.group]
+        offsets = None if draws.effects is None else draws.effects[at][:, rows.group]
         if is_binary:  # counts are drawn whole, so that their size costs nothing
-            shift = draws.curve.shift(theta, rows.x) + (0.0 if offset is None else offset)
-            hurt = rng.binomial(design.count, draws.curve.risk(theta, shift, design.load))
+            hurt = rng.binomial(design.count, draws.curve.at(theta, rows.x, Effects(offsets)).risk(design.load))
             runs.append(injuries(Rows(lower=design.load, upper=design.load, weight=hurt, x=rows.x)))
         else:
-            runs.append(injuries(design.draw(draws.curve, theta, rng, offset)))
+            runs.append(injuries(design.draw(draws.curve, theta, rng, offsets)))
     loads, observed = loads_of(rows.lower, rows.upper), injuries(rows)
     lower, upper = np.quantile(runs, [(1 - level) / 2, (1 + level) / 2], axis=0, method="inverted_cdf")
     return pd.DataFrame(

@@ -1,24 +1,19 @@
 """A cloud of curves, perhaps weighted, and the risks and loads that it gives.
 
-With groups, the risk is that of a specimen from a new group: each curve is averaged over a normal group
-effect, by the trapezoid rule.
+With groups, the risk is that of a specimen from a new group.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayesrisk._types import Array, Tensor
-from bayesrisk.bayes.new_group import new_group_load
-from bayesrisk.model.curves import Curve
-from bayesrisk.model.curves.likelihood import pointwise
-from bayesrisk.model.curves.location_scale import StandardCurve
-from bayesrisk.model.numerics import invert_risk
+from bayesrisk._types import Array
+from bayesrisk.model.curves import Curve, Effects
+from bayesrisk.model.distribution import Distribution
+from bayesrisk.model.likelihood import pointwise
 from bayesrisk.model.rows import Rows
 
-# A group's effect is integrated over this many standard deviations either way.
-_REACH = 5.5
 _ROWS_AT_ONCE = 500
 _WHOLE_CURVE = np.array([0.1, 0.5, 2, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 95, 98, 99.5, 99.9]) / 100
 
@@ -40,7 +35,7 @@ def in_batches(x: Array, loads: Array) -> Iterator[tuple[slice, Array, Array]]:
 
 @dataclass(frozen=True, eq=False)
 class Draws:
-    """`group_sd` and `effects` (one for each tested group) are in standardised units. `weights` sum to 1."""
+    """`group_sd` is (draw, member) and `effects` (draw, member, tested group), both on g. `weights` sum to 1."""
 
     curve: Curve
     theta: Array
@@ -50,12 +45,21 @@ class Draws:
 
     @classmethod
     def of(cls, curve: Curve, natural: Array, groups: Array | None = None, weights: Array | None = None) -> "Draws":
-        """From the user's units. The last axis of `groups` holds the sd, and then any effects."""
+        """From the user's units. The last axis of `groups` holds, for each member, the sd and then any effects."""
         theta = curve.theta(natural.reshape(-1, curve.size))
         if groups is None:
             return cls(curve, theta, weights=weights)
-        standardised = groups.reshape(len(theta), -1) / curve.axis.spread
-        return cls(curve, theta, standardised[:, 0], standardised[:, 1:], weights)
+        groups = groups.reshape(len(theta), len(curve.members), -1)
+        return cls(curve, theta, groups[..., 0], groups[..., 1:], weights)
+
+    def thinned(self, step: int) -> "Draws":
+        """Every `step`-th of equally weighted draws, without the tested groups' effects."""
+        return Draws(self.curve, self.theta[::step], None if self.group_sd is None else self.group_sd[::step])
+
+    def of_member(self, at: int) -> "Draws":
+        """Of one member's own curve, without the tested groups' effects."""
+        sd = Effects(sd=self.group_sd).of(at).sd
+        return Draws(self.curve.members[at], self.theta[:, self.curve.parts[at]], sd, weights=self.weights)
 
     def weighted(self, log_weights: Array) -> "Draws":
         """Equally weighted draws, with these weights instead."""
@@ -76,43 +80,25 @@ class Draws:
     def named(self) -> dict[str, Array]:
         """The parameters under their public names."""
         named = self.curve.named(self.theta)
-        return named if self.group_sd is None else named | {"group_sd": self.group_sd * self.curve.axis.spread}
+        sds = () if self.group_sd is None else self.group_sd.T
+        return named | {f"group_sd{self.curve.suffix(at)}": sd for at, sd in enumerate(sds)}
+
+    def at(self, x: Array) -> Distribution:
+        """Its answers are (draw, load)."""
+        return self.curve.at(self.theta, x, Effects(sd=self.group_sd))
 
     def risk(self, x: Array, loads: Array) -> Array:
-        return self.evaluate(self.curve.risk, x, loads)
-
-    def evaluate(self, function: Callable[[Array, Tensor, Tensor], Array], x: Array, loads: Array) -> Array:
-        """A probability or density of the curve: (draw, load)."""
-        shift = self.curve.shift(self.theta, x)
-        if self.group_sd is None:
-            return function(self.theta, shift, loads)
-        # The trapezoid rule is accurate while its step is no wider than the curve within one group.
-        ratio = np.quantile(self.group_sd / np.exp(self.theta[:, self.curve.components[0].log_sigma]), 0.95)
-        nodes = np.linspace(-_REACH, _REACH, int(np.clip(2 * _REACH * ratio / 0.6, 21, 161)))
-        weights = np.exp(-(nodes**2) / 2) / np.exp(-(nodes**2) / 2).sum()
-        total = np.zeros(1)
-        for node, weight in zip(nodes, weights, strict=True):
-            total = total + weight * function(self.theta, shift + self.group_sd[:, None] * node, loads)
-        return total
+        return self.at(x).risk(loads)
 
     def load(self, x: Array, risks: Array) -> Array:
-        shift = self.curve.shift(self.theta, x)
-        if self.group_sd is None:
-            return self.curve.load(self.theta, shift, risks)
-        if isinstance(self.curve, StandardCurve):
-            return new_group_load(self.curve.distribution(self.theta, shift), self.group_sd[:, None], risks)
-        reach = _REACH * self.group_sd[:, None]
-        around = [self.curve.load(self.theta, shift + side * reach, risks) for side in (-1, 1)]
-        return invert_risk(lambda loads: self.risk(x, loads), risks, around, halvings=24)
+        return self.at(x).load(risks)
 
     def g_load(self, x: Array, risks: Array) -> Array:
-        if self.group_sd is None:
-            return self.curve.g_load(self.theta, x, risks)
-        return self.curve.axis.g(self.load(x, risks))
+        return self.at(x).g_load(risks)
 
     def offsets(self, rows: Rows) -> Array | None:
-        """The effect of each row's own group: (draw, row)."""
-        return None if self.effects is None or rows.group is None else self.effects[:, rows.group]
+        """The effect of each row's own group: (draw, member, row)."""
+        return None if self.effects is None or rows.group is None else self.effects[..., rows.group]
 
     def pointwise(self, rows: Rows) -> Array:
         """The log-likelihood of one specimen of each row: (draw, row)."""

@@ -17,12 +17,13 @@ from bayesrisk._types import Array
 from bayesrisk._words import listed, number
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
-from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Named, Priors, Source
+from bayesrisk.bayes.priors.stated import takes_two_loads
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.roles.names import known_unit
-from bayesrisk.model.curves import AveragedCurve, LocationScaleCurve, SingleCurve
+from bayesrisk.model.combinations import Feature, check
+from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows, tested_loads
 from bayesrisk.model.specification import Model, Setup, Specification, model_of
 
@@ -48,12 +49,12 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
     _check_same_model(setup, earlier)
     _check_named_units(origin_of(setup.data).load_name, origin_of(earlier.data).load_name)
     model, old = setup.model, earlier.model
-    study = EarlierStudy(replace(old.rows, x=old.curve.unstandardise(old.rows.x)), np.ones(len(old.rows)))
+    study = EarlierStudy(old.unstandardised_rows, np.ones(len(old.rows)))
     if earlier_priors.earlier is not None:
         study = _joined(study, earlier_priors.earlier)
-    if study.rows.ceiling <= model.floor:
+    if study.rows.lowest_injury <= model.floor:
         raise InputError(
-            f"The earlier study has an injury at {number(study.rows.ceiling)}, where this curve has no risk. "
+            f"The earlier study has an injury at {number(study.rows.lowest_injury)}, where this curve has no risk. "
             "Lower the threshold's bound, or leave out --prior-from."
         )
     _check_same_unit(model, study)
@@ -69,19 +70,15 @@ def priors_from_earlier(setup: Setup, earlier: Setup, earlier_priors: Priors, di
 
 def _with_earlier_stated(priors: Priors, model: Model, earlier_priors: Priors, discount: float) -> Priors:
     for prior in earlier_priors.each:
-        if prior.source is not Source.DEFAULT and (not prior.is_second_load or _takes_two_loads(model)):
+        if prior.source is not Source.DEFAULT and (not prior.is_second_load or takes_two_loads(model)):
             widened = prior.as_normal(prior.centre, prior.width / np.sqrt(discount))
             priors = priors.with_prior(replace(widened, source=Source.EARLIER))
     return priors
 
 
-def _takes_two_loads(model: Model) -> bool:
-    constraints = model.constraints
-    is_free = not constraints.is_fixed(SingleCurve.location) and not constraints.is_bounded(SingleCurve.log_sigma)
-    return prior_kind(model.curve).takes_two_loads and is_free
-
-
 def _check_same_model(setup: Setup, earlier: Setup) -> None:
+    for each in (setup, earlier):
+        check(each.model.features, Feature.EARLIER)
     curve, old = setup.model.curve, earlier.model.curve
     for name, levels in setup.covariates.levels.items():
         old_levels = earlier.covariates.levels.get(name)
@@ -90,15 +87,11 @@ def _check_same_model(setup: Setup, earlier: Setup) -> None:
                 f"--prior-from needs the same categories in both fits, but {name} is {listed(old_levels)} in the "
                 f"earlier one and {listed(levels)} here. Fit both tables as one, or state ranges with --prior."
             )
-    if setup.specification.joint or earlier.specification.joint:
+    is_same = (old.name, old.families, old.columns.terms) == (curve.name, curve.families, curve.columns.terms)
+    if not is_same:
         raise InputError(
-            "--prior-from does not take a joint model. Fit both tables as one, or state ranges with --prior."
-        )
-    is_same = (old.name, old.families, old.terms) == (curve.name, curve.families, curve.terms)
-    if not isinstance(curve, SingleCurve | AveragedCurve) or not is_same:
-        raise InputError(
-            "--prior-from needs a single family, or one average, with the same covariates in both fits; the earlier "
-            f"one is {old.name} with {', '.join(old.terms) or 'no covariates'}. Refit it, or state ranges with --prior."
+            "--prior-from needs the same family and the same covariates in both fits; the earlier one is "
+            f"{old.name} with {listed(old.columns.terms) or 'no covariates'}. Refit it, or state ranges with --prior."
         )
     if bool(setup.groups) != bool(earlier.groups):
         raise InputError(
@@ -126,20 +119,24 @@ class Contrast(NamedTuple):
 
 def contrast(model: Model, study: EarlierStudy) -> Contrast:
     """Under a plain two-parameter family, whose likelihood has a least upper bound even without an MLE."""
-    rows = replace(model.rows, x=model.curve.unstandardise(model.rows.x)).joined(study.rows)
+    rows = model.unstandardised_rows.joined(study.rows)
     rows = replace(rows, group=None)
-    family = "normal" if rows.ceiling <= 0 or tested_loads(rows)[0].min() < 0 else "lognormal"
-    if family == "lognormal" and isinstance(model.curve, LocationScaleCurve) and model.curve.axis.log:
+    family = "normal" if rows.lowest_injury <= 0 or tested_loads(rows)[0].min() < 0 else "lognormal"
+    if family == "lognormal" and model.is_plain and model.curve.axis.log:
         family = model.curve.name
     is_new = np.arange(len(rows)) < len(model.rows)
-    common = model_of(Specification(family), rows, model.curve.terms)[0]
+    common = model_of(Specification(family), rows, model.curve.columns)[0]
     apart = model_of(
-        Specification(family), replace(rows, x=np.column_stack([rows.x, is_new])), (*common.curve.terms, "")
+        Specification(family),
+        replace(rows, x=np.column_stack([rows.x, is_new])),
+        Columns((*common.curve.columns.terms, "")),
     )[0]
     peak = Concave(apart).solve()
     statistic = 2 * (peak.value - Concave(common).solve().value)
     with np.errstate(all="ignore"):
-        shift = peak.point[COEFFICIENTS][-1] / peak.point[STEEPNESS] * apart.curve.axis.spread / apart.curve.x_sd[-1]
+        shift = (
+            peak.point[COEFFICIENTS][-1] / peak.point[STEEPNESS] * apart.curve.axis.spread / apart.curve.columns.sd[-1]
+        )
         return Contrast(float(statistic), float(np.exp(shift)) if apart.curve.axis.log else np.nan)
 
 
@@ -157,7 +154,7 @@ def _check_same_unit(model: Model, study: EarlierStudy) -> None:
     if found.statistic > _GROSS_CONFLICT and _is_beyond(found.ratio, _OTHER_UNIT):
         raise InputError(f"These thresholds are about {number(found.ratio, 2)} times the earlier study's. {_SAME_UNIT}")
     ratio = _typical_load(model.rows) / _typical_load(study.rows)
-    if not model.curve.terms and _is_beyond(ratio, _OTHER_PREFIX):
+    if not model.curve.columns.terms and _is_beyond(ratio, _OTHER_PREFIX):
         raise InputError(f"These loads are about {number(ratio, 2)} times the earlier study's. {_SAME_UNIT}")
 
 

@@ -11,8 +11,9 @@ import numpy as np
 from bayesrisk._types import Array
 from bayesrisk.bayes.joining import member_prefixes
 from bayesrisk.bayes.posterior import INJURED, OBSERVED, Posterior
-from bayesrisk.bayes.priors.kinds import prior_numbers
+from bayesrisk.bayes.priors.by_parts import prior_numbers
 from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.model.curves import Effects
 from bayesrisk.model.design import Design
 
 if TYPE_CHECKING:
@@ -51,7 +52,6 @@ def for_arviz(tree: "DataTree", posterior: Posterior, priors: Priors, row_of_spe
 def _predicted_injuries(posterior: Posterior, row_of_specimen: Array, rng: np.random.Generator) -> Array:
     """1 or 0, as (draw, specimen)."""
     draws, rows = posterior.draws, posterior.model.rows
-    offsets = draws.offsets(rows)
-    shift = draws.curve.shift(draws.theta, rows.x) + (0.0 if offsets is None else offsets)
-    risks = draws.curve.risk(draws.theta, shift, Design.of(rows).load)[:, row_of_specimen]
+    thresholds = draws.curve.at(draws.theta, rows.x, Effects(draws.offsets(rows)))
+    risks = thresholds.risk(Design.of(rows).load)[:, row_of_specimen]
     return (rng.random(risks.shape) < risks).astype(np.int8)

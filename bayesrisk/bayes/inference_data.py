@@ -1,5 +1,6 @@
 """The posterior as ArviZ's DataTree."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ from bayesrisk import _limits
 from bayesrisk._types import Array
 from bayesrisk.bayes.posterior import INJURED, OBSERVED, Posterior, untied
 from bayesrisk.data.observations import loads_of
+from bayesrisk.model.parameters import indices
 
 
 def variable_name(name: str) -> str:
@@ -18,16 +20,19 @@ def variable_name(name: str) -> str:
 
 def posterior_variables(posterior: Posterior) -> dict[str, Array]:
     """Under the PyMC model's names. Fixed parameters are left out, as they have no R-hat."""
-    coefficients = {parameter.name for parameter in posterior.model.curve.parameters.coefficients}
+    curve = posterior.model.curve
+    # A single curve's coefficients are one variable.
+    vector = curve.members[0].coefficients if len(curve.members) == 1 else ()
     variables = {
         variable_name(name): values
         for name, values in posterior.named.items()
-        if name not in coefficients and not posterior.is_fixed(name)
+        if name not in {each.name for each in vector} and not posterior.is_fixed(name)
     }
-    if coefficients:
-        variables["coef"] = posterior.natural[..., posterior.model.curve.parameters.coefficient_part]
+    if vector:
+        variables["coef"] = posterior.natural[..., indices(vector)]
     if posterior.groups is not None:
-        variables["group_effect"] = posterior.groups[..., 1:]
+        for at, own in enumerate(np.split(posterior.groups, len(curve.members), axis=-1)):
+            variables[f"group_effect{curve.suffix(at)}"] = own[..., 1:]
     return variables | dict(posterior.variables)
 
 
@@ -56,8 +61,7 @@ def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequen
         OBSERVED: ["specimen"],
         INJURED: ["specimen"],
         "coef": ["term"],
-        "group_effect": ["group"],
-        "group_effect_raw": ["group"],
+        **{name: ["group"] for name in content["posterior"] if re.search(r"(^|::)group_effect", name)},
     }
-    coords = {"term": list(posterior.model.curve.terms), "group": list(groups)}
+    coords = {"term": list(posterior.model.curve.columns.terms), "group": list(groups)}
     return arviz_base.from_dict(content, dims=dims, coords={name: values for name, values in coords.items() if values})

@@ -1,4 +1,4 @@
-"""A composite curve's posterior, from those of its members.
+"""A collection's posterior, from those of its members.
 
 The steps of a sequential model share no parameter, so their posteriors are independent, and draws are put side by side.
 
@@ -17,7 +17,7 @@ from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.monte_carlo import Method, Refinement
 from bayesrisk.bayes.posterior import Algorithm, Posterior
 from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.model.curves import CompositeCurve, Curve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.specification import Model
 
 # The name of the variable that says which family a draw belongs to.
@@ -31,7 +31,7 @@ _NEGLIGIBLE = 1e-9
 
 def member_prefixes(curve: Curve) -> list[str]:
     """What PyMC puts before the names of each member's variables."""
-    return [f"{label}::" for label in curve.labels] if isinstance(curve, CompositeCurve) else [""]
+    return [label and f"{label}::" for label in curve.labels]
 
 
 def weights_of_families(model: Model, priors: Priors, members: Sequence[Draws]) -> Array:

@@ -11,8 +11,6 @@ from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.monte_carlo import Method, Precision, Refinement
-from bayesrisk.bayes.priors.prior import GROUP_SD
-from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.specification import Model
 
 CHAINS = 4
@@ -48,7 +46,7 @@ def untied(loglik: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Arrays have the axes (chain, draw, …). `groups` holds the groups' sd, then each group's effect.
+    """Arrays have the axes (chain, draw, …). `groups` is as for `Draws.of`.
 
     `variables` are the PyMC model's free variables, and `mode` is a natural vector.
     """
@@ -89,22 +87,24 @@ class Posterior:
         """The chains' parameters under their public names."""
         return {name: values.reshape(self.log_prior.shape) for name, values in self.draws.named.items()}
 
-    def _parameter(self, name: str) -> Parameter:
-        return GROUP_SD if name == GROUP_SD.name else self.model.curve.parameters[name]
-
     def is_fixed(self, name: str) -> bool:
-        return self.model.constraints.is_fixed(self._parameter(name))
+        quantity = self.model.curve.parameters.quantities.get(name)
+        return quantity is not None and self.model.constraints.is_fixed(quantity.parameter)
 
     @cached_property
     def checks(self) -> dict[str, tuple[float, float]]:
         """R-hat and bulk ESS of each free parameter. Both use ranks, so names for one entry share them."""
-        stats, fixed = array_statistics(), self.model.constraints.fixed
-        entries = {each: self.natural[..., each] for each in self.model.curve.parameters.named if each not in fixed}
-        if self.groups is not None:
-            entries[GROUP_SD] = self.groups[..., 0]
-        with np.errstate(all="ignore"):
-            found = {each: (float(stats.rhat(draws)), float(stats.ess(draws))) for each, draws in entries.items()}
-        return {name: found[self._parameter(name)] for name in self.named if not self.is_fixed(name)}
+        stats, quantities = array_statistics(), self.model.curve.parameters.quantities
+        found: dict[str, tuple[float, float]] = {}
+        for name, draws in self.named.items():
+            own = quantities.get(name)
+            if own and own.is_alias and own.parameter.name in found:
+                found[name] = found[own.parameter.name]
+            elif not self.is_fixed(name):
+                entries = self.natural[..., own.parameter] if own else draws
+                with np.errstate(all="ignore"):
+                    found[name] = float(stats.rhat(entries)), float(stats.ess(entries))
+        return found
 
     @property
     def divergences(self) -> int:

@@ -1,13 +1,14 @@
 """The PyMC model that users get, with one observation for each specimen.
 
-A composite curve's members are sampled apart. Here they stand in one model, each with its priors in a model of its own
+A collection's members are sampled apart. Here they stand in one model, each with its priors in a model of its own
 name. An average has a discrete variable `family`, which says whose curve a draw is. Every family is fitted to all the
 specimens, whichever is drawn, so the posterior of `family` is its prior: the weights that the fit found.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -15,16 +16,19 @@ from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.blueprint import EARLIER, OWN, Blueprint, model_data, rows_data
 from bayesrisk.bayes.inference_data import variable_name
 from bayesrisk.bayes.joining import FAMILY
-from bayesrisk.bayes.observed import TENSOR, draw_thresholds, log_likelihood
-from bayesrisk.bayes.posterior import OBSERVED
-from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
-from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
+from bayesrisk.bayes.observed import TENSOR, Outcomes, add_specimens, as_tests, draw_thresholds
+from bayesrisk.bayes.priors.by_parts import place, prior_numbers
+from bayesrisk.bayes.priors.placement import Placer, number_named
 from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.bayes.pymc_model import RiskModel, build_graph, dims_of, rows_among
+from bayesrisk.bayes.pymc_model import RiskModel, add_earlier_study, build_graph, dims_of, rows_among, rows_local
 from bayesrisk.bayes.stack import pm, pt, without_c
 from bayesrisk.bayes.variables import Variables
 from bayesrisk.data.observations import INJURED, UNINJURED
-from bayesrisk.model.curves import AveragedCurve, CompositeCurve, SingleCurve
+from bayesrisk.model.combinations import Feature
+from bayesrisk.model.curves import Collection
+from bayesrisk.model.curves.single import Local
+from bayesrisk.model.likelihood import log_likelihood
+from bayesrisk.model.rows import Tests
 from bayesrisk.model.specification import Model, Setup
 
 _MOST_SPECIMENS = 100_000
@@ -42,115 +46,69 @@ def public_model(setup: Setup, priors: Priors, weights: Array | None = None) -> 
     else:
         rows = replace(setup.model.rows.take(setup.index), weight=count.astype(float))
     model = setup.model.with_rows(rows)
-    if isinstance(model.curve, CompositeCurve):
-        return _composite_model(model, model.curve.bare(), priors, weights)
+    if isinstance(model.curve, Collection):
+        return _of_collection(model, model.curve.bare(), priors, weights)
     blueprint = Blueprint.of(model, priors, len(setup.groups), is_public=True)
     return build_graph(blueprint, model_data(model, priors, is_public=True), setup.groups).model
 
 
-def _composite_model(model: Model, curve: CompositeCurve, priors: Priors, weights: Array | None) -> pm.Model:
-    with without_c(), RiskModel(coords={"term": curve.terms} if curve.terms else {}, model=None) as built:
+def _of_collection(model: Model, curve: Collection, priors: Priors, weights: Array | None) -> pm.Model:
+    coords = {"term": curve.columns.terms} if curve.columns.terms else {}
+    with without_c(), RiskModel(coords=coords, model=None) as built:
         data = {name: pm.Data(name, values, dims=dims_of(name)) for name, values in rows_data(model, priors).items()}
-        placed = [_member(curve, at, *pair) for at, pair in enumerate(priors.with_models(model))]
-        rows = rows_among(data, OWN)
-        if isinstance(curve, AveragedCurve):
-            family = pm.Categorical(FAMILY, pm.Data("family_weight", weights))
-            given = [rows["start"], rows["kind"], rows["count"], family, *_arguments(curve, placed, rows)]
-            logp, random = partial(_of_average, curve), partial(_draw_from_average, curve)
-            pm.CustomDist(OBSERVED, *given, logp=logp, random=random, observed=rows["load"], dims="specimen")
-            is_other = pt.neq(family, np.arange(len(placed)))
-            pm.Potential("other_families", pt.where(is_other, _of_each(curve, placed, rows), 0.0).sum())
-            if old := rows_among(data, EARLIER):
-                pm.Potential("earlier_study", _of_each(curve, placed, old).sum())
-        else:
-            given = [rows["load"], rows["count"], *_arguments(curve, placed, rows)]
-            logp, random = partial(_of_steps, curve), partial(_draw_from_steps, curve)
-            pm.CustomDist(OBSERVED, *given, logp=logp, random=random, observed=rows["grade"], dims="specimen")
+        members = [_member(curve, at, data, *pair) for at, pair in enumerate(priors.with_models(model))]
+        rows, family = rows_among(data, OWN), []
+        if weights is not None:
+            family = [pm.Categorical(FAMILY, pm.Data("family_weight", weights))]
+        add_specimens(curve, rows, members, _JOINED[curve.feature], *family)
+        if family:
+            of_each = pt.stack([rows["count"] @ each for each in _of_members(curve, as_tests(rows), members)])
+            pm.Potential("other_families", pt.where(pt.neq(family[0], np.arange(len(members))), of_each, 0.0).sum())
     return built
 
 
-def _member(curve: CompositeCurve, at: int, model: Model, priors: Priors) -> Placed:
+def _member(curve: Collection, at: int, data: dict[str, Tensor], model: Model, priors: Priors) -> Local:
+    """Adds its priors and its named parameters, and gives the rows' local parameters."""
     member = curve.members[at]
     with pm.Model(name=curve.labels[at]):
         numbers = {name: pm.Data(name, value) for name, value in prior_numbers(model, priors).items()}
         variables = Variables(partial(number_named, numbers, "degrees"))
-        placed = prior_kind(member).place(Placer(member, priors.each, numbers, variables, TENSOR))
+        placed = place(Placer(member, priors.each, numbers, variables, TENSOR))
+        if priors.earlier is not None:
+            add_earlier_study(member, priors.earlier.rows.groups, rows_among(data, EARLIER), placed)
     entries = dict(placed.local)
     entries |= {each: placed.coefficients[order] for order, each in enumerate(member.parameters.coefficients)}
     for name, quantity in member.parameters.quantities.items():
         pm.Deterministic(variable_name(name + curve.suffix(at)), quantity.value(entries[quantity.parameter], TENSOR))
-    return placed
+    return rows_local(member, placed, rows_among(data, OWN))
 
 
-def _arguments(curve: CompositeCurve, placed: Sequence[Placed], rows: Mapping[str, Tensor]) -> Iterator[Tensor]:
-    """Each member's shift, and then its local parameters."""
-    for member, own in zip(curve.members, placed, strict=True):
-        yield (rows["covariates"] * own.coefficients).sum(axis=1) if curve.terms else 0.0
-        yield from (own.local[parameter] for parameter in member.parameters.local)
+def _of_members(curve: Collection, tests: Tests, members: Sequence[Local]) -> list[Tensor]:
+    return [log_likelihood(each, local, tests, TENSOR) for each, local in zip(curve.members, members, strict=True)]
 
 
-def _by_member(
-    curve: CompositeCurve, arguments: Sequence[Tensor]
-) -> Iterator[tuple[int, SingleCurve, Sequence[Tensor]]]:
-    """The inverse of `_arguments`."""
-    start = 0
-    for at, member in enumerate(curve.members):
-        stop = start + 1 + len(member.parameters.local)
-        yield at, member, arguments[start:stop]
-        start = stop
+def _of_average(curve: Collection, tests: Tests, members: Sequence[Local], family: Tensor) -> Tensor:
+    return sum(pt.where(pt.eq(family, at), own, 0.0) for at, own in enumerate(_of_members(curve, tests, members)))
 
 
-def _of_each(curve: CompositeCurve, placed: Sequence[Placed], rows: Mapping[str, Tensor]) -> Tensor:
-    """Each family's log-likelihood of all the rows."""
-    given = [rows[name] for name in ("load", "start", "kind", "count")]
-    members = _by_member(curve, list(_arguments(curve, placed, rows)))
-    return pt.stack([log_likelihood(member, *given, *own).sum() for _, member, own in members])
+def _draw_from_average(curve: Collection, tests: Tests, members: Sequence[Local], family: Array, *how: Any) -> Array:
+    return np.choose(family, [draw_thresholds(*each, *how) for each in zip(curve.members, members, strict=True)])
 
 
-def _of_average(
-    curve: CompositeCurve, load: Tensor, start: Tensor, kind: Tensor, count: Tensor, family: Tensor, *arguments: Tensor
-) -> Tensor:
-    return sum(
-        pt.where(pt.eq(family, at), log_likelihood(member, load, start, kind, count, *own), 0.0)
-        for at, member, own in _by_member(curve, arguments)
-    )
-
-
-def _draw_from_average(
-    curve: CompositeCurve,
-    start: Array,
-    kind: Array,
-    count: Array,
-    family: Array,
-    *arguments: Array,
-    rng: np.random.Generator,
-    size: tuple[int, ...] | None,
-) -> Array:
-    by_family = [
-        draw_thresholds(member, start, kind, count, *own, rng=rng, size=size)
-        for _, member, own in _by_member(curve, arguments)
-    ]
-    return np.choose(family, by_family)
-
-
-def _of_steps(curve: CompositeCurve, grade: Tensor, load: Tensor, count: Tensor, *arguments: Tensor) -> Tensor:
+def _of_steps(curve: Collection, tests: Tests, members: Sequence[Local]) -> Tensor:
     total = 0.0
-    for at, step, own in _by_member(curve, arguments):
-        kind = pt.where(grade > at, INJURED, UNINJURED)
-        total = total + pt.where(grade >= at, log_likelihood(step, load, load, kind, count, *own, intervals=False), 0.0)
+    for at, (step, local) in enumerate(zip(curve.members, members, strict=True)):
+        own = Tests(tests.load, pt.where(tests.grade > at, INJURED, UNINJURED))
+        total = total + pt.where(tests.grade >= at, log_likelihood(step, local, own, TENSOR), 0.0)
     return total
 
 
-def _draw_from_steps(
-    curve: CompositeCurve,
-    load: Array,
-    count: Array,
-    *arguments: Array,
-    rng: np.random.Generator,
-    size: tuple[int, ...] | None,
-) -> Array:
-    passed = [
-        draw_thresholds(step, load, load, count, *own, rng=rng, size=size) <= load
-        for _, step, own in _by_member(curve, arguments)
-    ]
+def _draw_from_steps(curve: Collection, tests: Tests, members: Sequence[Local], *how: Any) -> Array:
+    passed = [draw_thresholds(*each, *how) <= tests.load for each in zip(curve.members, members, strict=True)]
     return np.cumprod(passed, axis=0).sum(axis=0, dtype=float)
+
+
+_JOINED = {
+    Feature.AVERAGE: Outcomes(_of_average, _draw_from_average),
+    Feature.SEQUENTIAL: Outcomes(_of_steps, _draw_from_steps),
+}

@@ -3,7 +3,7 @@
 The graph is built from a `Blueprint`, and every number in it is a `pm.Data`.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,19 +14,14 @@ from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.any_family import with_family_as_data
 from bayesrisk.bayes.blueprint import EARLIER, EARLIER_GROUP_EFFECTS, FAMILY_NUMBER, GROUP_EFFECTS, OWN, Blueprint
 from bayesrisk.bayes.earlier_groups import discounted_groups
-from bayesrisk.bayes.observed import TENSOR, add_specimens, g_of, log_likelihood
-from bayesrisk.bayes.observed_kinds import add_combined_specimens, add_ordinal_specimens
-from bayesrisk.bayes.priors.kinds import prior_kind
+from bayesrisk.bayes.observed import OF_SINGLE, TENSOR, RowData, add_specimens, as_tests, local_of
+from bayesrisk.bayes.priors.by_parts import place
 from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
 from bayesrisk.bayes.stack import pm, pt, without_c
 from bayesrisk.bayes.variables import Variables
-from bayesrisk.model.curves import CombinedCurve, Curve, OrdinalCurve
-
-# The kinds of curve whose rows are more than bounds on one threshold.
-_OBSERVED: dict[type[Curve], Callable[..., None]] = {
-    OrdinalCurve: add_ordinal_specimens,
-    CombinedCurve: add_combined_specimens,
-}
+from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.curves.single import Local
+from bayesrisk.model.likelihood import log_likelihood
 
 
 class _KeptList(list):
@@ -79,40 +74,35 @@ def build_graph(
     `pm.Data`. That lets one compiled graph serve the flat-prior mode as well.
     """
     curve = blueprint.curve
-    coords = {"term": curve.terms, "group": group_names or range(blueprint.groups)}
+    coords = {"term": curve.columns.terms, "group": group_names or range(blueprint.groups)}
     with without_c(), RiskModel(coords={name: each for name, each in coords.items() if each}, model=None) as built:
         data = {name: pm.Data(name, values[name], dims=dims_of(name)) for name, _ in blueprint.data}
         if FAMILY_NUMBER in data:
             curve = with_family_as_data(curve, data)
         variables = Variables(partial(number_named, data, "degrees"))
-        placed = prior_kind(curve).place(Placer(curve, blueprint.priors, data, variables, TENSOR))
+        placed = place(Placer(curve, blueprint.priors, data, variables, TENSOR))
         _name_parameters(curve, placed)
         natural = [placed.local[parameter] for parameter in curve.parameters.local]
-        if curve.terms:
+        if curve.columns.terms:
             natural.append(placed.coefficients)
 
         kept, given, seen = 1.0, [], natural
         if bypass:
             kept = pm.Data("kept", 1.0)
             for at, part in enumerate(natural):
-                given.append(pm.Data(f"given_{at}", np.zeros(len(curve.terms)) if part.ndim else 0.0))
+                given.append(pm.Data(f"given_{at}", np.zeros(len(curve.columns.terms)) if part.ndim else 0.0))
             seen = [kept * part + value for part, value in zip(natural, given, strict=True)]
 
-        rows = rows_among(data, OWN)
-        shift = (rows["covariates"] * seen[-1]).sum(axis=1) if curve.terms else 0.0
-        groups = []
+        rows, groups = rows_among(data, OWN), list[Tensor]()
+        local = local_of(curve, seen[: len(placed.local)], seen[-1], rows)
         if blueprint.groups:
-            sd = pm.Deterministic("group_sd", placed.group_sd)
-            raw = pm.Normal(GROUP_EFFECTS, shape=blueprint.groups, dims="group")
-            effects = pm.Deterministic("group_effect", sd * raw, dims="group")
-            shift = shift + kept * effects[rows["group_index"].astype("int64")]
-            groups = [sd, effects]
-        if type(curve) in _OBSERVED:
-            _OBSERVED[type(curve)](curve, rows, shift, seen[curve.parameters.local_part])
-        else:
-            add_specimens(curve, rows, shift, seen[curve.parameters.local_part], blueprint.intervals)
+            groups = add_groups(placed, blueprint.groups)
+            local = curve.moved(local, kept * groups[1][rows["group_index"].astype("int64")])
+        if not blueprint.intervals:
+            del rows["start"]
+        add_specimens(curve, rows, [local], OF_SINGLE)
         if earlier := rows_among(data, EARLIER):
-            _add_earlier_study(curve, blueprint.earlier_groups, earlier, placed)
+            add_earlier_study(curve, blueprint.earlier_groups, earlier, placed)
     return Graph(built, natural, given, groups, variables.scaling)
 
 
@@ -120,23 +110,34 @@ def rows_among(data: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
     return {name.removeprefix(prefix): each for name, each in data.items() if name.startswith(prefix)}
 
 
-def _add_earlier_study(curve: Curve, groups: int, rows: Mapping[str, Tensor], placed: Placed) -> None:
+def add_groups(placed: Placed, count: int) -> list[Tensor]:
+    """Their sd, and their effects."""
+    sd = pm.Deterministic("group_sd", placed.group_sd)
+    return [
+        sd,
+        pm.Deterministic("group_effect", sd * pm.Normal(GROUP_EFFECTS, shape=count, dims="group"), dims="group"),
+    ]
+
+
+def rows_local(curve: SingleCurve, placed: Placed, rows: RowData) -> Local:
+    return local_of(curve, [placed.local[each] for each in curve.parameters.local], placed.coefficients, rows)
+
+
+def add_earlier_study(curve: SingleCurve, groups: int, rows: RowData, placed: Placed) -> None:
     """It is part of the prior, so it is a potential and not an observed variable. Its groups are others than ours."""
-    shift = (rows["covariates"] * placed.coefficients).sum(axis=1) if curve.terms else 0.0
-    local = [placed.local[parameter] for parameter in curve.parameters.local]
+    local = rows_local(curve, placed, rows)
 
     def terms_at(effects: Tensor) -> Tensor:
-        return log_likelihood(curve, rows["load"], rows["start"], rows["kind"], rows["count"], shift + effects, *local)
+        return rows["count"] * log_likelihood(curve, curve.moved(local, effects), as_tests(rows), TENSOR)
 
     if "share" in rows:
-        (component,) = curve.components
-        family, sigma = component.family, pt.exp(placed.local[component.log_sigma])
-        middle = placed.local[component.location] + family.errors(sigma, TENSOR)[0].middle + shift
+        (typical,) = curve.of_families(local, xp=TENSOR)
 
         def residual(load: Tensor) -> Tensor:
-            return g_of(family, load, curve.onset_load(placed.local.__getitem__)) - middle
+            return typical.g(load) - typical.location - typical.standard.middle
 
-        total = discounted_groups(groups, rows, residual, terms_at, family.sd(sigma, TENSOR), placed.group_sd)
+        sd = curve.family.sd(pt.exp(typical.log_sigma), TENSOR)
+        total = discounted_groups(groups, rows, residual, terms_at, sd, placed.group_sd)
     elif groups:
         effects = placed.group_sd * pm.Normal(EARLIER_GROUP_EFFECTS, shape=groups)
         total = terms_at(effects[rows["group_index"].astype("int64")]).sum()
@@ -151,9 +152,9 @@ def dims_of(name: str) -> tuple[str, ...] | None:
     return ("specimen",) if name.startswith(OWN) else None
 
 
-def _name_parameters(curve: Curve, placed: Placed) -> None:
+def _name_parameters(curve: SingleCurve, placed: Placed) -> None:
     for name, quantity in curve.parameters.quantities.items():
         if quantity.parameter in placed.local:
             pm.Deterministic(name, quantity.value(placed.local[quantity.parameter], TENSOR))
-    if curve.terms:
+    if curve.columns.terms:
         pm.Deterministic("coef", placed.coefficients, dims="term")

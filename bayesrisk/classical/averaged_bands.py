@@ -15,7 +15,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.bands import Bands, Limits
 from bayesrisk.classical.delta_method import DeltaMethod
 from bayesrisk.classical.estimate import member_estimates
-from bayesrisk.model.curves import AveragedCurve, Curve
+from bayesrisk.model.curves import Average, Curve
 from bayesrisk.model.methods import Band
 from bayesrisk.model.numerics import invert_risk
 from bayesrisk.model.parameters import Link
@@ -36,7 +36,7 @@ class AveragedBands(Bands):
 
     @property
     def _weights(self) -> Array:
-        assert isinstance(self.model.curve, AveragedCurve)
+        assert isinstance(self.model.curve, Average)
         return self.model.curve.weights(self.estimate.theta)
 
     @property
@@ -64,20 +64,18 @@ class AveragedBands(Bands):
 
     def _wald_load_limits(self, band: Band, risks: Array, x: Array, level: float) -> Limits:
         def on_g(member: Curve) -> Scaled:
-            return Scaled(lambda theta: member.g_load(theta, x, risks), member.axis.g, member.axis.load)
+            return Scaled(lambda theta: member.at(theta, x).g_load(risks), member.axis.g, member.axis.load)
 
         curve, theta = self.model.curve, self.estimate.theta
-        return self._averaged_tails(on_g, curve.load(theta, curve.shift(theta, x), risks), level)
+        return self._averaged_tails(on_g, curve.at(theta, x).load(risks), level)
 
     def _score_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
         def on_score(member: Curve) -> Scaled:
-            def score(theta: Array) -> Array:
-                return member.risk_score(theta, member.shift(theta, x), loads)
-
-            return Scaled(score, member.score_of_risk, member.risk_of_score)
+            scale = member.at(np.zeros(member.size), x)
+            return Scaled(lambda theta: member.at(theta, x).score(loads), scale.score_of_risk, scale.risk_of_score)
 
         curve, theta = self.model.curve, self.estimate.theta
-        return self._averaged_tails(on_score, curve.risk(theta, curve.shift(theta, x), loads), level)
+        return self._averaged_tails(on_score, curve.at(theta, x).risk(loads), level)
 
     def wald_limits(self, function: Callable[[Curve, Array], Array], link: Link, level: float) -> Array:
         def on_link(member: Curve) -> Scaled:

@@ -16,14 +16,15 @@ from bayesrisk._types import Array
 from bayesrisk._words import listed, percent
 from bayesrisk.classical.bootstrap import resample
 from bayesrisk.classical.cheng_iles import ChengIles
+from bayesrisk.classical.climbing import free_space
 from bayesrisk.classical.delta_method import DeltaMethod
 from bayesrisk.classical.estimate import Estimate, Status
 from bayesrisk.classical.profile import Profile
 from bayesrisk.classical.searches import search_of
-from bayesrisk.classical.searches.base import free_space
-from bayesrisk.model.curves import CompositeCurve, Curve, LocationScaleCurve
+from bayesrisk.model.combinations import Feature
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.methods import Band
-from bayesrisk.model.parameters import Link
+from bayesrisk.model.parameters import Link, indices
 from bayesrisk.model.specification import Model
 
 Limits = tuple[Array, Array]
@@ -75,35 +76,30 @@ class Bands:
     def why_unsuited(self, band: Band) -> str | None:
         """Why a method does not suit this model, if it does not."""
         model = self.model
-        if model.rows.group is not None and not band.is_wald:
-            return "it treats specimens as independent, and --group says that they are not"
         if self.estimate.status is Status.BOUNDARY and (band.is_wald or band is Band.CHENG_ILES):
             return "Wald theory fails at a boundary"
-        if not band.is_pointwise and isinstance(model.curve, CompositeCurve):
-            return "it is derived for one curve, and this one is put together from several"
-        if band is Band.CHENG_ILES and (model.constraints.fixed or not isinstance(model.curve, LocationScaleCurve)):
+        if why := next(filter(None, map(model.why_not, band.features)), None):
+            return why
+        if band is Band.CHENG_ILES and model.constraints.fixed:
             return "it is derived for a location-scale family with nothing fixed; profile-simultaneous is not"
-        if band.is_profile:
-            return search_of(model).why_no_profile
-        if band is Band.BOOTSTRAP and model.rows.grade is not None:
-            return "it repeats tests with one outcome, and a joint model has several"
-        return None
+        return search_of(model).why_no_profile if band.is_profile else None
 
     def wald_bends_back(self, level: float) -> bool:
         """Whether the Wald limits of the steepness pass 0, so that those of the risk fall as the load rises."""
         return bool(self.delta.half_widths(self._slope_of_log_sigma, level).max() >= 1)
 
     def has_sound_wald_risks(self, level: float) -> bool:
-        """Whether a figure may show the Wald band before the profile's."""
-        return search_of(self.model).has_sound_wald_risks and not self.wald_bends_back(level)
+        """Whether a figure may show the Wald band before the profile's. Near an onset, its limits soar."""
+        return not self.model.has(Feature.ONSET) and not self.wald_bends_back(level)
 
     def degrees(self, band: Band) -> int:
         """A simultaneous band covers every parameter that shapes the curve at one point of the covariates."""
         if band.is_pointwise or not self.model.free:
             return 1
         curve = self.model.curve
-        by_coefficients = np.outer(curve.moved_by_covariates, np.ones(len(curve.parameters.coefficients)))
-        local = np.column_stack([np.eye(len(curve.parameters.local)), by_coefficients])
+        local = np.eye(curve.size)[indices(curve.parameters.local)]
+        for predictor in curve.predictors:
+            local[:, predictor.coefficients] = predictor.moved[:, None]
         return max(1, int(np.linalg.matrix_rank(local @ free_space(self.model).basis)))
 
     def critical(self, band: Band, level: float) -> float:
@@ -119,7 +115,7 @@ class Bands:
             return _missing(risks)
         critical = self.critical(band, level)
         if band is Band.BOOTSTRAP:
-            return _percentiles(curve.load(self.resampled, curve.shift(self.resampled, x), risks), level)
+            return _percentiles(curve.at(self.resampled, x).load(risks), level)
         if band.is_profile:
             return _each(self._profile(x).load_limit, risks, critical)
         if band is Band.CHENG_ILES:
@@ -128,8 +124,8 @@ class Bands:
 
     def _wald_load_limits(self, band: Band, risks: Array, x: Array, level: float) -> Limits:
         curve = self.model.curve
-        centre = curve.g_load(self.estimate.theta, x, risks)
-        half = self._wald_half_widths(band, lambda many: curve.g_load(many, x, risks), level)
+        centre = curve.at(self.estimate.theta, x).g_load(risks)
+        half = self._wald_half_widths(band, lambda many: curve.at(many, x).g_load(risks), level)
         return curve.axis.load(centre - half), curve.axis.load(centre + half)
 
     def risk_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
@@ -139,7 +135,7 @@ class Bands:
             return _missing(loads)
         critical = self.critical(band, level)
         if band is Band.BOOTSTRAP:
-            return _percentiles(curve.risk(self.resampled, curve.shift(self.resampled, x), loads), level)
+            return _percentiles(curve.at(self.resampled, x).risk(loads), level)
         if band.is_profile:
             return _each(self._profile(x).risk_limit, loads, critical)
         return self._score_limits(band, loads, x, level)
@@ -149,7 +145,7 @@ class Bands:
         curve, theta, critical = self.model.curve, self.estimate.theta, self.critical(band, level)
 
         def score(many: Array) -> Array:
-            return curve.risk_score(many, curve.shift(many, x), loads)
+            return curve.at(many, x).score(loads)
 
         centre = score(theta)
         if band is Band.CHENG_ILES:
@@ -159,7 +155,8 @@ class Bands:
         half = np.where(np.isfinite(centre), half, 0.0)
         # Between the floor and the fitted onset the estimate is 0, and has no slope to spread.
         unknown = (centre == -np.inf) & (loads > self.model.floor)
-        return curve.risk_of_score(centre - half), np.where(unknown, np.nan, curve.risk_of_score(centre + half))
+        risk_of = curve.at(theta, x).risk_of_score
+        return risk_of(centre - half), np.where(unknown, np.nan, risk_of(centre + half))
 
     def wald_limits(self, function: Callable[[Curve, Array], Array], link: Link, level: float) -> Array:
         """The estimate and limits, as three rows, of any `function` of a curve and θ. They are symmetric on `link`."""
@@ -194,8 +191,7 @@ class Bands:
 
     @cached_property
     def _cheng_iles(self) -> ChengIles:
-        assert isinstance(self.model.curve, LocationScaleCurve)
-        return ChengIles(self.model.curve, self.model.rows, self.estimate.theta)
+        return ChengIles(self.model.single, self.model.rows, self.estimate.theta)
 
 
 def _missing(values: Array) -> Limits:

@@ -30,9 +30,9 @@ def resample(model: Model, theta: Array, resamples: int, seed: int, runner: Runn
 
 
 def _refit(model: Model, theta: Array, design: Design, seed: int, number: int) -> Array:
-    rows = design.draw(model.curve, theta, np.random.default_rng([seed, number])).merged()[0]
-    if rows.ceiling > model.floor:  # else an injury has underflowed to a load without risk
-        peak = find_peak(model.with_rows(rows), theta)
+    again = model.with_rows(design.draw(model.curve, theta, np.random.default_rng([seed, number])).merged()[0])
+    if again.is_possible:  # else an injury has underflowed to a load without risk
+        peak = find_peak(again, theta)
         if not isinstance(peak, NoMaximum):
             return peak.point
     return np.full(len(theta), np.nan)

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array
-from bayesrisk.model.curves import LocationScaleCurve
+from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.derivatives import derivatives
 from bayesrisk.model.design import Design
 from bayesrisk.model.numerics import jacobian
@@ -29,7 +29,7 @@ _BATCH = 1_000
 class ChengIles:
     """`theta` is the MLE of `rows`, and `x` is always one point of the covariates."""
 
-    curve: LocationScaleCurve
+    curve: SingleCurve
     rows: Rows
     theta: Array
 
@@ -47,7 +47,7 @@ class ChengIles:
         curve = self.curve
 
         def location_and_sigma(many: Array) -> Array:
-            location = many[:, curve.location] + curve.shift(many, x)[:, 0]
+            location = curve.first_at(many, x).location[:, 0]
             return np.column_stack([location, np.exp(many[:, curve.log_sigma])])
 
         slopes = jacobian(location_and_sigma, self.theta)
@@ -59,10 +59,10 @@ class ChengIles:
         a = 1 - q * l22
         if a <= 0:
             return np.full(len(risks), -np.inf), np.full(len(risks), np.inf)
-        z, sigma = curve.standard.quantile(risks), curve.named(self.theta)["sigma"]
+        z, sigma = curve.family.paper.quantile(risks), curve.named(self.theta)["sigma"]
         c = l12 + z * l22
         v = l11 + 2 * z * l12 + z**2 * l22
-        centre = curve.g_load(self.theta, x, risks) + sigma * q * c / a
+        centre = curve.at(self.theta, x).g_load(risks) + sigma * q * c / a
         half = sigma * np.sqrt((q * c) ** 2 + a * q * v) / a
         return curve.axis.load(centre - half), curve.axis.load(centre + half)
 

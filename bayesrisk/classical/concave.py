@@ -4,8 +4,8 @@ With steepness τ = 1/sigma and b = (location, coefficients)/sigma, each bound's
 in u = (τ, b), so a log-concave family has a concave log-likelihood and Newton's method finds its one
 maximum. Fixed parameters, and a given risk at a given load, are linear constraints on u.
 
-The onset of a shifted curve and the shape of the gamma do not fit this form. Each is an outer parameter:
-with it held, the rest is concave. Their subclasses stand beside their searches.
+With grades, u goes on with the further intercepts over sigma (Pratt 1981). An onset, the balance of a combined load and
+the shape of the gamma do not fit this form. Each is an outer parameter: with it held, the rest is concave.
 """
 
 import math
@@ -15,9 +15,9 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.classical.newton import Peak, Subspace, maximise
-from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.distribution import Bounds
 from bayesrisk.model.ends import Ends
-from bayesrisk.model.parameters import Role
+from bayesrisk.model.parameters import Role, indices
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model
 from bayesrisk.model.standard import Standard
@@ -36,11 +36,12 @@ class Concave:
     """One family's likelihood as a function of u. `outer` is θ's entry of the outer parameter, if there is one."""
 
     def __init__(self, model: Model, outer: float = 0.0) -> None:
-        assert isinstance(model.curve, SingleCurve)
-        self.model, self.curve, self.outer = model, model.curve, outer
-        self.standard, self.onset = self._standard(), self._onset()
-        axis = self.curve.axis
-        self.ends = ends = self._ends()
+        self.model, self.curve, self.outer = model, model.single, outer
+        curve, axis = self.curve, self.curve.axis
+        self.standard, self.onset = self._standard(), curve.onset_unit * outer if curve.onset else 0.0
+        tests = model.rows.tests
+        bounds = curve.bounds([outer] * curve.size, tests)
+        self.ends = ends = Ends(Bounds(bounds.load, bounds.kind, tests.start), axis, self.onset)
         self.weight = model.rows.weight[ends.row]
         self.slopes = self._slopes()
 
@@ -57,13 +58,10 @@ class Concave:
         self.steepness_only = self.lower > -np.inf
         self.space = self._constrained()
 
-    # What an outer parameter changes.
+    # What the gamma's shape changes.
 
     def _standard(self) -> Standard:
         return self.curve.family.errors(1.0)[0]
-
-    def _onset(self) -> float:
-        return 0.0
 
     def _least_steepness(self) -> float:
         return self._steepness_at(self.model.constraints.upper[self.curve.log_sigma])
@@ -72,28 +70,32 @@ class Concave:
         log_sigma = self.model.constraints.fixed.get(self.curve.log_sigma)
         return None if log_sigma is None else self._steepness_at(log_sigma)
 
-    # What another kind of row changes.
-
-    def _ends(self) -> Ends:
-        return Ends(self.model.rows, self.curve.axis, self.onset)
+    # From u to z.
 
     def _slopes(self) -> Array:
         """One column for each end: z = u @ slopes."""
-        slopes = np.empty((2 + len(self.curve.terms), len(self.ends.y)))
-        slopes[STEEPNESS] = self.ends.y
+        rows, ends = self.model.rows, self.ends
+        slopes = np.empty((2 + len(self.curve.coefficients), len(ends.y)))
+        slopes[STEEPNESS] = ends.y
         slopes[INTERCEPT] = -1.0
-        if self.curve.terms:
-            slopes[COEFFICIENTS] = -self.model.rows.x[self.ends.row].T
-        return slopes
+        if self.curve.coefficients:
+            slopes[COEFFICIENTS] = -rows.x[ends.row].T
+        if rows.grade is None:
+            return slopes
+        own = -np.eye(len(self.curve.intercepts))[:, ends.groupings(rows.grade)]
+        slopes[INTERCEPT] = own[0]
+        return np.vstack([slopes, own[1:]])
 
     @property
     def _linear_entries(self) -> list[int]:
         """The entries of θ that make up b, in its order."""
-        return [self.curve.location.index, *(each.index for each in self.curve.parameters.coefficients)]
+        first, *further = self.curve.intercepts
+        return indices([first, *self.curve.coefficients, *further])
 
     def columns_at(self, x: Array) -> Array:
         """What multiplies b in the z of the reported curve."""
-        return np.concatenate([[1.0], x])
+        own = np.eye(len(self.curve.intercepts))[self.curve.shown]
+        return np.concatenate([own[:1], x, own[1:]])
 
     # Between u and θ.
 

@@ -6,8 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.model.curves import CompositeCurve
-from bayesrisk.model.curves.likelihood import loglik
+from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.specification import Model
 
 
@@ -55,7 +54,7 @@ class Estimate:
 
 def member_estimates(model: Model, estimate: Estimate) -> list[Estimate]:
     """An existing estimate, as one for each of `model.members`."""
-    if not isinstance(model.curve, CompositeCurve):
+    if len(model.curve.members) == 1:
         return [estimate]
     found = []
     for member, part in zip(model.members, model.curve.parts, strict=True):

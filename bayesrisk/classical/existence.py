@@ -20,9 +20,9 @@ def why_no_maximum(problem: Concave) -> NoMaximum | None:
     """None if there is a maximum."""
     model = problem.model
     rows, ends = model.rows, problem.ends
-    is_plain = not model.curve.terms and len(problem.space.free) == 2
+    is_plain = not model.curve.columns and len(problem.space.free) == 2
     survived = rows.lower[rows.lower > max(model.floor, problem.onset or -np.inf)]
-    highest, lowest = survived.max(initial=-np.inf), rows.ceiling
+    highest, lowest = survived.max(initial=-np.inf), rows.lowest_injury
     if is_plain and highest > lowest:
         if problem.lower[STEEPNESS] > 0 or ends.uninjured.stop < len(ends.y):
             return None
@@ -73,7 +73,7 @@ def _without_overlap(problem: Concave, highest: float, lowest: float) -> str:
 
 def why_separated(problem: Concave, direction: Array | None) -> str:
     """In words, given a `direction` of escape that the loads alone do not explain."""
-    terms = problem.model.curve.terms
+    terms = problem.curve.columns.terms
     flat = escape(problem, problem.space.holding(STEEPNESS, 1.0)) if STEEPNESS in problem.space.free else direction
     if flat is not None and (named := [t for t, d in zip(terms, flat[COEFFICIENTS], strict=False) if abs(d) > 1e-6]):
         return (

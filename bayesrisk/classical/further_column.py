@@ -12,6 +12,7 @@ from scipy import linalg, special
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import INTERCEPT, STEEPNESS, Concave
 from bayesrisk.classical.newton import Peak
+from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification, model_of
 
@@ -53,8 +54,8 @@ class FurtherColumns:
         return float(special.chdtrc(tested, statistic))
 
     def _problem(self, x: Array) -> Concave:
-        terms = tuple(f"x{at}" for at in range(x.shape[1]))
-        return Concave(model_of(self._specification, replace(self._rows, x=x), terms)[0])
+        columns = Columns(tuple(f"x{at}" for at in range(x.shape[1])))
+        return Concave(model_of(self._specification, replace(self._rows, x=x), columns)[0])
 
     def _is_shared_in_groups(self, columns: Array) -> bool:
         group = self._rows.group

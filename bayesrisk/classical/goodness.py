@@ -18,7 +18,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.estimate import Estimate, NoMaximum
 from bayesrisk.classical.mle import find_peak
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.curves import GammaCurve, LocationScaleCurve
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.design import Design
 from bayesrisk.model.specification import Model
 
@@ -51,7 +51,7 @@ def pearson(model: Model, estimate: Estimate, index: Array, count: Array, groups
     if groups is None:
         groups = np.unique(np.column_stack([loads, rows.x]), axis=0, return_inverse=True)[1][index]
     group = np.unique(groups, return_inverse=True)[1]
-    risks = curve.risk(estimate.theta, curve.shift(estimate.theta, rows.x), loads)[index]
+    risks = curve.at(estimate.theta, rows.x).risk(loads)[index]
     tested, injured, expected = (
         np.bincount(group, count * share)[:, None] for share in (1.0, np.isfinite(rows.upper)[index], risks)
     )
@@ -73,19 +73,18 @@ def pearson(model: Model, estimate: Estimate, index: Array, count: Array, groups
 def _parameters(model: Model) -> int:
     """Those that were free to follow these outcomes: one member's, and of a joint model one grouping's."""
     free = max(member.free for member in model.members)
-    return free if model.rows.grade is None else min(free, 2 + len(model.curve.terms))
+    return free if model.rows.grade is None else min(free, 2 + len(model.curve.columns))
 
 
 def anderson_darling(model: Model, estimate: Estimate) -> Misfit | None:
     """None where refits would take long."""
-    is_quick = all(isinstance(member.curve, LocationScaleCurve | GammaCurve) for member in model.members)
-    if not is_quick or model.rows.specimens > _MOST_SPECIMENS:
+    if model.has(Feature.ONSET) or model.has(Feature.MIXTURE) or model.rows.specimens > _MOST_SPECIMENS:
         return None
     observed, design, rng = _distance(model, estimate.theta), Design.of(model.rows), np.random.default_rng(0)
     worse = runs = 0
     for _ in range(2 * _RUNS):
         again = model.with_rows(design.draw(model.curve, estimate.theta, rng).merged()[0])
-        peak = find_peak(again, estimate.theta) if again.rows.ceiling > model.floor else None
+        peak = find_peak(again, estimate.theta) if again.is_possible else None
         if peak is not None and not isinstance(peak, NoMaximum):
             runs += 1
             worse += _distance(again, peak.point) >= observed - 1e-9
@@ -99,10 +98,10 @@ def anderson_darling(model: Model, estimate: Estimate) -> Misfit | None:
 def _distance(model: Model, theta: Array) -> float:
     """n·∫ (share of thresholds below the risk t − t)² / (t·(1 − t)) dt, by the midpoint rule in logit t."""
     curve, rows = model.curve, model.rows
-    shift = curve.shift(theta, rows.x)
+    thresholds = curve.at(theta, rows.x)
     with np.errstate(invalid="ignore", over="ignore"):
-        low = np.where(np.isfinite(rows.lower), curve.risk(theta, shift, rows.lower), 0.0)
-        high = np.where(np.isfinite(rows.upper), curve.risk(theta, shift, rows.upper), 1.0)
+        low = np.where(np.isfinite(rows.lower), thresholds.risk(rows.lower), 0.0)
+        high = np.where(np.isfinite(rows.upper), thresholds.risk(rows.upper), 1.0)
     reach = np.log(20 * rows.specimens)
     logits, step = np.linspace(-reach, reach, 120, retstep=True)
     risks = special.expit(logits)[:, None]

@@ -11,7 +11,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.mle import find_peak
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.curves.likelihood import loglik
+from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification, model_of
 
@@ -43,12 +43,12 @@ def _rank(order: Array | float, specimens: float, share: float = 0.5) -> Array:
 
 def _in_overlap(rows: Rows) -> float:
     loads = loads_of(rows.lower, rows.upper)
-    return float(rows.weight[(loads >= rows.ceiling) & (loads <= rows.lower.max())].sum())
+    return float(rows.weight[(loads >= rows.lowest_injury) & (loads <= rows.lower.max())].sum())
 
 
 def mertz_weber(rows: Rows) -> NormalCurve | NoCurve:
     """A normal curve through the ends of the overlap range, at the first and last median rank; or why none."""
-    lowest, highest = rows.ceiling, rows.lower.max()
+    lowest, highest = rows.lowest_injury, rows.lower.max()
     if not lowest < highest:
         return NoCurve("injured and uninjured loads do not overlap")
     z = -special.ndtri(_rank(1.0, _in_overlap(rows)))

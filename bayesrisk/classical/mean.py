@@ -28,7 +28,7 @@ def mean_limits(model: Model, estimate: Estimate, x: Array, critical: float) -> 
     if not axis.log:
         risk = float(problem.standard.cdf(np.array(problem.standard.mean)))
         return profile.load_limit(risk, -1, critical), profile.load_limit(risk, 1, critical)
-    centre = float(axis.standardise(model.curve.mean(estimate.theta, model.curve.shift(estimate.theta, x)))[0])
+    centre = float(axis.standardise(model.curve.at(estimate.theta, x).mean())[0])
     unit, near = min(profile.error_of_z(centre) / profile.peak.point[STEEPNESS], 1.0), profile.peak.point
 
     def root(y: float) -> float:

@@ -9,10 +9,10 @@ from scipy.linalg.lapack import dsyev
 
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
+from bayesrisk.classical.climbing import free_space
 from bayesrisk.classical.estimate import UNSETTLED, Estimate, NoMaximum, Status
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.searches import search_of
-from bayesrisk.classical.searches.base import free_space
 from bayesrisk.model.specification import Model
 
 

@@ -136,6 +136,20 @@ def _within(point: Array, step: Array, gradient: Array, hessian: Array, lower: A
     return step * min(1.0, room.min(initial=np.inf) * (1 + 1e-12))
 
 
+def stencil(function: Callable[[Array], Array], step: float = 1e-4) -> Objective:
+    """An objective from a cheap function that gives only the values at the rows of an array."""
+
+    def objective(point: Array) -> tuple[float, Array, Array]:
+        moves = step * np.vstack([np.zeros(len(point)), np.eye(len(point))])
+        pairs = (moves[:, None] + moves).reshape(-1, len(point))
+        up, down = function(point + np.vstack([pairs, -pairs])).reshape(2, len(moves), len(moves))
+        even = (up + down) / 2
+        hessian = (even[1:, 1:] - even[1:, :1] - even[:1, 1:] + even[0, 0]) / step**2
+        return even[0, 0], (up[0, 1:] - down[0, 1:]) / (2 * step), hessian
+
+    return objective
+
+
 def by_differences(function: Callable[[Array], Sequence[Array]], step: float = 1e-6) -> Objective:
     """An objective from a function that gives only the values and gradients at the rows of an array."""
 

@@ -14,6 +14,7 @@ from scipy.optimize import brentq
 
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import LINEAR, STEEPNESS, Concave
+from bayesrisk.model.axis import Axis
 
 # A limit further than this many spreads of the tested loads is unbounded.
 FAR = 1e6
@@ -33,6 +34,24 @@ class Profile(Protocol):
 
     def far_deviance(self, risk: float, side: int) -> float:
         """The deviance that an infinitely distant limit costs: a lower critical value gives a finite one."""
+
+
+class MemberProfile(Profile, Protocol):
+    """What an average asks of each family's profile besides. y is a standardised g(load)."""
+
+    def signed_root(self, load: float, risk: float) -> float:
+        """The root of the deviance of the best curve that has `risk` at `load`: positive above the fitted load."""
+
+    def error_of_z(self, y: float) -> float:
+        """Of the risk's score at y."""
+
+    def error_of_y(self, y: float) -> float:
+        """Of the load at the risk that y has."""
+
+
+def furthest(axis: Axis, far: float) -> float:
+    """The furthest y that is searched: `far`, unless its load would overflow."""
+    return min(far, (600.0 - abs(axis.centre)) / axis.spread) if axis.log else far
 
 
 class ConcaveProfile:
@@ -62,7 +81,6 @@ class ConcaveProfile:
         return 2 * (self.peak.value - peak.value), peak.point if np.isfinite(peak.value) else near
 
     def signed_root(self, load: float, risk: float) -> float:
-        """The root of the deviance of the best curve that has `risk` at `load`: positive above the fitted load."""
         problem, u = self.problem, self.peak.point
         y, z = float(problem.curve.axis.standardise(load - problem.onset)), float(problem.standard.quantile(risk))
         if not np.isfinite(y):
@@ -73,6 +91,9 @@ class ConcaveProfile:
     def error_of_z(self, y: float) -> float:
         row = np.concatenate([[y], -self.columns])
         return float(np.sqrt(max(row @ self._covariance @ row, 1e-20)))
+
+    def error_of_y(self, y: float) -> float:
+        return self.error_of_z(y) / self.peak.point[STEEPNESS]
 
     def load_limit(self, risk: float, side: int, critical: float) -> float:
         problem, u = self.problem, self.peak.point

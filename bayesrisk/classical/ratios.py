@@ -14,8 +14,8 @@ from scipy import special
 from bayesrisk.classical.estimate import Estimate, member_estimates
 from bayesrisk.classical.profile import reach
 from bayesrisk.classical.searches import search_of
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import FormulaTerm
-from bayesrisk.model.curves import CompositeCurve
 from bayesrisk.model.parameters import Parameter, Role
 from bayesrisk.model.specification import Model
 
@@ -27,8 +27,7 @@ _QUADRATIC_ROWS = 20_000
 
 def has_likelihood_ratios(model: Model) -> bool:
     """Whether they follow χ². They do not for specimens in groups, nor for a mixture or an unbounded likelihood."""
-    searches = [search_of(member) for member in model.members]
-    return model.rows.group is None and not any(each.why_no_profile or each.is_unbounded for each in searches)
+    return not model.why_not(Feature.PROFILE) and not search_of(model).is_unbounded
 
 
 def parameter_limits(model: Model, estimate: Estimate, level: float) -> dict[Parameter, tuple[float, float]]:
@@ -40,7 +39,7 @@ def parameter_limits(model: Model, estimate: Estimate, level: float) -> dict[Par
         for parameter in member.curve.parameters:
             if not member.constraints.is_fixed(parameter):
                 lower, upper = (_limit(member, own, parameter, side, critical) for side in (-1, 1))
-                found[curve.lifted(at, parameter) if isinstance(curve, CompositeCurve) else parameter] = lower, upper
+                found[curve.lifted(at, parameter)] = lower, upper
     return found
 
 
@@ -98,7 +97,7 @@ def term_tests(model: Model, estimate: Estimate, terms: Sequence[FormulaTerm]) -
         own = _coefficients(model, term.columns)
         if not own:
             continue
-        degrees = len(own) // (len(model.members) if model.rows.grade is None else 1)  # rival families count once
+        degrees = len(own) // (len(model.members) if model.has(Feature.AVERAGE) else 1)  # rival families count once
         ratio = np.nan
         if is_valid:
             wider = [column for other in terms if other.factors > term.factors for column in other.columns]
@@ -112,7 +111,6 @@ def term_tests(model: Model, estimate: Estimate, terms: Sequence[FormulaTerm]) -
 
 def _coefficients(model: Model, columns: Sequence[int]) -> list[Parameter]:
     """The free ones of these model columns, in every member."""
-    parameters = model.curve.parameters
-    every = parameters.coefficients or parameters.with_role(Role.MEMBER_COEFFICIENT)
-    chosen = [each for at, each in enumerate(every) if at % len(model.curve.terms) in columns]
+    curve = model.curve
+    chosen = [each for at, each in enumerate(curve.parameters.coefficients) if at % len(curve.columns) in columns]
     return [each for each in chosen if not model.constraints.is_fixed(each)]

@@ -21,8 +21,7 @@ from scipy.optimize import brentq
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import INTERCEPT, STEEPNESS, Concave
 from bayesrisk.classical.estimate import Estimate
-from bayesrisk.model.curves import LocationScaleCurve
-from bayesrisk.model.curves.likelihood import loglik
+from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.specification import Model
 from bayesrisk.model.standard import SmallestExtreme
 
@@ -35,18 +34,18 @@ _INNER = np.sinh(np.linspace(-4.2, 4.2, 169))
 
 def tolerance_bound(model: Model, estimate: Estimate, risk: float, confidence: float) -> float | None:
     """None where no exact bound is known."""
-    curve, rows, constraints = model.curve, model.rows, model.constraints
-    if not isinstance(curve, LocationScaleCurve) or curve.terms or rows.group is not None:
+    if model.features:
         return None
+    curve, rows, constraints = model.single, model.rows, model.constraints
     exact, survived = rows.lower == rows.upper, rows.upper == np.inf
     if constraints.is_fixed(curve.location) or constraints.is_bounded(curve.log_sigma) or not np.all(exact | survived):
         return None
     if constraints.is_fixed(curve.log_sigma) and rows.lower.max() > model.floor:
         sigma = math.exp(constraints.fixed[curve.log_sigma])
-        if curve.axis.log and isinstance(curve.standard, SmallestExtreme):
+        if curve.axis.log and isinstance(curve.family.paper, SmallestExtreme):
             return _known_weibull_shape(model, sigma, risk, confidence)
         if survived.all():
-            return _without_failure(model, curve, sigma, risk, confidence)
+            return _without_failure(model, sigma, risk, confidence)
     if exact.all() and estimate.exists and len(rows) <= MOST_ROWS:
         return _conditional(Concave(model), estimate, risk, confidence)
     return None
@@ -60,7 +59,9 @@ def _known_weibull_shape(model: Model, sigma: float, risk: float, confidence: fl
     return math.exp(sigma * (math.log(-math.log1p(-risk)) - log_hazard))
 
 
-def _without_failure(model: Model, curve: LocationScaleCurve, sigma: float, risk: float, confidence: float) -> float:
+def _without_failure(model: Model, sigma: float, risk: float, confidence: float) -> float:
+    curve = model.curve
+
     def theta_at(location: float) -> Array:
         return curve.theta(np.array([location, math.log(sigma)]))
 
@@ -69,7 +70,7 @@ def _without_failure(model: Model, curve: LocationScaleCurve, sigma: float, risk
 
     highest = float(curve.axis.g(model.rows.lower.max()))
     location = brentq(excess, highest - 50 * sigma, highest + 50 * sigma, xtol=1e-12 * sigma)
-    return float(curve.load(theta_at(location), 0.0, risk)[0])
+    return float(curve.at(theta_at(location), np.empty(0)).load(risk)[0])
 
 
 def _conditional(problem: Concave, estimate: Estimate, risk: float, confidence: float) -> float:
@@ -94,6 +95,6 @@ def _conditional(problem: Concave, estimate: Estimate, risk: float, confidence: 
         shares = [below(np.clip(tau * at - z, low, high)) / below(high) for tau, low, high, below in slices]
         return float(weights @ shares) - (1 - confidence)
 
-    centre = float(curve.axis.standardise(curve.load(estimate.theta, 0.0, risk))[0])
+    centre = float(curve.axis.standardise(curve.at(estimate.theta, np.empty(0)).load(risk))[0])
     reach = next(each for each in 4.0 ** np.arange(30) if excess(centre - each) < 0 < excess(centre + each))
     return float(curve.axis.restore(brentq(excess, centre - reach, centre + reach, xtol=1e-10)))

@@ -12,7 +12,7 @@ from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.classical.concave import STEEPNESS, Concave
 from bayesrisk.classical.mle import no_trend_loglik
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.curves import Curve, LocationScaleCurve
+from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model, Specification, model_of
 
@@ -23,13 +23,11 @@ def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> di
     G is that of the free two-parameter family, or of the Weibull for the others. It has a highest value
     even where no MLE exists. Specimens at a load of zero risk take no part.
     """
-    curve, rows = model.curve, model.rows
-    if not rows.is_binary or curve.terms or rows.group is not None:
-        raise InputError(
-            "The trend test shuffles outcomes among specimens that are alike but for their load. It needs "
-            "injured and uninjured rows only; leave out --covariates and --group."
-        )
-    plain = model_of(Specification(two_parameter_family(curve)), replace(rows, grade=None))[0]
+    check(model.features, Feature.TREND_TEST)
+    rows = model.rows
+    if not rows.is_binary:
+        raise InputError("The trend test shuffles outcomes among loads, so it needs injured and uninjured rows only.")
+    plain = model_of(Specification(two_parameter_family(model)), replace(rows, grade=None))[0]
     rows = plain.rows.take(loads_of(plain.rows.lower, plain.rows.upper) > plain.floor)
     loads, level = np.unique(loads_of(rows.lower, rows.upper), return_inverse=True)
     check_repeats(permutations, len(loads), "--permutations")
@@ -50,18 +48,17 @@ def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> di
 
 def trend_ratio(model: Model) -> float:
     """The likelihood-ratio statistic of yes/no rows against a risk that depends on the covariates alone."""
-    curve = model.curve
-    rows = replace(model.rows, x=curve.unstandardise(model.rows.x), grade=None, second_share=None)
-    problem = Concave(model_of(Specification(two_parameter_family(curve)), rows, curve.terms)[0])
+    rows = replace(model.unstandardised_rows, grade=None, second_share=None)
+    problem = Concave(model_of(Specification(two_parameter_family(model)), rows, model.curve.columns)[0])
     flat = problem.solve(space=problem.space.holding(STEEPNESS, 0.0))
     return max(2 * (problem.solve().value - flat.value), 0.0)
 
 
-def two_parameter_family(curve: Curve) -> str:
+def two_parameter_family(model: Model) -> str:
     """The curve's own family if that has a free location and sigma and no more; else one on the same axis."""
-    if isinstance(curve, LocationScaleCurve) and not curve.family.fixed_sigma:
-        return curve.name
-    return "weibull" if curve.axis.log else "normal"
+    if model.is_plain and not model.single.family.fixed_sigma:
+        return model.curve.name
+    return "weibull" if model.curve.axis.log else "normal"
 
 
 def _shuffled(model: Model, loads: Array, tested: Array, injuries: int, seed: int, number: int) -> float:

@@ -13,20 +13,22 @@ from bayesrisk._types import Array
 from bayesrisk.influence.classical import ClassicalInfluence
 from bayesrisk.influence.curvature import Curvature, curvatures
 from bayesrisk.influence.target import Target
-from bayesrisk.model.curves import AveragedCurve
-from bayesrisk.model.curves.likelihood import pointwise
+from bayesrisk.model.curves import Average
+from bayesrisk.model.likelihood import pointwise
 
 
 class AveragedInfluence(ClassicalInfluence):
     @property
-    def _curve(self) -> AveragedCurve:
-        assert isinstance(self.setup.model.curve, AveragedCurve)
+    def _curve(self) -> Average:
+        assert isinstance(self.setup.model.curve, Average)
         return self.setup.model.curve
 
     @cached_property
     def _weight_steps(self) -> Array:
         curve, theta, rows = self._curve, self.estimate.theta, self.setup.model.rows
-        logliks = np.column_stack([pointwise(member, own, rows) for member, own, _ in curve.each(theta, 0.0)])
+        logliks = np.column_stack(
+            [pointwise(member, theta[part], rows) for member, part in zip(curve.members, curve.parts, strict=True)]
+        )
         weights, steps = curve.weights(theta), np.zeros((len(rows), curve.size))
         steps[:, curve.weight_part] = weights - special.softmax(np.log(np.maximum(weights, 1e-300)) - logliks, axis=1)
         return steps

@@ -19,9 +19,8 @@ from bayesrisk.classical.mle import find_peak
 from bayesrisk.influence import glm, one_step
 from bayesrisk.influence.curvature import Curvature, curvatures
 from bayesrisk.influence.target import Target
-from bayesrisk.model.curves import LocationScaleCurve, OrdinalCurve
-from bayesrisk.model.curves.likelihood import loglik
 from bayesrisk.model.derivatives import Derivatives, derivatives
+from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.numerics import jacobian
 from bayesrisk.model.specification import Model, Setup
 
@@ -98,8 +97,8 @@ class ClassicalInfluence:
         if self.max_refits is not None:
             return self.max_refits
         members = model.members
-        if all(isinstance(member.curve, LocationScaleCurve | OrdinalCurve) for member in members):
-            work = len(members) * len(model.rows) * (1 + len(model.curve.terms) / 10)
+        if all(member.is_concave for member in members):
+            work = len(members) * len(model.rows) * (1 + len(model.curve.columns) / 10)
             return int(np.clip(_REFIT_WORK / work, 10, 2000 / len(members)))
         return int(np.clip(_REFIT_WORK / 100 / len(model.rows), 5, 200))
 

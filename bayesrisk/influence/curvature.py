@@ -49,15 +49,11 @@ def _by_covariate(setup: Setup, name: str, theta: Array, local: Derivatives) -> 
         for step in (0.0, 1e-5, 2e-5)
     )
     slopes = np.empty_like(local.rows.x)
-    slopes[setup.index] = (4 * second - 3 * first - third) / 2e-5 / curve.x_sd
-    if not curve.parameters.coefficients:  # a composite curve's are local, and have no shortcut
-        changed = (
-            derivatives(curve, theta, replace(local.rows, x=local.rows.x + step * slopes)) for step in (1e-5, -1e-5)
-        )
-        return np.subtract(*(each.scores for each in changed)) / 2e-5
-    moved, coefficients = curve.moved_by_covariates, curve.parameters.coefficient_part
-    delta = (slopes @ theta[coefficients])[:, None] * local.expand(local.hessian @ moved)
-    delta[:, coefficients] += (local.gradient @ moved)[:, None] * slopes
+    slopes[setup.index] = (4 * second - 3 * first - third) / 2e-5 / curve.columns.sd
+    delta = np.zeros((len(slopes), curve.size))
+    for moved, coefficients, columns, _ in curve.predictors:
+        delta += (slopes[:, columns] @ theta[coefficients])[:, None] * local.expand(local.hessian @ moved)
+        delta[:, coefficients] += (local.gradient @ moved)[:, None] * slopes[:, columns]
     return delta
 
 

@@ -3,17 +3,18 @@
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
+from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.families import FAMILIES
 from bayesrisk.model.specification import Model
 
 # The regression's coefficients are θ without this entry.
-_LOG_SIGMA = SingleCurve.log_sigma
+_LOG_SIGMA = SingleCurve.of(FAMILIES["weibull"]).log_sigma
 
 
 def is_defined(model: Model) -> bool:
     """Only for a free Weibull with exact and right-censored rows."""
     rows = model.rows
-    is_plain = isinstance(model.curve, LocationScaleCurve) and model.curve.name == "weibull"
+    is_plain = model.is_plain and model.curve.name == "weibull"
     is_free = not model.constraints.fixed and not model.constraints.is_bounded(_LOG_SIGMA)
     return is_plain and is_free and bool(np.all((rows.lower == rows.upper) | (rows.upper == np.inf)))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.model.derivatives import Derivatives
+from bayesrisk.model.parameters import indices
 
 
 def empirical(local: Derivatives, covariance: Array) -> Array:
@@ -16,18 +17,25 @@ def empirical(local: Derivatives, covariance: Array) -> Array:
 
 def newton_step(local: Derivatives, covariance: Array) -> Array:
     """A specimen changes the information only in its local parameters, so each row solves a tiny system."""
-    curve, x = local.curve, local.x
-    moved, own, coefficients = curve.moved_by_covariates, curve.parameters.local_part, curve.parameters.coefficient_part
+    curve, x = local.curve, local.rows.x
+    own = np.array(indices(curve.parameters.local))
     # The paper steps in sigma, where θ holds its logarithm; this turns the second derivative into sigma's.
     hessian = local.hessian.copy()
     for component in curve.components:
-        hessian[:, component.log_sigma, component.log_sigma] -= local.gradient[:, component.log_sigma]
-    # The covariance of each row's local parameters, whose locations include the covariates' shift.
-    across = (x @ covariance[coefficients, own])[:, None, :] * moved[:, None]
-    shift_variance = np.einsum("ij,ij->i", x @ covariance[coefficients, coefficients], x)
-    within = shift_variance[:, None, None] * np.outer(moved, moved)
-    identity = np.eye(len(moved))
-    system = identity + hessian @ (covariance[own, own] + across + across.transpose(0, 2, 1) + within)
+        at = curve.parameters.local.index(component.log_sigma)
+        hessian[:, at, at] -= local.gradient[:, at]
+    # The covariance of each row's local parameters, which include what the covariates add.
+    of_row = np.tile(covariance[own[:, None], own], (len(x), 1, 1))
+    for moved, coefficients, columns, _ in curve.predictors:
+        across = (x[:, columns] @ covariance[coefficients, own])[:, None, :] * moved[:, None]
+        of_row += across + across.transpose(0, 2, 1)
+        for other in curve.predictors:
+            with_other = x[:, columns] @ covariance[coefficients, other.coefficients]
+            of_row += np.einsum("ij,ij->i", with_other, x[:, other.columns])[:, None, None] * np.outer(
+                moved, other.moved
+            )
+    identity = np.eye(len(own))
+    system = identity + hessian @ of_row
     singular = ~(np.abs(np.linalg.det(system)) > 1e-10)  # the row alone carries some parameter
     system[singular] = identity
     steps = np.linalg.solve(system, local.gradient[:, :, None])[:, :, 0]

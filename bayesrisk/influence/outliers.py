@@ -12,8 +12,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.estimate import Estimate, NoMaximum
 from bayesrisk.classical.searches import search_of
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.curves import LocationScaleCurve, OrdinalCurve
-from bayesrisk.model.curves.likelihood import pointwise
+from bayesrisk.model.likelihood import pointwise
 from bayesrisk.model.specification import Model
 
 _LEVEL = 0.01
@@ -27,7 +26,7 @@ def worst_outlier(model: Model, estimate: Estimate) -> int | None:
     """Its row in the model. Other kinds of curve have too many shapes for the test, and an average is judged by one."""
     model = model.members[0] if model.rows.grade is None else model
     rows = model.rows
-    is_plain = isinstance(model.curve, LocationScaleCurve | OrdinalCurve) and rows.group is None
+    is_plain = model.is_concave and rows.group is None
     if not is_plain or rows.specimens < _FEWEST_SPECIMENS or not 2 < len(rows) <= _MOST_ROWS:
         return None
     start = estimate.theta[: model.curve.size] if estimate.exists else None
@@ -60,10 +59,10 @@ def _least_likely(model: Model, theta: Array | None) -> list[int]:
     """The rows that lie furthest out in either tail of the fitted curve."""
     if theta is None:
         return []
-    curve, rows = model.curve, model.rows
-    shift = curve.shift(theta, rows.x)
+    rows = model.rows
+    thresholds = model.curve.at(theta, rows.x)
     with np.errstate(all="ignore"):
-        tail = np.fmin(curve.log_survival(theta, shift, rows.lower), curve.log_risk(theta, shift, rows.upper))
+        tail = np.fmin(thresholds.log_survival(rows.lower), thresholds.log_risk(rows.upper))
     return np.argsort(tail)[:_CANDIDATES].tolist()
 
 
@@ -75,11 +74,10 @@ def _apart(model: Model, row: int, start: Array | None) -> float:
     peak = search.maximum(start)
     if isinstance(peak, NoMaximum):
         return -np.inf
-    curve = model.curve
-    sigma = np.exp(peak.point[curve.components[0].log_sigma])
-    expected = curve.distributions(peak.point, curve.shift(peak.point, own.x))[0]
+    curve = model.single
+    expected = curve.first_at(peak.point, own.x)
     to_its_threshold = curve.axis.standardise(own.upper) - expected.y(0.5)
-    offsets = to_its_threshold + sigma * np.linspace(-4, 2, 31)[:, None]
+    offsets = curve.axis.spread * (to_its_threshold + expected.factor * np.linspace(-4, 2, 31)[:, None, None])
     return peak.value + float(pointwise(curve, np.tile(peak.point, (len(offsets), 1)), own, offsets).max())
 
 

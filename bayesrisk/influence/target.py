@@ -19,7 +19,7 @@ class Target:
     def __call__(self, theta: Array) -> Array:
         if self.parameter:
             return self.curve.named(theta)[self.parameter]
-        return self.curve.g_load(theta, self.x, self.risk)[..., 0]
+        return self.curve.at(theta, self.x).g_load(self.risk)[..., 0]
 
     def of_draws(self, draws: Draws) -> Array:
         return self(draws.theta) if self.parameter else draws.g_load(self.x, np.array([self.risk]))[:, 0]

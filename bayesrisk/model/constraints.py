@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array
-from bayesrisk.model.curves import CompositeCurve, Curve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.parameters import Link, Parameter, Role
 
 
@@ -126,8 +126,10 @@ def constraints_of(
     return Constraints(fixed, lower, upper, floor)
 
 
-def joined_constraints(curve: CompositeCurve, members: Sequence[Constraints]) -> Constraints:
-    """Of a composite curve, from those of its members."""
+def joined_constraints(curve: Curve, members: Sequence[Constraints]) -> Constraints:
+    """Of a whole curve, from those of its members."""
+    if len(members) == 1:
+        return members[0]
     lower, upper = np.full(curve.size, -np.inf), np.full(curve.size, np.inf)
     fixed: dict[Parameter, float] = {}
     for at, own in enumerate(members):
@@ -137,7 +139,7 @@ def joined_constraints(curve: CompositeCurve, members: Sequence[Constraints]) ->
     return Constraints(fixed, lower, upper, min(own.floor for own in members))
 
 
-def member_constraints(curve: CompositeCurve, at: int, whole: Constraints) -> Constraints:
+def member_constraints(curve: Curve, at: int, whole: Constraints) -> Constraints:
     """The inverse of `joined_constraints`. A member takes no bounds on an onset, so its floor is its axis's own."""
     member, part = curve.members[at], curve.parts[at]
     lifted = {parameter: curve.lifted(at, parameter) for parameter in member.parameters}

@@ -10,7 +10,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.data.observations import EXACT, INTERVAL, UNINJURED, kinds_of, loads_of
-from bayesrisk.model.curves import Curve
+from bayesrisk.model.curves import Curve, Effects
 from bayesrisk.model.rows import Rows
 
 _GOLDEN = (5**0.5 - 1) / 2
@@ -78,10 +78,11 @@ class Design:
         chosen = self.take(order[np.searchsorted(np.cumsum(self.count[order]), places)])
         return replace(chosen, count=np.ones(specimens, dtype=int))
 
-    def draw(self, curve: Curve, theta: Array, rng: np.random.Generator, offset: Array | None = None) -> Rows:
-        """One simulated run of the experiment, with a row for each specimen. `offset` moves each location."""
-        shift = curve.shift(theta, self.x) + (0.0 if offset is None else offset)
-        return self.record(curve.draw_thresholds(theta, np.repeat(shift, self.count, axis=-1), rng), rng)
+    def draw(self, curve: Curve, theta: Array, rng: np.random.Generator, offsets: Array | None = None) -> Rows:
+        """One simulated run of the experiment, with a row for each specimen. `offsets` are as in `Effects`."""
+        effects = Effects(None if offsets is None else np.repeat(offsets, self.count, axis=-1))
+        thresholds = curve.at(theta, np.repeat(self.x, self.count, axis=0), effects)
+        return self.record(thresholds.draw(rng, (int(self.count.sum()),)), rng)
 
     def record(self, threshold: Array, rng: np.random.Generator) -> Rows:
         """What the tests record of specimens with the given thresholds."""
@@ -110,8 +111,8 @@ class Design:
 
     def possible_rows(self, curve: Curve, theta: Array) -> Rows:
         """Every outcome, weighted by its expected number; measured ones at the nodes of a quadrature."""
-        shift = curve.shift(theta, self.x)
-        risk, open_end = curve.risk(theta, shift, self.load), np.full(len(self.load), np.inf)
+        thresholds = curve.at(theta, self.x)
+        risk, open_end = thresholds.risk(self.load), np.full(len(self.load), np.inf)
         bounds = [(-open_end, self.load), (self.load, open_end)]
         chances = [risk * (1 - self.measured), 1 - risk]
         if self.measured:
@@ -119,7 +120,7 @@ class Design:
             places = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
             weights = np.cosh(steps) * places * (1 - places)
             for place, weight in zip(places, weights / weights.sum(), strict=True):
-                bounds.append(self.measure(curve.load(theta, shift, np.clip(place * risk, 1e-100, 1 - 1e-15))))
+                bounds.append(self.measure(thresholds.load(np.clip(place * risk, 1e-100, 1 - 1e-15))))
                 chances.append(weight * risk * self.measured)
         lower, upper = np.concatenate(bounds, axis=1)
         expected = np.concatenate([chance * self.count for chance in chances])

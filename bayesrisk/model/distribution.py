@@ -1,52 +1,232 @@
-"""One family at given parameters, as a distribution of thresholds."""
+"""Distributions of thresholds: a curve at given parameters and covariates.
 
-from dataclasses import dataclass
+Each says one thing, in `log_chance`: how likely a threshold is to lie within some bounds. The risk, the density and
+the likelihood all follow from it. It is written against `xp`, so that it serves NumPy and PyTensor. Parameters may have
+any leading axes; loads lie along the last.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array, Tensor
+from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED
 from bayesrisk.model.axis import Axis
+from bayesrisk.model.families import Family
+from bayesrisk.model.numerics import invert_risk
+from bayesrisk.model.operations import NUMPY, Operations, either, is_equal
 from bayesrisk.model.standard import Standard
 
 
-@dataclass(frozen=True, eq=False)
-class Distribution:
-    """z = (y − location)/factor follows `standard`, where y is the standardised g(load − onset)."""
+class Bounds(NamedTuple):
+    """By `kind`, a threshold lies up to `load`, above it, exactly there, or from `start` up to it.
+
+    `kind` may be one number for all. Without a `start`, none is an interval.
+    """
+
+    load: Tensor
+    kind: Tensor
+    start: Tensor = None
+
+    @classmethod
+    def of_kind(cls, kind: int, load: Array, start: Array) -> Self:
+        """For rows that are all of one kind."""
+        return cls(load, kind, start if kind == INTERVAL else None)
+
+
+class Distribution(ABC):
+    """`axis` is the one on which its loads are compared."""
 
     axis: Axis
-    standard: Standard
-    location: Array
-    factor: Tensor
-    onset: Tensor = 0.0
+
+    @abstractmethod
+    def log_chance(self, bounds: Bounds) -> Tensor:
+        """The logarithm of the probability; for an exact threshold, of the density per unit of load."""
+
+    @abstractmethod
+    def load(self, risk: Tensor) -> Array:
+        """The load at a risk."""
+
+    @abstractmethod
+    def mean(self) -> Array:
+        """Of the thresholds. It is infinite where the upper tail is too heavy, and NaN without a closed form."""
+
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        """The thresholds of new specimens."""
+        return self.load(rng.random(size))
+
+    def log_risk(self, load: Tensor) -> Array:
+        return self.log_chance(Bounds(load, INJURED))
+
+    def log_survival(self, load: Tensor) -> Array:
+        return self.log_chance(Bounds(load, UNINJURED))
+
+    def log_density(self, load: Tensor) -> Array:
+        return self.log_chance(Bounds(load, EXACT))
+
+    def risk(self, load: Tensor) -> Array:
+        return np.exp(np.minimum(self.log_risk(load), 0.0))
+
+    def g_load(self, risk: Tensor) -> Array:
+        """g of the load at a risk, on which Wald bands and influence are measured."""
+        return self.axis.g(self.load(risk))
+
+    def score(self, load: Tensor) -> Array:
+        """The risk on the unbounded scale where its Wald limits are symmetric: by default the probit."""
+        below, above = self.log_risk(load), self.log_survival(load)
+        return np.where(below < above, 1, -1) * special.ndtri_exp(np.minimum(below, above))
+
+    def risk_of_score(self, score: Tensor) -> Array:
+        return special.ndtr(score)
+
+    def score_of_risk(self, risk: Tensor) -> Array:
+        return special.ndtri(risk)
+
+
+@dataclass(frozen=True, eq=False)
+class OfFamily(Distribution):
+    """z = (y − location)/factor follows `standard`, where y is the standardised g(load − onset).
+
+    The location and log sigma are standardised too. For graded rows, the location at an interval's start lies `gap`
+    higher than at its end.
+    """
+
+    family: Family
+    axis: Axis
+    location: Tensor
+    log_sigma: Tensor
+    onset: Tensor = None
+    gap: Tensor = 0.0
+    xp: Operations = field(default_factory=lambda: NUMPY)
+
+    @cached_property
+    def _errors(self) -> tuple[Standard, Tensor]:
+        return self.family.errors(self.axis.spread * self.xp.exp(self.log_sigma), self.xp)
+
+    @property
+    def standard(self) -> Standard:
+        return self._errors[0]
+
+    @cached_property
+    def factor(self) -> Tensor:
+        return self._errors[1] / self.axis.spread
+
+    @property
+    def floor(self) -> Tensor:
+        """The onset, or 0."""
+        return 0.0 if self.onset is None else self.onset
+
+    def moved(self, offset: Tensor) -> Self:
+        """With `offset` added to every g(threshold)."""
+        return replace(self, location=self.location + offset / self.axis.spread)
+
+    def log_chance(self, bounds: Bounds) -> Tensor:
+        """In a graph every branch is computed for every row, from finite stand-ins, so that no gradient is NaN."""
+        xp, g_load = self.xp, self.g(bounds.load)
+        z, is_uninjured = self._z(g_load), is_equal(bounds.kind, UNINJURED, xp)
+
+        def density() -> Tensor:
+            return self.standard.log_pdf(z, xp) - xp.log(self._errors[1]) - (g_load if self.axis.log else 0.0)
+
+        def probability() -> Tensor:
+            if bounds.start is None:
+                return self.standard.log_tail(z, is_uninjured, xp)
+            # A specimen whose interval starts where there is no risk is simply injured.
+            is_interval = is_equal(bounds.kind, INTERVAL, xp) & self._is_at_risk(bounds.start)
+            low = xp.where(is_interval, self._z(self.g(bounds.start)) - self.gap / self.factor, z)
+            return self._log_between(low, z, is_uninjured, is_interval)
+
+        with np.errstate(invalid="ignore"):
+            value = either(is_equal(bounds.kind, EXACT, xp), density, probability, xp)
+        return either(self._is_at_risk(bounds.load), lambda: value, lambda: xp.where(is_uninjured, 0.0, -np.inf), xp)
+
+    def _is_at_risk(self, load: Tensor) -> Tensor:
+        return self.xp.greater(load, self.floor) if self.axis.log else True
+
+    def g(self, load: Tensor) -> Tensor:
+        """g(load − onset). A load without risk gets the stand-in 0."""
+        return self.xp.log(self.xp.where(load > self.floor, load - self.floor, 1.0)) if self.axis.log else load
+
+    def _z(self, g_load: Tensor) -> Tensor:
+        return ((g_load - self.axis.centre) / self.axis.spread - self.location) / self.factor
+
+    def _log_between(self, low: Tensor, high: Tensor, is_uninjured: Tensor, is_interval: Tensor) -> Tensor:
+        """That ε lies above `low`, between the two, or else below `high`.
+
+        An interval is taken from the nearer tail, so that nothing cancels.
+        """
+        xp, standard = self.xp, self.standard
+        is_upper = is_uninjured | (is_interval & (low > standard.middle))
+        large = standard.log_tail(xp.where(is_upper, low, high), is_upper, xp)
+        small = standard.log_tail(xp.where(is_upper, high, low), is_upper, xp)
+        share = xp.log1mexp(xp.where(is_interval, xp.clip(small - large, -700.0, -1e-300), -1.0))
+        return large + xp.where(is_interval, share, 0.0)
 
     def z(self, load: Tensor) -> Array:
-        return (self.axis.standardise(load - self.onset) - self.location) / self.factor
+        """It is −∞ where there is no risk."""
+        return self._z(self.axis.g(load - self.floor))
 
     def y(self, risk: Tensor) -> Array:
         """The standardised g(load − onset) at a risk."""
         return self.location + self.factor * self.standard.quantile(risk)
 
     def load(self, risk: Tensor) -> Array:
-        return self.onset + self.axis.restore(self.y(risk))
+        return self.floor + self.axis.restore(self.y(risk))
+
+    def g_load(self, risk: Tensor) -> Array:
+        """Where it can be, without the detour through the load, which may underflow."""
+        return self.axis.centre + self.axis.spread * self.y(risk) if self.onset is None else super().g_load(risk)
 
     def mean(self) -> Array:
-        """Of the thresholds. It is infinite where the upper tail is too heavy."""
         if not self.axis.log:
             return self.axis.restore(self.location + self.factor * self.standard.mean)
         spread = self.axis.spread
-        return self.onset + self.axis.restore(self.location + self.standard.log_moment(spread * self.factor) / spread)
+        return self.floor + self.axis.restore(self.location + self.standard.log_moment(spread * self.factor) / spread)
 
-    def log_cdf(self, load: Tensor) -> Array:
-        return self.standard.log_cdf(self.z(load))
+    def risk(self, load: Tensor) -> Array:
+        return self.standard.cdf(self.z(load))
 
-    def log_sf(self, load: Tensor) -> Array:
-        return self.standard.log_sf(self.z(load))
+    def score(self, load: Tensor) -> Array:
+        """The family's own z, unless its distribution depends on sigma."""
+        return self.z(load) if self.family.has_sigma_as_factor else super().score(load)
 
-    def log_pdf(self, load: Tensor) -> Array:
-        """Per unit of load, so it carries the factor dz/dload."""
-        z = self.z(load)
-        with np.errstate(invalid="ignore"):
-            value = self.standard.log_pdf(z) - np.log(self.factor * self.axis.spread)
-            if self.axis.log:
-                value = value - self.axis.g(load - self.onset)
-        return np.where(np.isfinite(z), value, -np.inf)
+    def risk_of_score(self, score: Tensor) -> Array:
+        return self.standard.cdf(score) if self.family.has_sigma_as_factor else super().risk_of_score(score)
+
+    def score_of_risk(self, risk: Tensor) -> Array:
+        return self.standard.quantile(risk) if self.family.has_sigma_as_factor else super().score_of_risk(risk)
+
+
+@dataclass(frozen=True, eq=False)
+class Mixture(Distribution):
+    """risk = Σ shareₖ·Fₖ. The curves are mixed and the result is inverted; loads are never mixed."""
+
+    axis: Axis
+    log_shares: Sequence[Tensor]
+    parts: Sequence[Distribution]
+    xp: Operations = field(default_factory=lambda: NUMPY)
+
+    def log_chance(self, bounds: Bounds) -> Tensor:
+        pairs = zip(self.log_shares, self.parts, strict=True)
+        return reduce(self.xp.logaddexp, [share + part.log_chance(bounds) for share, part in pairs])
+
+    def load(self, risk: Tensor) -> Array:
+        return invert_risk(self.risk, risk, [part.load(risk) for part in self.parts])
+
+    def mean(self) -> Array:
+        pairs = zip(self.log_shares, self.parts, strict=True)
+        return reduce(np.add, [np.exp(share) * np.where(share > -np.inf, part.mean(), 0.0) for share, part in pairs])
+
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        """Each part takes over its share of the draws made so far."""
+        thresholds, so_far = np.zeros(size), 0.0
+        for log_share, part in zip(self.log_shares, self.parts, strict=True):
+            own, so_far = part.draw(rng, size), so_far + np.exp(log_share)
+            thresholds = np.where(rng.random(size) * so_far <= np.exp(log_share), own, thresholds)
+        return thresholds

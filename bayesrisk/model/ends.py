@@ -1,13 +1,19 @@
-"""The likelihood as a function of each finite bound's standardised value z, with two derivatives."""
+"""The likelihood as a function of each finite bound's standardised value z, with two derivatives.
+
+The concave solver and derivatives.py build on it. Tests hold it against the likelihood itself.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED
 from bayesrisk.model.axis import Axis
-from bayesrisk.model.rows import Rows
+from bayesrisk.model.distribution import Bounds
 from bayesrisk.model.standard import Standard
+
+_ORDER = INJURED, UNINJURED, EXACT, INTERVAL
 
 
 class EndTerms(NamedTuple):
@@ -26,28 +32,32 @@ class EndTerms(NamedTuple):
 class Ends:
     """The finite bounds of rows, in the order injured, uninjured, exact, intervals' lower, intervals' upper.
 
-    A bound at or below the onset is no bound: such an uninjured row has no end at all.
+    A bound at or below the onset is no bound, so a row whose load lies there has no end at all.
     """
 
-    def __init__(self, rows: Rows, axis: Axis, onset: float = 0.0) -> None:
-        low, high = rows.lower > (onset if axis.log else -np.inf), rows.upper < np.inf
-        exact = rows.lower == rows.upper
-        interval = (low & high & ~exact).nonzero()[0]
-        injured, uninjured = (high & ~low).nonzero()[0], (low & ~high).nonzero()[0]
-        self._arrange(injured, uninjured, (exact & low).nonzero()[0], interval)
-        lower_bounds = rows.lower[self.row[self.uninjured.start : self.low.stop]]
-        self.axis = axis
-        self.excess = np.concatenate([rows.upper[injured], lower_bounds, rows.upper[interval]]) - onset
-        self.y = axis.standardise(self.excess)
-
-    def _arrange(self, injured: Array, uninjured: Array, exact: Array, interval: Array) -> None:
-        """From the numbers of the rows of each kind."""
+    def __init__(self, bounds: Bounds, axis: Axis, onset: float = 0.0) -> None:
+        load, kind, start = bounds
+        if axis.log:
+            kind = np.where(load > onset, np.where((kind == INTERVAL) & (start <= onset), INJURED, kind), -1)
+        injured, uninjured, exact, interval = ((kind == each).nonzero()[0] for each in _ORDER)
         self.row = np.concatenate([injured, uninjured, exact, interval, interval])
         self.injured = slice(0, len(injured))
         self.uninjured = _after(self.injured, len(uninjured))
         self.exact = _after(self.uninjured, len(exact))
         self.low = _after(self.exact, len(interval))
         self.high = _after(self.low, len(interval))
+        loads = load[self.row]
+        loads[self.low] = start[interval]
+        self.axis = axis
+        self.excess = loads - onset
+        self.y = axis.standardise(self.excess)
+
+    def groupings(self, grade: Array) -> Array:
+        """Of graded rows: for each end, whose intercept it has."""
+        grouping = grade[self.row]
+        grouping[self.injured] -= 1
+        grouping[self.high] -= 1
+        return grouping
 
     def terms(self, standard: Standard, z: Array) -> EndTerms:
         value, first, second = np.zeros((3, len(z)))

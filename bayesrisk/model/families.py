@@ -5,7 +5,7 @@ where it is 1 and sigma settles the distribution of ε instead.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +19,7 @@ from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestE
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Family(ABC):
-    """What all families have. The subclass decides which kind of curve a family makes."""
+    """What all families have."""
 
     name: str
     title: str
@@ -29,6 +29,8 @@ class Family(ABC):
     # Where the family has a shape, it is sigma ** -shape_power.
     shape_power: int = 0
     fixed_sigma: float | None = None
+    # Whether it is a family of the load in excess of an onset, which is a further parameter.
+    has_onset: bool = False
     # The time that one row's likelihood takes, relative to the Weibull's.
     cost: int = 1
 
@@ -101,11 +103,6 @@ class LocationScaleFamily(Family):
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ShiftedFamily(LocationScaleFamily):
-    """A location-scale family of the load in excess of an onset, which is a further parameter."""
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GammaFamily(Family):
     """ε is the logarithm of a gamma variable with the shape 1/sigma²."""
 
@@ -135,13 +132,14 @@ _RECORDS = (
     LocationScaleFamily(
         name="weibull", title="Weibull", standard=SmallestExtreme(), formula=_SMALLEST, log_axis=True, shape_power=1
     ),
-    ShiftedFamily(
+    LocationScaleFamily(
         name="weibull3",
         title="three-parameter Weibull",
         standard=SmallestExtreme(),
         formula=_SMALLEST,
         log_axis=True,
         shape_power=1,
+        has_onset=True,
     ),
     LocationScaleFamily(name="lognormal", title="lognormal", standard=Normal(), formula=_NORMAL, log_axis=True),
     LocationScaleFamily(
@@ -191,8 +189,15 @@ def families_of(name: str) -> tuple[Family, ...]:
     for part in parts:
         if part not in FAMILIES:
             raise unknown("family", part, FAMILIES, f"A+B is a mixture of two, and {AVERAGE} averages over several.")
-    families = tuple(FAMILIES[part] for part in parts)
-    is_shifted = any(isinstance(family, ShiftedFamily) for family in families)
-    if len(parts) > 2 or (len(parts) == 2 and is_shifted):
-        raise InputError(f"--family {name}: a mixture joins two families without a threshold, as weibull+weibull.")
-    return families
+    if len(parts) > 2:
+        raise InputError(f"--family {name}: a mixture joins two families, as weibull+weibull.")
+    return tuple(FAMILIES[part] for part in parts)
+
+
+def averaged_families(names: Sequence[str]) -> tuple[Family, ...]:
+    for name in names:
+        if name not in FAMILIES:
+            raise unknown("family to average over, called", name, FAMILIES)
+    if len(names) < 2:
+        raise InputError("An average needs two families or more. Name them, as --families weibull,lognormal.")
+    return tuple(FAMILIES[name] for name in names)

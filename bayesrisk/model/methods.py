@@ -4,6 +4,7 @@ from enum import StrEnum
 
 from bayesrisk._arguments import Names, names_of
 from bayesrisk._errors import unknown
+from bayesrisk.model.combinations import Feature
 
 
 class Estimator(StrEnum):
@@ -41,6 +42,17 @@ class Band(StrEnum):
     def is_pointwise(self) -> bool:
         """Whether its level holds at each load alone, rather than for the whole curve at once."""
         return self in (Band.WALD, Band.PROFILE, Band.BOOTSTRAP, Band.POSTERIOR)
+
+    @property
+    def features(self) -> list[Feature]:
+        """What a confidence band is, as the table of combinations names it."""
+        has = {
+            Feature.SIMULTANEOUS: not self.is_pointwise,
+            Feature.PROFILE: self.is_profile,
+            Feature.CHENG_ILES: self is Band.CHENG_ILES,
+            Feature.BOOTSTRAP: self is Band.BOOTSTRAP,
+        }
+        return [feature for feature, present in has.items() if present]
 
     @property
     def takes_many_points(self) -> bool:

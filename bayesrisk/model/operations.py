@@ -1,16 +1,17 @@
 """The mathematical functions that a distribution may use, so that one formula serves NumPy and PyTensor."""
 
+from collections.abc import Callable
 from types import SimpleNamespace
 
 import numpy as np
 from scipy import special
 
-from bayesrisk._types import Array
+from bayesrisk._types import Array, Tensor
 
 Operations = SimpleNamespace
 
 # Functions that have the same name and meaning in `numpy` and in `pytensor.tensor`.
-SHARED = ("exp", "expm1", "log", "sqrt", "cos", "arccos", "where", "minimum", "maximum", "clip", "logaddexp")
+SHARED = ("exp", "expm1", "log", "sqrt", "cos", "arccos", "where", "minimum", "maximum", "clip")
 
 
 def log1mexp(x: Array) -> Array:
@@ -21,6 +22,9 @@ def log1mexp(x: Array) -> Array:
 
 NUMPY = Operations(
     **{name: getattr(np, name) for name in SHARED},
+    equal=np.equal,
+    greater=np.greater,
+    logaddexp=np.logaddexp,
     log1mexp=log1mexp,
     softplus=lambda x: np.logaddexp(0.0, x),
     log_ndtr=special.log_ndtr,
@@ -28,3 +32,17 @@ NUMPY = Operations(
     logit=special.logit,
     expit=special.expit,
 )
+
+
+def either(condition: Tensor, if_true: Callable[[], Tensor], if_false: Callable[[], Tensor], xp: Operations) -> Tensor:
+    """As `xp.where`. Where the condition is known to be the same for all rows, only one branch is computed."""
+    if condition is False:
+        return if_false()
+    if condition is True or (isinstance(condition, np.ndarray | np.bool_) and condition.all()):
+        return if_true()
+    return xp.where(condition, if_true(), if_false())
+
+
+def is_equal(codes: Tensor, code: int, xp: Operations) -> Tensor:
+    """For each row; or a plain truth value, if `codes` is one number for all rows."""
+    return codes == code if isinstance(codes, int) else xp.equal(codes, code)

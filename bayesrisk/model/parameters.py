@@ -26,9 +26,12 @@ class Role(Enum):
     ONSET = auto()
     WEIGHT = auto()
     COEFFICIENT = auto()
-    # A coefficient that moves only one member of a composite curve.
-    MEMBER_COEFFICIENT = auto()
     GROUP_SD = auto()
+
+    @property
+    def is_coefficient(self) -> bool:
+        """Whether it multiplies a model column."""
+        return self is Role.COEFFICIENT
 
 
 class Link(StrEnum):
@@ -110,9 +113,8 @@ class Quantity:
 class Parameters:
     """All parameters of a curve, and their quantities in the order in which results list them.
 
-    The coefficients come last in a vector. Those before them are called local: a row's likelihood depends
-    on the coefficients only through its own values of the local parameters. `unnamed` entries are no estimates,
-    and results do not list them.
+    A row's likelihood depends on the `coefficients` only through its own values of the others, which are called
+    `local`. `unnamed` entries are no estimates, and results do not list them.
     """
 
     def __init__(self, quantities: Iterable[Quantity], unnamed: Iterable[Parameter] = ()) -> None:
@@ -120,10 +122,8 @@ class Parameters:
         self.named = sorted({each.parameter for each in self.quantities.values()}, key=lambda each: each.index)
         self.unnamed = tuple(unnamed)
         self._entries = [*self.named, *self.unnamed]
-        self.coefficients = self.with_role(Role.COEFFICIENT)
-        self.local = tuple(each for each in self._entries if each.role is not Role.COEFFICIENT)
-        self.local_part = slice(0, len(self.local))
-        self.coefficient_part = slice(len(self.local), len(self._entries))
+        self.coefficients = tuple(each for each in self.named if each.role.is_coefficient)
+        self.local = tuple(each for each in self.named if not each.role.is_coefficient)
 
     def __iter__(self) -> Iterator[Parameter]:
         return iter(self._entries)
@@ -142,3 +142,8 @@ class Parameters:
     def names_of(self, parameter: Parameter) -> list[str]:
         """The parameter's own name, and its aliases."""
         return [name for name, quantity in self.quantities.items() if quantity.parameter == parameter]
+
+
+def indices(parameters: Iterable[Parameter]) -> list[int]:
+    """To pick these entries from a vector."""
+    return [parameter.index for parameter in parameters]

@@ -1,12 +1,13 @@
 """The distinct rows that the likelihood sums over."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from bayesrisk._types import Array
+from bayesrisk._types import Array, Tensor
+from bayesrisk.data.observations import kinds_of, loads_of
 
 _PROBE = 20_000
 
@@ -46,7 +47,7 @@ class Rows:
         return float(self.weight.sum())
 
     @property
-    def ceiling(self) -> float:
+    def lowest_injury(self) -> float:
         """The lowest load known to injure, which a curve's onset cannot pass."""
         return float(self.upper.min(initial=np.inf))
 
@@ -59,6 +60,12 @@ class Rows:
     def groups(self) -> int:
         """The number of groups; 0 without --group."""
         return 0 if self.group is None else int(self.group.max(initial=-1)) + 1
+
+    @property
+    def tests(self) -> "Tests":
+        load = loads_of(self.lower, self.upper)
+        start = np.where(np.isfinite(self.lower), self.lower, load)
+        return Tests(load, kinds_of(self.lower, self.upper), start, self.grade, self.second_share)
 
     def with_outcomes(self, injured: Array) -> "Rows":
         """Yes/no rows at the same loads, with other outcomes."""
@@ -113,6 +120,20 @@ class Rows:
         first = order[starts]
         distinct = {name: values[first] for name, values in arrays.items()}
         return Rows(**distinct, weight=np.bincount(index, self.weight)), index
+
+
+class Tests(NamedTuple):
+    """Rows as the likelihood reads them, in NumPy or in PyTensor.
+
+    `load` is a row's only or upper bound, and `start` an interval's lower one; it may be None if no row is an interval.
+    `kind` and `grade` may each be one number for all rows.
+    """
+
+    load: Tensor
+    kind: Tensor
+    start: Tensor = None
+    grade: Tensor = None
+    second_share: Tensor = None
 
 
 _FIELDS = tuple(field.name for field in fields(Rows))

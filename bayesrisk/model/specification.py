@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from enum import StrEnum
 
 import numpy as np
 
@@ -12,20 +13,29 @@ from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
 from bayesrisk.data.observations import Observations, Origin, grades_of, origin_of, with_origin
 from bayesrisk.data.variables import variables_of
+from bayesrisk.model import combinations
 from bayesrisk.model.axis import Axis
-from bayesrisk.model.constraints import Constraints, constraints_of, member_constraints
+from bayesrisk.model.combinations import Feature
+from bayesrisk.model.constraints import Constraints, constraints_of, joined_constraints, member_constraints
 from bayesrisk.model.covariates import Covariates, Point, check_independent
-from bayesrisk.model.curves import CompositeCurve, Curve, curve_of, single_of
-from bayesrisk.model.families import AVERAGE, Family, families_of
+from bayesrisk.model.curves import Average, Curve, Sequential, SingleCurve
+from bayesrisk.model.families import AVERAGE, Family, averaged_families, families_of
 from bayesrisk.model.formula import operator_notices, parse_formula
-from bayesrisk.model.kinds import Joint, averaged_curve, averaged_families, combined_curve, joint_curve
 from bayesrisk.model.parameters import Parameter
+from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 
 _BACKGROUND = (
     "check whether it is an unloaded control. Injuries without a load are a background rate, which is not modelled: "
     "if you leave the controls out, the curve counts that background as the load's doing."
 )
+
+
+class Joint(StrEnum):
+    """The models of several severity groupings at once. The values are those of `--joint`."""
+
+    ORDINAL = "ordinal"
+    SEQUENTIAL = "sequential"
 
 
 @dataclass(frozen=True)
@@ -80,10 +90,37 @@ class Model:
         return len(self.curve.parameters.named) - len(self.constraints.fixed)
 
     @property
+    def features(self) -> frozenset[Feature]:
+        """Its parts, as the table of combinations names them."""
+        return self.curve.features | ({Feature.GROUP} if self.rows.group is not None else set())
+
+    def has(self, feature: Feature) -> bool:
+        return feature in self.features
+
+    def why_not(self, method: Feature) -> str | None:
+        """Why a method does not suit this model, if it does not."""
+        return combinations.why_not(self.features, method)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one location-scale family, perhaps with covariates and groups, and with nothing else."""
+        return self.features <= {Feature.COVARIATES, Feature.GROUP}
+
+    @property
+    def is_concave(self) -> bool:
+        """Whether it is plain, or else ordinal."""
+        return self.features <= {Feature.COVARIATES, Feature.GROUP, Feature.ORDINAL}
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether no specimen was injured where the curve has no risk."""
+        return self.rows.lowest_injury > self.floor
+
+    @property
     def members(self) -> tuple["Model", ...]:
-        """The models that are fitted apart: those of a composite curve's members, or else this one alone."""
+        """The models that are fitted apart: those of a collection's members, or else this one alone."""
         curve = self.curve
-        if not isinstance(curve, CompositeCurve):
+        if curve.members[0] is curve:
             return (self,)
         return tuple(
             Model(
@@ -91,6 +128,17 @@ class Model:
             )
             for at, member in enumerate(curve.members)
         )
+
+    @property
+    def single(self) -> SingleCurve:
+        """The curve of a model that is no collection."""
+        (only,) = self.curve.members
+        return only
+
+    @property
+    def unstandardised_rows(self) -> Rows:
+        """With the covariates in the user's units, as `model_of` takes them."""
+        return replace(self.rows, x=self.curve.columns.unstandardise(self.rows.x))
 
     def showing(self, grouping: int) -> "Model":
         """A joint model, with the curve and the outcomes of one grouping. Any other model is as it is."""
@@ -125,7 +173,7 @@ class Setup:
 
     def x_at(self, at: Point | None = None) -> Array:
         """Standardised covariates at the fit's own point, changed by `at`."""
-        return self.model.curve.standardise(self.covariates.row(self.covariates.point(self.at, at)))
+        return self.model.curve.columns.standardise(self.covariates.row(self.covariates.point(self.at, at)))
 
     def showing(self, grouping: int, origin: Origin) -> "Setup":
         """A joint model as one grouping sees it. `origin` says how the table is read for that grouping."""
@@ -139,42 +187,60 @@ class Setup:
         )
 
 
-def model_of(specification: Specification, rows: Rows, terms: tuple[str, ...] = ()) -> tuple[Model, Array]:
+def model_of(specification: Specification, rows: Rows, columns: Columns | None = None) -> tuple[Model, Array]:
     """The model for rows whose covariates are still in the user's units, and where each row went."""
-    families = specification.members
-    if terms and specification.family != AVERAGE and families[0].log_axis != families[-1].log_axis:
-        raise InputError(
-            f"In {specification.family}, a covariate would multiply one component's loads and add to the "
-            "other's. Mix two families of the same kind, such as weibull+lognormal."
-        )
     if (specification.joint or specification.family == AVERAGE) and len(rows) > _limits.COMPOSITE_ROWS:
         raise InputError(
             f"An average or a joint model takes up to {_limits.COMPOSITE_ROWS:,} rows. Give equal rows as one, with "
             "--count; with so many, `compare` also shows plainly which family fits."
         )
-    centre = sd = np.empty(0)
-    if terms:
-        centre = rows.weight @ rows.x / rows.specimens
-        x = rows.x - centre
-        x[:, np.ptp(rows.x, axis=0) == 0] = 0.0
-        sd = np.sqrt(np.einsum("i,ij,ij->j", rows.weight, x, x) / rows.specimens)
-        sd[sd == 0] = 1.0
-        x /= sd
-        rows = replace(rows, x=x)
-    rows, index = rows.merged()
-    axes = [Axis.of(rows, family.log_axis, specification.floor) for family in families]
+    columns = columns.fitted_to(rows.x, rows.weight) if columns else Columns()
+    rows, index = (replace(rows, x=columns.standardise(rows.x)) if columns else rows).merged()
+    curve = _curve_of(specification, rows, columns)
+    _check_fixed(specification, curve)
     bounds = specification.min_shape, specification.min_threshold, specification.max_threshold
-    if specification.joint:
-        curve = curve_of(families[:2], axes[:2], terms, centre, sd)
-        curve, constraints = joint_curve(specification.joint, curve, specification.groupings, specification.fix, bounds)
-    elif specification.family == AVERAGE:
-        singles = [single_of(family, axis, terms, centre, sd) for family, axis in zip(families, axes, strict=True)]
-        curve, constraints = averaged_curve(singles, specification.fix, bounds)
+    constraints = [constraints_of(member, specification.fix, *bounds) for member in curve.members]
+    return Model(curve, rows, joined_constraints(curve, constraints)), index
+
+
+def _curve_of(specification: Specification, rows: Rows, columns: Columns) -> Curve:
+    """Parts that do not go together are refused."""
+    labels = tuple(f"{grade:g}" for grade in specification.groupings)
+
+    def single(*families: Family) -> SingleCurve:
+        return SingleCurve(
+            families,
+            tuple(Axis.of(rows, family.log_axis, specification.floor) for family in families),
+            columns,
+            grades=labels if specification.joint == Joint.ORDINAL else (),
+            is_combined=rows.second_share is not None,
+        )
+
+    families = specification.members
+    curve: Curve
+    if specification.family == AVERAGE:
+        curve = Average(tuple(map(single, families)), tuple(family.name for family in families))
     else:
-        curve = curve_of(families, axes, terms, centre, sd)
-        curve = combined_curve(curve) if rows.second_share is not None else curve
-        constraints = constraints_of(curve, specification.fix, *bounds)
-    return Model(curve, rows, constraints), index
+        curve = single(*families)
+    asked = {Feature.SEQUENTIAL: specification.joint == Joint.SEQUENTIAL, Feature.GROUP: rows.group is not None}
+    combinations.check(curve.features, *(feature for feature, is_asked in asked.items() if is_asked))
+    return Sequential(curve.members * len(labels), labels) if asked[Feature.SEQUENTIAL] else curve
+
+
+def _check_fixed(specification: Specification, curve: Curve) -> None:
+    """What is fixed or bounded holds for all members, and for all groupings."""
+    if specification.joint and any(name.startswith(("intercept", "scale")) for name in specification.fix):
+        raise InputError("With --joint, each grouping has its own location. --fix takes the shape, sigma or a coef.")
+    if specification.family != AVERAGE:
+        return
+    # Only a coefficient means the same in every family, and only among families with the same g.
+    is_same_g = len({member.axis.log for member in curve.members}) == 1
+    is_bounded = (specification.min_shape, specification.min_threshold, specification.max_threshold) != (None,) * 3
+    if is_bounded or not all(is_same_g and name.startswith("coef[") for name in specification.fix):
+        raise InputError(
+            "A fixed or bounded parameter belongs to one family, so --family average takes --fix only for a "
+            "coefficient. State what is known as a range with --prior, or fit that family."
+        )
 
 
 def model_at_loads(specification: Specification, loads: Array) -> Model:
@@ -196,7 +262,6 @@ def set_up(
 
     For a combined load, `second` is each entry's `Rows.second_share`.
     """
-    _check_groups(specification)
     if specification.joint and grades_of(data) is None:
         raise InputError("A joint model needs every grade of the new table. Fit that with `severities` and `joint`.")
     names, categorical = list[str](), set[str]()
@@ -230,7 +295,7 @@ def set_up(
         grade=grades_of(data),
         second_share=second,
     )
-    model, index = model_of(specification, rows, terms)
+    model, index = model_of(specification, rows, Columns(terms))
     if terms and covariates is None:
         check_independent(model.rows.x, terms)
     model = model.showing(specification.shown)
@@ -247,16 +312,6 @@ def _with_formula_notices(
     if typed:
         notices += operator_notices(typed, [name for name, levels in learnt.levels.items() if levels], terms)
     return with_origin(data, origin._replace(notices=tuple(notices)))
-
-
-def _check_groups(specification: Specification) -> None:
-    if specification.group and specification.family == AVERAGE:
-        raise InputError(
-            "--family average weighs families by specimens that are independent, and --group says that they are not. "
-            "Fit one family, or see them side by side with `compare`."
-        )
-    if specification.group and specification.joint:
-        raise InputError("--joint has no groups' effects. Leave out --group, or fit the groupings apart.")
 
 
 def _check_loads(data: Observations, specification: Specification) -> None:

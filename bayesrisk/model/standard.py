@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array, Tensor
-from bayesrisk.model.operations import NUMPY, Operations
+from bayesrisk.model.operations import NUMPY, Operations, either
 
 # A function's value with its first and second derivatives.
 Terms = tuple[Array, Array, Array]
@@ -50,7 +50,7 @@ class Standard(ABC):
 
     def log_tail(self, z: Tensor, is_upper: Tensor, xp: Operations = NUMPY) -> Tensor:
         """log S where `is_upper`, and else log F."""
-        return xp.where(is_upper, self.log_sf(z, xp), self.log_cdf(z, xp))
+        return either(is_upper, lambda: self.log_sf(z, xp), lambda: self.log_cdf(z, xp), xp)
 
     def log_tails(self, z: Tensor, xp: Operations = NUMPY) -> Tensor:
         """log F + log S."""

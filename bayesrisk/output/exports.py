@@ -160,7 +160,7 @@ def _live_sheet(
     sheet = book.add_worksheet(title)
     bold = book.add_format({"bold": True})
     term_values = analysis.setup.covariates.row(point)
-    inputs = formula_inputs(curve, theta) | dict(zip(map(value_of, curve.terms), term_values, strict=True))
+    inputs = formula_inputs(curve, theta) | dict(zip(map(value_of, curve.columns.terms), term_values, strict=True))
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}
     sheet.set_column(0, 4, 22)
     for column, heading in enumerate([analysis.load_name, "risk", "", f"{curve.name}, {source_of(equation)}"]):
@@ -171,7 +171,7 @@ def _live_sheet(
     for row, text in enumerate(notes, len(inputs) + 2):
         _write(sheet, row, 3, text)
 
-    risks = curve.risk(theta, curve.shift(theta, curve.standardise(term_values)), loads)
+    risks = curve.at(theta, curve.columns.standardise(term_values)).risk(loads)
     for row, (load, risk) in enumerate(zip(loads, risks, strict=True), 1):
         sheet.write_number(row, 0, load)
         sheet.write_formula(row, 1, "=" + spreadsheet_formula(curve, cells, f"A{row + 1}"), None, float(risk))

@@ -9,9 +9,9 @@ import numpy as np
 from bayesrisk._types import Array
 from bayesrisk._words import number
 from bayesrisk.analysis.equation import Equation
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import Point, describe_point
-from bayesrisk.model.curves import AveragedCurve, CompositeCurve, Curve, MixtureCurve
-from bayesrisk.model.curves.base import Component
+from bayesrisk.model.curves import Component, Curve
 from bayesrisk.model.methods import Estimator
 
 _SOURCES = {Estimator.MLE: "maximum likelihood", Estimator.POSTERIOR: "posterior median"}
@@ -32,14 +32,14 @@ class _Part(NamedTuple):
 def _parts(curve: Curve) -> list[_Part]:
     parts, names = [], curve.parameters.quantities
     for component in curve.components:
-        own = component.suffix if isinstance(curve, CompositeCurve) else ""
+        own = component.suffix if len(curve.members) > 1 else ""
         parts.append(
             _Part(
                 component,
                 shape=None if component.family.has_sigma_as_factor else f"shape{component.suffix}",
                 onset=f"threshold{own}" if f"threshold{own}" in names else None,
-                weight=f"weight{own}" if isinstance(curve, AveragedCurve) else None,
-                coefficients={term: f"coef[{term}]{own}" for term in curve.terms},
+                weight=f"weight{own}" if Feature.AVERAGE in curve.features else None,
+                coefficients={term: f"coef[{term}]{own}" for term in curve.columns.terms},
             )
         )
     return parts
@@ -75,12 +75,13 @@ def formula_inputs(curve: Curve, theta: Array) -> dict[str, float]:
 
 def _joined(curve: Curve, risks: list[str], inputs: Mapping[str, str], plus: str, times: str) -> str:
     """The whole risk, from those of the components."""
-    if isinstance(curve, AveragedCurve):
+    if Feature.AVERAGE in curve.features:
         return plus.join(
             f"{inputs[str(part.weight)]}{times}{risk}" for part, risk in zip(_parts(curve), risks, strict=True)
         )
-    if isinstance(curve, MixtureCurve):
+    if Feature.MIXTURE in curve.features:
         return f"{inputs['weight']}{times}{risks[0]}{plus}(1-{inputs['weight']}){times}{risks[1]}"
+    assert Feature.SEQUENTIAL in curve.features, "A new way of joining curves needs its formula."
     return times.join(risks)
 
 

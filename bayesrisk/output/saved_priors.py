@@ -9,7 +9,7 @@ import numpy as np
 from bayesrisk._types import Array
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.prior import GROUP_SD, Anchors, Form, Named, Prior, Priors, Scatter, Source, Subject
-from bayesrisk.model.curves import CompositeCurve, Curve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.parameters import Link
 from bayesrisk.model.rows import Rows
 
@@ -51,7 +51,7 @@ def _earlier_study(arrays: Mapping[str, Array]) -> EarlierStudy | None:
 
 def restored_priors(stored: Json, arrays: Mapping[str, Array], curve: Curve, file_format: int) -> Priors:
     each = stored["each"] if file_format > 1 else [_from_format_1(prior, curve) for prior in stored["each"]]
-    pairs = zip(stored["members"], curve.members, strict=True) if isinstance(curve, CompositeCurve) else ()
+    pairs = zip(stored["members"], curve.members, strict=True) if len(curve.members) > 1 else ()
     members = tuple(restored_priors(own, arrays, member, file_format) for own, member in pairs)
     priors = tuple(_restored(prior, curve) for prior in each)
     named = Named(stored["named"]) if file_format > 3 else Named.FORMER

@@ -16,7 +16,7 @@ from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import renewed
 from bayesrisk.bayes.priors.jeffreys import why_not_jeffreys
 from bayesrisk.bayes.priors.prior import Named, Priors
-from bayesrisk.bayes.sampling.grid import grid_posterior, suits_grid
+from bayesrisk.bayes.sampling.integration import grid_posterior, suits_grid
 from bayesrisk.classical.bands import Bands
 from bayesrisk.classical.mle import fit_mle
 from bayesrisk.model.design import Design
@@ -47,15 +47,15 @@ def run_series(plan: Plan, key: SeriesKey) -> SeriesResult:
     risks = np.array(options.risks)
     curve = plan.truth.curve
     theta = plan.truth.theta[rng.integers(len(plan.truth.theta))]
-    true_loads = curve.load(theta, curve.shift(theta, plan.x), risks)
+    true_loads = curve.at(theta, plan.x).load(risks)
     limits = np.full((len(plan.bands), 3, len(risks)), np.nan)
 
     rows = _experiment(plan, key.specimens, theta, rng)
     model = analysed_model(plan.specification, curve, rows)
-    if model.rows.ceiling <= model.floor:  # the truth gave an injury that the fitted family cannot
+    if not model.is_possible:  # the truth gave an injury that the fitted family cannot
         return SeriesResult(true_loads, limits)
 
-    x = model.curve.standardise(curve.unstandardise(plan.x))
+    x = model.curve.columns.standardise(curve.columns.unstandardise(plan.x))
     estimate = fit_mle(model)
     seed = int(rng.integers(2**32))
     passed = True
@@ -67,7 +67,7 @@ def run_series(plan: Plan, key: SeriesKey) -> SeriesResult:
             draws, passed = _posterior(model, renewed(plan.priors, model), options.draws, seed)
             limits[at] = draws.summary(draws.load(x, risks), options.level)
         elif estimate.exists:
-            limits[at, 0] = model.curve.load(estimate.theta, model.curve.shift(estimate.theta, x), risks)
+            limits[at, 0] = model.curve.at(estimate.theta, x).load(risks)
             limits[at, 1:] = classical.load_limits(band, risks, x, options.level)
     return SeriesResult(true_loads, limits, koch_g(estimate.loglik, key.specimens), passed)
 
@@ -77,7 +77,7 @@ def _experiment(plan: Plan, size: int, theta: Array, rng: np.random.Generator) -
     curve = plan.truth.curve
     if isinstance(design, Design):
         return design.draw(curve, theta, rng)
-    thresholds = curve.draw_thresholds(theta, np.zeros(size), rng)
+    thresholds = curve.at(theta, plan.x).draw(rng, (size,))
     loads = design.loads(thresholds, rng)
     return Design.at_loads(loads, plan.exact_share).record(thresholds, rng)
 

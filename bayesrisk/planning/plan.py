@@ -76,7 +76,7 @@ def plan_of(
     named, stated = prior or (None, {})
     priors = replace(basis.priors, named=named or basis.priors.named)
     curve = basis.truth.curve
-    priors = stated_only(with_stated(renewed(priors, model), model, stated, curve.unstandardise(basis.x)))
+    priors = stated_only(with_stated(renewed(priors, model), model, stated, curve.columns.unstandardise(basis.x)))
     designs = {
         size: as_tested.resized(size) if as_tested else design_of(request, size, model, priors) for size in sizes
     }
@@ -93,7 +93,7 @@ def plan_of(
 
 def analysed_model(specification: Specification, truth: Curve, rows: Rows) -> Model:
     """The model that `fit` would make of rows whose covariates are standardised as in `truth`."""
-    return model_of(specification, replace(rows, x=truth.unstandardise(rows.x)), truth.terms)[0]
+    return model_of(specification, replace(rows, x=truth.columns.unstandardise(rows.x)), truth.columns)[0]
 
 
 def _sizes(specimens: Numbers | None, usual: int) -> list[int]:

@@ -13,10 +13,12 @@ from bayesrisk._words import listed
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.prior import Priors
+from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.constraints import natural_entries
-from bayesrisk.model.curves import CompositeCurve, SingleCurve, curve_of
+from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.families import AVERAGE, families_of
 from bayesrisk.model.parameters import Role
+from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification
 
@@ -36,9 +38,11 @@ def stated_basis(family: str, truth: Mapping[str, Any], specification: Specifica
     """The curve with the stated parameters; a single family's `median` may stand for its location."""
     if family == AVERAGE:
         raise InputError("A stated truth is one family's curve. Name it, as --true-family lognormal.")
-    curve, location = curve_of(families_of(family)), SingleCurve.location
+    curve = SingleCurve.of(*families_of(family))
+    check(curve.features)
+    location = curve.location
     values = {name: number_of(value, f"--truth {name}") for name, value in truth.items()}
-    median = values.pop("median", None) if isinstance(curve, SingleCurve) else None
+    median = None if curve.weight else values.pop("median", None)
     entries = natural_entries(curve, values, "--truth")
     if median is not None:
         if location in entries or (curve.axis.log and median <= values.get("threshold", 0.0)):
@@ -54,17 +58,14 @@ def stated_basis(family: str, truth: Mapping[str, Any], specification: Specifica
         )
     theta = np.array([entries[parameter] for parameter in curve.parameters])
     if median is not None:
-        (at_zero,) = curve.distributions(theta, 0.0)
-        theta[location] = (curve.axis.g(median - at_zero.onset) - at_zero.y(0.5))[0]
+        at_zero = curve.first_at(theta, np.empty(0))
+        theta[location] = (curve.axis.g(median - at_zero.floor) - at_zero.y(0.5))[0]
     return Basis(Draws(curve, theta[None]), np.empty(0), specification, Priors())
 
 
 def fitted_basis(analysis: Analysis, posterior: bool, changed: Specification | None) -> Basis:
     """With the fit's own model and stated priors, unless the model is `changed`."""
-    if analysis.setup.groups:
-        raise InputError("Simulated specimens are independent. Use a fit without --group.")
-    if analysis.setup.specification.joint:
-        raise InputError("Simulated specimens have one outcome. Use a fit of one grouping, without --joint.")
+    check(analysis.model.features, Feature.SIMULATION)
     if not posterior and not analysis.has_mle:
         raise InputError("That fit has no MLE to take as the truth. Give --from-posterior.")
     truth = analysis.posterior.draws if posterior else Draws(analysis.model.curve, analysis.estimate.theta[None])
@@ -76,9 +77,9 @@ def without_covariates(basis: Basis) -> Basis:
     """New loads have no covariates, so the series is run at the fit's own point."""
     curve = basis.truth.curve
     theta = basis.truth.theta
-    if not curve.terms:
+    if not curve.columns:
         return basis
-    if isinstance(curve, CompositeCurve):
+    if len(curve.members) > 1:
         raise InputError(
             "An average with covariates is simulated on its own tests only. Leave out --loads and --design."
         )
@@ -87,8 +88,8 @@ def without_covariates(basis: Basis) -> Basis:
             "That fit's earlier study has covariates, which new loads lack. Simulate its own design, or give --family "
             "to analyse the series under the default priors."
         )
-    local = theta[:, curve.parameters.local_part] + curve.shift(theta, basis.x) * curve.moved_by_covariates
-    truth = Draws(curve.with_columns((), np.empty(0), np.empty(0)), local)
+    (single,) = curve.members
+    truth = Draws(replace(single, columns=Columns()), np.hstack(single.local(theta, basis.x)))
     fix = {
         name: value
         for name, value in basis.specification.fix.items()

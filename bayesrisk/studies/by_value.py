@@ -29,12 +29,12 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import supported_lines
 from bayesrisk.analysis.tables import load_limits, reported_loads
 from bayesrisk.bayes.draws import band_shares
-from bayesrisk.classical.ratios import has_likelihood_ratios
 from bayesrisk.classical.searches import search_of
 from bayesrisk.data.observations import loads_of
-from bayesrisk.model.curves import GammaCurve, LocationScaleCurve, SingleCurve
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
+from bayesrisk.model.predictors import Columns
 from bayesrisk.model.specification import Model, Setup, model_of
 
 _QUANTILES = (np.arange(500) + 0.5) / 500
@@ -63,10 +63,10 @@ class ByValueStudy:
     @property
     def _why_no_tests(self) -> str | None:
         model = self.pooled.model
-        if not isinstance(model.curve, LocationScaleCurve | GammaCurve) or not has_likelihood_ratios(model):
-            return "they are made for one two-parameter family, and specimens without --group"
+        if why := model.why_not(Feature.BY_TESTS):
+            return why
         for name, analysis in self.by_name().items():
-            if not analysis.has_mle and (analysis.data.counts["exact"] or isinstance(model.curve, GammaCurve)):
+            if not analysis.has_mle and (analysis.data.counts["exact"] or not model.is_concave):
                 return f"{name} has no maximum-likelihood curve"
         return None
 
@@ -74,18 +74,18 @@ class ByValueStudy:
         """The pooled model, with a column for each further value, and perhaps its products with the free ones."""
         model, curve = self.pooled.model, self.pooled.model.curve
         rows = replace(model.rows.take(self.pooled.index), weight=self.pooled.data.count.astype(float))
-        x = curve.unstandardise(rows.x)
+        x = curve.columns.unstandardise(rows.x)
         further = np.eye(len(self.analyses))[self.value_of, 1:]
         if own_coefficients:
             free = [not model.constraints.is_fixed(each) for each in curve.parameters.coefficients]
             further = np.hstack([further, *(further * column[:, None] for column in rows.x.T[free])])
-        terms = (*curve.terms, *(f"column {at} of --by" for at in range(further.shape[1])))
-        return model_of(self.pooled.specification, replace(rows, x=np.hstack([x, further])), terms)[0]
+        terms = (*curve.columns.terms, *(f"column {at} of --by" for at in range(further.shape[1])))
+        return model_of(self.pooled.specification, replace(rows, x=np.hstack([x, further])), Columns(terms))[0]
 
     @property
     def _sigmas_without_evidence(self) -> int:
         """A value with one outcome, or with yes/no tests at one load, fits equally under any sigma."""
-        if self.pooled.model.constraints.is_fixed(SingleCurve.log_sigma):
+        if self.pooled.model.constraints.is_fixed(self.pooled.model.single.log_sigma):
             return 0
         count = 0
         for rows in (analysis.model.rows for analysis in self.analyses.values()):

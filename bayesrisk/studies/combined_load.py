@@ -1,7 +1,7 @@
 """The load A + weight·B, with limits on the weight and on the two critical values.
 
 At one risk, the curve's contour in the plane of the two loads is the line A/A* + B/B* = 1. Its ends A* and B* are the
-critical values, and weight = A*/B*. model/curves/combined.py says how the curve holds the weight.
+critical values, and weight = A*/B*. model/curves/single.py says how the curve holds the weight.
 """
 
 from collections.abc import Sequence
@@ -25,12 +25,11 @@ from bayesrisk.bayes.priors.defaults import renewed
 from bayesrisk.classical.profile import ConcaveProfile
 from bayesrisk.classical.searches.combined import ALONE, CombinedSearch
 from bayesrisk.data.observations import loads_of, origin_of, with_origin
-from bayesrisk.model.curves import CombinedCurve, Curve
+from bayesrisk.model.curves import Curve
 from bayesrisk.model.methods import Band
-from bayesrisk.model.parameters import Link
+from bayesrisk.model.parameters import Link, Parameter
 from bayesrisk.model.specification import set_up
 
-_BALANCE = CombinedCurve.balance
 # Beyond this logit of the balance, a limit is that of one load alone.
 _OPEN = ALONE - 1e-3
 
@@ -68,6 +67,10 @@ class CombinedLoad:
         return cls(Analysis(setup, first.options, priors, first.runner), (first, second), unit)
 
     @property
+    def _balance(self) -> Parameter:
+        return self.analysis.model.curve.parameters["balance"]
+
+    @property
     def names(self) -> list[str]:
         return [each.load_name for each in self.parts]
 
@@ -80,8 +83,8 @@ class CombinedLoad:
 
     def critical_values(self, curve: Curve, theta: Array, risks: Array) -> tuple[Array, Array]:
         """A* and B*, with the risks on the last axis."""
-        combined = curve.load(theta, curve.shift(theta, self.analysis.x_at()), risks)
-        first, second = (combined * self._to_critical(part, theta[..., _BALANCE, None]) for part in (0, 1))
+        combined = curve.at(theta, self.analysis.x_at()).load(risks)
+        first, second = (combined * self._to_critical(part, theta[..., self._balance, None]) for part in (0, 1))
         return first, second
 
     def _to_critical(self, part: int, logit: Array | float) -> Array:
@@ -96,15 +99,15 @@ class CombinedLoad:
         for band in self.bands:
             if band is Band.POSTERIOR:
                 draws = analysis.posterior.curves
-                logits = draws.summary(draws.theta[:, [_BALANCE.index]], level)[:, 0]
+                logits = draws.summary(draws.theta[:, [self._balance.index]], level)[:, 0]
             elif band is Band.WALD:
                 logits = analysis.bands.wald_limits(
-                    lambda _, theta: theta[..., [_BALANCE.index]], Link.IDENTITY, level
+                    lambda _, theta: theta[..., [self._balance.index]], Link.IDENTITY, level
                 )[:, 0]
             else:
-                limits = profile_limits(analysis)[_BALANCE.name]
+                limits = profile_limits(analysis)[self._balance.name]
                 logits = np.array(
-                    [analysis.estimate.theta[_BALANCE], *special.logit([limits["lower"], limits["upper"]])]
+                    [analysis.estimate.theta[self._balance], *special.logit([limits["lower"], limits["upper"]])]
                 )
             lines.append((band.value, *np.where(np.isnan(logits), np.nan, self._weight(logits))))
         return pd.DataFrame(lines, columns=["method", "estimate", "lower", "upper"])

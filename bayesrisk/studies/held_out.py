@@ -20,7 +20,7 @@ from bayesrisk.classical.trend import two_parameter_family
 from bayesrisk.data.observations import loads_of
 from bayesrisk.influence.one_step import newton_step
 from bayesrisk.model.constraints import constraints_of
-from bayesrisk.model.curves import Curve, LocationScaleCurve, curve_of
+from bayesrisk.model.curves import Curve, SingleCurve
 from bayesrisk.model.derivatives import derivatives
 from bayesrisk.model.families import FAMILIES
 from bayesrisk.model.rows import Rows
@@ -39,8 +39,8 @@ class HeldOut(NamedTuple):
 
 
 def risk_logits(curve: Curve, theta: Array, x: Array, loads: Array) -> Array:
-    shift = curve.shift(theta, x)
-    return curve.log_risk(theta, shift, loads) - curve.log_survival(theta, shift, loads)
+    thresholds = curve.at(theta, x)
+    return thresholds.log_risk(loads) - thresholds.log_survival(loads)
 
 
 def held_out(analysis: Analysis) -> HeldOut:
@@ -75,13 +75,13 @@ def _steadied(model: Model, asked: Rows) -> Array:
     """The logits at the `asked` rows. They are taken in the concave coordinates, where a flat curve is possible."""
     curve, rows = model.curve, model.rows
     tests = rows.take(loads_of(rows.lower, rows.upper) > model.floor)
-    made_up = replace(tests, weight=tests.weight * (2 + len(curve.terms)) / (2 * tests.specimens))
+    made_up = replace(tests, weight=tests.weight * (2 + len(curve.columns.terms)) / (2 * tests.specimens))
     for outcome in (True, False):
         rows = rows.joined(made_up.with_outcomes(np.full(len(tests), outcome)))
-    if isinstance(curve, LocationScaleCurve):
+    if model.is_plain:
         problem = Concave(model.with_rows(rows))
     else:
-        plain = curve_of([FAMILIES[two_parameter_family(curve)]], [curve.axis], curve.terms, curve.x_centre, curve.x_sd)
+        plain = SingleCurve((FAMILIES[two_parameter_family(model)],), (curve.axis,), curve.columns)
         problem = Concave(Model(plain, rows, constraints_of(plain, {})))
     u, y = problem.solve().point, curve.axis.standardise(loads_of(asked.lower, asked.upper))
     z = max(u[STEEPNESS], 1e-300) * y - np.column_stack([np.ones(len(asked)), asked.x]) @ u[LINEAR]

@@ -1,6 +1,6 @@
 """One model for several severity groupings: its rows, its summary, and the probability of each grade.
 
-model/curves/ordinal.py and sequential.py hold the two models. Each grouping gets an analysis of its own, which shares
+model/curves/ holds the two models. Each grouping gets an analysis of its own, which shares
 the one estimate and the one posterior, so that whatever can be asked of a plain fit can be asked of it.
 """
 
@@ -18,7 +18,8 @@ from bayesrisk.analysis.notices.joint import common_sigma
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import long_table
 from bayesrisk.data.observations import Observations, Origin, loads_of, origin_of
-from bayesrisk.model.curves import Curve
+from bayesrisk.model.curves import Curve, Effects
+from bayesrisk.model.distribution import Distribution
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 
@@ -81,12 +82,14 @@ def grade_probabilities(lowest: Analysis, loads: Array, x: Array, level: float) 
     groupings, tables = lowest.setup.specification.groupings, {}
     for grade, name in enumerate(grade_names(groupings)):
 
-        def chance(curve: Curve, theta: Array, grade: int = grade) -> Array:
-            shift = curve.shift(theta, x)
+        def chance(curve: Curve, theta: Array, sd: Array | None = None, grade: int = grade) -> Array:
+            def of_grouping(at: int) -> Distribution:
+                return curve.showing(at).at(theta, x, Effects(sd=sd))
+
             if grade == 0:
-                return curve.showing(0).survival(theta, shift, loads)
-            beyond = curve.showing(grade).risk(theta, shift, loads) if grade < len(groupings) else 0.0
-            return np.maximum(curve.showing(grade - 1).risk(theta, shift, loads) - beyond, 0.0)
+                return np.exp(of_grouping(0).log_survival(loads))
+            beyond = of_grouping(grade).risk(loads) if grade < len(groupings) else 0.0
+            return np.maximum(of_grouping(grade - 1).risk(loads) - beyond, 0.0)
 
         by_band, means = {}, []
         if lowest.has_mle:
@@ -95,7 +98,7 @@ def grade_probabilities(lowest: Analysis, loads: Array, x: Array, level: float) 
             means.append(np.full(len(loads), np.nan))
         if lowest.has_posterior:
             draws = lowest.posterior.curves
-            chances = chance(draws.curve, draws.theta)
+            chances = chance(draws.curve, draws.theta, draws.group_sd)
             by_band[Band.POSTERIOR.value] = draws.summary(chances, level)
             means.append(draws.mean(chances))
         tables[name] = long_table("load", loads, by_band).assign(predictive=np.transpose(means).ravel())

@@ -5,7 +5,7 @@ rows' own limits would be wrong, and the risk of the average person is not the a
 on the logit of the mean.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -71,9 +71,7 @@ class Population:
         if len(posterior.curves.theta) * rows <= _MOST_WORK:
             return posterior.curves
         draws = posterior.draws
-        step = max(1, len(draws.theta) // max(_MOST_WORK // rows, _FEWEST_CURVES))
-        sd = None if draws.group_sd is None else draws.group_sd[::step]
-        return replace(draws, theta=draws.theta[::step], group_sd=sd, effects=None)
+        return draws.thinned(max(1, len(draws.theta) // max(_MOST_WORK // rows, _FEWEST_CURVES)))
 
     def answer(self) -> str:
         line = self.table.iloc[-1]

@@ -54,7 +54,7 @@ class ValidationStudy:
         count = np.bincount(back, self.cases.weight)
         if estimator is Estimator.MLE:
             curve, delta, risks = analysis.model.curve, analysis.bands.delta, analysis.mle_risk(loads, x)
-            slopes = delta.slopes(lambda many: curve.risk(many, curve.shift(many, x), loads) @ count[:, None])
+            slopes = delta.slopes(lambda many: curve.at(many, x).risk(loads) @ count[:, None])
             return float(count @ (risks * (1 - risks)) + np.nan_to_num(delta.errors(slopes)[0]) ** 2)
         draws = analysis.posterior.draws
         expected, chance = np.zeros((2, len(draws.theta)))

@@ -13,7 +13,7 @@ from typing import Any
 import bayesrisk as br
 from bayesrisk import _defaults
 from bayesrisk._parallel import Runner
-from bayesrisk.api import bridge, page_bridge
+from bayesrisk.api import bridge
 from bayesrisk.web.jobs import File
 from bayesrisk.web.settings import Settings
 from bayesrisk.web.uploads import Upload
@@ -61,13 +61,13 @@ class Results:
         }
         if not isinstance(result, br.Fit):
             with kept.lock:
-                yield {"html": page_bridge.study_fragment(result), "stage": "whole"}
+                yield {"html": bridge.study_fragment(result), "stage": "whole"}
             return
-        yield {"covariates": page_bridge.covariate_choices(result)}
+        yield {"covariates": bridge.covariate_choices(result)}
         if not settings.without:
             classical = _result(upload, settings, bayes=False, prior=None)
             assert isinstance(classical, br.Fit)
-            yield {"html": page_bridge.first_look(classical, page_bridge.curve_figure(classical)), "stage": "classical"}
+            yield {"html": bridge.first_look(classical, bridge.curve_figure(classical)), "stage": "classical"}
         with kept.lock:
             yield from _with_posterior(result, settings.without)
 
@@ -93,14 +93,14 @@ def _result(upload: Upload, settings: Settings, **changed: Any) -> bridge.Result
 def _with_posterior(fit: br.Fit, without: int | None) -> Iterator[dict[str, Any]]:
     fit.load_at(bands="posterior")
     if without is None:
-        figure, more = page_bridge.curve_figure(fit), []
-        yield {"html": page_bridge.first_look(fit, figure), "stage": "posterior"}
+        figure, more = bridge.curve_figure(fit), []
+        yield {"html": bridge.first_look(fit, figure), "stage": "posterior"}
     else:
         other, name = fit.without(without), f"without row {without}"
         _, blocks = bridge.what_if(fit, other, None)
-        figure, more = page_bridge.curve_figure(fit, other, name), [bridge.Section(name.capitalize(), blocks)]
+        figure, more = bridge.curve_figure(fit, other, name), [bridge.Section(name.capitalize(), blocks)]
     Runner().report("Checking the fit")
-    yield {"html": page_bridge.fit_fragment(fit, figure, more), "stage": "whole"}
+    yield {"html": bridge.fit_fragment(fit, figure, more), "stage": "whole"}
 
 
 def _written(result: bridge.Result, what: str, folder: Path) -> bytes:
@@ -109,7 +109,7 @@ def _written(result: bridge.Result, what: str, folder: Path) -> bytes:
         if not isinstance(result, br.Fit):
             raise br.InputError("The workbook and the saved fit are those of one curve. Choose the view “Curve”.")
         return (result.export(path) if what == "workbook" else result.save(path)).read_bytes()
-    with page_bridge.DRAWING:
+    with bridge.drawing():
         if what == "report":
             return result.report(path).read_bytes()
         bridge.write_folder(result, document, folder, _defaults.FIGURE_FORMAT)
@@ -125,5 +125,5 @@ def warm_up() -> Iterator[dict[str, Any]]:
     for prior in (None, {"median": (3, 6)}, {"shape": (2, 8)}):
         fit = br.fit(br.datasets.simulated_femurs(), prior=prior, draws=100, max_refits=0, **_IN_THIS_PROCESS)
         if prior is None:
-            page_bridge.fit_fragment(fit, page_bridge.curve_figure(fit))
+            bridge.fit_fragment(fit, bridge.curve_figure(fit))
         yield {"map": fit.map is not None}

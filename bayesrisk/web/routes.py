@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException
 
 import bayesrisk as br
 from bayesrisk import _defaults, _limits
-from bayesrisk.api.page_bridge import FAMILY_TITLES, stylesheet
+from bayesrisk.api.bridge import FAMILY_TITLES, stylesheet
 from bayesrisk.web.jobs import Jobs
 from bayesrisk.web.results import DOWNLOADS, Results
 from bayesrisk.web.roles import ROLES

@@ -11,7 +11,7 @@ import bayesrisk as br
 from bayesrisk import _defaults
 from bayesrisk._arguments import number_of, numbers_of, whole_number
 from bayesrisk._shell import command_lines, flags_of
-from bayesrisk.api.page_bridge import formula_of
+from bayesrisk.api.bridge import formula_of
 from bayesrisk.web.roles import DETAILS, ROLES, columns_with, reading_of
 
 VIEWS = ("curve", "families", "severities", "loads")

@@ -8,7 +8,7 @@ from typing import Any
 
 import bayesrisk as br
 from bayesrisk import _limits
-from bayesrisk.api.page_bridge import USUAL_READING, NamedBytes, preview, visible_sheets
+from bayesrisk.api.bridge import USUAL_READING, NamedBytes, preview, visible_sheets
 from bayesrisk.web.roles import choices_of, suggested_choices
 from bayesrisk.web.settings import Settings
 

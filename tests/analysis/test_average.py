@@ -21,7 +21,7 @@ from support import (
 )
 
 import bayesrisk as br
-from bayesrisk.bayes.sampling.grid import grid_posterior
+from bayesrisk.bayes.sampling.integration import grid_posterior
 
 MEMBERS = ["weibull", "lognormal", "loglogistic", "frechet"]
 

@@ -25,7 +25,8 @@ import bayesrisk as br
 from bayesrisk.analysis.prior_summary import prior_summaries
 from bayesrisk.bayes.priors.drawing import draw_prior
 from bayesrisk.bayes.priors.steepness import why_steepness_is_unknown
-from bayesrisk.bayes.sampling.grid import grid_posterior
+from bayesrisk.bayes.sampling.integration import grid_posterior
+from bayesrisk.model.curves import Effects
 
 RISKS = np.array([0.05, 0.25, 0.5])
 SEEDS = range(12)
@@ -200,11 +201,11 @@ def ranks_of_the_truth(loads, count, posterior_of, seed=0, **options):
     truths = draw_prior(planned.model, planned.priors, count, rng)
     true_loads, x = truths.g_load(planned.x_at(), RISKS), planned.model.rows.x[planned.setup.index]
     for at, theta in enumerate(truths.theta):
-        shift = curve.shift(theta, x)
+        offsets = None
         if planned.setup.groups:
             effects = truths.group_sd[at] * rng.normal(size=len(planned.setup.groups))
-            shift = shift + effects[planned.model.rows.group[planned.setup.index]]
-        injured = rng.random(len(loads)) < curve.risk(theta, shift, loads)
+            offsets = effects[None, planned.model.rows.group[planned.setup.index]]
+        injured = rng.random(len(loads)) < curve.at(theta, x, Effects(offsets)).risk(loads)
         draws, values = posterior_for(tuple(injured.astype(int)))
         ranks.append(draws.mean(values < true_loads[at]))
     return np.array(ranks)
@@ -302,7 +303,7 @@ def test_the_listed_range_is_that_of_the_draws(name):
     analysis = br.fit(br.read(table, load="hours", event="failed", count="n"), covariates="age")._subject
     listed = prior_summaries(analysis)[name]
     draws = draw_prior(analysis.model, analysis.priors, 100_000, np.random.default_rng(0))
-    x = analysis.model.curve.standardise(np.array(analysis.priors.each[0].point))
+    x = analysis.model.curve.columns.standardise(np.array(analysis.priors.each[0].point))
     values = draws.load(x, np.array([0.5]))[:, 0] if name == "median" else draws.named[name]
     assert np.mean(values < listed["lower"]) == pytest.approx(0.025, abs=0.003)
     if np.isfinite(listed["upper"]):

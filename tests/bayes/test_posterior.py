@@ -23,7 +23,7 @@ from support import (
 import bayesrisk as br
 from bayesrisk.bayes.priors.drawing import draw_prior
 from bayesrisk.bayes.sampling import posteriors, sampler
-from bayesrisk.bayes.sampling.grid import grid_posterior
+from bayesrisk.bayes.sampling.integration import grid_posterior
 from bayesrisk.model.design import Design
 
 RISKS = np.array([0.05, 0.25, 0.5])

@@ -8,9 +8,9 @@ from support import INF, SINGLE_FAMILIES, bounds, estimates, legs, slow, tiny, t
 
 import bayesrisk as br
 from bayesrisk.bayes.blueprint import row_data
-from bayesrisk.bayes.observed import TENSOR, log_likelihood
+from bayesrisk.bayes.observed import TENSOR, as_tests
 from bayesrisk.bayes.stack import pm, pt, pytensor, without_c
-from bayesrisk.model.curves.likelihood import pointwise
+from bayesrisk.model.likelihood import log_likelihood, pointwise
 from bayesrisk.model.specification import Specification, set_up
 
 # Every kind of row: in the body, far in each tail, at load 0, and around a threshold of 0.5.
@@ -30,7 +30,7 @@ def test_pointwise_equals_numpy_with_finite_gradients(family, sigma):
     natural = np.array([*np.ravel(natural), *[0.5] * (curve.size % 2)])
     local = [vector[k] for k in range(curve.size)]
     data = {name: pt.as_tensor(values) for name, values in row_data(curve, model.rows).items()}
-    values = log_likelihood(curve, data["load"], data["start"], data["kind"], data["count"], 0.0, *local)
+    values = log_likelihood(curve.bare(), local, as_tests(data), TENSOR)
     with without_c(), np.errstate(all="ignore"):
         found, gradient = pytensor.function(
             [vector], [values, pytensor.grad(values.sum(), vector)], mode="FAST_COMPILE"
@@ -69,7 +69,7 @@ def test_the_map_does_not_use_the_mle_or_the_numpy_likelihood(monkeypatch):
 
     state = br.fit(tiny())._subject
     monkeypatch.delattr(ends.Ends, "terms")
-    monkeypatch.delattr(distribution.Distribution, "z")
+    monkeypatch.delattr(distribution.OfFamily, "z")
     peak = find_flat_mode(state.model, state.priors, 0)
     assert state.model.curve.named(peak.point)["sigma"] == pytest.approx(0.17036107764, rel=1e-8)  # R's survreg
 

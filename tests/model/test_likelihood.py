@@ -4,8 +4,8 @@ from scipy import integrate, special
 from support import AGES, INF, SINGLE_FAMILIES, bounds, scipy_curve, scipy_pointwise, tiny
 
 from bayesrisk.classical.searches import search_of
-from bayesrisk.model.curves.likelihood import loglik, pointwise
 from bayesrisk.model.derivatives import derivatives
+from bayesrisk.model.likelihood import loglik, pointwise
 from bayesrisk.model.loggamma import LogGamma, quantile_series, smooth_quantile
 from bayesrisk.model.operations import NUMPY
 from bayesrisk.model.specification import Specification, set_up

@@ -182,6 +182,6 @@ def test_only_a_joint_model_gives_the_chance_of_a_grade():
 def test_a_sequential_load_has_its_risk_also_for_steps_of_very_unlike_steepness(family):
     curve = of_legs("sequential", family=family).fits[3]._subject.model.curve
     theta, risks = np.random.default_rng(0).normal(0, 1.5, (500, curve.size)), np.array([1e-6, 0.05, 0.5, 0.999])
-    loads = curve.load(theta, 0.0, risks)
+    loads = curve.at(theta, np.empty(0)).load(risks)
     is_held = np.abs(np.log(np.abs(loads))) < 600
-    np.testing.assert_allclose((curve.risk(theta, 0.0, loads) / risks)[is_held], 1, rtol=1e-7)
+    np.testing.assert_allclose((curve.at(theta, np.empty(0)).risk(loads) / risks)[is_held], 1, rtol=1e-7)

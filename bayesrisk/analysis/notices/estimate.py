@@ -12,7 +12,7 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.estimate import Status
 from bayesrisk.classical.searches import search_of
 from bayesrisk.classical.trend import trend_ratio
-from bayesrisk.model.curves import CompositeCurve, MixtureCurve, ShiftedCurve
+from bayesrisk.model.combinations import Feature
 
 _FEW_SPECIMENS = 10
 # The likelihood-ratio statistic that a one-sided test of "no trend" needs at the 5% level: the 90% point of χ²(1).
@@ -47,7 +47,7 @@ def _falling_hazard(analysis: Analysis) -> Iterator[Notice]:
     """Only for yes/no injuries: in life data, a falling hazard is common."""
     if analysis.family not in ("weibull", "weibull3", "gamma") or not analysis.data.counts["injured"]:
         return
-    if isinstance(analysis.model.curve, CompositeCurve):  # a step's hazard is not that of any curve
+    if len(analysis.model.curve.members) > 1:  # a step's hazard is not that of any curve
         return
     shape = _estimate_of(analysis, "shape")
     if shape < 1 - 1e-9:
@@ -77,7 +77,7 @@ def _weak_trend(analysis: Analysis) -> Iterator[Notice]:
 
 
 def _small_component(analysis: Analysis) -> Iterator[Notice]:
-    if not isinstance(analysis.model.curve, MixtureCurve):
+    if not analysis.model.has(Feature.MIXTURE):
         return
     share = _estimate_of(analysis, "weight")
     fewest = analysis.model.rows.specimens * min(share, 1 - share)
@@ -88,7 +88,7 @@ def _small_component(analysis: Analysis) -> Iterator[Notice]:
 
 def _onset(analysis: Analysis) -> Iterator[Notice]:
     """About γ, the load below which the risk is 0. The usual theory needs a shape above 2 (Smith 1985)."""
-    if not isinstance(analysis.model.curve, ShiftedCurve):
+    if not analysis.model.has(Feature.ONSET):
         return
     onset = _estimate_of(analysis, "threshold")
     shape = _estimate_of(analysis, "shape")

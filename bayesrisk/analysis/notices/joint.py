@@ -6,8 +6,7 @@ from dataclasses import replace
 from bayesrisk._errors import Notice
 from bayesrisk.analysis.one_fit import Analysis, once_for_all_groupings
 from bayesrisk.classical.searches.ordinal import CommonSigma, common_sigma_test
-from bayesrisk.model.kinds import Joint
-from bayesrisk.model.specification import model_of
+from bayesrisk.model.specification import Joint, model_of
 
 # Assuming one sigma where they differ errs on the unsafe side, so the test is not a strict one.
 _LEVEL = 0.05
@@ -17,10 +16,8 @@ _LEVEL = 0.05
 def common_sigma(analysis: Analysis) -> CommonSigma | None:
     """The test is of the ordinal model, whichever was fitted."""
     model = analysis.model
-    rows = replace(model.rows, x=model.curve.unstandardise(model.rows.x))
-    return common_sigma_test(
-        model_of(replace(analysis.setup.specification, joint=Joint.ORDINAL), rows, model.curve.terms)[0]
-    )
+    ordinal = replace(analysis.setup.specification, joint=Joint.ORDINAL)
+    return common_sigma_test(model_of(ordinal, model.unstandardised_rows, model.curve.columns)[0])
 
 
 def sigmas_differ(analysis: Analysis) -> Iterator[Notice]:

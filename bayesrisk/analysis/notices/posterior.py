@@ -11,7 +11,6 @@ from bayesrisk.bayes.checks import CLEARLY_SENSITIVE
 from bayesrisk.bayes.priors.prior import Source
 from bayesrisk.bayes.priors.steepness import why_steepness_is_unknown
 from bayesrisk.classical.estimate import Status
-from bayesrisk.model.curves import OrdinalCurve
 from bayesrisk.model.families import AVERAGE
 
 # The relative difference allowed between the MAP and the MLE. At a bound, neither optimiser gets as close.
@@ -45,7 +44,7 @@ def unknown_steepness(analysis: Analysis) -> Iterator[Notice]:
     sigmas = [priors.on(component.log_sigma) for component in curve.components]
     if not any(prior and prior.source is Source.DEFAULT for prior in sigmas):
         return
-    pooled, groupings = priors.pooled(model), len(curve.labels) if isinstance(curve, OrdinalCurve) else 1
+    pooled, groupings = priors.pooled(model), len(model.single.grades) or 1
     causes = [why_steepness_is_unknown(pooled.showing(at)) for at in range(groupings)]
     cause = causes[0] if all(causes) else None
     if cause:

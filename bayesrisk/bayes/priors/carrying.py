@@ -6,15 +6,12 @@ from dataclasses import replace
 from bayesrisk._errors import InputError
 from bayesrisk.bayes.priors.defaults import default_priors, stated_only
 from bayesrisk.bayes.priors.prior import Priors, Subject
-from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.specification import Model
-
-_LOG_SIGMA = SingleCurve.log_sigma
 
 
 def with_same_scatter(priors: Priors, model: Model, source: Priors, source_model: Model) -> Priors:
     """With the prior on sigma that gives g(threshold) the same standard deviation as the source's does."""
-    stated, own = source.on(_LOG_SIGMA), priors.on(_LOG_SIGMA)
+    stated, own = source.on(source_model.single.log_sigma), priors.on(model.single.log_sigma)
     if stated is None or own is None:
         return priors
     (source_family,), (family,) = source_model.curve.families, model.curve.families
@@ -37,7 +34,7 @@ def carried_to_average(priors: Priors, model: Model, average: Model) -> Priors:
             members.append(priors)
             continue
         for prior in stated_only(priors).each:
-            is_scatter = prior.parameter == _LOG_SIGMA and prior.subject is not Subject.LOAD
+            is_scatter = prior.parameter == model.single.log_sigma and prior.subject is not Subject.LOAD
             own = with_same_scatter(own, member, priors, model) if is_scatter else own.with_prior(prior)
         members.append(own)
     return replace(defaults, members=tuple(members))

@@ -2,11 +2,10 @@
 
 from dataclasses import replace
 
+from bayesrisk.bayes.priors.by_parts import defaults_of
 from bayesrisk.bayes.priors.earlier_study import EarlierStudy
 from bayesrisk.bayes.priors.jeffreys import jeffreys_priors
-from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Named, Priors, Source
-from bayesrisk.model.curves import CompositeCurve
 from bayesrisk.model.specification import Model
 
 
@@ -14,11 +13,11 @@ def default_priors(model: Model, earlier: EarlierStudy | None = None, named: Nam
     """An earlier study's rows count among the tests, by their share."""
     if named is Named.JEFFREYS:
         return Priors(jeffreys_priors(Priors(earlier=earlier).pooled(model)), earlier=earlier, named=named)
-    if isinstance(model.curve, CompositeCurve):
+    if len(model.curve.members) > 1:
         members = tuple(default_priors(each, earlier, named) for each in _as_tested(model))
         return Priors(earlier=earlier, members=members, named=named)
     pooled = Priors(earlier=earlier).pooled(model.showing(0))
-    priors = prior_kind(model.curve).defaults(pooled, 1.0 if named is Named.BROAD else None)
+    priors = defaults_of(pooled, 1.0 if named is Named.BROAD else None)
     free = tuple(prior for prior in priors.each if not model.constraints.is_fixed(prior.parameter))
     return replace(priors, each=free, earlier=earlier, named=named)
 

@@ -8,12 +8,13 @@ from scipy import special
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.priors.by_parts import place, prior_numbers
 from bayesrisk.bayes.priors.densities import draw_near_tests, draw_normal_mixture
-from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
 from bayesrisk.bayes.priors.placement import Placer
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors
 from bayesrisk.model.families import Family
 from bayesrisk.model.operations import NUMPY
+from bayesrisk.model.parameters import indices
 from bayesrisk.model.specification import Model
 
 
@@ -26,19 +27,19 @@ def draw_prior(model: Model, priors: Priors, count: int, rng: np.random.Generato
         raise InputError("No curves can be drawn from Jeffreys' prior. Give --prior broad, or leave the default.")
     curve = model.curve
     if priors.members:
-        members = [draw_prior(member, own, count, rng).theta for member, own in priors.with_models(model)]
-        families = len(curve.parameters.unnamed)
-        if families:
-            members.append(np.eye(families)[rng.integers(families, size=count)])
-        return Draws(curve, np.hstack(members))
-    placer = Placer(curve.showing(0), priors.each, prior_numbers(model, priors), _Drawn(count, rng), NUMPY)
+        members = [draw_prior(member, own, count, rng) for member, own in priors.with_models(model)]
+        theta, sds = [each.theta for each in members], [each.group_sd for each in members if each.group_sd is not None]
+        if families := len(curve.parameters.unnamed):
+            theta.append(np.eye(families)[rng.integers(families, size=count)])
+        return Draws(curve, np.hstack(theta), np.hstack(sds) if sds else None)
+    placer = Placer(model.single.showing(0), priors.each, prior_numbers(model, priors), _Drawn(count, rng), NUMPY)
     with np.errstate(all="ignore"):
-        placed = prior_kind(curve).place(placer)
+        placed = place(placer)
     natural = np.empty((count, curve.size))
     for parameter, entry in placed.local.items():
         natural[:, parameter] = entry
-    if curve.terms:
-        natural[:, curve.parameters.coefficient_part] = placed.coefficients
+    if curve.columns:
+        natural[:, indices(curve.parameters.coefficients)] = placed.coefficients
     return Draws.of(curve, natural, placed.group_sd)
 
 

@@ -21,7 +21,7 @@ class EarlierStudy:
 
     def discounted(self, curve: Curve) -> Rows:
         """The rows as `curve` takes them, each weighted by its share."""
-        return replace(self.rows, weight=self.rows.weight * self.share, x=curve.standardise(self.rows.x))
+        return replace(self.rows, weight=self.rows.weight * self.share, x=curve.columns.standardise(self.rows.x))
 
     @property
     def has_discounted_groups(self) -> bool:

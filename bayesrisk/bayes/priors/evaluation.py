@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.priors.by_parts import place, prior_numbers
 from bayesrisk.bayes.priors.densities import near_tests_logp, normal_mixture_logp
-from bayesrisk.bayes.priors.kinds import prior_kind, prior_numbers
 from bayesrisk.bayes.priors.placement import Placer
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors
 from bayesrisk.model.families import Family
@@ -23,11 +23,11 @@ def prior_density(model: Model, priors: Priors) -> Callable[[Coordinates], tuple
 
     The coordinates must lie within their bounds, and no bound may depend on another parameter.
     """
-    curve, numbers = model.curve, prior_numbers(model, priors)
+    curve, numbers = model.single, prior_numbers(model, priors)
 
     def at(coordinates: Coordinates) -> tuple[Array, Array]:
         given = _Given(coordinates)
-        local = prior_kind(curve).place(Placer(curve, priors.each, numbers, given, NUMPY)).local
+        local = place(Placer(curve, priors.each, numbers, given, NUMPY)).local
         return given.log_density, np.stack(np.broadcast_arrays(*(local[each] for each in curve.parameters)), axis=-1)
 
     return at

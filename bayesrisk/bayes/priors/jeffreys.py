@@ -15,7 +15,7 @@ from bayesrisk.bayes.priors.prior import Anchors, Form, Prior, Priors
 from bayesrisk.bayes.priors.rule import Rule
 from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.searches import search_of
-from bayesrisk.model.curves import LocationScaleCurve, SingleCurve
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.specification import Model
 
 # A rare category must not be thinned away, so far more loads are kept than for the default.
@@ -44,8 +44,8 @@ def jeffreys_priors(model: Model) -> tuple[Prior, ...]:
 
 def why_not_jeffreys(model: Model) -> str | None:
     """A clause that says why the model has no proper posterior under this prior, or no such prior."""
-    if not isinstance(model.curve, LocationScaleCurve) or model.rows.group is not None:
-        return "it is given for one two-parameter family other than the gamma, without --group or --joint"
+    if reason := model.why_not(Feature.JEFFREYS):
+        return reason
     rule = Rule.of(model, model.curve.axis)
     if not rule.measured:
         if np.linalg.matrix_rank(_derivatives(model, _anchors(rule)), rtol=1e-9) < model.free:
@@ -64,7 +64,7 @@ def _why_improper_if_flat(model: Model) -> str | None:
     """As the curve flattens, each measured failure must outweigh one parameter's growing range."""
     rows, axis = model.rows, model.curve.axis
     measured = rows.weight @ (np.isfinite(axis.g(rows.lower)) & np.isfinite(rows.upper))
-    if model.constraints.highest(SingleCurve.log_sigma) == np.inf and measured <= model.free - 1:
+    if model.constraints.highest(model.single.log_sigma) == np.inf and measured <= model.free - 1:
         return f"with measured failures it is flat, and needs {counted(model.free, 'such failure')} to be proper"
     if isinstance(search_of(model).maximum(), NoMaximum):
         return "with measured failures it is flat, and gives no proper posterior where there is no MLE"
@@ -84,9 +84,9 @@ def _anchors(rule: Rule) -> Anchors:
 def _derivatives(model: Model, anchors: Anchors) -> Array:
     """A column of unit length for each free parameter. Sigma's is the load, less what the fixed parameters explain."""
     fixed, loads = model.constraints.fixed, np.array(anchors.loads)
-    shifts = {SingleCurve.location: np.ones(len(loads))}
+    shifts = {model.single.location: np.ones(len(loads))}
     shifts |= dict(zip(model.curve.parameters.coefficients, anchors.matrix.T, strict=True))
     columns = [column for parameter, column in shifts.items() if parameter not in fixed]
-    if SingleCurve.log_sigma not in fixed:
+    if model.single.log_sigma not in fixed:
         columns.append(loads - sum(fixed[each] * column for each, column in shifts.items() if each in fixed))
     return np.column_stack([column / (np.linalg.norm(column) or 1.0) for column in columns])

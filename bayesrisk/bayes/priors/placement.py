@@ -3,7 +3,7 @@
 Priors are on loads and shapes, while the likelihood takes an intercept and a sigma. The step between them is
 written once, for NumPy draws and for the PyMC graph. It reads every number from the mapping that
 `shared_numbers` fills, and never from a prior, so that one compiled graph serves any data and any priors of
-the same structure. The kinds of curve put these steps in their own order.
+the same structure. by_parts.py puts these steps in order.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,7 +14,7 @@ import numpy as np
 
 from bayesrisk._types import Tensor
 from bayesrisk.bayes.priors.prior import GROUP_SD, Form, Prior, Subject
-from bayesrisk.model.curves.base import Component, Curve
+from bayesrisk.model.curves import Component, SingleCurve
 from bayesrisk.model.families import Family
 from bayesrisk.model.operations import Operations
 from bayesrisk.model.parameters import Parameter, Role
@@ -55,7 +55,7 @@ def joint_coefficients(priors: Sequence[Prior]) -> list[Prior]:
 
 
 def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
-    """The numbers that every kind of curve needs."""
+    """The numbers that every curve needs."""
     curve, constraints, joint = model.curve, model.constraints, joint_coefficients(priors)
     numbers: dict[str, Tensor] = {}
     for parameter in curve.parameters.local:
@@ -69,7 +69,7 @@ def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
             values = {name: getattr(prior, name) for name in ("centre", "width", "per_sd", "degrees", "offset")}
         if prior.anchors:
             values |= {"loads": prior.anchors.loads, "shares": prior.anchors.shares}
-            values["columns"] = prior.anchors.matrix if curve.terms else None
+            values["columns"] = prior.anchors.matrix if curve.columns.terms else None
         if prior.scatter:
             values |= {name: getattr(prior.scatter, name) for name in ("centres", "widths", "shares")}
         numbers |= {_key(field, prior.parameter): value for field, value in values.items() if value is not None}
@@ -79,9 +79,9 @@ def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
             own = by_parameter.get(parameter)
             if own and own.subject in (Subject.LOAD, Subject.GAP):
                 numbers[_key("quantile", parameter)] = component.family.quantile_numbers(own.risk or 0.5)
-            if own and own.subject is Subject.LOAD and curve.terms:
+            if own and own.subject is Subject.LOAD and curve.columns.terms:
                 numbers[_key("point", parameter)] = own.point
-    return numbers | (_coefficient_numbers(model, joint) if curve.terms else {})
+    return numbers | (_coefficient_numbers(model, joint) if curve.columns.terms else {})
 
 
 def _coefficient_numbers(model: Model, joint: Sequence[Prior]) -> dict[str, Tensor]:
@@ -123,9 +123,9 @@ def _key(field: str, parameter: Parameter) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Placer:
-    """The steps that the kinds of curve share."""
+    """The steps from a prior's coordinate to a parameter."""
 
-    curve: Curve
+    curve: SingleCurve
     priors: Sequence[Prior]
     numbers: Mapping[str, Tensor]
     supply: Supply
@@ -205,7 +205,7 @@ class Placer:
 
     def coefficients(self, sd: Tensor) -> Tensor:
         """None without covariates."""
-        if not self.curve.terms:
+        if not self.curve.columns.terms:
             return None
         joint, found = joint_coefficients(self.priors), self.numbers["centre[coef]"]
         if joint:
@@ -213,7 +213,7 @@ class Placer:
             stretch = 1.0 if spread is None else self.xp.sqrt(spread**2 + sd**2)[..., None]
             z = self.supply.spherical(joint[0].form, len(joint), self.numbers.get("degrees[coef]"), stretch)
             found = found + (self.numbers["root[coef]"] * z[..., None, :]).sum(axis=-1)
-        units = np.eye(len(self.curve.terms))
+        units = np.eye(len(self.curve.columns.terms))
         for parameter, unit in zip(self.curve.parameters.coefficients, units, strict=True):
             if (prior := self.prior(parameter)) and prior not in joint:
                 found = found + self.coordinate(prior)[..., None] * unit

@@ -235,7 +235,7 @@ class Priors:
     """`order` is 1 if a mixture's second component has the higher median, else −1.
 
     `cap` is the onset's upper bound. Like the rest, it stays as it is when specimens are left out.
-    The likelihood of an `earlier` study multiplies the priors. A composite curve has no priors but its `members`'.
+    The likelihood of an `earlier` study multiplies the priors. A collection has no priors but its `members`'.
     """
 
     each: tuple[Prior, ...] = ()

@@ -18,7 +18,7 @@ from bayesrisk._types import Array
 from bayesrisk.bayes.priors.prior import GROUP_SD, Anchors, Form, Prior, Scatter, Subject
 from bayesrisk.bayes.priors.tested import Tested
 from bayesrisk.model.axis import Axis
-from bayesrisk.model.curves.base import Component
+from bayesrisk.model.curves import Component
 from bayesrisk.model.parameters import Link, Parameter
 from bayesrisk.model.specification import Model
 

@@ -12,16 +12,13 @@ from bayesrisk._errors import InputError, unknown
 from bayesrisk._types import Array, Tensor
 from bayesrisk._words import listed
 from bayesrisk.bayes.priors.carrying import with_same_scatter
-from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import CHOICES, FLAT_REFUSED, RANGE_WIDTH, Named, Prior, Priors, Source, Subject
-from bayesrisk.model.curves import AveragedCurve, CompositeCurve, SingleCurve
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.parameters import Link, Parameter, Role
 from bayesrisk.model.specification import Model
 
 # "LO..HI", a pair of numbers, or a PyMC distribution.
 Statement = str | tuple[float, float] | Tensor
-
-_LOCATION, _LOG_SIGMA = SingleCurve.location, SingleCurve.log_sigma
 
 
 def named_and_stated(given: Pairs) -> tuple[Named | None, dict[str, Statement]]:
@@ -44,13 +41,14 @@ def with_stated(priors: Priors, model: Model, stated: Mapping[str, Statement], p
     """`priors`, with those that the user states put in. `point` is the model columns at the --at values."""
     if priors.members:
         return _with_stated_in_members(priors, model, stated, point)
+    location, log_sigma = model.single.location, model.single.log_sigma
     targets = [(_target(priors, model, str(name).strip(), point), value) for name, value in stated.items()]
     taken: dict[Parameter, Prior] = {}
     for target, value in sorted(targets, key=lambda pair: pair[0].risk or 0.0):
         rival = taken.get(target.parameter)
-        if rival and rival.risk != target.risk and _can_take_two_loads(priors, model):
-            target = replace(target, parameter=_LOG_SIGMA)  # the load at the higher risk settles sigma
-            rival = taken.get(_LOG_SIGMA)
+        if rival and rival.risk != target.risk and takes_two_loads(model):
+            target = replace(target, parameter=log_sigma)  # the load at the higher risk settles sigma
+            rival = taken.get(log_sigma)
         if rival:
             raise InputError(
                 f"The priors on {rival.name} and {target.name} settle the same parameter. Give one load with the "
@@ -58,10 +56,10 @@ def with_stated(priors: Priors, model: Model, stated: Mapping[str, Statement], p
             )
         taken[target.parameter] = _filled(target, value)
         priors = priors.with_prior(taken[target.parameter])
-    higher = taken.get(_LOG_SIGMA)
-    if higher and higher.subject is Subject.LOAD and higher.centre <= taken[_LOCATION].centre:
+    higher = taken.get(log_sigma)
+    if higher and higher.subject is Subject.LOAD and higher.centre <= taken[location].centre:
         raise InputError(
-            f"The prior on {higher.name} must lie above that on {taken[_LOCATION].name}: risk rises with load."
+            f"The prior on {higher.name} must lie above that on {taken[location].name}: risk rises with load."
         )
     return priors
 
@@ -73,8 +71,7 @@ def _with_stated_in_members(priors: Priors, model: Model, stated: Mapping[str, S
     sigma is about every step; in an average it is the first family's, and the others get the same scatter.
     """
     curve = model.curve
-    assert isinstance(curve, CompositeCurve)
-    is_average, members = isinstance(curve, AveragedCurve), []
+    is_average, members = model.has(Feature.AVERAGE), []
     shared = {str(name).strip(): value for name, value in stated.items()}
     own: list[dict[str, Statement]] = [{} for _ in curve.members]
     for at in range(len(own)):
@@ -96,20 +93,24 @@ def _is_load(name: str) -> bool:
     return name == "median" or name.startswith("load@")
 
 
-def _can_take_two_loads(priors: Priors, model: Model) -> bool:
-    is_sigma_free = priors.on(_LOG_SIGMA) is not None and not model.constraints.is_bounded(_LOG_SIGMA)
-    return prior_kind(model.curve).takes_two_loads and is_sigma_free
+def takes_two_loads(model: Model) -> bool:
+    """Whether priors on two loads can settle the location and sigma."""
+    curve, constraints = model.single, model.constraints
+    is_held = any(map(constraints.is_fixed, (curve.location, curve.log_sigma))) or constraints.is_bounded(
+        curve.log_sigma
+    )
+    return curve.family.has_sigma_as_factor and not (is_held or curve.onset or curve.weight)
 
 
 def _target(priors: Priors, model: Model, name: str, point: Array) -> Prior:
     """The prior that `name` replaces, renamed, and moved to the risk and point that `name` means."""
-    takes_any_load = prior_kind(model.curve).takes_any_load
+    takes_any_load = not model.has(Feature.MIXTURE)
     options = {prior.name: prior for prior in priors.each if prior.subject is not Subject.LOAD or not takes_any_load}
     for quantity in model.curve.parameters.quantities.values():
         if quantity.parameter.role is Role.LOG_SIGMA and (prior := priors.on(quantity.parameter)):
             subject = Subject.SHAPE if quantity.is_shape else Subject.PARAMETER
             options[quantity.name] = replace(prior, subject=subject, risk=None, point=None, link=Link.LOG)
-    if takes_any_load and (prior := priors.on(model.curve.showing(0).components[0].location)):
+    if takes_any_load and (prior := priors.on(model.single.location)):
         options["median"] = replace(prior, risk=0.5)
         if at_risk := re.fullmatch(r"load@(\d*\.?\d+(e-\d+)?)", name):
             if not 0 < float(at_risk[1]) < 1:

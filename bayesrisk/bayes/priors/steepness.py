@@ -25,7 +25,7 @@ def why_steepness_is_unknown(model: Model) -> str | None:
         return "All specimens have the same outcome"
 
     coefficients, weight = curve.parameters.coefficients, rows.weight[row]
-    loads = bounds - (rows.x[row] * curve.x_sd) @ [fixed.get(each, 0.0) for each in coefficients]
+    loads = bounds - (rows.x[row] * curve.columns.sd) @ [fixed.get(each, 0.0) for each in coefficients]
     columns = np.column_stack([np.ones(len(row)), rows.x[row][:, [each not in fixed for each in coefficients]]])
     loads -= columns @ np.linalg.lstsq(columns * np.sqrt(weight)[:, None], loads * np.sqrt(weight))[0]
     survived, injured = loads[~is_injury], loads[is_injury]

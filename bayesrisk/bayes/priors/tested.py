@@ -44,7 +44,7 @@ class Tested:
         counts = (has_lower | is_injured) & (rows.weight > 0)
         ends = np.array([np.where(has_lower, lower, upper), np.where(is_injured, upper, lower)])[:, counts]
         distinct, index = _distinct(np.column_stack([ends.mean(axis=0), rows.x[counts]]))
-        specimens, columns = np.bincount(index, rows.weight[counts]), curve.unstandardise(distinct[:, 1:])
+        specimens, columns = np.bincount(index, rows.weight[counts]), curve.columns.unstandardise(distinct[:, 1:])
 
         injured = float(rows.weight @ is_injured)
         survived_further = float(rows.weight @ (~is_injured & (lower >= upper.min())))

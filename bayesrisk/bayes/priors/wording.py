@@ -114,7 +114,7 @@ def central_range(prior: Prior, priors: Priors, model: Model) -> tuple[float, fl
 
 def _drawn_range(prior: Prior, priors: Priors, model: Model) -> tuple[float, float]:
     """Of the median, which depends on all the other parameters."""
-    rng, x = np.random.default_rng(0), model.curve.standardise(np.array(prior.point))
+    rng, x = np.random.default_rng(0), model.curve.columns.standardise(np.array(prior.point))
     with np.errstate(all="ignore"):
         batches = (draw_prior(model, priors, _BATCH, rng).of_typical_group for _ in range(_BATCHES))
         medians = np.concatenate([draws.load(x, np.array([0.5])) for draws in batches])

@@ -16,7 +16,6 @@ from bayesrisk.bayes.sampling.density import Code, Density
 from bayesrisk.bayes.sampling.native import MissingHookError, NativeCode
 from bayesrisk.bayes.sampling.portable import PortableCode
 from bayesrisk.bayes.sampling.warp import Warp
-from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.specification import Model
 
 
@@ -51,7 +50,7 @@ class Compiled:
         if blueprint not in _CODES:
             with _COMPILING:
                 _CODES[blueprint] = _CODES.get(blueprint) or _code_of(blueprint, data)
-        sigma_prior = priors.on(SingleCurve.log_sigma) if isinstance(model.curve, SingleCurve) else None
+        sigma_prior = None if model.single.weight else priors.on(model.single.log_sigma)
         return cls(model, groups, data, _CODES[blueprint], Warp.of(model, priors), sigma_prior)
 
     @property

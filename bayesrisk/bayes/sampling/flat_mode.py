@@ -3,17 +3,17 @@
 from bayesrisk._types import Array
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.bayes.sampling.compiled import Compiled
+from bayesrisk.classical.climbing import free_space
 from bayesrisk.classical.newton import Objective, Peak, Subspace, by_differences
 from bayesrisk.classical.searches import search_of
-from bayesrisk.classical.searches.base import free_space
-from bayesrisk.classical.searches.composite import CompositeSearch
+from bayesrisk.classical.searches.collection import CollectionSearch
 from bayesrisk.model.specification import Model
 
 
 def find_flat_mode(model: Model, priors: Priors, groups: int) -> Peak | None:
     """The mode in θ. Nothing here sees the MLE, nor the NumPy likelihood; the priors only name the graph."""
     search = search_of(model)
-    if isinstance(search, CompositeSearch):
+    if isinstance(search, CollectionSearch):
         peaks = [find_flat_mode(member, own, groups) for member, own in priors.with_models(model)]
         found = [peak for peak in peaks if peak is not None]
         return search.joined(found) if len(found) == len(peaks) else None

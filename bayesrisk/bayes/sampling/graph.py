@@ -17,7 +17,6 @@ from bayesrisk.bayes.pymc_model import Graph, build_graph
 from bayesrisk.bayes.sampling.density import DensityGraph, Piece
 from bayesrisk.bayes.sampling.warp import Warp, location_prior
 from bayesrisk.bayes.stack import ancestors, graph_replace, pt, without_c
-from bayesrisk.model.curves import SingleCurve
 
 # A prior's tails are heavy, and the data narrow the posterior to less than sigma, so the prior takes over late.
 _PRIOR_REACH = 2.0
@@ -29,7 +28,7 @@ def density_graph(blueprint: Blueprint, data: Mapping[str, Array]) -> DensityGra
     built = graph.model
     shapes = {variable.name: variable.type.shape for variable in built.free_RVs}
     free_sizes = [int(np.prod(shape)) for shape in shapes.values()]
-    natural_sizes = [len(blueprint.curve.terms) if part.ndim else 1 for part in graph.natural]
+    natural_sizes = [len(blueprint.curve.columns) if part.ndim else 1 for part in graph.natural]
     group_sizes = [1, blueprint.groups] if blueprint.groups else []
 
     own = [*(built.rvs_to_values[variable] for variable in built.free_RVs), *graph.given]
@@ -72,7 +71,7 @@ def _outputs(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -
 def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -> Tensor:
     """Changes what `values` maps the model's own variables to, and returns the log Jacobian."""
     built, priors = graph.model, Priors(blueprint.priors)
-    location, second = location_prior(blueprint.curve, priors), priors.on(SingleCurve.log_sigma)
+    location, second = location_prior(blueprint.curve, priors), priors.on(blueprint.curve.log_sigma)
     if location is None or raw_name(location) not in graph.scaling or (second and second.risk):
         return 0.0
 

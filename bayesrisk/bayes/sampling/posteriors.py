@@ -1,4 +1,4 @@
-"""The posterior of any model. A composite curve's members are sampled one by one, and then joined."""
+"""The posterior of any model. A collection's members are sampled one by one, and then joined."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from bayesrisk.bayes.posterior import Posterior
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.bayes.sampling.sampler import Reported, Sampler, own_seed
-from bayesrisk.model.curves import AveragedCurve
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.specification import Model
 
 __all__ = ["Reported", "compile_all", "sample"]
@@ -28,7 +28,7 @@ def sample(
     progress: bool = False,
 ) -> Posterior:
     """The chains; and if some loads are to be `reported`, curves that give sharper limits of them."""
-    is_average = isinstance(model.curve, AveragedCurve)
+    is_average = model.has(Feature.AVERAGE)
     members = []
     for at, (member, own) in enumerate(priors.with_models(model)):
         # Steps must be independent. A family of an average gets the draws that it would get alone.

@@ -17,12 +17,11 @@ from bayesrisk.bayes.blueprint import COEFFICIENTS
 from bayesrisk.bayes.draws import band_shares
 from bayesrisk.bayes.monte_carlo import TARGET, Method, Refinement
 from bayesrisk.bayes.posterior import CHAINS, Algorithm, Posterior
-from bayesrisk.bayes.priors.kinds import prior_kind
 from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.bayes.sampling.density import Chains, Density
 from bayesrisk.bayes.sampling.ensemble import MOST_DIMENSIONS, walk
-from bayesrisk.bayes.sampling.integration import MOST_PARAMETERS, integrate
+from bayesrisk.bayes.sampling.integration import MOST_PARAMETERS, integrated
 from bayesrisk.classical.newton import Peak, by_differences, maximise
 from bayesrisk.model.specification import Model
 
@@ -85,7 +84,7 @@ class Sampler:
                 compiled = replace(
                     compiled, warp=compiled.warp.at_mode(model, priors, mode, at_mode.variables.get(COEFFICIENTS))
                 )
-            centre, root = _whitening(compiled.posterior(), prior_kind(model.curve).may_have_modes)
+            centre, root = _whitening(compiled.posterior(), model.single.weight is not None)
         return cls(compiled, centre, root, mode, progress)
 
     @cached_property
@@ -146,15 +145,17 @@ class Sampler:
         return self.compiled.size <= MOST_PARAMETERS
 
     def integrated(self) -> Refinement:
-        return integrate(self.compiled, self.centre, np.eye(self.compiled.size) if self.root is None else self.root)
+        root = np.eye(self.compiled.size) if self.root is None else np.linalg.cholesky(self.root @ self.root.T)
+        records, weights = integrated(self.compiled.posterior(self.centre, root))
+        return Refinement(Method.INTEGRATION, self.compiled.split(records).natural, weights=weights)
 
     def refined(self, posterior: Posterior, reported: Reported, seed: int) -> Posterior:
         """With limits that repeat: by integration where that is possible, and else by more draws within the budget."""
         if self.can_integrate:
-            integrated = replace(posterior, refinement=self.integrated())
-            precision = integrated.precision(*reported)
+            sharper = replace(posterior, refinement=self.integrated())
+            precision = sharper.precision(*reported)
             if precision.worst < TARGET and (posterior.trouble or _agree(posterior, precision.limits, reported)):
-                return integrated
+                return sharper
         if posterior.trouble or posterior.algorithm is Algorithm.ENSEMBLE or self._affordable_runs <= 1:
             return posterior
         # An error falls with the root of the draws. The estimate of it is rough, so aim a little lower.

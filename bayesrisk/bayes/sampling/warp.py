@@ -14,16 +14,40 @@ The Jacobian is added to the density, so the posterior is the same. Here are the
 """
 
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.priors.placement import joint_coefficients
 from bayesrisk.bayes.priors.prior import Prior, Priors
-from bayesrisk.bayes.sampling.crossing import crossing_of
-from bayesrisk.model.curves import Curve, SingleCurve
+from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.specification import Model
+
+
+class Crossing(NamedTuple):
+    """Where on g(load) the outcomes change. `half_gap` is half the stretch between separated outcomes, or 0."""
+
+    centre: float
+    half_gap: float = 0.0
+    is_one_sided: bool = False
+
+
+def crossing_of(model: Model) -> Crossing:
+    """Covariates are ignored."""
+    rows, axis = model.rows, model.curve.axis
+    floor = max(model.floor, 0.0)
+    lower, upper = axis.g(rows.lower - floor), axis.g(rows.upper - floor)
+    highest, lowest = lower.max(), upper.min()
+    if np.isinf(highest) or np.isinf(lowest):
+        end = next((end for end in (highest, lowest) if np.isfinite(end)), axis.centre)
+        return Crossing(float(end), is_one_sided=True)
+    if highest <= lowest:
+        return Crossing(float(highest + lowest) / 2, float(lowest - highest) / 2)
+    # Only bounds where the outcomes overlap count, so that a far control cannot pull the centre away.
+    inside = [(end >= lowest) & (end <= highest) for end in (lower, upper)]
+    means = [np.average(end[own], weights=rows.weight[own]) for end, own in zip((lower, upper), inside, strict=True)]
+    return Crossing(float(np.mean(means)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +65,7 @@ class Warp:
     @classmethod
     def of(cls, model: Model, priors: Priors) -> "Warp":
         """From the rows alone."""
-        location = location_prior(model.curve, priors)
+        location = location_prior(model.single, priors)
         if location is None:
             return cls()
         crossing, joint = crossing_of(priors.pooled(model)), joint_coefficients(priors.each)
@@ -55,11 +79,11 @@ class Warp:
 
     def at_mode(self, model: Model, priors: Priors, natural: Array, z: Array | None) -> "Warp":
         """With covariates, where the outcomes change depends on the coefficients. `z` is theirs at the mode."""
-        curve, location = model.curve, location_prior(model.curve, priors)
-        if location is None or not location.point or not isinstance(curve, SingleCurve):
+        curve, location = model.single, location_prior(model.single, priors)
+        if location is None or not location.point:
             return self
-        theta, x = curve.theta(natural), curve.standardise(np.array(location.point))
-        anchor = location.coordinate(curve.load(theta, curve.shift(theta, x), location.risk))[0]
+        theta, x = curve.theta(natural), curve.columns.standardise(np.array(location.point))
+        anchor = location.coordinate(curve.at(theta, x).load(location.risk))[0]
         pivot = self.pivot
         if z is not None:
             first = joint_coefficients(priors.each)[0]
@@ -73,13 +97,13 @@ class Warp:
         return {name: getattr(self, name) for name in self.NAMES}
 
 
-def location_prior(curve: Curve, priors: Priors) -> Prior | None:
+def location_prior(curve: SingleCurve, priors: Priors) -> Prior | None:
     """None for a mixture, which is not warped."""
-    return priors.on(curve.location) if isinstance(curve, SingleCurve) else None
+    return None if curve.weight else priors.on(curve.location)
 
 
 def _per_sigma(model: Model, prior: Prior) -> float:
     """One over what a unit of the coefficients' z adds to g(load), for one standard deviation of a column."""
     if prior.per_sd is not None:
         return 1.0
-    return 1 / (prior.width * model.curve.x_sd[model.curve.parameters.coefficients.index(prior.parameter)])
+    return 1 / (prior.width * model.curve.columns.sd[model.curve.parameters.coefficients.index(prior.parameter)])

@@ -6,35 +6,37 @@ So the limits widen where the families disagree. classical/averaged_bands.py doe
 """
 
 from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array
-from bayesrisk.classical.concave import STEEPNESS, Concave
 from bayesrisk.classical.criteria import information_criteria
-from bayesrisk.classical.estimate import Estimate, NoMaximum
+from bayesrisk.classical.estimate import Estimate, NoMaximum, member_estimates
 from bayesrisk.classical.newton import Peak
-from bayesrisk.classical.profile import FAR, ConcaveProfile, Profile, reach
-from bayesrisk.classical.searches.composite import CompositeSearch
-from bayesrisk.model.curves import AveragedCurve, LocationScaleCurve
-from bayesrisk.model.curves.averaged import akaike_weights
-from bayesrisk.model.curves.likelihood import loglik
-from bayesrisk.model.specification import Model
+from bayesrisk.classical.profile import FAR, MemberProfile, Profile, furthest, reach
+from bayesrisk.classical.searches.collection import CollectionSearch
+from bayesrisk.model.combinations import Feature
+from bayesrisk.model.curves import Average
+from bayesrisk.model.distribution import Distribution
+from bayesrisk.model.likelihood import loglik
 
 # A family with less weight moves no limit.
 _NEGLIGIBLE = 1e-7
 # The probits of the risks 1e-30 and 1 − 1e-15.
 _LOWEST, _HIGHEST = -11.46, 7.94
-# No load is searched for whose logarithm is further out, since it would overflow.
-_FURTHEST_LOGARITHM = 600.0
 
 
-class AveragedSearch(CompositeSearch[AveragedCurve]):
-    def __init__(self, model: Model) -> None:
-        super().__init__(model)
-        if not all(isinstance(member, LocationScaleCurve) for member in self.curve.members):
-            self.why_no_profile = "they are averaged over location-scale families only"
+def akaike_weights(criteria: Array) -> Array:
+    """From each family's AIC or AICc."""
+    return special.softmax(-criteria / 2)
+
+
+class AveragedSearch(CollectionSearch):
+    @property
+    def why_no_profile(self) -> str | None:
+        return "they are averaged over location-scale families only" if self.model.has(Feature.GAMMA) else None
 
     def _criteria(self, logliks: Sequence[float]) -> Array:
         """AICc, or AIC where the specimens are too few for some family to have one."""
@@ -45,12 +47,13 @@ class AveragedSearch(CompositeSearch[AveragedCurve]):
     def joined(self, peaks: Sequence[Peak]) -> Peak:
         weights = akaike_weights(self._criteria([peak.value for peak in peaks]))
         theta = np.concatenate([*(peak.point for peak in peaks), weights])
-        return Peak(theta, float(loglik(self.curve, theta, self.model.rows)), all(peak.converged for peak in peaks))
+        return Peak(
+            theta, float(loglik(self.model.curve, theta, self.model.rows)), all(peak.converged for peak in peaks)
+        )
 
     def _without_member(self, at: int, cause: NoMaximum) -> NoMaximum:
-        if isinstance(self.curve.members[at], LocationScaleCurve) and not at:
-            return cause
-        return NoMaximum(f"for the {self.curve.members[at].title} family, {cause.cause}")
+        member = self.model.members[at]
+        return cause if member.is_plain and not at else NoMaximum(f"for the {member.curve.title} family, {cause.cause}")
 
     def highest_loglik(self, start: Array | None = None) -> float:
         """Of the mean of the families' highest likelihoods, in which each counts as in the average."""
@@ -58,49 +61,42 @@ class AveragedSearch(CompositeSearch[AveragedCurve]):
         return float(special.logsumexp(logliks, b=akaike_weights(2.0 * np.array([m.free for m in self.model.members]))))
 
     def profile(self, estimate: Estimate, x: Array) -> Profile:
-        return AveragedProfile(self.model, estimate, x)
+        curve = cast(Average, self.model.curve)
+        weights, estimates = curve.weights(estimate.theta), member_estimates(self.model, estimate)
+        counted = np.flatnonzero(weights > _NEGLIGIBLE).tolist()
+        profiles = [cast(MemberProfile, self.searches[at].profile(estimates[at], x)) for at in counted]
+        return AveragedProfile(curve.at(estimate.theta, x), weights[counted], profiles)
 
 
 class AveragedProfile:
-    def __init__(self, model: Model, estimate: Estimate, x: Array) -> None:
-        assert isinstance(model.curve, AveragedCurve)
-        self.curve, self.theta = model.curve, estimate.theta
-        self.shift = self.curve.shift(self.theta, x)
-        weights = self.curve.weights(self.theta)
-        self.weights, self.profiles = weights[weights > _NEGLIGIBLE], []
-        for at in np.flatnonzero(weights > _NEGLIGIBLE):
-            problem = Concave(model.members[at])
-            self.profiles.append(ConcaveProfile(problem, x, problem.coordinates(self.theta[self.curve.parts[at]])))
-        self.heaviest = self.profiles[int(self.weights.argmax())]
+    def __init__(self, fitted: Distribution, weights: Array, profiles: Sequence[MemberProfile]) -> None:
+        self.fitted, self.weights, self.profiles = fitted, weights, profiles
+        self.heaviest = profiles[int(weights.argmax())]
+        self._furthest = furthest(fitted.axis, FAR)
 
     def _outward_root(self, load: float, risk: float, side: int) -> float:
         """The probit of the weighted tails, which grows as the load moves to that `side` of the curve."""
         roots = side * np.array([profile.signed_root(load, risk) for profile in self.profiles])
         return -float(special.ndtri(min(self.weights @ special.ndtr(-roots), 1.0)))
 
-    @property
-    def _furthest(self) -> float:
-        axis = self.curve.axis
-        return min(FAR, (_FURTHEST_LOGARITHM - abs(axis.centre)) / axis.spread) if axis.log else FAR
-
     def load_limit(self, risk: float, side: int, critical: float) -> float:
-        axis = self.curve.axis
-        y = float(axis.standardise(self.curve.load(self.theta, self.shift, risk))[0])
+        axis = self.fitted.axis
+        y = float(axis.standardise(self.fitted.load(risk))[0])
         if not abs(y) < self._furthest:
             return side * np.inf
 
         def root(at: float) -> float:
             return self._outward_root(axis.restore(at), risk, side)
 
-        unit = side * min(self.heaviest.error_of_z(y) / self.heaviest.peak.point[STEEPNESS], 3.0)
+        unit = side * min(self.heaviest.error_of_y(y), 3.0)
         limit = reach(root, y, unit, critical, self._furthest - side * y, root(y))
         return limit if np.isinf(limit) else float(axis.restore(limit))
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
-        axis = self.curve.axis
+        axis = self.fitted.axis
         if axis.log and load <= 0:
             return 0.0
-        start = float(np.clip(self.curve.risk_score(self.theta, self.shift, load)[0], _LOWEST, _HIGHEST))
+        start = float(np.clip(self.fitted.score(load)[0], _LOWEST, _HIGHEST))
 
         def root(score: float) -> float:
             return self._outward_root(load, special.ndtr(score), -side)
@@ -110,4 +106,4 @@ class AveragedProfile:
         return float(special.ndtr(reach(root, start, unit, critical, room, root(start))))
 
     def far_deviance(self, risk: float, side: int) -> float:
-        return max(self._outward_root(self.curve.axis.restore(side * self._furthest), risk, side), 0.0) ** 2
+        return max(self._outward_root(self.fitted.axis.restore(side * self._furthest), risk, side), 0.0) ** 2

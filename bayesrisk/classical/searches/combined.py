@@ -7,39 +7,36 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from bayesrisk._types import Array
+from bayesrisk.classical.climbing import Box, climb, free_space
 from bayesrisk.classical.concave import Concave
 from bayesrisk.classical.estimate import Estimate, NoMaximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.outer_profile import OuterProfile
-from bayesrisk.classical.searches.base import Box, Likelihood, Resting, Search, climb, concave_maximum, free_space
-from bayesrisk.model.curves import CombinedCurve
-from bayesrisk.model.curves.combined import at_balance
-from bayesrisk.model.ends import Ends
+from bayesrisk.classical.searches.concave import concave_maximum
+from bayesrisk.classical.searches.general import Resting, Search
+from bayesrisk.model.parameters import Parameter
 
 # At this logit of the balance, one of the two loads has no part to speak of.
 ALONE = 14.0
 _NODES = np.concatenate([[-ALONE, -7.0], np.linspace(-4.5, 4.5, 31), [7.0, ALONE]])
 
 
-class CombinedConcave(Concave):
-    """`outer` is the logit of the balance."""
+class CombinedSearch(Search):
+    @property
+    def balance(self) -> Parameter:
+        return self.model.curve.parameters["balance"]
 
-    def _ends(self) -> Ends:
-        return Ends(at_balance(self.model.rows, self.outer), self.curve.axis)
-
-
-class CombinedSearch(Search[CombinedCurve]):
     def box(self) -> Box:
         lower, upper = super().box()
-        lower[self.curve.balance] = -ALONE
-        upper[self.curve.balance] = ALONE
+        lower[self.balance] = -ALONE
+        upper[self.balance] = ALONE
         return lower, upper
 
     def _highest_at(self, logit: float) -> float:
-        return CombinedConcave(self.model, logit).solve().value
+        return Concave(self.model, logit).solve().value
 
     def _best_balance(self) -> float:
-        fixed = self.model.constraints.fixed.get(self.curve.balance)
+        fixed = self.model.constraints.fixed.get(self.balance)
         if fixed is not None:
             return fixed
         best = int(np.argmax([self._highest_at(node) for node in _NODES]))
@@ -50,7 +47,7 @@ class CombinedSearch(Search[CombinedCurve]):
 
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
         logit = self._best_balance()
-        peak = concave_maximum(CombinedConcave(self.model, logit))
+        peak = concave_maximum(Concave(self.model, logit))
         if isinstance(peak, NoMaximum) and abs(logit) < ALONE:
             return NoMaximum(
                 "at its best weight, the combined load separates the injured specimens from the others, or shows no "
@@ -61,23 +58,20 @@ class CombinedSearch(Search[CombinedCurve]):
         polished = climb(self.numpy_likelihood, free_space(self.model), peak.point, self.box(), steps=30)
         return polished if polished.converged else peak
 
-    def maximum_of(self, likelihood: Likelihood) -> Peak | None:
-        peaks, start = [], self._neutral_start()
+    def starts(self) -> Iterator[Array]:
         for logit in (0.0, -2.0, 2.0):
-            start[self.curve.balance] = logit
-            peaks.append(climb(likelihood, free_space(self.model), start, self.box(), steps=2000))
-        return max(peaks, key=lambda peak: peak.value)
+            yield logit * np.eye(self.model.curve.size)[self.balance]
 
     def highest_loglik(self, start: Array | None = None) -> float:
         return self._highest_at(self._best_balance())
 
     def resting(self, theta: Array) -> Iterator[Resting]:
         yield from super().resting(theta)
-        if abs(theta[self.curve.balance]) >= ALONE:
-            yield Resting(self.curve.parameters.quantities[self.curve.balance.name], "where one load acts alone")
+        if abs(theta[self.balance]) >= ALONE:
+            yield Resting(self.model.curve.parameters.quantities[self.balance.name], "where one load acts alone")
 
     def profile(self, estimate: Estimate, x: Array) -> "CombinedProfile":
-        return CombinedProfile(CombinedConcave, self.model, estimate, self.curve.balance, x)
+        return CombinedProfile(Concave, self.model, estimate, self.balance, x)
 
 
 class CombinedProfile(OuterProfile):

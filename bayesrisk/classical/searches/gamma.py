@@ -5,19 +5,21 @@ is the outer parameter, and Newton's method climbs in all parameters from the lo
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.classical.climbing import climb, free_space
 from bayesrisk.classical.concave import Concave
 from bayesrisk.classical.estimate import UNSETTLED, Estimate, NoMaximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.outer_profile import OuterProfile
 from bayesrisk.classical.profile import ConcaveProfile, Profile
-from bayesrisk.classical.searches.base import Search, climb, concave_maximum, free_space
-from bayesrisk.model.curves import GammaCurve, curve_of
+from bayesrisk.classical.searches.concave import concave_maximum
+from bayesrisk.classical.searches.general import Search
 from bayesrisk.model.families import FAMILIES
 from bayesrisk.model.specification import Model
 from bayesrisk.model.standard import Standard
@@ -52,35 +54,37 @@ class GammaConcave(Concave):
         return self.coordinates(theta) if theta[self.curve.log_sigma] == self.outer else None
 
 
-class GammaSearch(Search[GammaCurve]):
+class GammaSearch(Search):
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
-        model, log_sigma = self.model, self.curve.log_sigma
+        model, log_sigma = self.model, self.model.single.log_sigma
         if model.constraints.is_fixed(log_sigma):
-            outer = model.constraints.fixed[log_sigma] - math.log(self.curve.axis.spread)
+            outer = model.constraints.fixed[log_sigma] - math.log(self.model.single.axis.spread)
             return concave_maximum(GammaConcave(model, outer), start)
         rough = concave_maximum(Concave(self._as_lognormal()))
         if isinstance(rough, NoMaximum):
             return rough
         if start is None:
-            problem = GammaConcave(model, min(rough.point[log_sigma], np.log(_WIDEST_START / self.curve.axis.spread)))
+            problem = GammaConcave(
+                model, min(rough.point[log_sigma], np.log(_WIDEST_START / self.model.single.axis.spread))
+            )
             start = problem.theta(problem.solve().point)
         peak = climb(self.numpy_likelihood, free_space(model), start, self.box())
         return peak if peak.converged else UNSETTLED
 
     def _as_lognormal(self) -> Model:
         """A gamma curve becomes a step, or flat, for the same rows as a lognormal one does."""
-        curve, constraints = self.curve, self.model.constraints
-        lognormal = curve_of([FAMILIES["lognormal"]], [curve.axis], curve.terms, curve.x_centre, curve.x_sd)
+        curve, constraints = self.model.single, self.model.constraints
+        lognormal = replace(curve, families=(FAMILIES["lognormal"],))
         fixed = {parameter: value for parameter, value in constraints.fixed.items() if parameter != curve.location}
         return Model(lognormal, self.model.rows, replace(constraints, fixed=fixed))
 
-    def _neutral_start(self) -> Array:
-        spread, start = self.curve.axis.spread, np.zeros(self.curve.size)
-        start[self.curve.location] = 2 * np.log(spread) / spread  # the mean is then among the tested loads
-        return start
+    def starts(self) -> Iterator[Array]:
+        spread, start = self.model.single.axis.spread, np.zeros(self.model.single.size)
+        start[self.model.single.location] = 2 * np.log(spread) / spread  # the mean is then among the tested loads
+        yield start
 
     def profile(self, estimate: Estimate, x: Array) -> Profile:
-        log_sigma = self.curve.log_sigma
+        log_sigma = self.model.single.log_sigma
         if self.model.constraints.is_fixed(log_sigma):
             problem = GammaConcave(self.model, float(estimate.theta[log_sigma]))
             return ConcaveProfile(problem, x, problem.coordinates(estimate.theta))

@@ -4,7 +4,8 @@ A mixture's likelihood has several maxima, and with exact rows it is unbounded w
 onto one of them. The estimate is the best maximum at which both components are real.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -12,13 +13,12 @@ import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array
-from bayesrisk.classical.estimate import Estimate, NoMaximum
+from bayesrisk.classical.climbing import Box, Likelihood, climb, free_space
+from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.newton import Peak
-from bayesrisk.classical.profile import Profile
-from bayesrisk.classical.searches.base import Likelihood, Search, climb, free_space
-from bayesrisk.classical.searches.singles import SINGLE_SEARCHES
+from bayesrisk.classical.searches.general import Search
 from bayesrisk.model.constraints import constraints_of
-from bayesrisk.model.curves import MixtureCurve
+from bayesrisk.model.distribution import OfFamily
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model
 
@@ -49,13 +49,18 @@ _SIDE_BY_SIDE = [
 _NARROW_WITHIN_WIDE = [_Start(0.5, (share, 0.5), (0.25, 1.5)) for share in (0.25, 0.5, 0.75)]
 
 
-class MixtureSearch(Search[MixtureCurve]):
-    why_no_profile = "a mixture's likelihood ratio does not follow χ²"
+class MixtureSearch(Search):
+    """`search_of` gives the search of each component alone."""
+
+    def __init__(self, model: Model, search_of: Callable[[Model], Search]) -> None:
+        super().__init__(model)
+        self.curve, self.weight, self._search_of = model.single, model.curve.parameters["weight"], search_of
 
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
         best_single = -np.inf
-        for single in self.curve.singles:
-            alone = SINGLE_SEARCHES[type(single)](Model(single, self.model.rows, constraints_of(single, {}))).maximum()
+        for family, axis, *_ in self.curve.components:
+            single = replace(self.curve, families=(family,), axes=(axis,))
+            alone = self._search_of(Model(single, self.model.rows, constraints_of(single, {}))).maximum()
             if isinstance(alone, NoMaximum):
                 return alone
             best_single = max(best_single, alone.value)
@@ -69,28 +74,43 @@ class MixtureSearch(Search[MixtureCurve]):
         return peak
 
     def maximum_of(self, likelihood: Likelihood) -> Peak | None:
+        best = super().maximum_of(likelihood)
+        if best is not None and self.is_interchangeable and self.order(best.point) < 0:
+            return best._replace(point=self._swapped(best.point))
+        return best
+
+    @property
+    def _reach(self) -> Box:
         lower, upper = self.box()
-        lower[self.curve.weight] = -_LOGIT_REACH
-        upper[self.curve.weight] = _LOGIT_REACH
+        lower[self.weight] = -_LOGIT_REACH
+        upper[self.weight] = _LOGIT_REACH
         for component in self.curve.components:
             lower[component.log_sigma] = -np.log(_SIGMA_FACTOR)
             upper[component.log_sigma] = min(upper[component.log_sigma], np.log(_SIGMA_FACTOR))
-        space, best = free_space(self.model), None
-        for start in self._starts():
-            peak = climb(likelihood, space, start, (lower, upper), steps=80)
-            if not peak.converged or (best is not None and peak.value <= best.value + 1e-7):
-                continue
-            is_inside = np.all((peak.point > lower)[space.free])
-            curvature = -likelihood(space)(peak.point[space.free])[2]
-            is_strict = np.linalg.eigvalsh(curvature).min(initial=1.0) > 1e-3
-            if is_inside and is_strict and not self._is_collapsed(peak.point):
-                best = peak
-        if best is not None and self.is_interchangeable and self.order(best.point) < 0:
-            return best._replace(point=self.curve.swapped(best.point))
-        return best
+        return lower, upper
 
-    def profile(self, estimate: Estimate, x: Array) -> Profile:
-        raise NotImplementedError(self.why_no_profile)
+    def climb(self, likelihood: Likelihood, start: Array) -> Peak:
+        return climb(likelihood, free_space(self.model), start, self._reach, steps=80)
+
+    def is_sound(self, likelihood: Likelihood, peak: Peak) -> bool:
+        space = free_space(self.model)
+        if not peak.converged or not np.all((peak.point > self._reach[0])[space.free]):
+            return False
+        curvature = -likelihood(space)(peak.point[space.free])[2]
+        return np.linalg.eigvalsh(curvature).min(initial=1.0) > 1e-3 and not self._is_collapsed(peak.point)
+
+    def _swapped(self, theta: Array) -> Array:
+        """The θ of the same curve with the components' names exchanged."""
+        first, second = self.curve.components
+        swapped = theta.copy()
+        for own, other in ((first, second), (second, first)):
+            swapped[own.location] = theta[other.location]
+            swapped[own.log_sigma] = theta[other.log_sigma]
+        swapped[self.weight] = -theta[self.weight]
+        return swapped
+
+    def _components_at(self, theta: Array) -> list[OfFamily]:
+        return self.curve.of_families(self.curve.local(theta, np.zeros(len(self.curve.columns))))
 
     @property
     def is_interchangeable(self) -> bool:
@@ -102,10 +122,10 @@ class MixtureSearch(Search[MixtureCurve]):
 
     def order(self, theta: Array) -> int:
         """1 if the second component has the higher median, else −1."""
-        first, second = (each.load(0.5)[0] for each in self.curve.distributions(theta, 0.0))
+        first, second = (each.load(0.5)[0] for each in self._components_at(theta))
         return 1 if first <= second else -1
 
-    def _starts(self) -> Iterator[Array]:
+    def starts(self) -> Iterator[Array]:
         for start in [*_SIDE_BY_SIDE, *_NARROW_WITHIN_WIDE]:
             yield self._theta_at(start)
             if not self.is_interchangeable:
@@ -116,18 +136,18 @@ class MixtureSearch(Search[MixtureCurve]):
         loads, weights = tested_loads(self.model.rows, self.model.floor)
         medians = np.quantile(loads, start.shares, weights=weights, method="inverted_cdf")
         theta = np.zeros(curve.size)
-        theta[curve.weight] = special.logit(start.weight)
+        theta[self.weight] = special.logit(start.weight)
         for component, sigma in zip(curve.components, start.sigmas, strict=True):
             theta[component.log_sigma] = np.log(sigma)
             if component.log_sigma in fixed:
                 theta[component.log_sigma] = fixed[component.log_sigma] - np.log(component.axis.spread)
-        for component, at_zero, median in zip(curve.components, curve.distributions(theta, 0.0), medians, strict=True):
+        for component, at_zero, median in zip(curve.components, self._components_at(theta), medians, strict=True):
             theta[component.location] = component.axis.standardise(median) - at_zero.y(0.5)[0]
         return theta
 
     def _is_collapsed(self, theta: Array) -> bool:
         """Whether a component rests on under three specimens, or is a spike on fewer than ten."""
-        weight = special.expit(theta[self.curve.weight])
+        weight = special.expit(theta[self.weight])
         specimens = self.model.rows.specimens * np.array([weight, 1 - weight])
         log_sigmas = np.array([theta[component.log_sigma] for component in self.curve.components])
         is_spike = np.ptp(log_sigmas) > np.log(10) and specimens[log_sigmas.argmin()] < 10

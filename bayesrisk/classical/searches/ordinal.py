@@ -1,8 +1,6 @@
-"""The search for an ordinal model. Its likelihood is concave in the same coordinates as a plain curve's (Pratt 1981).
+"""The search for an ordinal model, whose likelihood is concave too, and the test of its common sigma."""
 
-u is (τ, the first intercept, the coefficients, the other intercepts), each of the latter over sigma.
-"""
-
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +11,7 @@ from bayesrisk.classical.concave import INTERCEPT, LINEAR, STEEPNESS, Concave
 from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.existence import escape, why_separated
 from bayesrisk.classical.newton import Peak, Subspace, maximise
-from bayesrisk.classical.searches.base import solved
-from bayesrisk.classical.searches.location_scale import LocationScaleSearch
-from bayesrisk.model.curves import OrdinalCurve
-from bayesrisk.model.curves.ordinal import GradeEnds
+from bayesrisk.classical.searches.concave import ConcaveSearch, solved
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model
 
@@ -50,26 +45,6 @@ def empty_grade(rows: Rows, labels: tuple[str, ...]) -> NoMaximum | None:
 
 
 class OrdinalConcave(Concave):
-    curve: OrdinalCurve
-    ends: GradeEnds
-
-    def _ends(self) -> GradeEnds:
-        return GradeEnds(self.model.rows, self.curve.axis, len(self.curve.labels))
-
-    def _slopes(self) -> Array:
-        own = -np.eye(len(self.curve.labels))[:, self.ends.grouping]
-        slopes = np.vstack([super()._slopes(), own[1:]])
-        slopes[INTERCEPT] = own[0]
-        return slopes
-
-    @property
-    def _linear_entries(self) -> list[int]:
-        return [*super()._linear_entries, *(intercept.index for intercept in self.curve.intercepts[1:])]
-
-    def columns_at(self, x: Array) -> Array:
-        own = np.eye(len(self.curve.labels))[self.curve.shown]
-        return np.concatenate([own[:1], x, own[1:]])
-
     def with_slopes(self, u: Array, slopes: Array) -> tuple[float, Array, Array]:
         """The likelihood is 0 where the curves are out of order at some specimen's load."""
         if np.any(u @ slopes[:, self.ends.low] >= u @ slopes[:, self.ends.high]):
@@ -78,7 +53,7 @@ class OrdinalConcave(Concave):
 
     def _safe_start(self, space: Subspace) -> Array:
         """Intercepts one unit apart, all moved alike until they meet any constraint on one of them."""
-        others = len(self.curve.labels) - 1
+        others = len(self.curve.grades) - 1
         places = [INTERCEPT, *range(len(self.slopes) - others, len(self.slopes))]
         u = np.zeros(len(self.slopes))
         u[STEEPNESS] = min(1.0, 2 / np.abs(self.ends.y).max(initial=1.0))
@@ -91,24 +66,23 @@ class OrdinalConcave(Concave):
         return u[space.free]
 
 
-class OrdinalSearch(LocationScaleSearch):
+class OrdinalSearch(ConcaveSearch):
     problem = OrdinalConcave
-    curve: OrdinalCurve
 
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
-        if empty := empty_grade(self.model.rows, self.curve.labels):
+        if empty := empty_grade(self.model.rows, self.model.single.grades):
             return empty
         problem = self._problem
         direction = escape(problem, problem.space)
         if direction is not None:
-            return NoMaximum(why_separated(problem, direction)) if self.curve.terms else _SEPARATED
+            return NoMaximum(why_separated(problem, direction)) if self.model.curve.columns else _SEPARATED
         return solved(problem, start)
 
-    def _neutral_start(self) -> Array:
-        start = np.zeros(self.curve.size)
-        for order, intercept in enumerate(self.curve.intercepts):
+    def starts(self) -> Iterator[Array]:
+        start = np.zeros(self.model.curve.size)
+        for order, intercept in enumerate(self.model.single.intercepts):
             start[intercept] = order
-        return start
+        yield start
 
 
 class CommonSigma(NamedTuple):
@@ -124,13 +98,13 @@ def common_sigma_test(model: Model) -> CommonSigma | None:
 
     It is the test of `clm(nominal = ~ g(load))` in R. None where sigma is fixed, or the ordinal model has no MLE.
     """
-    search = OrdinalSearch(model)
-    if model.constraints.is_fixed(search.curve.log_sigma) or isinstance(search.maximum(), NoMaximum):
+    assert model.rows.grade is not None
+    if model.constraints.is_fixed(model.single.log_sigma) or isinstance(OrdinalSearch(model).maximum(), NoMaximum):
         return None
     problem = OrdinalConcave(model)
     common, ends, space = problem.solve(), problem.ends, problem.space
-    further = len(search.curve.labels) - 1
-    slopes = np.vstack([problem.slopes, np.eye(further + 1)[1:, ends.grouping] * ends.y])
+    further = len(model.single.grades) - 1
+    slopes = np.vstack([problem.slopes, np.eye(further + 1)[1:, ends.groupings(model.rows.grade)] * ends.y])
     # The same constraints hold, and the further slopes are free.
     size = len(problem.slopes)
     basis = np.block(

@@ -12,23 +12,16 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from bayesrisk._types import Array
+from bayesrisk.classical.climbing import Box, Likelihood, climb, free_space
 from bayesrisk.classical.concave import STEEPNESS, Concave
 from bayesrisk.classical.estimate import Estimate, NoMaximum
 from bayesrisk.classical.existence import why_no_maximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.outer_profile import OuterProfile
 from bayesrisk.classical.profile import ConcaveProfile, Profile
-from bayesrisk.classical.searches.base import (
-    Box,
-    Likelihood,
-    Resting,
-    Search,
-    climb,
-    concave_maximum,
-    free_space,
-    is_near,
-)
-from bayesrisk.model.curves import ShiftedCurve
+from bayesrisk.classical.searches.concave import concave_maximum
+from bayesrisk.classical.searches.general import Resting, Search, is_near
+from bayesrisk.model.specification import Model
 
 _MOST_KINKS = 60
 _MOST_MAXIMA = 4
@@ -49,25 +42,18 @@ _JUMP = NoMaximum(
 OnsetProfile = Callable[[float], Peak]
 
 
-class ShiftedConcave(Concave):
-    """`outer` is θ's onset."""
-
-    curve: ShiftedCurve
-
-    def _onset(self) -> float:
-        return self.curve.onset_unit * self.outer
-
-
-class ShiftedSearch(Search[ShiftedCurve]):
-    has_sound_wald_risks = False  # near the onset they soar
+class ShiftedSearch(Search):
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.curve, self.onset = model.single, model.curve.parameters["threshold"]
 
     @property
     def _is_onset_fixed(self) -> bool:
-        return self.model.constraints.is_fixed(self.curve.onset)
+        return self.model.constraints.is_fixed(self.onset)
 
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
         model, curve = self.model, self.curve
-        at_floor = ShiftedConcave(model, model.floor / curve.onset_unit)
+        at_floor = Concave(model, model.floor / curve.onset_unit)
         if self._is_onset_fixed:
             return concave_maximum(at_floor, start)
         if missing := why_no_maximum(at_floor) or self.too_few_loads():
@@ -76,9 +62,9 @@ class ShiftedSearch(Search[ShiftedCurve]):
         if peak is None:
             return _UNBOUNDED
         may_flatten = model.constraints.highest(curve.log_sigma) == np.inf
-        if not np.isfinite(peak.point).all() or (may_flatten and self._is_at_ceiling(peak.point)):
+        if not np.isfinite(peak.point).all() or (may_flatten and self._is_at_lowest_injury(peak.point)):
             return _JUMP
-        return why_no_maximum(ShiftedConcave(model, peak.point[curve.onset])) or peak
+        return why_no_maximum(Concave(model, peak.point[self.onset])) or peak
 
     def maximum_of(self, likelihood: Likelihood) -> Peak | None:
         space, box, start = free_space(self.model), self.box(), np.zeros(self.curve.size)
@@ -88,7 +74,7 @@ class ShiftedSearch(Search[ShiftedCurve]):
 
         def at_onset(onset: float) -> Peak:
             nonlocal last
-            rest = space.holding(self.curve.onset.index, onset)
+            rest = space.holding(self.onset.index, onset)
             peak = climb(likelihood, rest, last, box, steps=50)
             if not peak.converged:
                 peak = climb(likelihood, rest, start, box)
@@ -100,49 +86,49 @@ class ShiftedSearch(Search[ShiftedCurve]):
 
     def profile(self, estimate: Estimate, x: Array) -> Profile:
         if self._is_onset_fixed:
-            problem = ShiftedConcave(self.model, float(estimate.theta[self.curve.onset]))
+            problem = Concave(self.model, float(estimate.theta[self.onset]))
             return ConcaveProfile(problem, x, problem.coordinates(estimate.theta))
-        return ShiftedProfile(ShiftedConcave, self.model, estimate, self.curve.onset, x)
+        return ShiftedProfile(Concave, self.model, estimate, self.onset, x)
 
     @property
     def is_unbounded(self) -> bool:
         constraints, rows = self.model.constraints, self.model.rows
         if self._is_onset_fixed:
             return False
-        lowest_is_exact = np.any((rows.lower == rows.ceiling) & (rows.upper == rows.ceiling))
+        lowest_is_exact = np.any((rows.lower == rows.lowest_injury) & (rows.upper == rows.lowest_injury))
         shape_may_be_below_1 = constraints.highest(self.curve.log_sigma) > 0
-        return bool(lowest_is_exact and shape_may_be_below_1 and constraints.highest(self.curve.onset) >= rows.ceiling)
+        return bool(lowest_is_exact and shape_may_be_below_1 and constraints.highest(self.onset) >= rows.lowest_injury)
 
     def box(self) -> Box:
         """With the onset kept under the lowest injuring load."""
-        (lower, upper), onset = super().box(), self.curve.onset
+        (lower, upper), onset = super().box(), self.onset
         if not self._is_onset_fixed:
-            ceiling = self.model.rows.ceiling / self.curve.onset_unit
-            upper[onset] = min(upper[onset], lower[onset] + (1 - _NEAREST) * (ceiling - lower[onset]))
+            lowest = self.model.rows.lowest_injury / self.curve.onset_unit
+            upper[onset] = min(upper[onset], lower[onset] + (1 - _NEAREST) * (lowest - lower[onset]))
         return lower, upper
 
     def resting(self, theta: Array) -> Iterator[Resting]:
         yield from super().resting(theta)
         if self._is_onset_fixed:
             return
-        onset = self.curve.onset
+        onset = self.onset
         quantity = self.curve.parameters.quantities[onset.name]
-        if self._is_at_ceiling(theta):
+        if self._is_at_lowest_injury(theta):
             yield Resting(quantity, "the lowest load that injured")
         elif is_near(theta[onset], np.array(self._range)):
             yield Resting(quantity, "its bound")
         elif is_near(theta[onset], self.kinks):
             yield Resting(quantity, "an uninjured specimen's load, where the likelihood has a kink")
 
-    def _is_at_ceiling(self, theta: Array) -> bool:
-        ceiling = self.model.rows.ceiling
-        room = ceiling - theta[self.curve.onset] * self.curve.onset_unit
-        return bool(room <= 2 * _NEAREST * (ceiling - self.model.floor))
+    def _is_at_lowest_injury(self, theta: Array) -> bool:
+        lowest = self.model.rows.lowest_injury
+        room = lowest - theta[self.onset] * self.curve.onset_unit
+        return bool(room <= 2 * _NEAREST * (lowest - self.model.floor))
 
     @cached_property
     def _range(self) -> tuple[float, float]:
         lower, upper = self.box()
-        return lower[self.curve.onset], upper[self.curve.onset]
+        return lower[self.onset], upper[self.onset]
 
     @cached_property
     def kinks(self) -> Array:
@@ -153,7 +139,7 @@ class ShiftedSearch(Search[ShiftedCurve]):
 
     @cached_property
     def nodes(self) -> Array:
-        """Where the onset's profile is tried: evenly, at and between kinks, and ever nearer the ceiling."""
+        """Where the onset's profile is tried: evenly, at and between kinks, and ever nearer the lowest injury."""
         low, high = self._range
         stride = max(1, int(np.ceil(len(self.kinks) / _MOST_KINKS)))
         edges = np.concatenate([[low], self.kinks[::stride], [high]])
@@ -168,7 +154,7 @@ class ShiftedSearch(Search[ShiftedCurve]):
 
         def at_onset(onset: float) -> Peak:
             nonlocal last
-            problem = ShiftedConcave(self.model, onset)
+            problem = Concave(self.model, onset)
             peak = problem.solve(last)
             last = peak.point if peak.converged and peak.point[STEEPNESS] > 0 else None
             return peak._replace(point=problem.theta(peak.point))
@@ -205,8 +191,8 @@ class ShiftedSearch(Search[ShiftedCurve]):
         if not np.isfinite(rough.point).all():
             return rough
         lower, upper = self.box()
-        lower[self.curve.onset] = low
-        upper[self.curve.onset] = high
+        lower[self.onset] = low
+        upper[self.onset] = high
         polished = climb(likelihood, free_space(self.model), rough.point, (lower, upper), steps=30)
         return polished if polished.converged and polished.value > rough.value - 1e-9 else rough
 

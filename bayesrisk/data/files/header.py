@@ -60,7 +60,7 @@ def header_position(rows: Sequence[Row], wanted: Sequence[str]) -> int:
 
 def _likely_header(rows: Sequence[Row]) -> int:
     """A full row of text, shortly above the longest run of rows with numbers."""
-    is_data = _tests_among(rows)
+    is_data = _as_tests(rows)
     runs = [list(run) for has_numbers, run in groupby(range(len(rows)), is_data.__getitem__) if has_numbers]
     body = max(runs, key=lambda run: sum(filled(rows[at]) for at in run), default=range(len(rows)))
     usual = Counter(filled(rows[at]) for at in body).most_common(1)[0][0]
@@ -96,7 +96,7 @@ def _likely_header(rows: Sequence[Row]) -> int:
     return next(at for at, row in enumerate(rows) if names_in(row) == names_in(rows[best]))
 
 
-def _tests_among(rows: Sequence[Row]) -> list[bool]:
+def _as_tests(rows: Sequence[Row]) -> list[bool]:
     """Those with a number; and one between two others whose only number was spoilt, as by "lost"."""
     shapes = [[holds_number(cell) for cell in row[: width_of(row)]] for row in rows]
     is_test = [any(shape) for shape in shapes]

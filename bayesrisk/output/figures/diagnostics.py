@@ -16,8 +16,7 @@ from bayesrisk.bayes.draws import Draws
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.curves import SingleCurve
-from bayesrisk.model.curves.likelihood import loglik
+from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.methods import Band, Estimator
 from bayesrisk.output.curves import band_on_grid, curve_on_grid, shown_loads, shown_range
 from bayesrisk.output.figures import style
@@ -71,13 +70,13 @@ def _plot_parameter(analysis: Analysis, ax: Axes, prior: Draws, name: str) -> Ax
 def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     """Over the median and sigma, at the covariates' means; any other parameter is held at its estimate."""
     model = analysis.model
-    curve = analysis.model.curve
-    if not isinstance(curve, SingleCurve) or model.rows.grade is not None or not analysis.estimators:
+    curve = model.curve.members[0]
+    if len(model.curve.families) > 1 or model.rows.grade is not None or not analysis.estimators:
         raise InputError("The likelihood figure needs a single family, with an MLE or a posterior.")
-    x = np.zeros(len(curve.terms))
+    x = np.zeros(len(curve.columns))
 
     def place(theta: Array) -> tuple[Array, Array]:
-        return curve.g_load(theta, x, 0.5)[..., 0], theta[..., SingleCurve.log_sigma]
+        return curve.at(theta, x).g_load(0.5)[..., 0], theta[..., curve.log_sigma]
 
     cloud = analysis.posterior.draws.theta if analysis.has_posterior else np.empty((0, curve.size))
     centre = analysis.estimate.theta if analysis.has_mle else np.median(cloud, axis=0)
@@ -91,8 +90,8 @@ def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     points = 70 if len(model.rows) < 5000 else 21
     medians, sigmas = np.meshgrid(*(np.linspace(low, high, points) for low, high in spans))
     theta = np.tile(centre, (points, points, 1))
-    theta[..., SingleCurve.log_sigma] = sigmas
-    theta[..., SingleCurve.location] += (medians - place(theta)[0]) / curve.axis.spread
+    theta[..., curve.log_sigma] = sigmas
+    theta[..., curve.location] += (medians - place(theta)[0]) / curve.axis.spread
     chunks = np.array_split(theta.reshape(-1, curve.size), points if len(model.rows) < 5000 else points**2)
     values = np.concatenate([loglik(curve, chunk, model.rows) for chunk in chunks]).reshape(points, points)
 

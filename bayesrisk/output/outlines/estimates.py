@@ -10,7 +10,6 @@ from bayesrisk.analysis.estimates import term_table
 from bayesrisk.analysis.mean_threshold import reported_mean
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, supported_lines, supported_parameters
-from bayesrisk.model.curves import LocationScaleCurve
 from bayesrisk.model.methods import Estimator
 from bayesrisk.output.blocks import Block, Code, Picture, grid_of
 from bayesrisk.output.formulas import introduction, readable_formula
@@ -58,7 +57,7 @@ def parameter_blocks(analysis: Analysis, result: Document) -> list[Block]:
     if result["group"]:
         said += " The standard errors are cluster-robust; the posterior's sigma is that within a group."
     blocks += [said, *filter(None, [result["shape_meaning"]])]
-    if analysis.model.free >= 2 and isinstance(analysis.model.curve, LocationScaleCurve):
+    if analysis.model.free >= 2 and analysis.model.is_plain:
         blocks.append(Picture("likelihood", "The likelihood's confidence regions, with the modes and posterior draws."))
     return blocks
 

@@ -15,9 +15,9 @@ from bayesrisk.bayes.posterior import Algorithm
 from bayesrisk.bayes.priors.prior import Form, Named, Priors, Source
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.table import plain_name
-from bayesrisk.model.curves import AveragedCurve, CompositeCurve
-from bayesrisk.model.kinds import Joint
+from bayesrisk.model.curves import Average
 from bayesrisk.model.methods import Band
+from bayesrisk.model.specification import Joint
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.output.outlines.model_text import likelihood_sentences
 from bayesrisk.output.outlines.prior_text import prior_sentences
@@ -60,7 +60,7 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
         f"{', and with ' + listed(limits) if limits else ''}.",
         *likelihood_sentences(analysis),
     ]
-    if isinstance(analysis.model.curve, AveragedCurve):
+    if analysis.is_average:
         said.append(
             "Classically, the families' curves were weighted by AICc, and their limits joined as model-averaged tail "
             "areas."
@@ -108,7 +108,7 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
 
 def _distribution(analysis: Analysis) -> str:
     curve, joint = analysis.model.curve, analysis.setup.specification.joint
-    if isinstance(curve, AveragedCurve):
+    if isinstance(curve, Average):
         return f"an average over the {curve.member_titles} distributions"
     if joint:
         kind = "cumulative-link" if joint == Joint.ORDINAL else "continuation-ratio"
@@ -123,7 +123,7 @@ def _prior_values(analysis: Analysis) -> list[str]:
     curve, named = analysis.model.curve, analysis.priors.named.today
     values = [] if named is Named.DEFAULT else [named.value]
     for at, (_, priors) in enumerate(analysis.priors.with_models(analysis.model)):
-        suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
+        suffix = curve.suffix(at)
         for prior in priors.each:
             if prior.source is Source.STATED and prior.form is not Form.PYMC:
                 values.append("{}={:.10g}..{:.10g}".format(prior.name + suffix, *prior.central_range))

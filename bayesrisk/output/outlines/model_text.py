@@ -3,9 +3,8 @@
 from bayesrisk._words import listed
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.data.observations import origin_of
-from bayesrisk.model.curves import AveragedCurve, CombinedCurve, MixtureCurve, OrdinalCurve, SequentialCurve
-from bayesrisk.model.curves.base import Component, Curve
-from bayesrisk.model.families import LocationScaleFamily, ShiftedFamily
+from bayesrisk.model.combinations import Feature
+from bayesrisk.model.curves import Component, Curve
 from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestExtreme
 
 _DISTRIBUTIONS = {
@@ -40,26 +39,26 @@ def likelihood_sentences(analysis: Analysis) -> list[str]:
 
 
 def _risk(curve: Curve) -> list[str]:
-    if isinstance(curve, AveragedCurve):
+    first = curve.members[0].showing(0)
+    formula = _formula(first, first.components[0])
+    if Feature.AVERAGE in curve.features:
         return [f"For {each.name}, the risk is {_formula(each, each.components[0])}." for each in curve.members]
-    if isinstance(curve, MixtureCurve):
-        first, second = (_formula(curve, each) for each in curve.components)
-        return [f"The risk is weight·F₁ + (1 − weight)·F₂. F₁ is {first}.", f"F₂ is {second}."]
-    if isinstance(curve, SequentialCurve):
-        step = curve.members[0]
+    if Feature.SEQUENTIAL in curve.features:
+        grades = listed(curve.labels)
         return [
-            f"Of the specimens that reached the grade before, the share that reach each of {listed(curve.labels)} is "
-            f"{_formula(step, step.components[0])}.",
+            f"Of the specimens that reached the grade before, the share that reach each of {grades} is {formula}.",
             "Each step has its own parameters, named by its grade in brackets.",
         ]
-    if isinstance(curve, OrdinalCurve):
-        lowest = curve.showing(0)
+    if first.weight:
+        second = _formula(first, first.components[1])
+        return [f"The risk is weight·F₁ + (1 − weight)·F₂. F₁ is {formula}.", f"F₂ is {second}."]
+    if first.grades:
         return [
-            f"The risk of a grade of {curve.labels[0]} or more is {_formula(lowest, lowest.components[0])}.",
+            f"The risk of a grade of {first.grades[0]} or more is {formula}.",
             "For each higher grade, the intercept is that of the grade before plus its gap.",
         ]
-    said = [f"The risk is {_formula(curve, curve.components[0])}."]
-    if isinstance(curve, CombinedCurve):
+    said = [f"The risk is {formula}."]
+    if first.balance:
         said.append(
             "The load is 2·((1 − balance)·A + balance·B·mean(A)/mean(B)), for the first and second load A and B."
         )
@@ -68,11 +67,11 @@ def _risk(curve: Curve) -> list[str]:
 
 def _formula(curve: Curve, component: Component) -> str:
     family, sigma = component.family, component.log_sigma.name
-    load = "load − threshold" if isinstance(family, ShiftedFamily) else "load"
-    shifts = [component.location.name, *(f"coef[{term}]·{term}" for term in curve.terms)]
+    load = "load − threshold" if family.has_onset else "load"
+    shifts = [component.location.name, *(f"coef[{term}]·{term}" for term in curve.columns.terms)]
     excess = " − ".join([f"log({load})" if family.log_axis else load, *shifts])
-    if isinstance(family, LocationScaleFamily):
-        said = f"F(z) = {_DISTRIBUTIONS[type(family.standard)]}, where z = ({excess})/{sigma}"
+    if family.has_sigma_as_factor:
+        said = f"F(z) = {_DISTRIBUTIONS[type(family.paper)]}, where z = ({excess})/{sigma}"
     else:
         said = f"F(z) = P(1/{sigma}², exp(z)), the regularised incomplete gamma function, where z = {excess}"
     if family.fixed_sigma is not None:

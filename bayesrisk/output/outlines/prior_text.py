@@ -12,9 +12,7 @@ from bayesrisk.bayes.priors import rule
 from bayesrisk.bayes.priors.placement import joint_coefficients
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Subject
 from bayesrisk.bayes.priors.wording import prior_text, quantity_name
-from bayesrisk.model.curves import CombinedCurve, CompositeCurve, MixtureCurve, ShiftedCurve
-from bayesrisk.model.curves.base import Component
-from bayesrisk.model.families import LocationScaleFamily
+from bayesrisk.model.curves import Component
 from bayesrisk.model.parameters import Role
 from bayesrisk.model.specification import Model
 
@@ -29,12 +27,12 @@ _JEFFREYS = (
 
 
 def prior_sentences(analysis: Analysis, summaries: Mapping[str, PriorSummary]) -> list[str]:
-    """What several members of a composite curve share is said once."""
+    """What several members of a collection share is said once."""
     curve, priors = analysis.model.curve, analysis.needed_priors
     members = priors.with_models(analysis.model)
     owners: dict[str, list[str]] = {}
     for at, (model, own) in enumerate(members):
-        suffix = curve.suffix(at) if isinstance(curve, CompositeCurve) else ""
+        suffix = curve.suffix(at)
         for sentence in _sentences(model, own, {each.name: summaries[each.name + suffix] for each in own.each}):
             owners.setdefault(sentence, []).append(suffix.strip("[]"))
     said = [
@@ -72,7 +70,7 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
         yield f"The density of {whose} was in proportion to {density}."
     if plain:
         yield f"The {'further ' if len(plain) < len(priors.each) else ''}priors were: {'; '.join(plain)}."
-    if isinstance(model.curve, MixtureCurve) and any(prior.subject is Subject.GAP for prior in priors.each):
+    if model.single.weight and any(prior.subject is Subject.GAP for prior in priors.each):
         first, second = (f"log(median[{at}])" if model.curve.axis.log else f"median[{at}]" for at in (1, 2))
         yield f"The components' medians are a gap apart: {second} = {first} {'+' if priors.order > 0 else '−'} gap."
     if joint := [prior for prior in joint_coefficients(priors.each) if prior.mixing is not None]:
@@ -90,14 +88,14 @@ def _tests(model: Model, priors: Priors) -> str:
     each = f"log({load})" if model.curve.axis.log else "load"
     if len({component.axis.log for component in model.curve.components}) > 1:
         each += ", or its load for a component without the logarithm"
-    if isinstance(model.curve, CombinedCurve):
+    if model.single.balance:
         each += " at a balance of ½"
     said = (
         f"The prior follows the tests: row i has the share wᵢ of the specimens; xᵢ is its {each} (the mean of the two, "
         "for two finite bounds)"
     )
     anchors = next((prior.anchors for prior in priors.each if prior.anchors), None)
-    own = " and the row's covariates" if model.curve.terms else ""
+    own = " and the row's covariates" if model.curve.columns.terms else ""
     said += f", and zᵢ is z at that load{own}." if anchors else "."
     if anchors and anchors.distinct > len(anchors.loads):
         said += f" In the computation, {len(anchors.loads)} evenly spaced rows stood for all {anchors.distinct:,}."
@@ -110,7 +108,7 @@ def _location(model: Model, prior: Prior, summary: PriorSummary) -> str:
     if model.rows.group is not None:
         shrunk = "divided by k" if has_factor else "brought k times nearer to log(shape + 1)"
         said += f", where k = hypot(sd, group_sd)/sd and each zᵢ is without its group's effect and {shrunk}"
-    if isinstance(model.curve, ShiftedCurve):
+    if model.single.onset:
         return (
             f"The {quantity_name(prior)}{_where(summary)} (load@p is the load at the risk p) had the prior that "
             f"it has in a curve whose threshold is {model.floor:g}, in which {said}."
@@ -155,6 +153,6 @@ def _correlations(joint: Sequence[Prior]) -> Iterator[str]:
 def _sd(component: Component) -> str:
     family, sigma = component.family, component.log_sigma.name
     said = f"sd{component.suffix} = "
-    if not isinstance(family, LocationScaleFamily):
+    if not family.has_sigma_as_factor:
         return f"taken as {said}{sigma}·√(1 + {sigma}²)"
-    return said + (sigma if family.standard.sd == 1 else f"{family.standard.sd:.5g}·{sigma}")
+    return said + (sigma if family.paper.sd == 1 else f"{family.paper.sd:.5g}·{sigma}")

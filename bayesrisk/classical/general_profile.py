@@ -1,0 +1,186 @@
+"""Profile limits of any curve, from the best curve that has a given risk at a given load.
+
+That curve is found by the method of multipliers (Hestenes 1969). With h the miss in the risk's score, Newton's method
+maximises lnL + λ·h − μ·h²/2, and λ then moves by −μ·h. The likelihood need not be concave, and there may be several
+ways to pass through the point: any one member of a collection may move, or all of them. Each way is tried, from the
+best of a scan of curves that pass through the point.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from bayesrisk._types import Array
+from bayesrisk.classical.climbing import Box, free_space, numpy_likelihood
+from bayesrisk.classical.estimate import Estimate
+from bayesrisk.classical.newton import maximise, stencil
+from bayesrisk.classical.profile import furthest, reach
+from bayesrisk.model.likelihood import loglik
+from bayesrisk.model.numerics import jacobian
+from bayesrisk.model.parameters import indices
+from bayesrisk.model.specification import Model
+
+# A limit further than this many spreads of the tested loads is unbounded.
+_FAR = 1e4
+# What the scan adds to log sigma.
+_FLATTENINGS = np.concatenate([np.arange(-2.0, 2.0, 0.25), np.arange(2.0, 12.0, 0.5)])
+# The logits of a member's own risk that the scan can give it.
+_LOGITS = np.linspace(-70, 25, 191)
+# μ times the variance of the score. Each round of the multiplier shrinks the miss by this factor.
+_STIFFNESS = 100.0
+_ROUNDS = 8
+# A way whose start is worse than the best curve so far by this much in lnL is not climbed.
+_HOPELESS = 10.0
+# The risks beyond which a risk is 0 or 1 to any use.
+_EXTREMES = np.array([1e-30, 1 - 1e-12])
+
+
+class GeneralProfile:
+    """At the covariates `x`. `box` has the bounds on θ."""
+
+    def __init__(self, model: Model, box: Box, estimate: Estimate, x: Array) -> None:
+        self.model, self.curve, self.estimate, self.x = model, model.curve, estimate, x
+        self.fitted, self.axis = model.curve.at(estimate.theta, x), model.curve.axis
+        self.space = free_space(model)
+        self.lower, self.upper = (bound[self.space.free] for bound in box)
+        self._likelihood = numpy_likelihood(model)(self.space)
+        self._furthest = furthest(self.axis, _FAR)
+
+    # Limits.
+
+    def load_limit(self, risk: float, side: int, critical: float) -> float:
+        y = float(np.clip(self.axis.standardise(self.fitted.load(risk))[0], -self._furthest, self._furthest))
+        if self.far_deviance(risk, side) < critical:
+            return side * np.inf
+        root = self._along(lambda at: (self.axis.restore(at), risk))
+        limit = reach(root, y, side * min(self.error_of_y(y), 1.0), critical, self._furthest - side * y)
+        return limit if np.isinf(limit) else float(self.axis.restore(limit))
+
+    def risk_limit(self, load: float, side: int, critical: float) -> float:
+        if load <= self.model.floor:
+            return 0.0
+        lowest, highest = self.fitted.score_of_risk(_EXTREMES)
+        centre = self.fitted.score(load)[0]
+        start = float(np.clip(centre, lowest, highest))
+        root = self._along(lambda at: (load, float(self.fitted.risk_of_score(at))))
+        room = highest - start if side > 0 else start - lowest
+        if not room or (start != centre and root(start) ** 2 >= critical):
+            return float(self.fitted.risk(load)[0])
+        unit = side * min(self.error_of_z(float(self.axis.standardise(load))), 1.0)
+        return float(self.fitted.risk_of_score(reach(root, start, unit, critical, room)))
+
+    def far_deviance(self, risk: float, side: int) -> float:
+        return self.deviance(self.axis.restore(side * self._furthest), risk, self.estimate.theta)[0]
+
+    def signed_root(self, load: float, risk: float) -> float:
+        if load <= self.model.floor:
+            return -np.inf
+        deviance = self.deviance(load, risk, self.estimate.theta)[0]
+        return float(np.sign(self.fitted.risk(load)[0] - risk) * np.sqrt(deviance))
+
+    def error_of_z(self, y: float) -> float:
+        with np.errstate(all="ignore"):
+            slope = jacobian(partial(self._score, load=self.axis.restore(y)), self.estimate.theta)
+            return float(np.sqrt(np.clip(np.nan_to_num(slope @ self.estimate.covariance @ slope, nan=1.0), 1e-12, 1e6)))
+
+    def error_of_y(self, y: float) -> float:
+        with np.errstate(all="ignore"):
+            below, above = self.fitted.score(self.axis.restore(y + np.array([-1e-4, 1e-4])))
+            return float(self.error_of_z(y) / np.fmax((above - below) / 2e-4, 1e-6))
+
+    def _along(self, point_at: Callable[[float], tuple[float, float]]) -> Callable[[float], float]:
+        """The root of the deviance along a line of loads and risks. Each search also starts where the last ended."""
+        near = self.estimate.theta
+
+        def root(at: float) -> float:
+            nonlocal near
+            deviance, near = self.deviance(*point_at(at), near)
+            return float(np.sqrt(deviance))
+
+        return root
+
+    # The best curve through one point.
+
+    def _score(self, theta: Array, load: float) -> Array:
+        return self.curve.at(theta, self.x).score(load)[..., 0]
+
+    def deviance(self, load: float, risk: float, near: Array) -> tuple[float, Array]:
+        """Of the best curve that has `risk` at `load`, and that curve."""
+        target = float(self.fitted.score_of_risk(risk))
+        stiffness = _STIFFNESS / min(self.error_of_z(float(self.axis.standardise(load))), 1.0) ** 2
+
+        def miss(free: Array) -> Array:
+            return self._score(self.space.origin + free @ self.space.basis.T, load) - target
+
+        starts, best, value = [], near, -np.inf
+        with np.errstate(all="ignore"):
+            for thetas in self._scans(load, risk, near):
+                free = np.clip(thetas[:, self.space.free], self.lower, self.upper)
+                heights = self._loglik(free) - stiffness * miss(free) ** 2 / 2
+                heights[np.isnan(heights)] = -np.inf
+                starts.append((heights.max(), free[heights.argmax()]))
+            for height, start in sorted(starts, key=lambda each: -each[0]):
+                if height > value - _HOPELESS and (found := self._constrained(miss, stiffness, start))[0] > value:
+                    value, best = found[0], self.space.point(found[1])
+        return max(2 * (self.estimate.loglik - value), 0.0), best
+
+    def _loglik(self, free: Array) -> Array:
+        theta, rows = self.space.origin + free @ self.space.basis.T, self.model.rows
+        parts = np.array_split(theta, 1 + len(theta) * len(rows) // 2_000_000)
+        return np.concatenate([loglik(self.curve, part, rows) for part in parts])
+
+    def _constrained(self, miss: Callable[[Array], Array], stiffness: float, free: Array) -> tuple[float, Array]:
+        """The highest lnL near `free` at which the miss is 0."""
+        multiplier, value, of_miss = 0.0, -np.inf, stencil(miss)
+
+        def objective(point: Array) -> tuple[float, Array, Array]:
+            (own, gradient, hessian), (h, slope, bend) = self._likelihood(point), of_miss(point)
+            pull = multiplier - stiffness * h
+            return (
+                own + multiplier * h - stiffness * h * h / 2,
+                gradient + pull * slope,
+                hessian + pull * bend - stiffness * np.outer(slope, slope),
+            )
+
+        for _ in range(_ROUNDS):
+            free, value, _ = maximise(objective, free, self.lower, self.upper, 2 + np.abs(free).max(initial=0.0), 40)
+            h = miss(free[None])[0]
+            if not stiffness * h * h > 1e-8:
+                break
+            multiplier -= stiffness * h
+        return value, free
+
+    def _scans(self, load: float, risk: float, near: Array) -> Iterator[Array]:
+        """For each way, curves of every steepness that pass through the point, as far as that way can."""
+        members = range(len(self.curve.components))
+        for moving in [[at] for at in members] + ([list(members)] if len(members) > 1 else []):
+            yield np.vstack(
+                [near, *(self._through(theta, moving, load, risk) for theta in (self.estimate.theta, near))]
+            )
+
+    def _flattened(self, theta: Array, moving: Sequence[int]) -> Array:
+        """The coefficients either stay, or grow with sigma."""
+        thetas, factors = np.tile(theta, (2, len(_FLATTENINGS), 1)), np.exp(_FLATTENINGS)[:, None]
+        for at in moving:
+            member, own = self.curve.members[at], thetas[..., self.curve.parts[at]]
+            own[..., member.log_sigma] += _FLATTENINGS
+            own[1][:, indices(member.coefficients)] *= factors
+        return thetas[: 2 if self.curve.columns else 1].reshape(-1, len(theta))
+
+    def _placed(self, thetas: Array, moving: Sequence[int], load: float, logits: Array) -> Array:
+        """With the locations moved, so that these members' own risks at the load have the `logits`."""
+        curve, moved = self.curve, thetas.copy()
+        for at in moving:
+            own = curve.members[at].first_at(thetas[:, curve.parts[at]], self.x)
+            moved[:, curve.components[at].location] += (self.axis.standardise(load) - own.y(special.expit(logits)))[
+                :, 0
+            ]
+        return moved
+
+    def _through(self, theta: Array, moving: Sequence[int], load: float, risk: float) -> Array:
+        """The whole risk rises with these members' own, and in the same way under every steepness."""
+        scores = self._score(self._placed(np.tile(theta, (len(_LOGITS), 1)), moving, load, _LOGITS[:, None]), load)
+        logit = np.interp(self.fitted.score_of_risk(risk), np.fmax.accumulate(scores), _LOGITS)
+        return self._placed(self._flattened(theta, moving), moving, load, np.array(logit))

@@ -1,0 +1,129 @@
+"""What goes with what. Refusals, the reasons for a missing band, and docs/combinations.md all come from this table.
+
+Any two features that it does not name together work together.
+"""
+
+from collections.abc import Collection, Iterator
+from enum import StrEnum
+from typing import NamedTuple
+
+from bayesrisk._errors import InputError
+
+
+class Feature(StrEnum):
+    """The values are the names that users know."""
+
+    # Distributions, other than a location-scale family.
+    GAMMA = "--family gamma"
+    ONSET = "--family weibull3"
+    MIXTURE = "a mixture"
+    TWO_AXES = "a mixture of a logarithmic and a plain family"
+    # Predictors.
+    COVARIATES = "--covariates"
+    GROUP = "--group"
+    ORDINAL = "--joint ordinal"
+    COMBINED = "--combine"
+    # Collections.
+    AVERAGE = "--family average"
+    SEQUENTIAL = "--joint sequential"
+    # Priors.
+    EARLIER = "--prior-from"
+    JEFFREYS = "--prior jeffreys"
+    # Methods, which are missing from a result rather than refused.
+    PROFILE = "profile limits"
+    SIMULTANEOUS = "simultaneous confidence bands"
+    CHENG_ILES = "the band of Cheng and Iles"
+    BOOTSTRAP = "the bootstrap"
+    BY_TESTS = "the tests of --by"
+    # Further questions.
+    TREND_TEST = "--trend-test"
+    SIMULATION = "simulate"
+
+
+class Refusal(NamedTuple):
+    """`feature` goes with none of the `others`. `reason` is a clause, and `remedy` a sentence."""
+
+    feature: Feature
+    others: tuple[Feature, ...]
+    reason: str
+    remedy: str = ""
+
+
+F = Feature
+_JOINT = F.ORDINAL, F.SEQUENTIAL
+_OTHER_DISTRIBUTIONS = F.GAMMA, F.ONSET, F.MIXTURE
+_COLLECTIONS = F.AVERAGE, F.SEQUENTIAL
+_ONE_FAMILY = "Give one such as weibull, lognormal or logistic."
+_ONE_TABLE = "Fit both tables as one, or state ranges with --prior."
+
+REFUSALS = (
+    Refusal(F.ONSET, (F.MIXTURE,), "a mixture joins two families without a threshold", "Give weibull+weibull."),
+    Refusal(
+        F.ONSET,
+        (F.AVERAGE,),
+        "its likelihood may be unbounded, so its weight would mean nothing",
+        "Leave it out of --families, and fit it alone.",
+    ),
+    Refusal(
+        F.TWO_AXES,
+        (F.COVARIATES, F.GROUP),
+        "an effect would multiply one component's loads and add to the other's",
+        "Mix two families of the same kind, such as weibull+lognormal.",
+    ),
+    *(
+        Refusal(feature, (*_OTHER_DISTRIBUTIONS, F.AVERAGE), "it needs one location-scale family", _ONE_FAMILY)
+        for feature in (*_JOINT, F.COMBINED)
+    ),
+    Refusal(F.COMBINED, _JOINT, "it takes one injury", "Give one --at-least."),
+    Refusal(
+        F.GROUP,
+        (F.AVERAGE, *_JOINT),
+        "that takes the specimens as independent",
+        "Leave out --group, or fit one family and one grouping.",
+    ),
+    Refusal(F.EARLIER, (F.MIXTURE, *_JOINT), "it needs one curve of a single family, or an average", _ONE_TABLE),
+    Refusal(
+        F.JEFFREYS,
+        (*_OTHER_DISTRIBUTIONS, F.GROUP, F.COMBINED, F.ORDINAL, *_COLLECTIONS),
+        "it is given for one two-parameter family other than the gamma, with or without covariates",
+        "Give --prior broad, or leave the default.",
+    ),
+    *(
+        Refusal(method, (F.GROUP,), "it treats specimens as independent, and --group says that they are not")
+        for method in (F.PROFILE, F.CHENG_ILES, F.BOOTSTRAP, F.BY_TESTS)
+    ),
+    Refusal(F.PROFILE, (F.MIXTURE,), "a mixture's likelihood ratio does not follow χ²"),
+    Refusal(F.SIMULTANEOUS, _COLLECTIONS, "it is derived for one curve, and this one is put together from several"),
+    Refusal(
+        F.CHENG_ILES,
+        (*_OTHER_DISTRIBUTIONS, F.ORDINAL, F.COMBINED, *_COLLECTIONS),
+        "it is derived for a location-scale family with nothing fixed; profile-simultaneous is not",
+    ),
+    Refusal(F.BOOTSTRAP, _JOINT, "it repeats tests with one outcome, and a joint model has several"),
+    Refusal(F.BY_TESTS, (F.ONSET, F.MIXTURE, F.AVERAGE), "they are made for one two-parameter family"),
+    Refusal(
+        F.TREND_TEST,
+        (F.COVARIATES, F.GROUP),
+        "it shuffles outcomes among specimens that are alike but for their load",
+        "Leave out --covariates and --group.",
+    ),
+    Refusal(F.SIMULATION, (F.GROUP,), "simulated specimens are independent", "Use a fit without --group."),
+    Refusal(F.SIMULATION, _JOINT, "simulated specimens have one outcome", "Use a fit of one grouping."),
+)
+
+
+def _conflicts(features: Collection[Feature]) -> Iterator[tuple[Refusal, Feature]]:
+    for refusal in REFUSALS:
+        if refusal.feature in features:
+            yield from ((refusal, other) for other in refusal.others if other in features)
+
+
+def why_not(features: Collection[Feature], method: Feature) -> str | None:
+    """Why a model with these features has no such method, if it has none."""
+    return next((refusal.reason for refusal, _ in _conflicts({*features, method}) if refusal.feature is method), None)
+
+
+def check(features: Collection[Feature], *more: Feature) -> None:
+    """Refuses the first pair that does not go together."""
+    for refusal, other in _conflicts({*features, *more}):
+        raise InputError(f"{refusal.feature} does not go with {other}: {refusal.reason}. {refusal.remedy}".strip())
