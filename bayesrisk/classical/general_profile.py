@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array
-from bayesrisk.classical.climbing import Box, free_space, numpy_likelihood
+from bayesrisk.classical.climbing import Box, BySteepness, free_space, numpy_likelihood
 from bayesrisk.classical.estimate import Estimate
 from bayesrisk.classical.newton import maximise, stencil
 from bayesrisk.classical.profile import furthest, reach
@@ -31,6 +31,8 @@ _LOGITS = np.linspace(-70, 25, 191)
 # μ times the variance of the score. Each round of the multiplier shrinks the miss by this factor.
 _STIFFNESS = 100.0
 _ROUNDS = 8
+# Of the differences that give the derivatives of the miss.
+_STEP = 2e-5
 # A way whose start is worse than the best curve so far by this much in lnL is not climbed.
 _HOPELESS = 10.0
 # The risks beyond which a risk is 0 or 1 to any use.
@@ -45,17 +47,16 @@ class GeneralProfile:
         self.fitted, self.axis = model.curve.at(estimate.theta, x), model.curve.axis
         self.space = free_space(model)
         self.lower, self.upper = (bound[self.space.free] for bound in box)
-        self._likelihood = numpy_likelihood(model)(self.space)
+        self._coordinates = BySteepness(model, self.space)
+        self._likelihood = self._coordinates.objective(numpy_likelihood(model)(self.space))
         self._furthest = furthest(self.axis, _FAR)
 
     # Limits.
 
     def load_limit(self, risk: float, side: int, critical: float) -> float:
         y = float(np.clip(self.axis.standardise(self.fitted.load(risk))[0], -self._furthest, self._furthest))
-        if self.far_deviance(risk, side) < critical:
-            return side * np.inf
-        root = self._along(lambda at: (self.axis.restore(at), risk))
-        limit = reach(root, y, side * min(self.error_of_y(y), 1.0), critical, self._furthest - side * y)
+        unit, room = side * min(self.error_of_y(y), 1.0), self._furthest - side * y
+        limit = self._reach(lambda at: (self.axis.restore(at), risk), y, unit, critical, room)
         return limit if np.isinf(limit) else float(self.axis.restore(limit))
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
@@ -64,12 +65,15 @@ class GeneralProfile:
         lowest, highest = self.fitted.score_of_risk(_EXTREMES)
         centre = self.fitted.score(load)[0]
         start = float(np.clip(centre, lowest, highest))
-        root = self._along(lambda at: (load, float(self.fitted.risk_of_score(at))))
+
+        def point_at(score: float) -> tuple[float, float]:
+            return load, float(self.fitted.risk_of_score(score))
+
         room = highest - start if side > 0 else start - lowest
-        if not room or (start != centre and root(start) ** 2 >= critical):
+        if not room or (start != centre and self.deviance(*point_at(start), self.estimate.theta)[0] >= critical):
             return float(self.fitted.risk(load)[0])
         unit = side * min(self.error_of_z(float(self.axis.standardise(load))), 1.0)
-        return float(self.fitted.risk_of_score(reach(root, start, unit, critical, room)))
+        return point_at(self._reach(point_at, start, unit, critical, room))[1]
 
     def far_deviance(self, risk: float, side: int) -> float:
         return self.deviance(self.axis.restore(side * self._furthest), risk, self.estimate.theta)[0]
@@ -90,26 +94,35 @@ class GeneralProfile:
             below, above = self.fitted.score(self.axis.restore(y + np.array([-1e-4, 1e-4])))
             return float(self.error_of_z(y) / np.fmax((above - below) / 2e-4, 1e-6))
 
-    def _along(self, point_at: Callable[[float], tuple[float, float]]) -> Callable[[float], float]:
-        """The root of the deviance along a line of loads and risks. Each search also starts where the last ended."""
+    def _reach(
+        self, point_at: Callable[[float], tuple[float, float]], centre: float, unit: float, critical: float, room: float
+    ) -> float:
+        """As `reach`, along a line of loads and risks. Each search also starts where the last one ended.
+
+        At first only the most promising way is climbed. The others are tried at the limit that this gives.
+        """
         near = self.estimate.theta
 
-        def root(at: float) -> float:
+        def root(at: float, ways: int | None) -> float:
             nonlocal near
-            deviance, near = self.deviance(*point_at(at), near)
+            deviance, near = self.deviance(*point_at(at), near, ways)
             return float(np.sqrt(deviance))
 
-        return root
+        limit = reach(partial(root, ways=1), centre, unit, critical, room)
+        if np.isinf(limit) or (at_limit := root(limit, None)) ** 2 > critical - 1e-5:
+            return limit
+        return reach(partial(root, ways=None), limit, unit / 4, critical, room - abs(limit - centre), at_limit)
 
     # The best curve through one point.
 
     def _score(self, theta: Array, load: float) -> Array:
         return self.curve.at(theta, self.x).score(load)[..., 0]
 
-    def deviance(self, load: float, risk: float, near: Array) -> tuple[float, Array]:
-        """Of the best curve that has `risk` at `load`, and that curve."""
+    def deviance(self, load: float, risk: float, near: Array, ways: int | None = None) -> tuple[float, Array]:
+        """Of the best curve that has `risk` at `load`, and that curve. By default all ways are tried."""
         target = float(self.fitted.score_of_risk(risk))
-        stiffness = _STIFFNESS / min(self.error_of_z(float(self.axis.standardise(load))), 1.0) ** 2
+        y = float(self.axis.standardise(load))
+        stiffness = _STIFFNESS / min(self.error_of_z(y), 1.0) ** 2
 
         def miss(free: Array) -> Array:
             return self._score(self.space.origin + free @ self.space.basis.T, load) - target
@@ -121,8 +134,8 @@ class GeneralProfile:
                 heights = self._loglik(free) - stiffness * miss(free) ** 2 / 2
                 heights[np.isnan(heights)] = -np.inf
                 starts.append((heights.max(), free[heights.argmax()]))
-            for height, start in sorted(starts, key=lambda each: -each[0]):
-                if height > value - _HOPELESS and (found := self._constrained(miss, stiffness, start))[0] > value:
+            for height, start in sorted(starts, key=lambda each: -each[0])[:ways]:
+                if height > value - _HOPELESS and (found := self._constrained(miss, stiffness, start, y))[0] > value:
                     value, best = found[0], self.space.point(found[1])
         return max(2 * (self.estimate.loglik - value), 0.0), best
 
@@ -131,9 +144,15 @@ class GeneralProfile:
         parts = np.array_split(theta, 1 + len(theta) * len(rows) // 2_000_000)
         return np.concatenate([loglik(self.curve, part, rows) for part in parts])
 
-    def _constrained(self, miss: Callable[[Array], Array], stiffness: float, free: Array) -> tuple[float, Array]:
-        """The highest lnL near `free` at which the miss is 0."""
-        multiplier, value, of_miss = 0.0, -np.inf, stencil(miss)
+    def _constrained(
+        self, miss: Callable[[Array], Array], stiffness: float, free: Array, y: float
+    ) -> tuple[float, Array]:
+        """The highest lnL near `free` at which the miss at y is 0."""
+        coordinates, steps = self._coordinates, np.full(len(free), _STEP)
+        steps[coordinates.steepnesses] /= max(1.0, abs(y))
+        lower, upper = coordinates.bounds(self.lower, self.upper, flattest=3 * steps.min(initial=1.0))
+        of_miss = stencil(lambda points: miss(coordinates.outward(points)), steps)
+        multiplier, value, point = 0.0, -np.inf, coordinates.inward(free)
 
         def objective(point: Array) -> tuple[float, Array, Array]:
             (own, gradient, hessian), (h, slope, bend) = self._likelihood(point), of_miss(point)
@@ -145,12 +164,13 @@ class GeneralProfile:
             )
 
         for _ in range(_ROUNDS):
-            free, value, _ = maximise(objective, free, self.lower, self.upper, 2 + np.abs(free).max(initial=0.0), 40)
-            h = miss(free[None])[0]
-            if not stiffness * h * h > 1e-8:
+            longest = 2 + np.abs(point).max(initial=0.0)
+            point, value, _ = maximise(objective, point, lower, upper, longest, steps=40, least_gain=1e-6)
+            h = miss(coordinates.outward(point)[None])[0]
+            if not stiffness * h * h > 1e-6:
                 break
             multiplier -= stiffness * h
-        return value, free
+        return value, coordinates.outward(point)
 
     def _scans(self, load: float, risk: float, near: Array) -> Iterator[Array]:
         """For each way, curves of every steepness that pass through the point, as far as that way can."""

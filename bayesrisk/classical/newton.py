@@ -64,9 +64,18 @@ class Subspace(NamedTuple):
 
 
 def maximise(
-    objective: Objective, start: Array, lower: Array, upper: Array, longest: float = np.inf, steps: int = 200
+    objective: Objective,
+    start: Array,
+    lower: Array,
+    upper: Array,
+    longest: float = np.inf,
+    steps: int = 200,
+    least_gain: float = 1e-17,
 ) -> Peak:
-    """Climbs from `start`. No entry moves further than `longest` in one step."""
+    """Climbs from `start`. No entry moves further than `longest` in one step.
+
+    Where only the value is wanted, a larger `least_gain` ends the climb sooner.
+    """
     with np.errstate(all="ignore"):
         point = np.minimum(np.maximum(start, lower), upper)
         value, gradient, hessian = objective(point)
@@ -83,9 +92,9 @@ def maximise(
                 target = np.minimum(np.maximum(point + step, lower), upper)
             gain, size = float(gradient @ step), max(map(abs, step.tolist()))
             # Convergence is quadratic, so after a step this small the error is far below 1e-9.
-            settled = gain < 1e-17 or (gain < 1e-10 and size < 1e-5)
+            settled = gain < least_gain or (gain < 1e-10 and size < 1e-5)
             if settled and not (is_blocked and ((target != point) & ((target == lower) | (target == upper))).any()):
-                return Peak(target, value + gain / 2, True)
+                return Peak(target if size < 1e-2 or gain < 1e-17 else point, value + gain / 2, True)
             length = min(1.0, longest / size)
             for _ in range(100):
                 trial = target if length == 1 else point + length * step
@@ -136,16 +145,16 @@ def _within(point: Array, step: Array, gradient: Array, hessian: Array, lower: A
     return step * min(1.0, room.min(initial=np.inf) * (1 + 1e-12))
 
 
-def stencil(function: Callable[[Array], Array], step: float = 1e-4) -> Objective:
+def stencil(function: Callable[[Array], Array], steps: Array) -> Objective:
     """An objective from a cheap function that gives only the values at the rows of an array."""
 
     def objective(point: Array) -> tuple[float, Array, Array]:
-        moves = step * np.vstack([np.zeros(len(point)), np.eye(len(point))])
+        moves = np.vstack([np.zeros(len(point)), np.diag(steps)])
         pairs = (moves[:, None] + moves).reshape(-1, len(point))
         up, down = function(point + np.vstack([pairs, -pairs])).reshape(2, len(moves), len(moves))
         even = (up + down) / 2
-        hessian = (even[1:, 1:] - even[1:, :1] - even[:1, 1:] + even[0, 0]) / step**2
-        return even[0, 0], (up[0, 1:] - down[0, 1:]) / (2 * step), hessian
+        hessian = (even[1:, 1:] - even[1:, :1] - even[:1, 1:] + even[0, 0]) / np.outer(steps, steps)
+        return even[0, 0], (up[0, 1:] - down[0, 1:]) / (2 * steps), hessian
 
     return objective
 

@@ -147,7 +147,7 @@ class OfFamily(Distribution):
         return either(self._is_at_risk(bounds.load), lambda: value, lambda: xp.where(is_uninjured, 0.0, -np.inf), xp)
 
     def _is_at_risk(self, load: Tensor) -> Tensor:
-        return self.xp.greater(load, self.floor) if self.axis.log else True
+        return self.xp.greater(load, self.floor) if self.axis.log else np.True_
 
     def g(self, load: Tensor) -> Tensor:
         """g(load − onset). A load without risk gets the stand-in 0."""
