@@ -37,6 +37,7 @@ COLUMNS: Flags = {
     "count": (str, "COLUMN", "The number of specimens in each row."),
     "label": (str, "COLUMN", "A name for each row."),
     "subject": (str, "COLUMN", "Merges the tests of one specimen into one interval."),
+    "entry": (str, "COLUMN", "The load that a specimen had survived when it entered the table; empty or 0 = none."),
     "injured_value": (str, "TEXT", "The outcome that means injured, if it is no usual word; commas between several."),
     "otherwise": (
         str,

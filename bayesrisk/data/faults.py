@@ -104,6 +104,15 @@ class Checker:
         self.reject(other, column, "is not a number. Write it without a remark, and a unit in every cell or in none.")
         return other
 
+    def require_one_unit(self, first: str, second: str) -> None:
+        """Of two columns of loads that were read. One of them may have no unit in its cells."""
+        first, second = self.table.name(first), self.table.name(second)
+        if len({singular(self.units[name]) for name in (first, second) if name in self.units}) > 1:
+            raise InputError(
+                f"Column {first!r} is in {self.units[first]}, and {second!r} in {self.units[second]}. "
+                "Convert them to one unit."
+            )
+
     def numbers(self, column: str) -> Array:
         found = self.marked_numbers(column)
         self.reject((found.marks != 0) & ~found.bad, column, "has a censoring mark, which has no meaning here.")

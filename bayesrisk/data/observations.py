@@ -91,8 +91,9 @@ class Observations:
     _grade: Array | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        for values in (self.lower, self.upper, self.count, self.row):
-            values.flags.writeable = False
+        for values in (self.lower, self.upper, self.count, self.row, self.entry):
+            if values is not None:
+                values.flags.writeable = False
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -117,7 +118,8 @@ class Observations:
         Returns
         -------
         DataFrame
-            A row for each entry, with the columns row, label, kind, lower, upper and count.
+            A row for each entry, with the columns row, label, kind, lower, upper and count; and entry, if
+            `entry` was given.
 
         Examples
         --------
@@ -128,7 +130,8 @@ class Observations:
         """
         kind = np.array(KINDS, dtype=object)[kinds_of(self.lower, self.upper)]
         bounds = {"lower": self.lower, "upper": self.upper, "count": self.count}
-        return pd.DataFrame({"row": self.row, "label": self.label, "kind": kind, **bounds})
+        entry = {} if self.entry is None else {"entry": self.entry}
+        return pd.DataFrame({"row": self.row, "label": self.label, "kind": kind, **bounds, **entry})
 
     def __repr__(self) -> str:
         kinds = ", ".join(f"{n:,} {kind}" for kind, n in self.counts.items() if n and kind in KINDS)

@@ -88,4 +88,6 @@ def _understood(data: Observations, row: int) -> str:
         lower, upper, count = number(data.lower[entry], 6), number(data.upper[entry], 6), int(data.count[entry])
         where = (f"at or below {upper}", f"above {lower}", f"exactly {lower}", f"between {lower} and {upper}")[kind]
         said.append(f"threshold {where}" if count == 1 and len(entries) == 1 else f"{count:,} with a threshold {where}")
+    if data.entry is not None and np.isfinite(data.entry[entries]).any():
+        said.append(f"entered at {number(data.entry[entries[0]], 6)}")
     return "; ".join(said) or "left out"

@@ -41,6 +41,7 @@ def read(
     count: str | None = None,
     label: str | None = None,
     subject: str | None = None,
+    entry: str | None = None,
     injured_value: str | float | None = None,
     otherwise: str | None = None,
     where: Where | None = None,
@@ -99,6 +100,9 @@ def read(
         The column that names each row.
     subject : str, optional
         The column that names the specimen. The tests of one specimen are merged into one interval.
+    entry : str, optional
+        The column of the load that each specimen had survived when it entered the table, as after a proof test or a
+        burn-in. An empty cell, or 0, means none. Loads count from zero, not from the entry.
     injured_value : str or float, optional
         The outcome that means injured, if it is no usual word; with commas between several.
     otherwise : {"uninjured", "injured"}, optional
@@ -161,6 +165,7 @@ def read(
         count=count,
         label=label,
         subject=subject,
+        entry=entry,
     )
     file: dict[str, Any] = {"sheet": sheet, "decimal": decimal, "encoding": encoding, "header_row": header_row}
     if not columns.given:

@@ -31,9 +31,11 @@ def with_entries(name, shuffle=lambda entries: entries):
 @pytest.mark.parametrize("name", ["truncation_months", "entry", "start", "months_at_purchase", "w"])
 def test_late_entry_under_any_name(name):
     fit = fitted(with_entries(name), load="months", event="failed")
-    assert f"--where {name}=0" in message(fit, "entry-unused")
+    assert f"add --entry {name}." in message(fit, "entry-unused")
     assert "conditions-pooled" not in codes(fit)
     assert "entry-unused" not in codes(fitted(with_entries(name), load="months", event="failed", ignore=name))
+    used = fitted(with_entries(name), load="months", event="failed", entry=name)
+    assert {"entry-unused", "conditions-pooled"}.isdisjoint(codes(used))
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ class Hint(Enum):
     SETTING = auto()  # an age or a temperature: seldom the load, but it can be
     AGE = auto()  # a covariate; or, if it is the load, a lifetime
     ENTRY = auto()  # when a specimen came under watch
+    LOGARITHM = auto()  # so that 0 is a load like any other
     COVARIATE = auto()
     LABEL = auto()  # of a row
     SPECIMEN = auto()
@@ -56,7 +57,8 @@ _WORDS = {
         *festigkeit bruchlast bruchkraft bruchspannung""",
     Hint.SETTING: "temp* height year* hoehe jahre",
     Hint.AGE: "age ages alter year* jahre",
-    Hint.ENTRY: "entry enter* start* begin* trunc* tl eintritt*",
+    Hint.ENTRY: "entry enter* start* begin* trunc* tl proof* burnin eintritt*",
+    Hint.LOGARITHM: "log ln ldose logdose logconc",
     Hint.COVARIATE: """age sex gender male female mass weight bmi bmd stature side limb leg arm hand foot eye knee
         direction position treat* trt drug smok* belt* airbag design material region date diameter length width
         alter geschlecht *gewicht masse groesse seite richtung datum werkstoff durchmesser laenge breite""",
@@ -116,7 +118,8 @@ def words_in(name: str) -> list[str]:
     name = re.sub(r"(?<![^\W_])(km|kilomet\w+?|miles?|mi)(\s*/\s*|[ _](per[ _])?)(h|hr|hour)(?![^\W_])", "kmh", name)
     name = _PER_TIME.sub(" ", name)
     name = re.sub(r"\b(at|n)[ ._]risk", "atrisk", name)
-    name = re.sub(r"\b(run|delta)[ _-](out|v\b)", r"\1\2", name)
+    name = re.sub(r"\b(run|delta|burn)[ _-](out|v\b|in(?![a-z]))", r"\1\2", name)
+    name = re.sub(r"proof[ _-]?(?=stress|strength)", "yield ", name)  # a property of a metal, and no proof test
     name = re.sub(r"\b(n|num)(?=dead|fail|kill|resp|inj|surv|alive|susp|cens|test)", r"\1 ", name)
     return re.findall(r"[^\W\d_]+|\d+", name)
 

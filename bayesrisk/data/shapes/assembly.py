@@ -15,6 +15,7 @@ from bayesrisk.data.observations import Observations, Origin, dropped_notice
 from bayesrisk.data.shapes.bounds import read_bounds
 from bayesrisk.data.shapes.columns import SHAPING, Bounds, Columns
 from bayesrisk.data.shapes.doubts import doubts_of
+from bayesrisk.data.shapes.entries import entries_meaning, read_entries
 from bayesrisk.data.shapes.subjects import merge_subjects
 from bayesrisk.data.shapes.unused import Finding, may_hide_survivors, unused_columns
 from bayesrisk.data.shapes.where import Condition, conditions_of, select_rows
@@ -57,6 +58,7 @@ def observations_from(table: Table, reading: Reading, passed_over: Array | None 
     checker = Checker(table, reading.drop_missing, np.flatnonzero(rows))
     bounds = _counted_bounds(checker, columns)
     subjects = checker.names(columns.subject) if columns.subject else None
+    entries = read_entries(checker, columns, bounds, subjects) if columns.entry else None
     _reject_merged_rows(checker, columns)
     checker.finish()
     bounds = _with_specimens(checker, bounds)
@@ -80,6 +82,9 @@ def observations_from(table: Table, reading: Reading, passed_over: Array | None 
     merged_into = None
     if subjects is not None:
         bounds, merged_into = merge_subjects(bounds, subjects, table.name(str(columns.subject)))
+    if entries is not None:
+        entries = entries[bounds.position]
+        remarks.insert(0, entries_meaning(table.name(str(columns.entry)), entries, bounds.count))
     load_columns = [table.name(name) for name in columns.named("load", "lower", "upper")]
     unit = next((checker.units[name] for name in load_columns if name in checker.units), None)
     origin = Origin(
@@ -102,6 +107,7 @@ def observations_from(table: Table, reading: Reading, passed_over: Array | None 
         count=bounds.count,
         row=bounds.position + 1,
         label=table.text(label_column)[bounds.position] if label_column else None,
+        entry=entries,
         _origin=origin,
     )
 
@@ -111,7 +117,7 @@ def _check_roles(table: Table, columns: Columns) -> None:
     for name in columns.wanted:
         table.name(name)
     seen: dict[str, str] = {}
-    for role in ("load", "outcome", "event", "censored", "kind", "severity", "injured", "total", "count"):
+    for role in ("load", "outcome", "event", "censored", "kind", "severity", "injured", "total", "count", "entry"):
         if (name := getattr(columns, role)) is not None and seen.setdefault(table.name(name), role) != role:
             raise InputError(
                 f"--{seen[table.name(name)]} and --{role} both name the column {name!r}. Give each its own."

@@ -117,11 +117,7 @@ def _interval(checker: Checker, columns: Columns) -> Bounds:
     low_name = checker.table.name(str(columns.lower))
     high_name = checker.table.name(str(columns.upper))
     lower, upper, notices = _with_open_ends(checker, *_unmarked_bounds(checker, low_name, high_name))
-    if len({checker.units.get(name) for name in (low_name, high_name)} - {None}) > 1:
-        raise InputError(
-            f"Column {low_name!r} is in {checker.units[low_name]}, and {high_name!r} in {checker.units[high_name]}. "
-            "Convert them to one unit."
-        )
+    checker.require_one_unit(low_name, high_name)
     remedy = f"has no value, and nor has {high_name!r}. Fill it in, or leave such rows out with --drop-missing."
     checker.require(np.isinf(lower) & np.isposinf(upper), low_name, remedy)
     with np.errstate(invalid="ignore"):  # bounds that differ by rounding error alone are one load

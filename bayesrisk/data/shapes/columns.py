@@ -19,7 +19,7 @@ SHAPES = """\
 
 # The roles that say where a threshold lies, and those that go with any shape.
 SHAPING = ("load", "outcome", "exact", "event", "censored", "kind", "lower", "upper", "injured", "total", "severity")
-WITH_ANY_SHAPE = ("count", "label", "subject")
+WITH_ANY_SHAPE = ("count", "label", "subject", "entry")
 
 
 def or_ignore(column: str) -> str:
@@ -50,6 +50,7 @@ class Columns:
     count: str | None = None
     label: str | None = None
     subject: str | None = None
+    entry: str | None = None
 
     @property
     def given(self) -> set[str]:

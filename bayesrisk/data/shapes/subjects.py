@@ -12,6 +12,11 @@ from bayesrisk._words import number, rows_named
 from bayesrisk.data.shapes.columns import Bounds
 
 
+def subject_codes(subjects: Array) -> Array:
+    """A number for each specimen, from 0 in the order of their first rows."""
+    return pd.factorize(np.array([unicodedata.normalize("NFC", name) for name in subjects], dtype=object))[0]
+
+
 def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds, Array]:
     """One entry per subject, at its first row; and for each table row, the number of that first row."""
     if np.any(bounds.count != 1):
@@ -20,8 +25,9 @@ def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds
             f"{rows_named(bounds.position[bounds.count != 1] + 1)} "
             "counts several. Leave out either --subject or the counts."
         )
-    composed = np.array([unicodedata.normalize("NFC", name) for name in subjects[bounds.position]], dtype=object)
-    codes, names = pd.factorize(composed)
+    codes = subject_codes(subjects[bounds.position])
+    first = bounds.position[np.unique(codes, return_index=True)[1]]
+    names = subjects[first]
     exact = bounds.lower == bounds.upper
     survived = np.full(len(names), -np.inf)
     lower = np.full(len(names), -np.inf)
@@ -36,7 +42,6 @@ def merge_subjects(bounds: Bounds, subjects: Array, column: str) -> tuple[Bounds
     ]
     if conflicts:
         raise InputError("\n".join([*conflicts, "Mend these rows, or give different specimens different names."]))
-    first = bounds.position[np.unique(codes, return_index=True)[1]]
     merged_into = np.zeros(len(subjects), dtype=int)
     merged_into[bounds.position] = first[codes] + 1
     meaning = f"{bounds.meaning}; the tests of one {column!r} are merged"

@@ -29,7 +29,14 @@ from bayesrisk.data.roles.evidence import (
     survivor_words,
 )
 from bayesrisk.data.roles.names import Hint, hints_of, words_in
-from bayesrisk.data.roles.patterns import MOST_LEVELS, chance_of_keeping_below, decides, is_in_steps, is_restated
+from bayesrisk.data.roles.patterns import (
+    MOST_LEVELS,
+    chance_of_keeping_below,
+    decides,
+    has_few_levels,
+    is_in_steps,
+    is_restated,
+)
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.shapes.bounds import stopped_tests
 from bayesrisk.data.shapes.columns import SHAPES, Bounds, Columns, or_ignore
@@ -55,7 +62,11 @@ class Finding(NamedTuple):
 
 def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Collection[str]) -> Iterator[Finding]:
     table = checker.table
+    profiles = list(profiles_of(table, checker.considered, skipped=used))
     if columns.injured or columns.grades:  # the counts are in use, and a row has both outcomes
+        for profile in profiles:
+            if caution := _unused_entry(checker, columns, profile, bounds):
+                yield Finding(profile.name, caution=caution)
         return
     read_as = np.full(len(table), -1)
     read_as[bounds.position] = kinds_of(bounds.lower, bounds.upper)
@@ -63,7 +74,6 @@ def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Col
     # One column as both bounds is the way to insist that every load is exact.
     insists = columns.lower is not None and table.name(columns.lower) == table.name(str(columns.upper))
     is_settled = has_outcome or insists
-    profiles = list(profiles_of(table, checker.considered, skipped=used))
     for profile in profiles:
         refusal = None
         if holds_kinds(profile) and not (insists or columns.kind or columns.exact):
@@ -176,39 +186,45 @@ def _kind_unused(profile: Profile, example: str) -> Notice:
 
 
 def _unused_entry(checker: Checker, columns: Columns, profile: Profile, bounds: Bounds) -> Notice | None:
-    """Loads that the specimens had survived when they came under watch. None lies above its row's own load.
-
-    Without a name that says so, the column must keep below the loads where chance would hardly have it do so.
-    """
-    if profile.values is None or not len(profile.numbers) or (np.all(bounds.lower != bounds.upper) and columns.load):
+    if columns.entry or not _holds_entries(checker, columns, profile, bounds):
         return None
-    if profile.numbers.min() < 0 or not profile.numbers.any() or columns.subject:
-        return None
-    entries = np.full(len(checker.table), np.nan)
-    entries[checker.considered] = profile.values
-    known = np.isfinite(entries[bounds.position])
-    entries, loads = entries[bounds.position][known], loads_of(bounds.lower, bounds.upper)[known]
-    if np.sum(entries > loads) > (len(loads) > 4) or 2 * np.sum(entries < loads) <= len(loads):
-        return None
-    if not profile.hints_at(Hint.ENTRY):
-        load_hints = hints_of(checker.table.name(columns.named("load", "upper")[0]))
-        is_lifetime = not load_hints.isdisjoint((Hint.LIFE, Hint.AGE)) or not load_hints
-        is_alike = not profile.hints - load_hints - {Hint.LOWER, Hint.LIFE, Hint.AGE}
-        has_survivors = np.isinf(bounds.upper).any()
-        is_alike &= known.mean() > 0.9  # the time of an earlier event is missing wherever there was none
-        if not (is_lifetime and is_alike and has_survivors) or numbers_rows(profile) or is_restated(entries, loads):
-            return None
-        if chance_of_keeping_below(entries, loads) > _SELDOM:
-            return None
-    remedy = "fit with a program that allows for left truncation"
-    if np.any(entries == 0):
-        remedy += f", or keep the specimens that were watched from the start with --where {quoted(f'{profile.name}=0')}"
     message = (
         f"Column {profile.name!r} looks like the load or age at which each specimen came under watch, and was not "
-        "used. If it is, those that failed earlier are missing from the table, and the curve shows too little risk. "
-        f"Late entry is not modelled: {remedy}. {or_ignore(profile.name)}"
+        "used. If it is, those that failed earlier are missing from the table, and the curve shows too little risk: "
+        f"add --entry {quoted(profile.name)}. {or_ignore(profile.name)}"
     )
     return Notice("entry-unused", message)
+
+
+def _holds_entries(checker: Checker, columns: Columns, profile: Profile, bounds: Bounds) -> bool:
+    """Loads that the specimens had survived when they came under watch. None lies above its row's own load.
+
+    Without a name that says so, the column must keep below the loads where chance would hardly have it do so, and be
+    of the load's kind: the age at which a life test began to watch, or the few levels of a proof test.
+    """
+    if profile.values is None or not profile.numbers.any() or profile.numbers.min() < 0 or profile.has_marks:
+        return False
+    entries = np.full(len(checker.table), np.nan)
+    entries[checker.considered] = profile.values
+    entries, loads = entries[bounds.position], loads_of(bounds.lower, bounds.upper)
+    known = np.isfinite(entries)
+    if np.sum(entries > loads) > (known.sum() > 4) or 2 * np.sum(entries < loads) <= known.sum():
+        return False
+    if profile.hints_at(Hint.ENTRY):
+        return profile.hints_at(Hint.AGE) or not is_descriptive(profile)  # as a starting temperature is
+
+    load_hints = hints_of(checker.table.name(columns.named("load", "upper")[0]))
+    are_ages = Hint.AGE in profile.hints & load_hints
+    is_alike = are_ages or not profile.hints - load_hints - {Hint.LOWER, Hint.LIFE, Hint.AGE}
+    is_yes_no = columns.load is not None and np.all(bounds.lower != bounds.upper)
+    if not is_alike or is_yes_no or columns.subject or numbers_rows(profile) or is_restated(entries, loads):
+        return False
+    is_lifetime = not load_hints.isdisjoint((Hint.LIFE, Hint.AGE)) or load_hints <= {Hint.UPPER}
+    # The time of an earlier event is missing wherever there was none.
+    is_late_watch = is_lifetime and np.isinf(bounds.upper).any() and known.mean() > 0.9
+    entries = np.where(known, entries, 0.0)
+    is_proof_test = profile.hints_at(*MEASURE_HINTS) and has_few_levels(entries) and not entries.all()
+    return bool(is_late_watch or is_proof_test) and chance_of_keeping_below(entries, loads) <= _SELDOM
 
 
 def _perhaps_outcomes(profile: Profile, read_as: Array, bounds: Bounds) -> Notice | None:
