@@ -35,7 +35,7 @@ TABLES = {
     "R dead and alive": ("conc,dead,alive/1,0,10/2,3,7/4,8,2", "--load conc --grades alive,dead --at-least 1"),
     "R numdead": (
         "ldose,numdead,sex,ntotal/0,1,M,20/1,4,M,20/2,9,M,20/3,13,M,20",
-        "--load ldose --injured numdead --total ntotal",
+        "--load ldose --injured numdead --total ntotal --family normal",
     ),
     "R r of n": ("dose,r,n/2.6,6,50/3.8,16,48/5.1,24,46", "--load dose --injured r --total n"),
     "brms": ("y,censored/3.1,none/4.5,right/2,left/3.9,none", "--load y --kind censored"),
@@ -320,8 +320,18 @@ TABLES = {
     ),
     "a start and a stop": (
         "start,stop,event/0,50,1/0,6,1/1,16,1/36,39,0/0,18,0/51,675,1",
-        "--load stop --event event",
+        "--load stop --event event --entry start",
+        "--load stop --event event --ignore start",
     ),
+    "deaths among the controls": (
+        "dose,n,dead/0,20,1/0,20,2/1,20,5/2,20,11/4,20,18",
+        "--load dose --injured dead --total n --background",
+    ),
+    "controls, one in each row": (
+        "dose,dead/0,1/0,0/0,0/0,1/0,0/1,0/1,1/2,1/2,0/4,1/4,1",
+        "--load dose --outcome dead --background",
+    ),
+    "controls that all live": ("dose,n,dead/0,20,0/1,20,5/2,20,11", "--load dose --injured dead --total n"),
     "no header": ("140,F,1/310,F,1/350,S,5/480,F,1/1000,S,12", "--load column1 --event column2 --count column3"),
 }
 
@@ -460,6 +470,31 @@ def test_pooled_stresses_are_pointed_out_with_advice_that_works():
     assert "--covariates Stress_MPa" in found.notes[0]
     fit = br.fit(br.read(table, **found.suggestions[0].arguments), covariates="Stress_MPa", bayes=False)
     assert fit.mle.parameters["coef[Stress_MPa]"].estimate < 0
+
+
+def test_injured_controls_are_no_flaw():
+    assert suggest(TABLES["deaths among the controls"][0]).suggestions[0].sure
+    assert "0 may stand for unknown" in suggest("force,fracture/0,1/2,0/3,0/4,1/5,1").suggestions[0].why
+
+
+@pytest.mark.parametrize(
+    ("table", "column"),
+    [
+        ("km,mode/12,seal/31,shaft/18,seal/50,suspended/50,suspended", "mode"),
+        ("km,failed,what/12,1,seal/31,1,shaft/18,1,seal/22,1,shaft/50,0,/40,0,", "what"),
+        ("km,failed,cause/12,1,1/31,1,2/18,1,1/50,0,0/40,0,0", "cause"),
+        ("km,cause/12,seal/31,shaft/18,seal/22,shaft", "cause"),
+        ("km,failed,cause/12,1,seal/31,1,seal/50,0,/40,0,", None),
+        ("km,failed,what/12,1,A/31,1,B/18,1,A/22,1,B/50,0,A/40,0,A", None),
+        ("km,failed,material/12,1,A/31,1,B/18,1,A/22,1,B/50,0,C/40,0,C", None),
+        ("km,failed,crack/12,1,2/31,1,3/18,1,2/22,1,3/50,0,/40,0,", None),
+        ("force,fracture,mode/2,0,/3,0,/4,1,neck/5,1,shaft/6,1,neck", None),  # yes/no tests
+    ],
+)
+def test_modes_of_failure_are_pointed_out(table, column):
+    found = suggest(table)
+    assert [note.split()[-2:] for note in found.notes if "--mode" in note] == [["--mode", f"{column}."]] * bool(column)
+    assert "--mode" not in found.suggestions[0].flags
 
 
 def test_where_is_heeded_and_repeated():

@@ -30,6 +30,7 @@ _ROLE_OF_ARGUMENT = {
     "severity": "grade",
     "count": "count",
     "subject": "label",
+    "entry": "entry",
 }
 
 

@@ -1,6 +1,7 @@
 """Puts the readings that were tried in order, and says of each whether it is sure."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
 from bayesrisk._errors import InputError
@@ -9,12 +10,14 @@ from bayesrisk._words import listed, rows_named
 from bayesrisk.data.observations import checksum, loads_of, origin_of
 from bayesrisk.data.roles.conditions import formula_name, judged_entries, possible_conditions
 from bayesrisk.data.roles.evidence import counts_survivors, summarises_groups
+from bayesrisk.data.roles.modes import mode_columns
+from bayesrisk.data.roles.names import Hint, hints_of
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.roles.summary import roles_of
 from bayesrisk.data.shapes.where import conditions_of, select_rows
 from bayesrisk.data.suggestions.candidates import Candidate, candidates_of
 from bayesrisk.data.suggestions.results import Suggestion, Suggestions
-from bayesrisk.data.suggestions.sense import has_both_signs
+from bayesrisk.data.suggestions.sense import has_both_signs, injured_controls
 from bayesrisk.data.suggestions.trials import Trial, trials_of
 from bayesrisk.data.table import MixedDecimalsError, Table
 
@@ -83,10 +86,16 @@ def _suggestion(trial: Trial, doubts: list[str]) -> Suggestion:
     data, table = trial.data, origin_of(trial.data).table
     flags = flags_of(trial.candidate.arguments)
     conditions = list(trial.candidate.conditions)
-    if has_both_signs(data):
+    loads, controls = loads_of(data.lower, data.upper), injured_controls(data)
+    if has_both_signs(data) or (controls.any() and Hint.LOGARITHM in hints_of(origin_of(data).load_name)):
         flags += ["--family", "normal"]
         conditions.append("the loads may be negative, as logarithms are, which needs a family such as the normal")
-        doubts = [*doubts, f"the load is negative in {rows_named(data.row[loads_of(data.lower, data.upper) < 0])}"]
+        doubts = [*doubts, f"the load is 0 or less in {rows_named(data.row[loads <= 0])}"]
+    elif controls.any():
+        flags.append("--background")
+        conditions.append("a load of 0 marks unloaded controls, whose injuries are a background rate")
+        if controls[loads == 0].all():
+            doubts = [*doubts, "no specimen at a load of 0 is uninjured, so 0 may stand for unknown"]
     return Suggestion(
         flags=flags,
         arguments=trial.candidate.arguments,
@@ -126,6 +135,11 @@ def _notes(table: Table, profiles: Sequence[Profile], trials: Sequence[Trial], h
 def _about_unused_columns(first: Trial) -> Iterator[str]:
     data, origin = first.data, origin_of(first.data)
     yield from (notice.message for notice in origin.unused.values())
+    for name, modes in islice(mode_columns(data), 1):
+        yield (
+            f"Column {name!r} seems to name each failure's mode ({listed(modes, 5)}). The first suggestion gives one "
+            f"curve for failure by any mode. For a curve for each mode as well, add --mode {quoted(name)}."
+        )
     conditions = sorted(possible_conditions(data, judged_entries(data)), key=lambda each: not each.is_quantity)
     if names := [each.name for each in conditions if each.levels]:
         yield (

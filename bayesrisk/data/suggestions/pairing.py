@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bayesrisk._types import Array
+from bayesrisk.data.observations import Observations, loads_of
 from bayesrisk.data.outcomes import TICKS, meanings_among
 from bayesrisk.data.roles.evidence import is_yes_no
 from bayesrisk.data.roles.loads import NAMED, load_score
@@ -14,6 +15,9 @@ from bayesrisk.data.roles.profile import Profile
 
 # What such a pair adds to a candidate's score.
 _FITTING = 0.75
+# What entry loads add: enough to win a tie; and, where they explain who failed, to outweigh a rise along them.
+_WITH_ENTRIES = 0.25
+_FITTING_ENTRIES = 1.5
 
 
 def fitting_bonus(load: Profile, injured: Array | None, others: Sequence[Profile], total: Array | None = None) -> float:
@@ -26,6 +30,17 @@ def fitting_bonus(load: Profile, injured: Array | None, others: Sequence[Profile
     if total is None and load.hints_at(Hint.LIFE) and not has_few_levels(load.numbers):
         return _FITTING * (stopped_at(load.values, injured == 0) is not None)
     return _FITTING * (trend(load.values, injured, total) > CLEAR_TREND)
+
+
+def entry_bonus(data: Observations) -> float:
+    """A failure cuts the watch short, so in a life test the failures lie closer to their entries than the survivors.
+
+    This tells entry and exit from two measures of a load, along which the share injured would only rise.
+    """
+    assert data.entry is not None
+    watched = loads_of(data.lower, data.upper) - np.maximum(data.entry, 0)
+    is_cut_short = trend(watched, np.isfinite(data.upper) * data.count, 1.0 * data.count) < -CLEAR_TREND
+    return _FITTING_ENTRIES if is_cut_short and np.any(data.lower == data.upper) else _WITH_ENTRIES
 
 
 def are_lives(load: Profile, column: Profile) -> bool:

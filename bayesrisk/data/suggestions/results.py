@@ -20,7 +20,7 @@ class Suggestion:
     flags : list of str
         The words to put after `bayesrisk fit FILE`.
     arguments : dict
-        The same, as keyword arguments of `bayesrisk.read`.
+        The same, as keyword arguments of `bayesrisk.read`. Flags of the fit, such as `--background`, are not here.
     when : str
         What must be true of the tests for this reading to be the right one.
     reading : str
@@ -56,8 +56,8 @@ class Suggestions:
     columns : list of str
         The columns' names.
     roles : dict
-        Each column's likely role: load, bound, outcome, kind, count, injured, total, grade, label, covariate,
-        empty or unclear.
+        Each column's likely role: load, bound, outcome, kind, count, injured, total, grade, entry, label,
+        covariate, empty or unclear.
     examples : dict
         Each column's first distinct values.
     suggestions : list of Suggestion

@@ -55,10 +55,16 @@ def flaws_of(data: Observations, arguments: Mapping[str, Any], dropped: Array) -
             yield Flaw(f"it makes failures of all at {number(end)}, which looks like the test's end", is_reversal=True)
     if len(dropped):
         yield Flaw(f"it leaves out {rows_named(dropped)}", is_grave=len(dropped) > max(1, len(origin.table) / 10))
-    if not has_both_signs(data) and len(refused := np.unique(data.row[(data.upper <= 0) | (loads < 0)])):
-        yield Flaw(f"a fit would refuse {rows_named(refused)}, for a negative load or an injury at 0", len(refused) > 1)
+    is_impossible = (loads < 0) | ((data.upper == 0) & ~injured_controls(data))
+    if not has_both_signs(data) and len(refused := np.unique(data.row[is_impossible])):
+        yield Flaw(f"a fit would refuse {rows_named(refused)}, for a negative load or a failure at 0", len(refused) > 1)
     if codes := [each.code for each in origin.notices if each.is_caution and each.code in _AGAINST_A_READING]:
         yield Flaw(f"a fit would caution against it ({listed(dict.fromkeys(codes))})", is_grave=False)
+
+
+def injured_controls(data: Observations) -> Array:
+    """Which entries were found injured at a load of 0."""
+    return (data.upper == 0) & np.isneginf(data.lower)
 
 
 def has_both_signs(data: Observations) -> bool:

@@ -15,10 +15,12 @@ from bayesrisk.data.cells import text_of
 from bayesrisk.data.faults import BadCell, BadCellsError
 from bayesrisk.data.observations import Observations, loads_of, origin_of
 from bayesrisk.data.roles.evidence import Evidence, counts_survivors, holds_outcomes, may_hold_outcomes
+from bayesrisk.data.roles.names import Hint
 from bayesrisk.data.roles.profile import Profile
 from bayesrisk.data.shapes.assembly import Reading, observations_from
 from bayesrisk.data.suggestions.candidates import Candidate
 from bayesrisk.data.suggestions.codings import kind_codings, reversed_coding
+from bayesrisk.data.suggestions.pairing import entry_bonus
 from bayesrisk.data.suggestions.sense import Flaw, flaws_of
 from bayesrisk.data.table import Table, UnclearDecimalError
 
@@ -52,7 +54,7 @@ def trials_of(table: Table, candidate: Candidate, profiles: Sequence[Profile]) -
     """The candidate, and the readings that it leads to. Raises its first fault, unless that is a few bad cells."""
     named = {profile.name: profile for profile in profiles}
     trials = _settled(table, _ignoring_doubtful_outcomes(candidate, profiles), named)
-    for further in (_with_kinds, _with_counts, _with_reversal):
+    for further in (_with_kinds, _with_counts, _with_reversal, _with_entries):
         trials = [each for trial in trials for each in further(table, trial, named)]
     return trials
 
@@ -150,6 +152,23 @@ def _with_counts(table: Table, trial: Trial, named: dict[str, Profile]) -> Itera
     for variant in variants:
         with suppress(InputError):
             yield from _settled(table, variant, named)
+
+
+def _with_entries(table: Table, trial: Trial, named: dict[str, Profile]) -> Iterator[Trial]:
+    """A column that looks like entry loads is offered both ways. If it cannot be read so, its caution stays."""
+    candidate, unused = trial.candidate, _unused(trial, "entry-unused")
+    variants = []
+    for name in unused:
+        variant = candidate.with_(f"each specimen is in the table only because it survived its {name!r}", entry=name)
+        is_named = named[name].hints_at(Hint.ENTRY)
+        variants.append(variant.doubting(f"only its values show that {name!r} holds entry loads", not is_named))
+    entered = list(_those_that_read(table, variants))
+    if not entered:
+        yield trial
+        return
+    yield from (replace(each, candidate=each.candidate.with_(bonus=entry_bonus(each.data))) for each in entered)
+    ignore = [*candidate.arguments.get("ignore", ()), *unused]
+    yield from _those_that_read(table, [candidate.with_("every specimen was watched from the start", ignore=ignore)])
 
 
 def _with_reversal(table: Table, trial: Trial, named: dict[str, Profile]) -> Iterator[Trial]:
