@@ -20,6 +20,7 @@ from bayesrisk.bayes.priors.stated import named_and_stated
 from bayesrisk.data.files.sources import Source
 from bayesrisk.data.observations import Observations, dropped_notice, origin_of, select, with_origin
 from bayesrisk.data.reader import read, read_again
+from bayesrisk.model.combinations import Feature, check
 from bayesrisk.studies.combined_load import CombinedLoad
 from bayesrisk.studies.metrics import MetricStudy
 
@@ -115,6 +116,7 @@ def _on_the_same_rows(readings: list[Observations]) -> list[Observations]:
 
 def _check_comparable(study: MetricStudy, options: Mapping[str, Any]) -> None:
     first = study.first
+    check(first.model.features, Feature.RANKING)
     stated = [*named_and_stated(options.get("prior"))[1], *mapping_of(options.get("fix"), "--fix")]
     for name in stated:
         if not (first.on_log_axis and name.startswith(("shape", "sigma", "coef["))):

@@ -82,7 +82,9 @@ def predictive_check(draws: Draws, rows: Rows, level: float, seed: int) -> pd.Da
         theta = draws.theta[at]
         offsets = None if draws.effects is None else draws.effects[at][:, rows.group]
         if is_binary:  # counts are drawn whole, so that their size costs nothing
-            hurt = rng.binomial(design.count, draws.curve.at(theta, rows.x, Effects(offsets)).risk(design.load))
+            hurt = rng.binomial(
+                design.count, draws.curve.as_tested(theta, rows.x, rows.entry, Effects(offsets)).risk(design.load)
+            )
             runs.append(injuries(Rows(lower=design.load, upper=design.load, weight=hurt, x=rows.x)))
         else:
             runs.append(injuries(design.draw(draws.curve, theta, rng, offsets)))

@@ -52,6 +52,6 @@ def for_arviz(tree: "DataTree", posterior: Posterior, priors: Priors, row_of_spe
 def _predicted_injuries(posterior: Posterior, row_of_specimen: Array, rng: np.random.Generator) -> Array:
     """1 or 0, as (draw, specimen)."""
     draws, rows = posterior.draws, posterior.model.rows
-    thresholds = draws.curve.at(draws.theta, rows.x, Effects(draws.offsets(rows)))
+    thresholds = draws.curve.as_tested(draws.theta, rows.x, rows.entry, Effects(draws.offsets(rows)))
     risks = thresholds.risk(Design.of(rows).load)[:, row_of_specimen]
     return (rng.random(risks.shape) < risks).astype(np.int8)

@@ -112,14 +112,16 @@ def _draw_of_single(
 ) -> Array:
     (local,) = members
     if not curve.grades:
-        return draw_thresholds(curve, local, rng, size)
+        return draw_thresholds(curve, local, tests, rng, size)
     chance = rng.random(size)
     risks = (curve.showing(at).of_families(local)[0].risk(tests.load) for at in range(len(curve.grades)))
     return np.sum([chance < risk for risk in risks], axis=0, dtype=float)
 
 
-def draw_thresholds(curve: SingleCurve, local: Local, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
-    return curve.whole(curve.of_families(local), local).draw(rng, size)
+def draw_thresholds(
+    curve: SingleCurve, local: Local, tests: Tests, rng: np.random.Generator, size: tuple[int, ...]
+) -> Array:
+    return curve.observed(curve.of_families(local), local, tests.entry).draw(rng, size)
 
 
 OF_SINGLE = Outcomes(_of_single, _draw_of_single)

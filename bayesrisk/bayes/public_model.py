@@ -92,7 +92,7 @@ def _of_average(curve: Collection, tests: Tests, members: Sequence[Local], famil
 
 
 def _draw_from_average(curve: Collection, tests: Tests, members: Sequence[Local], family: Array, *how: Any) -> Array:
-    return np.choose(family, [draw_thresholds(*each, *how) for each in zip(curve.members, members, strict=True)])
+    return np.choose(family, [draw_thresholds(*each, tests, *how) for each in zip(curve.members, members, strict=True)])
 
 
 def _of_steps(curve: Collection, tests: Tests, members: Sequence[Local]) -> Tensor:
@@ -104,7 +104,7 @@ def _of_steps(curve: Collection, tests: Tests, members: Sequence[Local]) -> Tens
 
 
 def _draw_from_steps(curve: Collection, tests: Tests, members: Sequence[Local], *how: Any) -> Array:
-    passed = [draw_thresholds(*each, *how) <= tests.load for each in zip(curve.members, members, strict=True)]
+    passed = [draw_thresholds(*each, tests, *how) <= tests.load for each in zip(curve.members, members, strict=True)]
     return np.cumprod(passed, axis=0).sum(axis=0, dtype=float)
 
 

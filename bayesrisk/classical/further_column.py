@@ -9,9 +9,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import linalg, special
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import INTERCEPT, STEEPNESS, Concave
 from bayesrisk.classical.newton import Peak
+from bayesrisk.classical.searches import search_of
 from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification, model_of
@@ -46,12 +48,19 @@ class FurtherColumns:
         if 0 < len(problem.ends.y[problem.ends.exact]) <= coefficients + 1:
             space = space.holding(STEEPNESS, self._without.point[STEEPNESS])
         peak = problem.solve(space=space)
-        statistic = 2 * (peak.value - self._without.value) * (1 - (coefficients - tested / 2 + 1) / self._worth)
+        gain = peak.value - self._without.value
+        if self._rows.entry is not None:  # a column that goes with the entry loads would else seem to matter
+            gain = search_of(problem.model).highest_loglik() - self._highest_with_entries
+        statistic = 2 * gain * (1 - (coefficients - tested / 2 + 1) / self._worth)
         if not statistic > 0:
             return 1.0
         if self._is_shared_in_groups(columns):
             return _between_groups(problem, peak, statistic, tested)
         return float(special.chdtrc(tested, statistic))
+
+    @cached_property
+    def _highest_with_entries(self) -> float:
+        return search_of(self._problem(self._own).model).highest_loglik()
 
     def _problem(self, x: Array) -> Concave:
         columns = Columns(tuple(f"x{at}" for at in range(x.shape[1])))

@@ -49,9 +49,11 @@ def pearson(model: Model, estimate: Estimate, index: Array, count: Array, groups
         return None
     loads = loads_of(rows.lower, rows.upper)
     if groups is None:
-        groups = np.unique(np.column_stack([loads, rows.x]), axis=0, return_inverse=True)[1][index]
+        groups = np.unique(
+            np.column_stack([loads, rows.x, loads if rows.entry is None else rows.entry]), axis=0, return_inverse=True
+        )[1][index]
     group = np.unique(groups, return_inverse=True)[1]
-    risks = curve.at(estimate.theta, rows.x).risk(loads)[index]
+    risks = curve.as_tested(estimate.theta, rows.x, rows.entry).risk(loads)[index]
     tested, injured, expected = (
         np.bincount(group, count * share)[:, None] for share in (1.0, np.isfinite(rows.upper)[index], risks)
     )
@@ -98,7 +100,7 @@ def anderson_darling(model: Model, estimate: Estimate) -> Misfit | None:
 def _distance(model: Model, theta: Array) -> float:
     """n·∫ (share of thresholds below the risk t − t)² / (t·(1 − t)) dt, by the midpoint rule in logit t."""
     curve, rows = model.curve, model.rows
-    thresholds = curve.at(theta, rows.x)
+    thresholds = curve.as_tested(theta, rows.x, rows.entry)
     with np.errstate(invalid="ignore", over="ignore"):
         low = np.where(np.isfinite(rows.lower), thresholds.risk(rows.lower), 0.0)
         high = np.where(np.isfinite(rows.upper), thresholds.risk(rows.upper), 1.0)

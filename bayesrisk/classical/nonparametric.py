@@ -20,7 +20,9 @@ class Steps(NamedTuple):
 
 
 def turnbull(rows: Rows) -> Steps:
-    """Covariates are ignored."""
+    """Covariates are ignored. If every specimen has an entry load, it is the curve of those that survive the lowest."""
+    if rows.entry is not None:
+        return _with_entries(rows, rows.entry)
     exact = rows.lower == rows.upper
     ends = np.unique(np.concatenate([rows.lower, rows.upper]))
     # Position 2k is the load ends[k] itself, and 2k + 1 the open stretch above it.
@@ -79,3 +81,38 @@ def _iterated(first: Array, after: Array, weight: Array, steps: int) -> Array:
         trials = (total + share * (aim - total) for share in (1.0, 0.5, 0.25, 0.1))
         total = next((trial for trial in trials if loglik(trial) >= loglik(total)), total)
     return total
+
+
+def _with_entries(rows: Rows, entry: Array) -> Steps:
+    """The hazard at each load by which some specimen had failed, among those that had entered and not yet failed.
+
+    A failure between bounds is shared out over those loads, and that is repeated until it settles. With exact
+    failures alone, the first pass gives the product-limit estimate.
+    """
+    exact, failed = rows.lower == rows.upper, np.isfinite(rows.upper)
+    loads, lower = np.unique(rows.upper[failed]), np.maximum(rows.lower, entry)
+    entered, after = (np.searchsorted(loads, each, side="right") for each in (entry, rows.upper))
+    first = np.searchsorted(loads, lower, side="right") - exact
+
+    def tally(places: Array, weight: Array) -> Array:
+        return np.bincount(places, weight, len(loads) + 1)[:-1]
+
+    present = np.cumsum(tally(entered, rows.weight) - tally(first, rows.weight * ~failed))
+    # One pair for each failure and each load at which it may have happened.
+    spans = np.where(failed, after - first, 0)
+    row = np.repeat(np.arange(len(rows)), spans)
+    place = np.arange(len(row)) - np.repeat(np.cumsum(spans) - spans - first, spans)
+    hazard, chance = np.full(len(loads), 1 / (len(loads) + 1)), np.ones(len(rows))
+    for _ in range(5000):
+        log_survival = np.append(0.0, np.cumsum(np.log1p(-np.minimum(hazard, 1 - 1e-12))))
+        mass = hazard[place] * np.exp(log_survival[place] - log_survival[first[row]])
+        chance[failed] = np.bincount(row, mass, len(rows))[failed]
+        failures = tally(place, rows.weight[row] * mass / chance[row])
+        before, hazard = hazard, failures / np.maximum(present - np.cumsum(failures) + failures, 1e-300)
+        if np.abs(hazard - before).max(initial=0.0) < 1e-7:
+            break
+    loglik = float(rows.weight @ (np.log(chance) + log_survival[first] - log_survival[entered]))
+    bounds = np.unique(np.concatenate([[-np.inf], lower, loads]))
+    starts = np.where(np.isin(loads, rows.upper[exact]), loads, bounds[np.searchsorted(bounds, loads) - 1])
+    rises = hazard > 1e-4 / rows.specimens
+    return Steps(starts[rises], loads[rises], (1 - np.cumprod(1 - np.minimum(hazard, 1.0)))[rises], loglik)

@@ -10,7 +10,7 @@ _LOADS: f.Flags = {
     "metrics": (str, "COLUMN,…", "The candidate loads, two or more."),
     "combine": (str, "A,B", "Also fit the load A + weight·B."),
 }
-_COLUMNS = f.omit(f.COLUMNS, "load", "lower", "upper", "subject")
+_COLUMNS = f.omit(f.COLUMNS, "load", "lower", "upper", "subject", "entry")
 _MODEL = f.omit(f.MODEL, "min_threshold", "max_threshold", "group")
 _POSTERIOR = {**f.omit(f.POSTERIOR, "prior_from", "discount"), **f.pick(f.INFLUENCE, "k_limit", "max_refits")}
 _LIMITS = f.pick(f.LIMITS, "level", "risks")

@@ -23,6 +23,8 @@ class Feature(StrEnum):
     GROUP = "--group"
     ORDINAL = "--joint ordinal"
     COMBINED = "--combine"
+    # Observation.
+    ENTRY = "--entry"
     # Collections.
     AVERAGE = "--family average"
     SEQUENTIAL = "--joint sequential"
@@ -37,7 +39,9 @@ class Feature(StrEnum):
     BY_TESTS = "the tests of --by"
     # Further questions.
     TREND_TEST = "--trend-test"
+    MEDIAN_RANKS = "--median-ranks"
     SIMULATION = "simulate"
+    RANKING = "rank"
 
 
 class Refusal(NamedTuple):
@@ -53,6 +57,7 @@ F = Feature
 _JOINT = F.ORDINAL, F.SEQUENTIAL
 _OTHER_DISTRIBUTIONS = F.GAMMA, F.ONSET, F.MIXTURE
 _COLLECTIONS = F.AVERAGE, F.SEQUENTIAL
+_TERMS = (F.ENTRY,)
 _ONE_FAMILY = "Give one such as weibull, lognormal or logistic."
 _ONE_TABLE = "Fit both tables as one, or state ranges with --prior."
 
@@ -81,10 +86,19 @@ REFUSALS = (
         "that takes the specimens as independent",
         "Leave out --group, or fit one family and one grouping.",
     ),
+    *(
+        Refusal(term, (F.ONSET, F.MIXTURE), "together they leave too many ways to fit the same tests", _ONE_FAMILY)
+        for term in _TERMS
+    ),
+    *(
+        Refusal(feature, _TERMS, "it takes yes/no tests of a plain curve", "Fit one load and one grouping.")
+        for feature in (*_JOINT, F.COMBINED, F.RANKING)
+    ),
+    Refusal(F.EARLIER, _TERMS, "the check that two studies agree is made for plain curves", _ONE_TABLE),
     Refusal(F.EARLIER, (F.MIXTURE, *_JOINT), "it needs one curve of a single family, or an average", _ONE_TABLE),
     Refusal(
         F.JEFFREYS,
-        (*_OTHER_DISTRIBUTIONS, F.GROUP, F.COMBINED, F.ORDINAL, *_COLLECTIONS),
+        (*_OTHER_DISTRIBUTIONS, F.GROUP, F.COMBINED, F.ORDINAL, *_COLLECTIONS, *_TERMS),
         "it is given for one two-parameter family other than the gamma, with or without covariates",
         "Give --prior broad, or leave the default.",
     ),
@@ -96,17 +110,18 @@ REFUSALS = (
     Refusal(F.SIMULTANEOUS, _COLLECTIONS, "it is derived for one curve, and this one is put together from several"),
     Refusal(
         F.CHENG_ILES,
-        (*_OTHER_DISTRIBUTIONS, F.ORDINAL, F.COMBINED, *_COLLECTIONS),
+        (*_OTHER_DISTRIBUTIONS, F.ORDINAL, F.COMBINED, *_COLLECTIONS, *_TERMS),
         "it is derived for a location-scale family with nothing fixed; profile-simultaneous is not",
     ),
     Refusal(F.BOOTSTRAP, _JOINT, "it repeats tests with one outcome, and a joint model has several"),
     Refusal(F.BY_TESTS, (F.ONSET, F.MIXTURE, F.AVERAGE), "they are made for one two-parameter family"),
     Refusal(
         F.TREND_TEST,
-        (F.COVARIATES, F.GROUP),
+        (F.COVARIATES, F.GROUP, F.ENTRY),
         "it shuffles outcomes among specimens that are alike but for their load",
-        "Leave out --covariates and --group.",
+        "Leave it out, and read the profile limits of sigma.",
     ),
+    Refusal(F.MEDIAN_RANKS, (F.ENTRY,), "ranks count every specimen from a load of 0", "Give --nonparametric."),
     Refusal(F.SIMULATION, (F.GROUP,), "simulated specimens are independent", "Use a fit without --group."),
     Refusal(F.SIMULATION, _JOINT, "simulated specimens have one outcome", "Use a fit of one grouping."),
 )

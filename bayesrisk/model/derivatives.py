@@ -76,4 +76,4 @@ def _of_single(curve: SingleCurve, theta: Array, rows: Rows) -> Jet:
     pairs = zip(curve.components, curve.of_families(local, tests.grade), strict=True)
     of_families: list[Any] = [Differentiated(curve, component, plain, local, tests) for component, plain in pairs]
     variables = [Jet.variable(value, at, len(local)) for at, value in enumerate(local)]
-    return curve.whole(of_families, variables, JETS).log_chance(curve.bounds(local, tests))
+    return curve.observed(of_families, variables, tests.entry, JETS).log_chance(curve.bounds(local, tests))

@@ -25,7 +25,7 @@ class Design:
 
     With probability `measured`, an injury's threshold is recorded too: exactly where `step` is 0, and else
     between inspections that lie `step` apart from `anchor`, on the logarithmic scale if `geometric`. A `schedule`
-    of inspections that all specimens share replaces those.
+    of inspections that all specimens share replaces those. Specimens have survived their `entry` loads.
     """
 
     load: Array
@@ -36,6 +36,7 @@ class Design:
     measured: float = 0.0
     geometric: bool = False
     schedule: Array | None = None
+    entry: Array | None = None
 
     @classmethod
     def of(cls, rows: Rows) -> "Design":
@@ -46,6 +47,10 @@ class Design:
         specimens share their covariates, of their own tests. The other rows do not show how finely they would have
         been measured, and borrow that from the measured ones.
         """
+        return replace(cls._without_entries(rows), entry=rows.entry)
+
+    @classmethod
+    def _without_entries(cls, rows: Rows) -> "Design":
         kinds, load = kinds_of(rows.lower, rows.upper), loads_of(rows.lower, rows.upper)
         known = (kinds == EXACT) | (kinds == INTERVAL)
         if not known.any():
@@ -69,7 +74,12 @@ class Design:
         return cls(loads, np.ones(size, dtype=int), np.empty((size, 0)), loads, np.zeros(size), exact_share)
 
     def take(self, index: Array | slice) -> "Design":
-        return replace(self, **{name: getattr(self, name)[index] for name in ("load", "count", "x", "anchor", "step")})
+        by_test = {name: getattr(self, name) for name in ("load", "count", "x", "anchor", "step", "entry")}
+        return replace(self, **{name: values[index] for name, values in by_test.items() if values is not None})
+
+    @property
+    def _by_specimen(self) -> "Design":
+        return self.take(np.repeat(np.arange(len(self.count)), self.count))
 
     def resized(self, specimens: int) -> "Design":
         """Another number of specimens, spread evenly over the same tests."""
@@ -81,17 +91,17 @@ class Design:
     def draw(self, curve: Curve, theta: Array, rng: np.random.Generator, offsets: Array | None = None) -> Rows:
         """One simulated run of the experiment, with a row for each specimen. `offsets` are as in `Effects`."""
         effects = Effects(None if offsets is None else np.repeat(offsets, self.count, axis=-1))
-        thresholds = curve.at(theta, np.repeat(self.x, self.count, axis=0), effects)
-        return self.record(thresholds.draw(rng, (int(self.count.sum()),)), rng)
+        each = self._by_specimen
+        return self.record(curve.as_tested(theta, each.x, each.entry, effects).draw(rng, each.load.shape), rng)
 
     def record(self, threshold: Array, rng: np.random.Generator) -> Rows:
         """What the tests record of specimens with the given thresholds."""
-        each = self.take(np.repeat(np.arange(len(self.count)), self.count))
+        each = self._by_specimen
         injured = threshold <= each.load
         bounds = np.where(injured, -np.inf, each.load), np.where(injured, each.load, np.inf)
         measured = injured & (rng.random(len(threshold)) < self.measured)
         lower, upper = np.where(measured, each.measure(threshold), bounds)
-        return Rows(lower=lower, upper=upper, weight=np.ones(len(threshold)), x=each.x)
+        return Rows(lower=lower, upper=upper, weight=np.ones(len(threshold)), x=each.x, entry=each.entry)
 
     def measure(self, threshold: Array) -> tuple[Array, Array]:
         """The bounds that are recorded of injured specimens whose thresholds are measured."""

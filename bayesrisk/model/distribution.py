@@ -230,3 +230,33 @@ class Mixture(Distribution):
             own, so_far = part.draw(rng, size), so_far + np.exp(log_share)
             thresholds = np.where(rng.random(size) * so_far <= np.exp(log_share), own, thresholds)
         return thresholds
+
+
+@dataclass(frozen=True, eq=False)
+class Survivors(Distribution):
+    """The thresholds of specimens that have survived the load `entry`. It is −∞ for those that need not have."""
+
+    axis: Axis
+    everyone: Distribution
+    entry: Tensor
+    xp: Operations = field(default_factory=lambda: NUMPY)
+
+    def log_chance(self, bounds: Bounds) -> Tensor:
+        xp, (load, kind, start) = self.xp, bounds
+        is_late, is_injured = xp.greater(self.entry, -np.inf), is_equal(kind, INJURED, xp)
+        entry = xp.where(is_late, self.entry, load)  # a finite stand-in
+        if is_injured is not False or start is not None:  # the threshold lies above the entry load
+            start = entry if start is None else xp.where(is_injured | (self.entry > start), entry, start)
+            kind = xp.where(is_late & is_injured, INTERVAL, kind)
+        of_entering = xp.where(is_late, self.everyone.log_chance(Bounds(entry, UNINJURED)), 0.0)
+        value = self.everyone.log_chance(Bounds(xp.where(self.entry > load, entry, load), kind, start)) - of_entering
+        # Under a curve that all but nobody survives so far, the difference would be rounding error.
+        return xp.where(xp.greater(of_entering, -1e12), value, -np.inf)
+
+    def load(self, risk: Tensor) -> Array:
+        is_late = np.isfinite(self.entry)
+        before = np.where(is_late, self.everyone.log_survival(np.where(is_late, self.entry, 0.0)), 0.0)
+        return np.maximum(self.everyone.load(-np.expm1(before + np.log1p(-risk))), self.entry)
+
+    def mean(self) -> Array:
+        return self.everyone.mean() * np.nan

@@ -79,4 +79,10 @@ def _where(condition: Tensor, if_true: Any, if_false: Any) -> Any:
     )
 
 
-JETS = Operations(**vars(NUMPY) | {"softplus": _softplus, "logaddexp": _logaddexp, "where": _where})
+def _greater(first: Any, second: Array) -> Array:
+    return np.greater(first.value if isinstance(first, Jet) else first, second)
+
+
+JETS = Operations(
+    **vars(NUMPY) | {"greater": _greater, "softplus": _softplus, "logaddexp": _logaddexp, "where": _where}
+)

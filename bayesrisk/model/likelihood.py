@@ -12,7 +12,7 @@ from bayesrisk.model.rows import Rows, Tests
 
 def log_likelihood(curve: SingleCurve, local: Local, tests: Tests, xp: Operations = NUMPY) -> Tensor:
     """Of one specimen of each row."""
-    thresholds = curve.whole(curve.of_families(local, tests.grade, xp), local, xp)
+    thresholds = curve.observed(curve.of_families(local, tests.grade, xp), local, tests.entry, xp)
     return thresholds.log_chance(curve.bounds(local, tests, xp))
 
 

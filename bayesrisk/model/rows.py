@@ -8,6 +8,7 @@ import pandas as pd
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.data.observations import kinds_of, loads_of
+from bayesrisk.model.combinations import Feature
 
 _PROBE = 20_000
 
@@ -18,7 +19,7 @@ class Rows:
 
     Every field has one entry for each row, or is None. A new field is selected and merged like the others.
     `grade` counts the severity groupings that a specimen reached, for a joint model. `second_share` is the second
-    load's share of a combined load.
+    load's share of a combined load. `entry` is the load that a specimen had survived when it entered the table, or −∞.
     """
 
     lower: Array
@@ -28,6 +29,7 @@ class Rows:
     group: Array | None = None
     grade: Array | None = None
     second_share: Array | None = None
+    entry: Array | None = None
 
     @classmethod
     def yes_no(cls, loads: Array, injured: Array, weight: Array, x: Array | None = None) -> Self:
@@ -62,10 +64,16 @@ class Rows:
         return 0 if self.group is None else int(self.group.max(initial=-1)) + 1
 
     @property
+    def features(self) -> set[Feature]:
+        """What they add to those of a curve."""
+        has = {Feature.GROUP: self.group, Feature.ENTRY: self.entry}
+        return {feature for feature, values in has.items() if values is not None}
+
+    @property
     def tests(self) -> "Tests":
         load = loads_of(self.lower, self.upper)
         start = np.where(np.isfinite(self.lower), self.lower, load)
-        return Tests(load, kinds_of(self.lower, self.upper), start, self.grade, self.second_share)
+        return Tests(load, kinds_of(self.lower, self.upper), start, self.grade, self.second_share, self.entry)
 
     def with_outcomes(self, injured: Array) -> "Rows":
         """Yes/no rows at the same loads, with other outcomes."""
@@ -134,6 +142,7 @@ class Tests(NamedTuple):
     start: Tensor = None
     grade: Tensor = None
     second_share: Tensor = None
+    entry: Tensor = None
 
 
 _FIELDS = tuple(field.name for field in fields(Rows))

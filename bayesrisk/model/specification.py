@@ -19,7 +19,7 @@ from bayesrisk.model.combinations import Feature
 from bayesrisk.model.constraints import Constraints, constraints_of, joined_constraints, member_constraints
 from bayesrisk.model.covariates import Covariates, Point, check_independent
 from bayesrisk.model.curves import Average, Curve, Sequential, SingleCurve
-from bayesrisk.model.families import AVERAGE, Family, averaged_families, families_of
+from bayesrisk.model.families import AVERAGE, FAMILIES, Family, averaged_families, families_of
 from bayesrisk.model.formula import operator_notices, parse_formula
 from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.predictors import Columns
@@ -92,7 +92,7 @@ class Model:
     @property
     def features(self) -> frozenset[Feature]:
         """Its parts, as the table of combinations names them."""
-        return self.curve.features | ({Feature.GROUP} if self.rows.group is not None else set())
+        return self.curve.features | self.rows.features
 
     def has(self, feature: Feature) -> bool:
         return feature in self.features
@@ -139,6 +139,16 @@ class Model:
     def unstandardised_rows(self) -> Rows:
         """With the covariates in the user's units, as `model_of` takes them."""
         return replace(self.rows, x=self.curve.columns.unstandardise(self.rows.x))
+
+    def without_terms(self) -> "Model":
+        """The nearest plain model of a single curve, with the same axis and standardised covariates."""
+        curve, fixed = self.single, self.constraints.fixed
+        family = curve.family if curve.family.has_sigma_as_factor else FAMILIES["lognormal"]
+        plain = SingleCurve((family,), (curve.axis,), curve.columns)
+        kept = {each: fixed[own] for each in plain.parameters if (own := curve.parameters[each.name]) in fixed}
+        constraints = constraints_of(plain, {}).holding(kept)
+        constraints.upper[plain.log_sigma] = self.constraints.upper[curve.log_sigma]
+        return Model(plain, replace(self.rows, entry=None), constraints)
 
     def showing(self, grouping: int) -> "Model":
         """A joint model, with the curve and the outcomes of one grouping. Any other model is as it is."""
@@ -222,9 +232,11 @@ def _curve_of(specification: Specification, rows: Rows, columns: Columns) -> Cur
         curve = Average(tuple(map(single, families)), tuple(family.name for family in families))
     else:
         curve = single(*families)
-    asked = {Feature.SEQUENTIAL: specification.joint == Joint.SEQUENTIAL, Feature.GROUP: rows.group is not None}
-    combinations.check(curve.features, *(feature for feature, is_asked in asked.items() if is_asked))
-    return Sequential(curve.members * len(labels), labels) if asked[Feature.SEQUENTIAL] else curve
+    features = curve.features | rows.features
+    if specification.joint == Joint.SEQUENTIAL:
+        curve = Sequential(curve.members * len(labels), labels)
+    combinations.check(features | curve.features)
+    return curve
 
 
 def _check_fixed(specification: Specification, curve: Curve) -> None:
@@ -294,6 +306,7 @@ def set_up(
         group=codes,
         grade=grades_of(data),
         second_share=second,
+        entry=data.entry if data.entry is not None and np.isfinite(data.entry).any() else None,
     )
     model, index = model_of(specification, rows, Columns(terms))
     if terms and covariates is None:

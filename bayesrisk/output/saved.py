@@ -37,7 +37,7 @@ from bayesrisk.studies.severities import SeverityStudy
 if TYPE_CHECKING:
     from xarray import DataTree
 
-FORMAT = 4
+FORMAT = 5
 
 _GROUP = "bayesrisk"
 _FORMAT_KEY = "bayesrisk_format"
@@ -134,7 +134,7 @@ def _by_entry(setup: Setup, omitted: Omitted) -> list[tuple[int, float]]:
 def _arrays(analysis: Analysis) -> dict[str, Array]:
     data = analysis.data
     arrays: dict[str, Any] = {"lower": data.lower, "upper": data.upper, "count": data.count, "row": data.row}
-    arrays["grade"] = grades_of(data)
+    arrays |= {"grade": grades_of(data), "entry": data.entry}
     arrays |= {f"variable{k}": v for k, v in enumerate(analysis.setup.variables.values()) if v.dtype != object}
     if analysis.has_posterior:
         arrays |= {
@@ -244,5 +244,12 @@ def _observations(arrays: dict[str, Array], settings: dict[str, Any]) -> Observa
     origin = Origin(table, saved["load_name"], saved["meaning"], notices, arguments=saved["arguments"])
     label = None if settings["labels"] is None else np.array(settings["labels"], dtype=object)
     return Observations(
-        arrays["lower"], arrays["upper"], arrays["count"], row, label, _origin=origin, _grade=arrays.get("grade")
+        arrays["lower"],
+        arrays["upper"],
+        arrays["count"],
+        row,
+        label,
+        entry=arrays.get("entry"),
+        _origin=origin,
+        _grade=arrays.get("grade"),
     )

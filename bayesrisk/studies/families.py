@@ -23,6 +23,7 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, graded, load_limits, long_table
 from bayesrisk.classical.historical import NoCurve, NormalCurve, grouped_probit, mertz_weber
 from bayesrisk.classical.nonparametric import turnbull
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Band
 from bayesrisk.studies.family_weights import loo_table, pooled_limits
@@ -89,6 +90,8 @@ class FamilyStudy:
     def older_curves(self) -> dict[str, NormalCurve | NoCurve]:
         """Each older method's curve, or the reason why it has none."""
         rows = self.first.model.rows
+        if self.first.model.why_not(Feature.MEDIAN_RANKS):
+            return dict.fromkeys(["mertz-weber", "grouped-probit"], NoCurve("it does not allow for this model's terms"))
         return {"mertz-weber": mertz_weber(rows), "grouped-probit": grouped_probit(rows)}
 
     def older_table(self) -> pd.DataFrame:

@@ -43,6 +43,7 @@ def graded_observations(groupings: Sequence[Observations]) -> Observations:
         count=counts[entry, grade].astype(lowest.count.dtype),
         row=rows[entry],
         label=None if lowest.label is None else lowest.label[first[entry]],
+        entry=None if lowest.entry is None else lowest.entry[first[entry]],
         _origin=origin_of(lowest),
         _grade=grade,
     )

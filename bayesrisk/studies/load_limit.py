@@ -33,12 +33,17 @@ def limited_to(data: Observations, limit: float) -> tuple[Observations, str]:
     survivors = above & (kinds == UNINJURED)
     count[survivors] = _share_of(data.count[survivors], _watched_share(data, kinds, above))
 
+    if data.entry is not None:  # those that had to survive more would not have entered
+        count[data.entry >= stop] = 0
     stopped = above & (count > 0)
     lower = np.where(stopped, np.minimum(data.lower, stop), data.lower)
+    if data.entry is not None:
+        lower = np.where(stopped, np.maximum(lower, data.entry), lower)
     changed = replace(data, lower=lower, upper=np.where(stopped, np.inf, data.upper), count=count)
     said = []
     if dropped := int(data.count.sum() - count.sum()):
-        said.append(f"Without {counted(dropped, 'specimen')} of the yes/no tests above {number(limit)}.")
+        which = "of the yes/no tests" if data.entry is None else "that entered, or had a yes/no test,"
+        said.append(f"Without {counted(dropped, 'specimen')} {which} above {number(limit)}.")
     if stopped.any():
         where = number(stop) if stop == limit else f"{number(stop)}, the last inspection before it"
         said.append(

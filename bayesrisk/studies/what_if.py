@@ -57,7 +57,7 @@ def scale_injured(analysis: Analysis, factor: float) -> Analysis:
         raise InputError(f"--scale-injured is {factor:g}. Give a factor above 0, such as 1.4.")
     exact = data.lower == data.upper
     upper = data.upper * factor
-    crossed = ~exact & (upper <= data.lower)
+    crossed = (~exact & (upper <= data.lower)) | (data.entry is not None and upper <= data.entry)
     if crossed.any():
         raise InputError(
             f"With that factor, {rows_named(data.row[crossed])} would be injured below a load survived. "

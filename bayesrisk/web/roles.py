@@ -24,6 +24,7 @@ ROLES = {
     "upper": "lowest load that injured",
     "exact": "load is the threshold?",
     "kind": "left, right or exact",
+    "entry": "load survived before entry",
     "subject": "specimen, tested repeatedly",
 }
 # The answers to how the tests were run, and what each makes of the column of results.

@@ -55,6 +55,7 @@ def _tests(analysis: Analysis) -> list[_Test]:
         weight=data.count[entries].astype(float),
         x=own.x,
         group=own.group,
+        entry=own.entry,
     )
     is_log = bool(np.all(rows.upper > 0) and not np.any(np.isfinite(rows.lower) & (rows.lower < 0)))
     by_rows: dict[bytes, FurtherColumns] = {}

@@ -13,6 +13,7 @@ from bayesrisk.api.result import Result
 from bayesrisk.classical.historical import median_ranks
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.classical.trend import trend_test
+from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.covariates import Point
 
 
@@ -123,6 +124,7 @@ class Checks(Result[Analysis]):
         DataFrame
             `load` and `rank`, and the risk there: `estimate`, `lower` and `upper`.
         """
+        check(self._subject.model.features, Feature.MEDIAN_RANKS)
         return median_ranks(self._subject.model.rows, checked_level(self._subject, level))
 
     def trend_test(self, permutations: int = _defaults.PERMUTATIONS) -> Record:

@@ -168,6 +168,8 @@ class NewTables(Result[Analysis]):
         analysis = self._subject
         data = read(table, load=load, **with_ignored(reading, set(analysis.setup.covariates.levels) - set(at or ())))
         origin = origin_of(data)
+        if data.entry is not None:
+            raise InputError("A curve is validated on specimens that were not tested before. Leave out --entry rows.")
         if data.counts["exact"] or data.counts["interval"] or origin.merged_into is not None:
             raise InputError(
                 "A curve is scored on yes/no tests, each at a load that was set beforehand. Give those with --outcome; "

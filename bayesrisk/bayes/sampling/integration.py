@@ -63,7 +63,7 @@ def integrated(density: Density) -> tuple[Array, Array]:
 def is_plain(model: Model) -> bool:
     """Whether the model suits the grid under the standard priors: a location, and perhaps a sigma, in each family."""
     is_free = not any(each.constraints.is_fixed(each.single.location) for each in model.members)
-    return is_free and model.features <= {Feature.AVERAGE}
+    return is_free and model.features <= {Feature.AVERAGE, Feature.ENTRY}
 
 
 def suits_grid(model: Model, priors: Priors) -> bool:

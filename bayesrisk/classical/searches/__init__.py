@@ -1,11 +1,12 @@
 """The search for the maximum likelihood. The general one serves any model; the others know more of some part."""
 
 from bayesrisk.classical.searches.averaged import AveragedSearch
+from bayesrisk.classical.searches.base import Search
 from bayesrisk.classical.searches.collection import CollectionSearch, SequentialSearch
 from bayesrisk.classical.searches.combined import CombinedSearch
 from bayesrisk.classical.searches.concave import ConcaveSearch
 from bayesrisk.classical.searches.gamma import GammaSearch
-from bayesrisk.classical.searches.general import Search
+from bayesrisk.classical.searches.general import GeneralSearch
 from bayesrisk.classical.searches.mixture import MixtureSearch
 from bayesrisk.classical.searches.ordinal import OrdinalSearch
 from bayesrisk.classical.searches.shifted import ShiftedSearch
@@ -16,7 +17,7 @@ _OF_COLLECTIONS: dict[Feature, type[CollectionSearch]] = {
     Feature.AVERAGE: AveragedSearch,
     Feature.SEQUENTIAL: SequentialSearch,
 }
-# The first that applies is taken.
+# Each serves a plain model with this one further part.
 _OF_PARTS: dict[Feature, type[Search]] = {
     Feature.ONSET: ShiftedSearch,
     Feature.GAMMA: GammaSearch,
@@ -33,4 +34,5 @@ def search_of(model: Model) -> Search:
             return of_collection(model, [search_of(member) for member in model.members])
     if model.has(Feature.MIXTURE):
         return MixtureSearch(model, search_of)
-    return next((kind for feature, kind in _OF_PARTS.items() if model.has(feature)), Search)(model)
+    beyond_plain = model.features - {Feature.COVARIATES, Feature.GROUP}
+    return next((kind for feature, kind in _OF_PARTS.items() if beyond_plain == {feature}), GeneralSearch)(model)

@@ -8,7 +8,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.estimate import FALLING, Estimate, NoMaximum, member_estimates
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.profile import Profile
-from bayesrisk.classical.searches.general import Resting, Search
+from bayesrisk.classical.searches.base import Resting, Search
 from bayesrisk.classical.searches.ordinal import empty_grade
 from bayesrisk.model.specification import Model
 

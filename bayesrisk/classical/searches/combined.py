@@ -12,8 +12,8 @@ from bayesrisk.classical.concave import Concave
 from bayesrisk.classical.estimate import Estimate, NoMaximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.outer_profile import OuterProfile
+from bayesrisk.classical.searches.base import Resting, Search
 from bayesrisk.classical.searches.concave import concave_maximum
-from bayesrisk.classical.searches.general import Resting, Search
 from bayesrisk.model.parameters import Parameter
 
 # At this logit of the balance, one of the two loads has no part to speak of.

@@ -11,7 +11,7 @@ from bayesrisk.classical.estimate import FALLING, UNSETTLED, Estimate, NoMaximum
 from bayesrisk.classical.existence import why_no_maximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.profile import ConcaveProfile, Profile
-from bayesrisk.classical.searches.general import Search
+from bayesrisk.classical.searches.base import Search
 
 
 class ConcaveSearch(Search):

@@ -18,8 +18,8 @@ from bayesrisk.classical.estimate import UNSETTLED, Estimate, NoMaximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.outer_profile import OuterProfile
 from bayesrisk.classical.profile import ConcaveProfile, Profile
+from bayesrisk.classical.searches.base import Search
 from bayesrisk.classical.searches.concave import concave_maximum
-from bayesrisk.classical.searches.general import Search
 from bayesrisk.model.families import FAMILIES
 from bayesrisk.model.specification import Model
 from bayesrisk.model.standard import Standard

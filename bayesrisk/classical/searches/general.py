@@ -1,116 +1,123 @@
-"""The general search for the maximum likelihood: Newton's method from several starts, and the best sound maximum.
+"""The general search, for a likelihood that need not be concave and may have several maxima, or none.
 
-It takes the likelihood as an argument, so that the MLE and the MAP of PyMC's graph search alike.
+It climbs from the curve that fits without the further terms, and from the best of a scan at each of several
+steepnesses. The highest point that it reaches is the estimate if it is a strict maximum. Else the likelihood has its
+least upper bound in some limit, and the way that the climb went says which.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import islice
 
 import numpy as np
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
-from bayesrisk.classical.climbing import Box, Likelihood, climb, free_space, numpy_likelihood
-from bayesrisk.classical.estimate import NO_ROWS, UNSETTLED, Estimate, NoMaximum
-from bayesrisk.classical.general_profile import GeneralProfile
-from bayesrisk.classical.newton import Peak
-from bayesrisk.classical.profile import Profile
-from bayesrisk.model.derivatives import derivatives
-from bayesrisk.model.parameters import Quantity
-from bayesrisk.model.rows import tested_loads
-from bayesrisk.model.specification import Model
+from bayesrisk.classical.climbing import BySteepness, Likelihood, free_space
+from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
+from bayesrisk.classical.estimate import FALLING, UNSETTLED, NoMaximum
+from bayesrisk.classical.existence import why_no_maximum
+from bayesrisk.classical.newton import Peak, Subspace, maximise
+from bayesrisk.classical.searches.base import Search
+from bayesrisk.data.observations import loads_of
+from bayesrisk.model.combinations import Feature
+from bayesrisk.model.likelihood import loglik
+from bayesrisk.model.parameters import indices
+
+# The scan: its values of θ's log sigma, and the most locations and rows that it takes.
+_LOG_SIGMAS = (0.0, -1.3, 1.0, -2.5, -5.0)
+_MOST_LOCATIONS, _MOST_ROWS = 40, 200
+# The steepness at which a curve counts as flat, and the least curvature of a strict maximum.
+_FLAT, _STRICT = 1e-4, 1e-6
+
+_BEFORE_ENTRY = NoMaximum(
+    "the hazard after entry does not rise enough to show how many specimens failed before it, so the likelihood keeps "
+    "rising as ever more are supposed to. Add specimens that were observed from the start, or --fix the shape."
+)
 
 
-class Resting(NamedTuple):
-    """A quantity whose estimate is not an ordinary maximum, and in words, what holds it."""
-
-    quantity: Quantity
-    where: str
-
-
-class Search:
-    """The search in one model."""
-
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.numpy_likelihood = numpy_likelihood(model)
-
-    def find_peak(self, start: Array | None = None) -> Peak | NoMaximum:
-        """The MLE as θ. `start`, the θ of a fit to nearly the same rows, only saves time."""
-        return self.maximum(start) if len(self.model.rows) else NO_ROWS
-
+class GeneralSearch(Search):
     def maximum(self, start: Array | None = None) -> Peak | NoMaximum:
-        """The same, of a model that has rows."""
-        return self.maximum_of(self.numpy_likelihood) or UNSETTLED
-
-    def maximum_of(self, likelihood: Likelihood) -> Peak | None:
-        """The maximum of any implementation of the likelihood, without the help of the MLE."""
-        best = None
-        for start in self.starts():
-            peak = self.climb(likelihood, start)
-            if (best is None or peak.value > best.value + 1e-7) and self.is_sound(likelihood, peak):
-                best = peak
-        return best
-
-    def starts(self) -> Iterator[Array]:
-        """By default, a curve that rises across the tested loads."""
-        yield np.zeros(self.model.curve.size)
-
-    def climb(self, likelihood: Likelihood, start: Array) -> Peak:
-        return climb(likelihood, free_space(self.model), start, self.box(), steps=2000)
-
-    def is_sound(self, likelihood: Likelihood, peak: Peak) -> bool:
-        """Whether a climb has ended at a maximum that may be reported."""
-        return True
-
-    def hessian(self, theta: Array) -> Array:
-        """Of the log-likelihood."""
-        return derivatives(self.model.curve, theta, self.model.rows).total()[2]
+        if cause := self._obstacle():
+            return cause
+        likelihood = self.numpy_likelihood
+        if start is not None and self.is_sound(likelihood, near := self.climb(likelihood, start)):
+            return near
+        peaks = sorted((self.climb(likelihood, each) for each in self.starts()), key=lambda peak: -peak.value)
+        highest = (peak for peak in peaks if peak.value > peaks[0].value - 1e-7)
+        return next((peak for peak in highest if self.is_sound(likelihood, peak)), None) or self._limit(peaks[0].point)
 
     def highest_loglik(self, start: Array | None = None) -> float:
-        """The least upper bound of the log-likelihood, for a likelihood ratio; NaN if it cannot be told."""
-        peak = self.maximum(start)
-        return np.nan if isinstance(peak, NoMaximum) else peak.value
+        starts = self.starts() if start is None else [start, *islice(self.starts(), 1)]
+        return max(self.climb(self.numpy_likelihood, each).value for each in starts)
 
-    def profile(self, estimate: Estimate, x: Array) -> Profile:
-        """The profile likelihood at one point of the covariates."""
-        return GeneralProfile(self.model, self.box(), estimate, x)
+    # Where it starts.
 
-    @property
-    def why_no_profile(self) -> str | None:
-        """Why it gives no profile limits, where the table of combinations does not say so."""
-        return None
+    @cached_property
+    def _plain(self) -> Concave:
+        return Concave(self.model.without_terms())
 
-    @property
-    def is_unbounded(self) -> bool:
-        """Whether the likelihood grows without bound somewhere, so that the estimate is a local maximum."""
-        return False
+    def starts(self) -> Iterator[Array]:
+        """The best first."""
+        curve, rows, space = self.model.single, self.model.rows, free_space(self.model)
+        rows = rows.take(slice(None, None, len(rows) // _MOST_ROWS + 1))
+        plain, found = np.zeros(curve.size), []
+        u = self._plain.solve().point
+        if u[STEEPNESS] > _FLAT:
+            plain[indices(curve.coefficients)] = np.clip(u[COEFFICIENTS] / u[STEEPNESS], -10, 10)
+        y = curve.axis.standardise(loads_of(rows.lower, rows.upper)) - curve.local(plain, rows.x)[curve.location]
+        y = np.unique(y[np.isfinite(y)]) if np.isfinite(y).any() else np.zeros(1)
+        medians = np.concatenate([y, (y[1:] + y[:-1]) / 2])
+        medians = np.sort(medians)[:: len(medians) // _MOST_LOCATIONS + 1]
+        with np.errstate(all="ignore"):
+            for log_sigma in _LOG_SIGMAS:
+                scan = np.tile(plain, (len(medians), 1))
+                scan[:, curve.log_sigma] = min(log_sigma, self.box()[1][curve.log_sigma])
+                scan = self._allowed(scan, space)
+                scan[:, curve.location] += medians - curve.first_at(scan, np.zeros(len(curve.columns))).y(0.5)[:, 0]
+                scan = self._allowed(scan, space)
+                values = np.nan_to_num(loglik(curve, scan, rows), nan=-np.inf)
+                found.append((values.max(), scan[values.argmax()]))
+        yield from (start for _, start in sorted(found, key=lambda each: -each[0]))
 
-    def box(self) -> Box:
-        """The bounds on θ."""
-        return self.model.constraints.box(self.model.curve)
+    @staticmethod
+    def _allowed(thetas: Array, space: Subspace) -> Array:
+        return space.origin + thetas[:, space.free] @ space.basis.T
 
-    def resting(self, theta: Array) -> Iterator[Resting]:
-        """Those shapes of a maximum that rest on their bound."""
-        for quantity in self.model.curve.parameters.quantities.values():
-            parameter = quantity.parameter
-            is_bounded = quantity.is_shape and self.model.constraints.is_bounded(parameter)
-            if is_bounded and is_near(theta[parameter], self.box()[1][parameter]):
-                yield Resting(quantity, "its bound")
+    # How it climbs.
 
-    def too_few_loads(self) -> NoMaximum | None:
-        """Censored rows show the risk at their loads and no more, so each load settles one parameter at most."""
-        model = self.model
-        if model.curve.columns or np.any(model.rows.lower == model.rows.upper):
-            return None
-        loads = len(np.unique(tested_loads(model.rows, model.floor)[0]))
-        if loads >= model.free:
-            return None
-        return NoMaximum(
-            f"there are too few distinct values: {loads} loads cannot settle {model.free} parameters. "
-            "Test at more loads, or use a simpler family."
+    def climb(self, likelihood: Likelihood, start: Array) -> Peak:
+        return self._climb_in(free_space(self.model), likelihood, start, *self.box())
+
+    def _climb_in(self, space: Subspace, likelihood: Likelihood, start: Array, lower: Array, upper: Array) -> Peak:
+        coordinates, free = BySteepness(self.model, space), space.free
+        point, bounds = coordinates.inward(start[free]), coordinates.bounds(lower[free], upper[free], _FLAT)
+        longest = 2 + np.abs(point).max(initial=0.0)
+        peak = maximise(coordinates.objective(likelihood(space)), point, *bounds, longest, steps=100)
+        return peak._replace(point=space.point(coordinates.outward(peak.point)))
+
+    def is_sound(self, likelihood: Likelihood, peak: Peak) -> bool:
+        theta, space = peak.point, free_space(self.model)
+        is_flat = self.model.single.log_sigma.index in space.free and theta[self.model.single.log_sigma] > -np.log(
+            2 * _FLAT
         )
+        if not peak.converged or is_flat:
+            return False
+        for quantity, _ in self.resting(theta):
+            space = space.holding(quantity.parameter.index, theta[quantity.parameter])
+        with np.errstate(all="ignore"):
+            curvature = -likelihood(space)(theta[space.free])[2]
+        return bool(np.isfinite(curvature).all() and np.linalg.eigvalsh(curvature).min(initial=1.0) > _STRICT)
 
+    # Why there may be no maximum.
 
-def is_near(entry: float, others: Array | float) -> bool:
-    """Whether an entry of θ equals any of the others, but for rounding."""
-    return bool(np.any(np.abs(others - entry) < 1e-10 * (1 + abs(entry))))
+    def _obstacle(self) -> NoMaximum | None:
+        """Where a plain curve can fit every row ever better, so can this one. A trend may show only with its terms."""
+        cause = why_no_maximum(self._plain)
+        return self.too_few_loads() if cause is None or cause is FALLING else cause
+
+    def _limit(self, theta: Array) -> NoMaximum:
+        """In words, from where the best climb ended."""
+        log_sigma = theta[self.model.single.log_sigma]
+        if self.model.has(Feature.ENTRY) and log_sigma > -2:
+            return _BEFORE_ENTRY
+        return FALLING if log_sigma > 3 else UNSETTLED

@@ -16,7 +16,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.climbing import Box, Likelihood, climb, free_space
 from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.newton import Peak
-from bayesrisk.classical.searches.general import Search
+from bayesrisk.classical.searches.base import Search
 from bayesrisk.model.constraints import constraints_of
 from bayesrisk.model.distribution import OfFamily
 from bayesrisk.model.rows import tested_loads

@@ -19,8 +19,8 @@ from bayesrisk.classical.existence import why_no_maximum
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.outer_profile import OuterProfile
 from bayesrisk.classical.profile import ConcaveProfile, Profile
+from bayesrisk.classical.searches.base import Resting, Search, is_near
 from bayesrisk.classical.searches.concave import concave_maximum
-from bayesrisk.classical.searches.general import Resting, Search, is_near
 from bayesrisk.model.specification import Model
 
 _MOST_KINKS = 60

@@ -61,6 +61,12 @@ class AnyCurve(ABC):
     def at(self, theta: Array, x: Array, effects: Effects = NO_EFFECTS) -> Distribution:
         """The distribution of thresholds at standardised covariates: one row of `x`, or one for each load."""
 
+    @abstractmethod
+    def as_tested(
+        self, theta: Array, x: Array, entry: Array | None = None, effects: Effects = NO_EFFECTS
+    ) -> Distribution:
+        """The same as tests would show it, on specimens that have survived their `entry` loads."""
+
     @property
     def size(self) -> int:
         """The length of θ."""

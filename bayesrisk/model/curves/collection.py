@@ -163,6 +163,11 @@ class Collection(AnyCurve):
     def at(self, theta: Array, x: Array, effects: Effects = NO_EFFECTS) -> Distribution:
         return self.joined(theta, effects, lambda at, own, its: self.members[at].at(own, x, its))
 
+    def as_tested(
+        self, theta: Array, x: Array, entry: Array | None = None, effects: Effects = NO_EFFECTS
+    ) -> Distribution:
+        return self.joined(theta, effects, lambda at, own, its: self.members[at].as_tested(own, x, entry, its))
+
 
 @dataclass(frozen=True, eq=False)
 class Average(Collection):

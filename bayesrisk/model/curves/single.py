@@ -12,6 +12,8 @@
   curve. So the parameter is the balance t in 2·((1 − t)·A + t·w₀·B), where w₀ = mean(A)/mean(B) and
   weight = w₀·t/(1 − t). A row's bounds hold that load at t = ½, and `second_share` is w₀·B's part of it.
 
+**The observation.** A row with an entry load is divided by its probability of surviving that.
+
 θ is each component's location and log sigma, then any further local parameters, and last the coefficients.
 """
 
@@ -28,7 +30,7 @@ from bayesrisk.data.observations import INJURED, INTERVAL, UNINJURED
 from bayesrisk.model.axis import Axis
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.curves.base import NO_EFFECTS, AnyCurve, Component, Effects
-from bayesrisk.model.distribution import Bounds, Distribution, Mixture, OfFamily
+from bayesrisk.model.distribution import Bounds, Distribution, Mixture, OfFamily, Survivors
 from bayesrisk.model.families import Family
 from bayesrisk.model.new_group import NewGroup
 from bayesrisk.model.operations import NUMPY, Operations, is_equal
@@ -286,6 +288,13 @@ class SingleCurve(AnyCurve):
         logit = local[self.weight]
         return Mixture(self.axis, [-xp.softplus(-logit), -xp.softplus(logit)], of_families, xp)
 
+    def observed(
+        self, of_families: Sequence[Distribution], local: Local, entry: Tensor = None, xp: Operations = NUMPY
+    ) -> Distribution:
+        """That of the specimens in a table, which had to survive their `entry` loads."""
+        thresholds = self.whole(of_families, local, xp)
+        return thresholds if entry is None else Survivors(self.axis, thresholds, entry, xp)
+
     def bounds(self, local: Local, tests: Tests, xp: Operations = NUMPY) -> Bounds:
         """What the rows say of their thresholds."""
         if self.balance:
@@ -298,10 +307,17 @@ class SingleCurve(AnyCurve):
 
     def at(self, theta: Array, x: Array, effects: Effects = NO_EFFECTS) -> Distribution:
         local = self.local(theta, x, effects.offsets)
-        of_families = self.of_families(local)
-        if effects.sd is not None:
-            return self.whole([NewGroup(each.axis, each, effects.sd) for each in of_families], local)
-        return self.whole(of_families, local)
+        return self.whole(self._of_specimens(local, effects), local)
+
+    def as_tested(
+        self, theta: Array, x: Array, entry: Array | None = None, effects: Effects = NO_EFFECTS
+    ) -> Distribution:
+        local = self.local(theta, x, effects.offsets)
+        return self.observed(self._of_specimens(local, effects), local, entry)
+
+    def _of_specimens(self, local: Local, effects: Effects) -> Sequence[Distribution]:
+        typical = self.of_families(local)
+        return typical if effects.sd is None else [NewGroup(each.axis, each, effects.sd) for each in typical]
 
     def first_at(self, theta: Array, x: Array) -> OfFamily:
         """The distribution of the first component alone."""

@@ -14,7 +14,7 @@ from bayesrisk._arguments import Names, Numbers, shares_of
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, typical_group_risks
-from bayesrisk.classical.nonparametric import turnbull
+from bayesrisk.classical.nonparametric import Steps, turnbull
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of, loads_of
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Estimator, bands_of
@@ -121,18 +121,28 @@ def draw_steps(
     """Where the data cannot place a step, the line crosses that stretch at a slant."""
     rows = analysis.model.rows
     low, high = analysis.tested_range
-    if not rows.is_binary and len(rows) > _limits.NONPARAMETRIC_STEPS:
+    if (not rows.is_binary or rows.entry is not None) and len(rows) > _limits.NONPARAMETRIC_STEPS:
         return
-    steps = turnbull(rows)
+    steps, start, label = comparable_steps(analysis)
+    if rows.entry is not None and np.isfinite(rows.entry).all():
+        low = rows.entry.min()
     loads = np.column_stack([np.maximum(steps.lower, low), steps.upper]).ravel()
-    risks = np.concatenate([[0.0], np.repeat(steps.risk, 2)])
-    ax.plot(
-        [low, *loads, high],
-        to_height(np.append(0.0, risks)),
-        color=colour,
-        linewidth=0.9,
-        label="non-parametric",
-    )
+    risks = np.concatenate([[start, start], np.repeat(steps.risk, 2)])
+    ax.plot([low, *loads, high], to_height(risks), color=colour, linewidth=0.9, label=label)
+
+
+def comparable_steps(analysis: Analysis) -> tuple[Steps, float, str]:
+    """The non-parametric curve of the risk that is reported, with the risk at which it starts and its label.
+
+    Where all specimens entered late, only the fitted curve can say how many had failed by the first entry.
+    """
+    rows = analysis.model.rows
+    steps, start, label = turnbull(rows), 0.0, "non-parametric"
+    if rows.entry is not None and np.isfinite(rows.entry).all():
+        label += ", from the first entry"
+        for estimator in analysis.estimators[-1:]:
+            start = float(analysis.central_risk(estimator, rows.entry.min(keepdims=True))[0])
+    return steps._replace(risk=start + (1 - start) * steps.risk), start, label
 
 
 def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) -> None:
@@ -167,6 +177,10 @@ def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) ->
             if all(abs(slot - other) > 2 + 3.2 * len(f"{count:.0f}") for other in written):
                 written.append(slot)
                 ax.text(load, height + side * 0.045, f"{count:.0f}", ha="center", va="center", fontsize=7)
+    if rows.entry is not None:
+        entries = np.unique(rows.entry[np.isfinite(rows.entry)])
+        shown = entries[:: len(entries) // _SLOTS + 1]
+        ax.plot(shown, np.full(len(shown), _BOTTOM / 3), "|", color=style.GREY, markersize=5, label="entry")
     spans = rows.take(np.flatnonzero(kinds == INTERVAL)[:: len(rows) // 300 + 1])
     for at, (lower, upper, count) in enumerate(zip(spans.lower, spans.upper, spans.weight, strict=True)):
         height = 1.095 + 0.015 * (at % 4)

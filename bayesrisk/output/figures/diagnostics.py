@@ -13,14 +13,13 @@ from bayesrisk.analysis.posterior_checks import predictive_table
 from bayesrisk.analysis.prior_summary import prior_draws
 from bayesrisk.analysis.tables import rate_table
 from bayesrisk.bayes.draws import Draws
-from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.methods import Band, Estimator
 from bayesrisk.output.curves import band_on_grid, curve_on_grid, shown_loads, shown_range
 from bayesrisk.output.figures import style
-from bayesrisk.output.figures.curve import draw_steps
+from bayesrisk.output.figures.curve import comparable_steps, draw_steps
 
 
 def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at: Point | None = None) -> Axes:
@@ -182,7 +181,7 @@ def _plot_rate(analysis: Analysis, ax: Axes, at: Point | None, hazard: bool) -> 
 def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
     """On these scales a two-parameter curve is a straight line. The steps ignore covariates."""
     curve = analysis.model.curve
-    steps = turnbull(analysis.model.rows)
+    steps = comparable_steps(analysis)[0]
     standard = curve.families[0].paper
     ticks = np.array([0.001, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99])
 

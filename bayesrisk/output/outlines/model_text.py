@@ -35,7 +35,13 @@ def likelihood_sentences(analysis: Analysis) -> list[str]:
     parts = [words for kind, words in _CONTRIBUTIONS.items() if counts[kind]]
     if not counts["injured"] and counts["uninjured"]:
         parts[0] = parts[0].replace("that risk", "the risk at its load")
-    return [*said, f"A specimen contributed to the likelihood {listed(parts)}."]
+    said.append(f"A specimen contributed to the likelihood {listed(parts)}.")
+    if analysis.model.has(Feature.ENTRY):
+        said.append(
+            "For a specimen with an entry load, no lower bound was taken below that load, and its contribution was "
+            "divided by 1 − the risk there (left truncation)."
+        )
+    return said
 
 
 def _risk(curve: Curve) -> list[str]:
