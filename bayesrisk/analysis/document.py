@@ -90,6 +90,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
             "checksum": checksum(setup.data, setup.variables),
         },
         "covariates": setup.specification.covariates,
+        "sigma_covariates": setup.specification.sigma_covariates,
         "group": setup.specification.group,
         "at": setup.at,
         "level": options.level,

@@ -63,10 +63,9 @@ def _summary(analysis: Analysis, at: int, model: Model, priors: Priors, prior: P
     is_named = source is Source.DEFAULT and priors.named is not Named.FORMER
     where = about = None
     if prior.point and not prior.form.is_flat:
+        terms = (*model.curve.columns.terms, *model.curve.columns.sigma_terms)
         is_at = np.allclose(prior.point, setup.covariates.row(setup.at))
-        where = describe_point(
-            setup.at if is_at else dict(zip(analysis.model.curve.columns.terms, prior.point, strict=True))
-        )
+        where = describe_point(setup.at if is_at else dict(zip(terms, prior.point, strict=True)))
     if setup.groups and prior.subject is Subject.LOAD:
         about = f"a typical {setup.specification.group}"
     if model.single.grades and prior.subject is Subject.LOAD:

@@ -52,7 +52,7 @@ def shape_meaning(analysis: Analysis) -> str | None:
     """The reading of the Weibull shape in the appendix of Ran, Koch and Mellander."""
     if analysis.family not in ("weibull", "weibull3") or not analysis.estimators:
         return None
-    if "shape" not in analysis.model.curve.parameters.quantities:
+    if "shape" not in analysis.model.curve.parameters.quantities or analysis.model.curve.columns.sigma_terms:
         return None
     summary = mle_point_summary(analysis) if analysis.has_mle else posterior_summary(analysis)
     shape = summary["parameters"]["shape"]["estimate"]

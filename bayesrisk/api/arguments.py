@@ -60,17 +60,17 @@ def specification_of(
     max_threshold: float | None = None,
     group: str | None = None,
     families: Names | None = None,
+    sigma_covariates: Names | None = None,
 ) -> Specification:
     if str(family).strip().lower() == AVERAGE:
         family = AVERAGE
     elif families is not None:
         raise InputError("--families names the families of an average. Give --family average too, or use `compare`.")
-    if covariates is not None and not isinstance(covariates, str):
-        covariates = formula_of(covariates)
     fixed = {name: number_of(value, f"--fix {name}") for name, value in mapping_of(fix, "--fix").items()}
     return Specification(
         family=family,
-        covariates=(covariates or "").strip() or None,
+        covariates=_formula(covariates),
+        sigma_covariates=_formula(sigma_covariates),
         at=mapping_of(at, "--at"),
         fix=fixed,
         min_shape=_optional_number(min_shape, "--min-shape"),
@@ -79,6 +79,10 @@ def specification_of(
         group=group,
         families=None if families is None else tuple(names_of(families)),
     )
+
+
+def _formula(given: Names | None) -> str | None:
+    return (given if isinstance(given, str) else formula_of(() if given is None else given)).strip() or None
 
 
 def _optional_number(value: float | None, flag: str) -> float | None:

@@ -39,6 +39,7 @@ def fit(
     *,
     families: Names | None = None,
     covariates: Names | None = None,
+    sigma_covariates: Names | None = None,
     at: Pairs = None,
     fix: Pairs = None,
     min_shape: float | None = None,
@@ -81,6 +82,8 @@ def fit(
         Those of the average. By default "weibull", "lognormal", "loglogistic" and "frechet".
     covariates : str or sequence of str, optional
         Columns that move the curve's location, as names or as a formula such as "age + sex".
+    sigma_covariates : str or sequence of str, optional
+        Columns in which the logarithm of sigma is linear, for a scatter that changes with stress or age.
     at : mapping, optional
         The covariate values at which the curve is reported, and to which priors on loads refer, such as
         `{"age": 65}`. By default the means and the reference levels.
@@ -178,7 +181,7 @@ def fit(
         compare_priors=compare_priors,
     )
     specification = specification_of(
-        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families
+        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families, sigma_covariates
     )
     setup = set_up(as_observations(data), specification)
     if Band.BOOTSTRAP in options.bands:
@@ -198,6 +201,7 @@ def build_model(
     *,
     families: Names | None = None,
     covariates: Names | None = None,
+    sigma_covariates: Names | None = None,
     at: Pairs = None,
     fix: Pairs = None,
     min_shape: float | None = None,
@@ -222,6 +226,8 @@ def build_model(
         Those of the average. By default "weibull", "lognormal", "loglogistic" and "frechet".
     covariates : str or sequence of str, optional
         Columns that move the curve's location, as names or as a formula such as "age + sex".
+    sigma_covariates : str or sequence of str, optional
+        Columns in which the logarithm of sigma is linear, for a scatter that changes with stress or age.
     at : mapping, optional
         The covariate values at which the curve is reported, and to which priors on loads refer, such as
         `{"age": 65}`. By default the means and the reference levels.
@@ -258,7 +264,7 @@ def build_model(
     ['specimens']
     """
     specification = specification_of(
-        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families
+        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families, sigma_covariates
     )
     setup = set_up(as_observations(data), specification)
     return model_of_fit(Analysis(setup, Options(), priors_of(setup, prior, prior_from, discount), Runner()))

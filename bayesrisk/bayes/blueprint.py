@@ -95,8 +95,9 @@ def rows_data(model: Model, priors: Priors) -> dict[str, Array]:
 def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
     """The fields of `Tests` that the rows have, with their counts, covariates and groups."""
     data = rows.tests._asdict() | {"count": rows.weight, "group_index": rows.group}
-    if curve.columns:
-        data["covariates"] = curve.columns.unstandardise(rows.x)
+    x = curve.columns.unstandardise(rows.x)
+    for name, columns in (("covariates", curve.columns.of_location), ("sigma_covariates", curve.columns.of_sigma)):
+        data[name] = x[:, columns] if columns.stop > columns.start else None
     return {name: np.array(values, dtype=float, order="C") for name, values in data.items() if values is not None}
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from bayesrisk import _limits
 from bayesrisk._types import Array
 from bayesrisk.bayes.posterior import INJURED, OBSERVED, Posterior, untied
+from bayesrisk.bayes.priors.placement import VECTORS
 from bayesrisk.data.observations import loads_of
 from bayesrisk.model.parameters import indices
 
@@ -21,18 +22,19 @@ def variable_name(name: str) -> str:
 def posterior_variables(posterior: Posterior) -> dict[str, Array]:
     """Under the PyMC model's names. Fixed parameters are left out, as they have no R-hat."""
     curve = posterior.model.curve
-    # A single curve's coefficients are one variable.
-    vector = curve.members[0].coefficients if len(curve.members) == 1 else ()
+    # A single curve's coefficients are one variable for each predictor.
+    vector = curve.parameters.coefficients if len(curve.members) == 1 else ()
     variables = {
         variable_name(name): values
         for name, values in posterior.named.items()
         if name not in {each.name for each in vector} and not posterior.is_fixed(name)
     }
-    if vector:
-        variables["coef"] = posterior.natural[..., indices(vector)]
+    for role, name in VECTORS.items():
+        if own := [each for each in vector if each.role is role]:
+            variables[name] = posterior.natural[..., indices(own)]
     if posterior.groups is not None:
-        for at, own in enumerate(np.split(posterior.groups, len(curve.members), axis=-1)):
-            variables[f"group_effect{curve.suffix(at)}"] = own[..., 1:]
+        for at, groups in enumerate(np.split(posterior.groups, len(curve.members), axis=-1)):
+            variables[f"group_effect{curve.suffix(at)}"] = groups[..., 1:]
     return variables | dict(posterior.variables)
 
 
@@ -61,7 +63,9 @@ def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequen
         OBSERVED: ["specimen"],
         INJURED: ["specimen"],
         "coef": ["term"],
+        "sigma_coef": ["sigma_term"],
         **{name: ["group"] for name in content["posterior"] if re.search(r"(^|::)group_effect", name)},
     }
-    coords = {"term": list(posterior.model.curve.columns.terms), "group": list(groups)}
+    columns = posterior.model.curve.columns
+    coords = {"term": list(columns.terms), "sigma_term": list(columns.sigma_terms), "group": list(groups)}
     return arviz_base.from_dict(content, dims=dims, coords={name: values for name, values in coords.items() if values})

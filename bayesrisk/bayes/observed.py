@@ -63,10 +63,11 @@ def as_tests(rows: RowData) -> Tests:
     return Tests(**{name: rows[name] for name in Tests._fields if name in rows})
 
 
-def local_of(curve: SingleCurve, entries: Local, coefficients: Tensor, rows: RowData) -> Local:
+def local_of(curve: SingleCurve, entries: Local, coefficients: Sequence[Tensor], rows: RowData) -> Local:
     """Each row's local parameters, from the natural vector."""
-    for predictor in curve.predictors:
-        entries = predictor.added(entries, (rows["covariates"] * coefficients).sum(axis=1))
+    for predictor, values in zip(curve.predictors, coefficients, strict=True):
+        columns = rows["covariates" if predictor.moved[curve.location] else "sigma_covariates"]
+        entries = predictor.added(entries, (columns * values).sum(axis=1))
     return entries
 
 

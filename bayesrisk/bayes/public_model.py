@@ -53,8 +53,8 @@ def public_model(setup: Setup, priors: Priors, weights: Array | None = None) -> 
 
 
 def _of_collection(model: Model, curve: Collection, priors: Priors, weights: Array | None) -> pm.Model:
-    coords = {"term": curve.columns.terms} if curve.columns.terms else {}
-    with without_c(), RiskModel(coords=coords, model=None) as built:
+    coords = {"term": curve.columns.terms, "sigma_term": curve.columns.sigma_terms}
+    with without_c(), RiskModel(coords={name: each for name, each in coords.items() if each}, model=None) as built:
         data = {name: pm.Data(name, values, dims=dims_of(name)) for name, values in rows_data(model, priors).items()}
         members = [_member(curve, at, data, *pair) for at, pair in enumerate(priors.with_models(model))]
         rows, family = rows_among(data, OWN), []
@@ -77,7 +77,8 @@ def _member(curve: Collection, at: int, data: dict[str, Tensor], model: Model, p
         if priors.earlier is not None:
             add_earlier_study(member, priors.earlier.rows.groups, rows_among(data, EARLIER), placed)
     entries = dict(placed.local)
-    entries |= {each: placed.coefficients[order] for order, each in enumerate(member.parameters.coefficients)}
+    for predictor, values in zip(member.predictors, placed.coefficients, strict=True):
+        entries |= {each: values[order] for order, each in enumerate(member.parameters.named[predictor.coefficients])}
     for name, quantity in member.parameters.quantities.items():
         pm.Deterministic(variable_name(name + curve.suffix(at)), quantity.value(entries[quantity.parameter], TENSOR))
     return rows_local(member, placed, rows_among(data, OWN))

@@ -16,7 +16,7 @@ from bayesrisk.bayes.blueprint import EARLIER, EARLIER_GROUP_EFFECTS, FAMILY_NUM
 from bayesrisk.bayes.earlier_groups import discounted_groups
 from bayesrisk.bayes.observed import OF_SINGLE, TENSOR, RowData, add_specimens, as_tests, local_of
 from bayesrisk.bayes.priors.by_parts import place
-from bayesrisk.bayes.priors.placement import Placed, Placer, number_named
+from bayesrisk.bayes.priors.placement import VECTORS, Placed, Placer, number_named
 from bayesrisk.bayes.stack import pm, pt, without_c
 from bayesrisk.bayes.variables import Variables
 from bayesrisk.model.curves import SingleCurve
@@ -54,8 +54,9 @@ class RiskModel(pm.Model):
 class Graph:
     """A model with the tensors that the sampler reads.
 
-    `natural` is the local entries and then any coefficients; `groups` is their sd and effects, or empty.
-    `scaling` has the centre and the width by which each unbounded free variable becomes its coordinate.
+    `natural` is the local entries and then any vectors of coefficients; `groups` is their sd and effects, or empty.
+    `scaling` has the centre and the width by which each unbounded free variable becomes its coordinate. `sigma` is
+    that at the covariates of the prior on a load.
     """
 
     model: pm.Model
@@ -63,6 +64,7 @@ class Graph:
     given: Sequence[Tensor]
     groups: Sequence[Tensor]
     scaling: Mapping[str, tuple[Tensor, Tensor]]
+    sigma: Tensor
 
 
 def build_graph(
@@ -74,7 +76,11 @@ def build_graph(
     `pm.Data`. That lets one compiled graph serve the flat-prior mode as well.
     """
     curve = blueprint.curve
-    coords = {"term": curve.columns.terms, "group": group_names or range(blueprint.groups)}
+    coords = {
+        "term": curve.columns.terms,
+        "sigma_term": curve.columns.sigma_terms,
+        "group": group_names or range(blueprint.groups),
+    }
     with without_c(), RiskModel(coords={name: each for name, each in coords.items() if each}, model=None) as built:
         data = {name: pm.Data(name, values[name], dims=dims_of(name)) for name, _ in blueprint.data}
         if FAMILY_NUMBER in data:
@@ -82,19 +88,17 @@ def build_graph(
         variables = Variables(partial(number_named, data, "degrees"))
         placed = place(Placer(curve, blueprint.priors, data, variables, TENSOR))
         _name_parameters(curve, placed)
-        natural = [placed.local[parameter] for parameter in curve.parameters.local]
-        if curve.columns.terms:
-            natural.append(placed.coefficients)
+        natural = [*(placed.local[parameter] for parameter in curve.parameters.local), *placed.coefficients]
 
         kept, given, seen = 1.0, [], natural
         if bypass:
             kept = pm.Data("kept", 1.0)
-            for at, part in enumerate(natural):
-                given.append(pm.Data(f"given_{at}", np.zeros(len(curve.columns.terms)) if part.ndim else 0.0))
+            for at, (part, size) in enumerate(zip(natural, natural_sizes(curve), strict=True)):
+                given.append(pm.Data(f"given_{at}", np.zeros(size) if part.ndim else 0.0))
             seen = [kept * part + value for part, value in zip(natural, given, strict=True)]
 
         rows, groups = rows_among(data, OWN), list[Tensor]()
-        local = local_of(curve, seen[: len(placed.local)], seen[-1], rows)
+        local = local_of(curve, seen[: len(placed.local)], seen[len(placed.local) :], rows)
         if blueprint.groups:
             groups = add_groups(placed, blueprint.groups)
             local = curve.moved(local, kept * groups[1][rows["group_index"].astype("int64")])
@@ -103,7 +107,14 @@ def build_graph(
         add_specimens(curve, rows, [local], OF_SINGLE)
         if earlier := rows_among(data, EARLIER):
             add_earlier_study(curve, blueprint.earlier_groups, earlier, placed)
-    return Graph(built, natural, given, groups, variables.scaling)
+    return Graph(
+        built, natural, given, groups, variables.scaling, None if placed.log_sigma is None else pt.exp(placed.log_sigma)
+    )
+
+
+def natural_sizes(curve: SingleCurve) -> list[int]:
+    """Of the parts of `Graph.natural`."""
+    return [1] * len(curve.parameters.local) + [each.columns.stop - each.columns.start for each in curve.predictors]
 
 
 def rows_among(data: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
@@ -147,8 +158,8 @@ def add_earlier_study(curve: SingleCurve, groups: int, rows: RowData, placed: Pl
 
 
 def dims_of(name: str) -> tuple[str, ...] | None:
-    if name == f"{OWN}covariates":
-        return "specimen", "term"
+    if name in (f"{OWN}covariates", f"{OWN}sigma_covariates"):
+        return "specimen", name.removeprefix(OWN).replace("covariates", "term")
     return ("specimen",) if name.startswith(OWN) else None
 
 
@@ -156,5 +167,6 @@ def _name_parameters(curve: SingleCurve, placed: Placed) -> None:
     for name, quantity in curve.parameters.quantities.items():
         if quantity.parameter in placed.local:
             pm.Deterministic(name, quantity.value(placed.local[quantity.parameter], TENSOR))
-    if curve.columns.terms:
-        pm.Deterministic("coef", placed.coefficients, dims="term")
+    names = [name for role, name in VECTORS.items() if curve.parameters.with_role(role)]
+    for name, values in zip(names, placed.coefficients, strict=True):
+        pm.Deterministic(name, values, dims=name.replace("coef", "term"))

@@ -8,7 +8,7 @@ import numpy as np
 
 from bayesrisk._errors import InputError
 from bayesrisk._types import Array, Tensor
-from bayesrisk.bayes.blueprint import COEFFICIENTS, raw_name
+from bayesrisk.bayes.blueprint import raw_name
 from bayesrisk.bayes.observed import TENSOR
 from bayesrisk.bayes.priors.densities import (
     draw_near_tests,
@@ -81,15 +81,15 @@ class Variables:
     def weigh(self, name: str, log_density: Tensor) -> None:
         pm.Potential(name, log_density)
 
-    def spherical(self, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
-        self.scaling[COEFFICIENTS] = 0.0, stretch
+    def spherical(self, name: str, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
+        self.scaling[name] = 0.0, stretch
         if form.is_flat:
-            return stretch * pm.Flat(COEFFICIENTS, shape=size)
+            return stretch * pm.Flat(name, shape=size)
         if degrees is None:
-            return stretch * pm.Normal(COEFFICIENTS, shape=size)
+            return stretch * pm.Normal(name, shape=size)
         # `pm.MvStudentT` would factorise an identity matrix at every step, and is slow to compile.
         return stretch * pm.CustomDist(
-            COEFFICIENTS,
+            name,
             np.zeros(size),
             degrees,
             logp=partial(_spherical_logp, size),

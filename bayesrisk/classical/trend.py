@@ -48,8 +48,9 @@ def trend_test(model: Model, permutations: int, seed: int, runner: Runner) -> di
 
 def trend_ratio(model: Model) -> float:
     """The likelihood-ratio statistic of yes/no rows against a risk that depends on the covariates alone."""
-    rows = replace(model.unstandardised_rows, grade=None, second_share=None, entry=None)
-    problem = Concave(model_of(Specification(two_parameter_family(model)), rows, model.curve.columns)[0])
+    rows, columns = model.unstandardised_rows, model.curve.columns
+    rows = replace(rows, x=rows.x[:, columns.of_location], grade=None, second_share=None, entry=None)
+    problem = Concave(model_of(Specification(two_parameter_family(model)), rows, columns.without_sigma())[0])
     flat = problem.solve(space=problem.space.holding(STEEPNESS, 0.0))
     return max(2 * (problem.solve().value - flat.value), 0.0)
 

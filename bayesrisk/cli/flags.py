@@ -63,6 +63,7 @@ MODEL: Flags = {
     ),
     "families": (str, "NAME,…", f"Those of the average (default {', '.join(_defaults.AVERAGED_FAMILIES)})."),
     "covariates": (str, "FORMULA", "Such as 'age + sex'."),
+    "sigma_covariates": (str, "FORMULA", "Covariates of the scatter: log sigma is linear in these."),
     "at": (
         Many,
         "NAME=VALUE",

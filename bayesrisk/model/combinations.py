@@ -20,6 +20,7 @@ class Feature(StrEnum):
     TWO_AXES = "a mixture of a logarithmic and a plain family"
     # Predictors.
     COVARIATES = "--covariates"
+    SIGMA_COVARIATES = "--sigma-covariates"
     GROUP = "--group"
     ORDINAL = "--joint ordinal"
     COMBINED = "--combine"
@@ -57,7 +58,7 @@ F = Feature
 _JOINT = F.ORDINAL, F.SEQUENTIAL
 _OTHER_DISTRIBUTIONS = F.GAMMA, F.ONSET, F.MIXTURE
 _COLLECTIONS = F.AVERAGE, F.SEQUENTIAL
-_TERMS = (F.ENTRY,)
+_TERMS = F.ENTRY, F.SIGMA_COVARIATES
 _ONE_FAMILY = "Give one such as weibull, lognormal or logistic."
 _ONE_TABLE = "Fit both tables as one, or state ranges with --prior."
 
@@ -94,6 +95,7 @@ REFUSALS = (
         Refusal(feature, _TERMS, "it takes yes/no tests of a plain curve", "Fit one load and one grouping.")
         for feature in (*_JOINT, F.COMBINED, F.RANKING)
     ),
+    Refusal(F.SIGMA_COVARIATES, (F.GAMMA,), "the gamma's shape would also move its mean", _ONE_FAMILY),
     Refusal(F.EARLIER, _TERMS, "the check that two studies agree is made for plain curves", _ONE_TABLE),
     Refusal(F.EARLIER, (F.MIXTURE, *_JOINT), "it needs one curve of a single family, or an average", _ONE_TABLE),
     Refusal(
@@ -114,10 +116,12 @@ REFUSALS = (
         "it is derived for a location-scale family with nothing fixed; profile-simultaneous is not",
     ),
     Refusal(F.BOOTSTRAP, _JOINT, "it repeats tests with one outcome, and a joint model has several"),
-    Refusal(F.BY_TESTS, (F.ONSET, F.MIXTURE, F.AVERAGE), "they are made for one two-parameter family"),
+    Refusal(
+        F.BY_TESTS, (F.ONSET, F.MIXTURE, F.AVERAGE, F.SIGMA_COVARIATES), "they are made for one two-parameter family"
+    ),
     Refusal(
         F.TREND_TEST,
-        (F.COVARIATES, F.GROUP, F.ENTRY),
+        (F.COVARIATES, F.SIGMA_COVARIATES, F.GROUP, F.ENTRY),
         "it shuffles outcomes among specimens that are alike but for their load",
         "Leave it out, and read the profile limits of sigma.",
     ),

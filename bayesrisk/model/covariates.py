@@ -18,6 +18,7 @@ from bayesrisk.data.cells import looks_numeric, text_of, to_number
 from bayesrisk.data.table import Table, matching
 from bayesrisk.model.formula import (
     TRANSFORMS,
+    about_sigma,
     check_powers,
     escaped,
     formula_errors,
@@ -25,6 +26,7 @@ from bayesrisk.model.formula import (
     unescaped,
     with_scales_named,
 )
+from bayesrisk.model.predictors import Columns
 
 Point = Mapping[str, float | str]
 
@@ -39,18 +41,27 @@ class FormulaTerm(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Covariates:
-    """A formula, and for each column that it names the categories, reference first (None if numeric)."""
+    """The formulas of the location and of log sigma, and for each column that they name its categories.
+
+    The reference category comes first, and a numeric column has None.
+    """
 
     formula: str = ""
     levels: Mapping[str, Sequence[str] | None] = field(default_factory=dict)
+    sigma_formula: str = ""
 
     @classmethod
-    def learn(cls, formula: str, variables: Mapping[str, Array], table: Table) -> "Covariates":
-        """For a new fit. A saved one has its levels already, and keeps its formula as it was fitted."""
-        if formula:
-            categorical = [name for name, values in variables.items() if values.dtype == object]
-            check_powers(formula, categorical)
-            formula = with_scales_named(formula, categorical)
+    def learn(cls, formula: str, variables: Mapping[str, Array], table: Table, sigma_formula: str = "") -> "Covariates":
+        """For a new fit. A saved one has its levels already, and keeps its formulas as they were fitted."""
+        categorical = [name for name, values in variables.items() if values.dtype == object]
+
+        def as_fitted(text: str) -> str:
+            check_powers(text, categorical)
+            return with_scales_named(text, categorical)
+
+        formula = formula and as_fitted(formula)
+        with about_sigma():
+            sigma_formula = sigma_formula and as_fitted(sigma_formula)
         levels: dict[str, list[str] | None] = {}
         for name, values in variables.items():
             levels[name] = None
@@ -58,25 +69,34 @@ class Covariates:
                 levels[name] = ordered_levels(name, values, table)
                 if len(set(values)) == 1:
                     raise InputError(f"The covariate {name!r} is {values[0]!r} in every row. Leave it out.")
-        return cls(formula, levels)
+        return cls(formula, levels, sigma_formula)
 
     @cached_property
-    def _parsed(self) -> Any:
-        formula = parse_formula(self.formula)[0]
+    def _parsed(self) -> dict[str, Any]:
+        return {text: self._parse(text) for text in (self.formula, self.sigma_formula) if text}
+
+    def _parse(self, text: str) -> Any:
+        formula = parse_formula(text)[0]
         sizes = {name: len(levels) - 1 for name, levels in self.levels.items() if levels}
         columns = sum(np.prod([sizes.get(_column_of(factor.expr), 1) for factor in term.factors]) for term in formula)
         if columns - 1 > _limits.MODEL_COLUMNS:
             raise InputError(
-                f"--covariates {self.formula!r} makes {columns - 1:,} model columns; the limit is "
+                f"The formula {text!r} makes {columns - 1:,} model columns; the limit is "
                 f"{_limits.MODEL_COLUMNS}. Merge categories, or give a column of donors to --group."
             )
         return formula
 
-    def model_columns(self, variables: Mapping[str, Array], rows: Array) -> tuple[Array, tuple[str, ...]]:
-        """The model columns without the intercept, and their names. `rows` numbers the rows for messages."""
-        if not self.levels:
+    def model_columns(self, variables: Mapping[str, Array], rows: Array) -> tuple[Array, Columns]:
+        """The model columns without the intercepts, and their names. `rows` numbers the rows for messages."""
+        of_location, terms = self._columns_of(self.formula, variables, rows)
+        with about_sigma():
+            of_sigma, sigma_terms = self._columns_of(self.sigma_formula, variables, rows)
+        return np.hstack([of_location, of_sigma]) if sigma_terms else of_location, Columns(terms, sigma_terms)
+
+    def _columns_of(self, text: str, variables: Mapping[str, Array], rows: Array) -> tuple[Array, tuple[str, ...]]:
+        if not text or not self.levels:
             return np.empty((len(rows), 0)), ()
-        matrix = self._matrix(variables)
+        matrix = self._matrix(text, variables)
         columns = np.asarray(matrix, dtype=float)[:, 1:]
         terms = tuple(unescaped(term) for term in matrix.model_spec.column_names[1:])
         if not np.isfinite(columns).all():
@@ -86,24 +106,31 @@ class Covariates:
         return columns, terms
 
     def formula_terms(self, variables: Mapping[str, Array]) -> list[FormulaTerm]:
-        """The terms of the formula, without the intercept."""
-        if not self.levels:
-            return []
-        places = self._matrix({name: values[:1] for name, values in variables.items()}).model_spec.term_indices
-        return [
-            FormulaTerm(unescaped(str(term)), frozenset(map(str, term.factors)), [index - 1 for index in indices])
-            for term, indices in places.items()
-            if str(term) != "1" and indices
-        ]
+        """The terms of the formulas, without the intercepts. Those of sigma are named as sigma[age]."""
+        found, before, first = [], 0, {name: values[:1] for name, values in variables.items()}
+        for text, form in ((self.formula, "{}"), (self.sigma_formula, "sigma[{}]")):
+            if text and self.levels:
+                spec = self._matrix(text, first).model_spec
+                found += [
+                    FormulaTerm(
+                        form.format(unescaped(str(term))),
+                        frozenset(map(form.format, term.factors)),
+                        [before + index - 1 for index in indices],
+                    )
+                    for term, indices in spec.term_indices.items()
+                    if str(term) != "1" and indices
+                ]
+                before += len(spec.column_names) - 1
+        return found
 
-    def _matrix(self, variables: Mapping[str, Array]) -> Any:
+    def _matrix(self, text: str, variables: Mapping[str, Array]) -> Any:
         columns = {
             name: variables[name] if levels is None else self._categories(name, variables[name])
             for name, levels in self.levels.items()
         }
         frame = pd.DataFrame(columns | {escaped(name): values for name, values in columns.items()})
-        with formula_errors(self.formula), np.errstate(all="ignore"):
-            return self._parsed.get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
+        with formula_errors(text), np.errstate(all="ignore"):
+            return self._parsed[text].get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
 
     def _categories(self, name: str, values: Array) -> pd.Categorical:
         """Another table may spell a category in another case; one that is new is refused."""

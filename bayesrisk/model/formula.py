@@ -169,6 +169,20 @@ def _factors_in(node: Any) -> set[str]:
     return {text} if node.kind.value == "python" else set()
 
 
+def for_sigma(message: str) -> str:
+    """What is said of a formula, if it is that of sigma."""
+    return message.replace("--covariates", "--sigma-covariates")
+
+
+@contextmanager
+def about_sigma() -> Iterator[None]:
+    """Refusals within it name the flag of sigma's formula."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(for_sigma(str(error))) from None
+
+
 @contextmanager
 def formula_errors(text: str) -> Iterator[None]:
     from formulaic.errors import FormulaicError

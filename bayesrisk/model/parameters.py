@@ -26,12 +26,13 @@ class Role(Enum):
     ONSET = auto()
     WEIGHT = auto()
     COEFFICIENT = auto()
+    SIGMA_COEFFICIENT = auto()
     GROUP_SD = auto()
 
     @property
     def is_coefficient(self) -> bool:
         """Whether it multiplies a model column."""
-        return self is Role.COEFFICIENT
+        return self in (Role.COEFFICIENT, Role.SIGMA_COEFFICIENT)
 
 
 class Link(StrEnum):

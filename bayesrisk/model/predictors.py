@@ -11,14 +11,29 @@ from bayesrisk._types import Array, Tensor
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The names of the model columns, with the means and the standard deviations that standardise them."""
+    """The names of the model columns, with the means and the standard deviations that standardise them.
+
+    The `terms` move the location. The `sigma_terms` come after them, and move log sigma.
+    """
 
     terms: tuple[str, ...] = ()
+    sigma_terms: tuple[str, ...] = ()
     centre: Array = field(default_factory=lambda: np.empty(0))
     sd: Array = field(default_factory=lambda: np.empty(0))
 
     def __len__(self) -> int:
-        return len(self.terms)
+        return len(self.terms) + len(self.sigma_terms)
+
+    @property
+    def of_location(self) -> slice:
+        return slice(0, len(self.terms))
+
+    @property
+    def of_sigma(self) -> slice:
+        return slice(len(self.terms), len(self))
+
+    def without_sigma(self) -> "Columns":
+        return Columns(self.terms, (), self.centre[self.of_location], self.sd[self.of_location])
 
     def fitted_to(self, x: Array, weight: Array) -> Self:
         """The same columns, standardised for these values. One that does not vary becomes exactly 0."""

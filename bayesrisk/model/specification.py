@@ -20,7 +20,7 @@ from bayesrisk.model.constraints import Constraints, constraints_of, joined_cons
 from bayesrisk.model.covariates import Covariates, Point, check_independent
 from bayesrisk.model.curves import Average, Curve, Sequential, SingleCurve
 from bayesrisk.model.families import AVERAGE, FAMILIES, Family, averaged_families, families_of
-from bayesrisk.model.formula import operator_notices, parse_formula
+from bayesrisk.model.formula import about_sigma, for_sigma, operator_notices, parse_formula
 from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
@@ -51,6 +51,7 @@ class Specification:
     max_threshold: float | None = None
     group: str | None = None
     families: tuple[str, ...] | None = None
+    sigma_covariates: str | None = None
     # The next three are set by a study, and are no flags of one fit.
     joint: Joint | None = None
     # The K of each grouping "grade ≥ K" of a joint model.
@@ -144,11 +145,11 @@ class Model:
         """The nearest plain model of a single curve, with the same axis and standardised covariates."""
         curve, fixed = self.single, self.constraints.fixed
         family = curve.family if curve.family.has_sigma_as_factor else FAMILIES["lognormal"]
-        plain = SingleCurve((family,), (curve.axis,), curve.columns)
+        plain = SingleCurve((family,), (curve.axis,), curve.columns.without_sigma())
         kept = {each: fixed[own] for each in plain.parameters if (own := curve.parameters[each.name]) in fixed}
         constraints = constraints_of(plain, {}).holding(kept)
         constraints.upper[plain.log_sigma] = self.constraints.upper[curve.log_sigma]
-        return Model(plain, replace(self.rows, entry=None), constraints)
+        return Model(plain, replace(self.rows, x=self.rows.x[:, curve.columns.of_location], entry=None), constraints)
 
     def showing(self, grouping: int) -> "Model":
         """A joint model, with the curve and the outcomes of one grouping. Any other model is as it is."""
@@ -243,6 +244,12 @@ def _check_fixed(specification: Specification, curve: Curve) -> None:
     """What is fixed or bounded holds for all members, and for all groupings."""
     if specification.joint and any(name.startswith(("intercept", "scale")) for name in specification.fix):
         raise InputError("With --joint, each grouping has its own location. --fix takes the shape, sigma or a coef.")
+    is_sigma_held = specification.min_shape is not None or any(family.fixed_sigma for family in curve.families)
+    if curve.columns.sigma_terms and is_sigma_held:
+        raise InputError(
+            "--sigma-covariates lets the shape differ from row to row, so neither --min-shape nor the exponential "
+            "family can hold it. Leave out one of them."
+        )
     if specification.family != AVERAGE:
         return
     # Only a coefficient means the same in every family, and only among families with the same g.
@@ -279,6 +286,10 @@ def set_up(
     names, categorical = list[str](), set[str]()
     if specification.covariates:
         _, names, categorical = parse_formula(specification.covariates)
+    if specification.sigma_covariates:
+        with about_sigma():
+            _, more, more_categorical = parse_formula(specification.sigma_covariates)
+        names, categorical = list(dict.fromkeys([*names, *more])), categorical | more_categorical
     if covariates is not None:
         categorical = {name for name, levels in covariates.levels.items() if levels is not None}
     group = [specification.group] if specification.group else []
@@ -289,11 +300,17 @@ def set_up(
         data, variables = variables_of(data, [*names, *group], {*categorical, *group})
     _check_loads(data, specification)
     own = {name: variables[name] for name in names}
-    learnt = covariates or Covariates.learn(specification.covariates or "", own, origin_of(data).table)
-    columns, terms = learnt.model_columns(own, data.row)
+    learnt = covariates or Covariates.learn(
+        specification.covariates or "", own, origin_of(data).table, specification.sigma_covariates or ""
+    )
+    x, columns = learnt.model_columns(own, data.row)
     if covariates is None:
-        data = _with_formula_notices(data, specification.covariates, learnt, terms)
-        specification = replace(specification, covariates=learnt.formula or specification.covariates)
+        data = _with_formula_notices(data, specification, learnt, columns)
+        specification = replace(
+            specification,
+            covariates=learnt.formula or specification.covariates,
+            sigma_covariates=learnt.sigma_formula or None,
+        )
     groups, codes = np.unique(variables[group[0]], return_inverse=True) if group else ((), None)
     if group and not 2 <= len(groups) <= _limits.GROUPS:
         raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
@@ -302,28 +319,34 @@ def set_up(
         lower=data.lower,
         upper=data.upper,
         weight=weight,
-        x=columns,
+        x=x,
         group=codes,
         grade=grades_of(data),
         second_share=second,
         entry=data.entry if data.entry is not None and np.isfinite(data.entry).any() else None,
     )
-    model, index = model_of(specification, rows, Columns(terms))
-    if terms and covariates is None:
-        check_independent(model.rows.x, terms)
+    model, index = model_of(specification, rows, columns)
+    if columns and covariates is None:
+        check_independent(model.rows.x[:, columns.of_location], columns.terms)
+        with about_sigma():
+            check_independent(model.rows.x[:, columns.of_sigma], columns.sigma_terms)
     model = model.showing(specification.shown)
     at = learnt.point(learnt.usual(own, data.count), specification.at)
     return Setup(data, specification, model, index, learnt, variables, at, tuple(groups))
 
 
 def _with_formula_notices(
-    data: Observations, typed: str | None, learnt: Covariates, terms: tuple[str, ...]
+    data: Observations, typed: Specification, learnt: Covariates, columns: Columns
 ) -> Observations:
     """In place of any that the data bring along from an earlier fit."""
     origin = origin_of(data)
     notices = [notice for notice in origin.notices if notice.code != "formula-operator"]
-    if typed:
-        notices += operator_notices(typed, [name for name, levels in learnt.levels.items() if levels], terms)
+    categorical = [name for name, levels in learnt.levels.items() if levels]
+    if typed.covariates:
+        notices += operator_notices(typed.covariates, categorical, columns.terms)
+    if typed.sigma_covariates:
+        of_sigma = operator_notices(typed.sigma_covariates, categorical, columns.sigma_terms)
+        notices += [notice._replace(message=for_sigma(notice.message)) for notice in of_sigma]
     return with_origin(data, origin._replace(notices=tuple(notices)))
 
 

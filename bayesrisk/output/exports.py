@@ -160,7 +160,9 @@ def _live_sheet(
     sheet = book.add_worksheet(title)
     bold = book.add_format({"bold": True})
     term_values = analysis.setup.covariates.row(point)
-    inputs = formula_inputs(curve, theta) | dict(zip(map(value_of, curve.columns.terms), term_values, strict=True))
+    inputs = formula_inputs(curve, theta) | dict(
+        zip(map(value_of, (*curve.columns.terms, *curve.columns.sigma_terms)), term_values, strict=True)
+    )
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}
     sheet.set_column(0, 4, 22)
     for column, heading in enumerate([analysis.load_name, "risk", "", f"{curve.name}, {source_of(equation)}"]):

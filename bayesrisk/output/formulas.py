@@ -20,13 +20,14 @@ _INTERACTION = re.compile(r":(?! )(?![^\[]*\])")
 
 
 class _Part(NamedTuple):
-    """One component, with the names of the inputs that its formula reads. `coefficients` is by model column."""
+    """One component, with the names of the inputs that its formula reads. Coefficients are by model column."""
 
     component: Component
     shape: str | None
     onset: str | None
     weight: str | None
     coefficients: Mapping[str, str]
+    sigma_coefficients: Mapping[str, str]
 
 
 def _parts(curve: Curve) -> list[_Part]:
@@ -40,6 +41,7 @@ def _parts(curve: Curve) -> list[_Part]:
                 onset=f"threshold{own}" if f"threshold{own}" in names else None,
                 weight=f"weight{own}" if Feature.AVERAGE in curve.features else None,
                 coefficients={term: f"coef[{term}]{own}" for term in curve.columns.terms},
+                sigma_coefficients={term: f"sigma_coef[{term}]{own}" for term in curve.columns.sigma_terms},
             )
         )
     return parts
@@ -68,8 +70,9 @@ def formula_inputs(curve: Curve, theta: Array) -> dict[str, float]:
     values = {name: float(value) for name, value in curve.named(theta).items()}
     values |= {parameter.name: float(theta[parameter]) for parameter in curve.parameters.unnamed}
     needed: set[str | None] = {"weight"}
-    for component, shape, onset, weight, coefficients in _parts(curve):
-        needed |= {component.location.name, component.log_sigma.name, shape, onset, weight, *coefficients.values()}
+    for component, shape, onset, weight, coefficients, of_sigma in _parts(curve):
+        needed |= {component.location.name, component.log_sigma.name, shape, onset, weight}
+        needed |= {*coefficients.values(), *of_sigma.values()}
     return {name: value for name, value in values.items() if name in needed}
 
 
@@ -88,13 +91,16 @@ def _joined(curve: Curve, risks: list[str], inputs: Mapping[str, str], plus: str
 def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str) -> str:
     """`cells` gives the address of each input, and of the `value_of` each model column."""
     risks = []
-    for (family, _, location, log_sigma, _), shape, onset, _, coefficients in _parts(curve):
+    for (family, _, location, log_sigma, _), shape, onset, _, coefficients, of_sigma in _parts(curve):
         excess = f"{load}-{cells[onset]}" if onset else load
         g_load = f"LN({excess})" if family.log_axis else excess
-        shift = "".join(f"+{cells[name]}*{cells[value_of(term)]}" for term, name in coefficients.items())
+        shift, stretch = (
+            "".join(f"+{cells[name]}*{cells[value_of(term)]}" for term, name in each.items())
+            for each in (coefficients, of_sigma)
+        )
         z = f"({g_load}-({cells[location.name]}{shift}))"
         if family.has_sigma_as_factor:
-            z = f"({z}/{cells[log_sigma.name]})"
+            z = f"({z}/{cells[log_sigma.name]}{f'/EXP({stretch[1:]})' if stretch else ''})"
         # Spreadsheets overflow rather than give 0 or 1, and GAMMADIST fails long before. At 40, every risk is 1.
         if "EXP" in family.formula:
             z = f"MAX(MIN({z},40),-700)"
@@ -107,11 +113,18 @@ def readable_formula(curve: Curve, theta: Array) -> list[str]:
     """The risk in terms of z, then z in terms of the load, for each component."""
     values, parts = formula_inputs(curve, theta), _parts(curve)
     texts = {name: number(value, 6) for name, value in values.items()}
+
+    def products(coefficients: Mapping[str, str]) -> str:
+        return "".join(
+            f" {'−' if values[name] < 0 else '+'} {texts[name].removeprefix('-')}·{_INTERACTION.sub('·', term)}"
+            for term, name in coefficients.items()
+        )
+
     lines, names = [], [("risk", "z")]
     if len(parts) > 1:
         names = [(f"F{at}", f"z{at}") for at in range(1, len(parts) + 1)]
         lines.append("risk = " + _joined(curve, [name for name, _ in names], texts, " + ", "·").replace("(1-", "(1 − "))
-    for (name, z), ((family, _, location, log_sigma, _), shape, onset, _, coefficients) in zip(
+    for (name, z), ((family, _, location, log_sigma, _), shape, onset, _, coefficients, of_sigma) in zip(
         names, parts, strict=True
     ):
         risk = family.formula.format(z=z, shape=shape and texts[shape])
@@ -119,14 +132,13 @@ def readable_formula(curve: Curve, theta: Array) -> list[str]:
         for typed, printed in (("EXP", "exp"), ("NORMSDIST", "Φ"), ("1-", "1 − "), ("1+", "1 + "), ("(-", "(−")):
             risk = risk.replace(typed, printed)
         excess = f"load − {texts[onset]}" if onset else "load"
-        centre = texts[location.name]
-        for term, coefficient in coefficients.items():
-            product = _INTERACTION.sub("·", term)
-            centre += f" {'−' if values[coefficient] < 0 else '+'} {texts[coefficient].removeprefix('-')}·{product}"
+        centre, sigma = texts[location.name] + products(coefficients), texts[log_sigma.name]
+        if of_sigma:
+            sigma = f"exp({number(np.log(values[log_sigma.name]), 6)}{products(of_sigma)})"
         if coefficients or values[location.name] < 0:
             centre = f"({centre})"
         standardised = f"{f'ln({excess})' if family.log_axis else excess} − {centre}"
         if family.has_sigma_as_factor:
-            standardised = f"({standardised}) / {texts[log_sigma.name]}"
+            standardised = f"({standardised}) / {sigma}"
         lines += [f"{name} = {risk}", f"{z} = {standardised}"]
     return lines

@@ -193,7 +193,7 @@ def _restore(tree: "DataTree") -> Analysis:
         name: tuple(value) if isinstance(value, list) else value for name, value in settings["specification"].items()
     }
     specification = Specification(**stated)
-    covariates = Covariates(specification.covariates or "", settings["levels"])
+    covariates = Covariates(specification.covariates or "", settings["levels"], specification.sigma_covariates or "")
     setup = set_up(_observations(arrays, settings), specification, covariates)
     options = Options.checked(**settings["options"])
     if settings["priors"] is None:

@@ -17,7 +17,6 @@ from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.constraints import natural_entries
 from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.families import AVERAGE, families_of
-from bayesrisk.model.parameters import Role
 from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification
@@ -93,8 +92,10 @@ def without_covariates(basis: Basis) -> Basis:
     fix = {
         name: value
         for name, value in basis.specification.fix.items()
-        if not name.startswith(("coef", "intercept", "scale"))
+        if not name.startswith(
+            ("coef", "intercept", "scale", *(("sigma", "shape") if curve.columns.sigma_terms else ()))
+        )
     }
-    kept = tuple(prior for prior in basis.priors.each if prior.parameter.role is not Role.COEFFICIENT)
+    kept = tuple(prior for prior in basis.priors.each if not prior.parameter.role.is_coefficient)
     priors = Priors(kept, named=basis.priors.named)
     return Basis(truth, np.empty(0), replace(basis.specification, fix=fix), priors)

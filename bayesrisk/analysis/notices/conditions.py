@@ -53,7 +53,7 @@ def _tests(analysis: Analysis) -> list[_Test]:
         lower=data.lower[entries],
         upper=data.upper[entries],
         weight=data.count[entries].astype(float),
-        x=own.x,
+        x=own.x[:, setup.model.curve.columns.of_location],
         group=own.group,
         entry=own.entry,
     )

@@ -49,6 +49,8 @@ def _falling_hazard(analysis: Analysis) -> Iterator[Notice]:
         return
     if len(analysis.model.curve.members) > 1:  # a step's hazard is not that of any curve
         return
+    if analysis.model.curve.columns.sigma_terms:  # there is no one shape
+        return
     shape = _estimate_of(analysis, "shape")
     if shape < 1 - 1e-9:
         message = f"The shape is {number(shape, 3)}, so the hazard falls with load, which is unusual for injuries."

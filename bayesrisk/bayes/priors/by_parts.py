@@ -10,6 +10,8 @@ Every curve has a prior on a load and one on its scatter, as `Rule` gives them. 
   first median is a shift from the tests' mean like any other.
 - **A higher grade's** intercept is the one before plus a positive gap, so the curves keep their order. A gap may be
   near 0, as where nobody has some grade, or reach far beyond the tests.
+- **Covariates of sigma** have coefficients like those of the location, of the size `SIGMA_EFFECT`. The priors on the
+  load and on the scatter then hold at the covariates' means.
 - **The balance** of a combined load has a logit that is Normal(0, 1.5). That is nearly uniform in the balance, and the
   same whichever load is named first.
 """
@@ -28,7 +30,7 @@ from bayesrisk.bayes.priors.rule import DEGREES, Rule
 from bayesrisk.classical.estimate import NoMaximum
 from bayesrisk.classical.searches import search_of
 from bayesrisk.classical.searches.mixture import MixtureSearch
-from bayesrisk.model.parameters import Link, Parameter
+from bayesrisk.model.parameters import Link, Parameter, Role
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model
 
@@ -116,7 +118,7 @@ def place(placer: Placer) -> Placed:
 def _place_one_family(placer: Placer) -> Placed:
     curve, xp, (component,) = placer.curve, placer.xp, placer.curve.components
     location, second = placer.prior(component.location), placer.prior(component.log_sigma)
-    g_load = None
+    of_sigma, g_load = placer.coefficients(None, Role.SIGMA_COEFFICIENT), None
     if location and second and second.is_second_load:
         # Two loads lie sigma × the difference of their quantiles apart.
         g_load = placer.coordinate(location)
@@ -125,16 +127,21 @@ def _place_one_family(placer: Placer) -> Placed:
         log_sigma = xp.log(distance / quantiles)
     else:
         log_sigma = placer.log_sigma(component)
+    local: dict[Parameter, Tensor] = {component.log_sigma: log_sigma}
+    if of_sigma is not None:  # from the covariates of sigma's prior to where all are 0, and on to those of the load's
+        local[component.log_sigma] = log_sigma - placer.stretch_at_point(component.log_sigma, of_sigma)
+        if location:
+            log_sigma = local[component.log_sigma] + placer.stretch_at_point(component.location, of_sigma)
     sd = placer.sd(component, log_sigma)
     coefficients, group_sd = placer.coefficients(sd), placer.group_sd(sd)
-    local: dict[Parameter, Tensor] = {component.log_sigma: log_sigma}
+    placed = Placed(local, [each for each in (coefficients, of_sigma) if each is not None], group_sd, log_sigma)
 
     floor, cap = placer.numbers.get("onset_floor"), placer.numbers.get("onset_cap")
     if location is None:
         local[component.location] = placer.number("fixed", component.location)
         if curve.onset:
             local[curve.onset] = _onset(placer, curve.onset, floor, cap)
-        return Placed(local, coefficients, group_sd)
+        return placed
     offset = placer.number("offset", component.location)
     if g_load is None:
         lower = xp.log(floor) if offset is None and floor is not None else None
@@ -145,7 +152,7 @@ def _place_one_family(placer: Placer) -> Placed:
         g_load = g_load + xp.log(1 - (local[curve.onset] - offset) / excess)
     at_zero = g_load - placer.shift_at_point(component.location, coefficients)
     local[component.location] = placer.intercept(component, at_zero, log_sigma)
-    return Placed(local, coefficients, group_sd)
+    return placed
 
 
 def _onset(placer: Placer, onset: Parameter, floor: Tensor, top: Tensor) -> Tensor:
@@ -176,7 +183,7 @@ def _place_mixture(placer: Placer) -> Placed:
         local[component.location] = placer.intercept(component, on_own_axis - shift, local[component.log_sigma])
     assert curve.weight is not None
     local[curve.weight] = placer.entry(curve.weight)
-    return Placed(local, coefficients, placer.group_sd(sd=None))
+    return Placed(local, [] if coefficients is None else [coefficients], placer.group_sd(sd=None))
 
 
 def _weigh_by_jeffreys(placer: Placer, placed: Placed) -> None:
@@ -184,7 +191,7 @@ def _weigh_by_jeffreys(placer: Placer, placed: Placed) -> None:
     curve, first = placer.curve, placer.priors[0]
     intercept, log_sigma = placed.local[curve.location], placed.local[curve.log_sigma]
     sigma = placer.xp.exp(log_sigma)
-    z = (placer.tested_loads(first, placed.coefficients) - intercept[..., None]) / sigma[..., None]
+    z = (placer.tested_loads(first, next(iter(placed.coefficients), None)) - intercept[..., None]) / sigma[..., None]
     standard, _ = curve.family.errors(sigma, placer.xp)
     columns = [placer.numbers["design"][at] for at in range(len(placer.priors))]
     shares = placer.number("shares", first.parameter)

@@ -23,7 +23,7 @@ def with_same_scatter(priors: Priors, model: Model, source: Priors, source_model
     per_coordinate = -1 / source_family.shape_power if stated.subject is Subject.SHAPE else 1.0
     sd = float(source_family.sd(math.exp(per_coordinate * stated.centre)))
     carried = own.as_normal(math.log(family.sigma_for(sd)), abs(per_coordinate) * stated.width)
-    return priors.with_prior(replace(carried, source=stated.source))
+    return priors.with_prior(replace(carried, source=stated.source, point=stated.point))
 
 
 def carried_to_average(priors: Priors, model: Model, average: Model) -> Priors:

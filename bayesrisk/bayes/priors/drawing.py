@@ -14,7 +14,6 @@ from bayesrisk.bayes.priors.placement import Placer
 from bayesrisk.bayes.priors.prior import Form, Prior, Priors
 from bayesrisk.model.families import Family
 from bayesrisk.model.operations import NUMPY
-from bayesrisk.model.parameters import indices
 from bayesrisk.model.specification import Model
 
 
@@ -38,8 +37,8 @@ def draw_prior(model: Model, priors: Priors, count: int, rng: np.random.Generato
     natural = np.empty((count, curve.size))
     for parameter, entry in placed.local.items():
         natural[:, parameter] = entry
-    if curve.columns:
-        natural[:, indices(curve.parameters.coefficients)] = placed.coefficients
+    for predictor, values in zip(curve.predictors, placed.coefficients, strict=True):
+        natural[:, predictor.coefficients] = values
     return Draws.of(curve, natural, placed.group_sd)
 
 
@@ -80,7 +79,7 @@ class _Drawn:
     def normal_mixture(self, prior: Prior, centre: Tensor, width: Tensor, *arguments: Array) -> Array:
         return centre + width * draw_normal_mixture(*arguments, rng=self.rng, size=(self.count,))
 
-    def spherical(self, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Array:
+    def spherical(self, name: str, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Array:
         return stretch * draw_spherical(degrees, (self.count, size), self.rng)
 
     def weigh(self, name: str, log_density: Array) -> None:

@@ -59,7 +59,7 @@ class _Given:
     def normal_mixture(self, prior: Prior, centre: Tensor, width: Tensor, *arguments: Array) -> Array:
         return self._supplied(prior, centre, width, lambda z: normal_mixture_logp(NUMPY, z, *arguments))
 
-    def spherical(self, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Array:
+    def spherical(self, name: str, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Array:
         raise AssertionError("A curve without covariates has no coefficients.")
 
     def weigh(self, name: str, log_density: Array) -> None:

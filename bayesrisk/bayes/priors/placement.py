@@ -20,6 +20,9 @@ from bayesrisk.model.operations import Operations
 from bayesrisk.model.parameters import Parameter, Role
 from bayesrisk.model.specification import Model
 
+# The name of each vector of coefficients.
+VECTORS = {Role.COEFFICIENT: "coef", Role.SIGMA_COEFFICIENT: "sigma_coef"}
+
 
 class Supply(Protocol):
     """The source of randomness: NumPy's draws, or PyMC's variables."""
@@ -33,7 +36,7 @@ class Supply(Protocol):
     def normal_mixture(self, prior: Prior, centre: Tensor, width: Tensor, *arguments: Tensor) -> Tensor:
         """The coordinate whose z has the density `normal_mixture_logp`, with these further arguments."""
 
-    def spherical(self, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
+    def spherical(self, name: str, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
         """`stretch` × a standard vector, which is alike in all directions."""
 
     def weigh(self, name: str, log_density: Tensor) -> None:
@@ -41,22 +44,27 @@ class Supply(Protocol):
 
 
 class Placed(NamedTuple):
-    """The natural vector: its local entries, and the coefficients along a last axis. And the groups' sd."""
+    """The natural vector: its local entries, and each predictor's coefficients along a last axis.
+
+    Besides, the groups' sd, and log sigma at the covariates of the prior on a load.
+    """
 
     local: Mapping[Parameter, Tensor]
-    coefficients: Tensor
+    coefficients: Sequence[Tensor]
     group_sd: Tensor
+    log_sigma: Tensor = None
 
 
-def joint_coefficients(priors: Sequence[Prior]) -> list[Prior]:
+def joint_coefficients(priors: Sequence[Prior], role: Role = Role.COEFFICIENT) -> list[Prior]:
     """The coefficients' priors that share one vector of z: the Student or flat ones, or else the normal ones."""
-    own = [prior for prior in priors if prior.parameter.role is Role.COEFFICIENT]
+    own = [prior for prior in priors if prior.parameter.role is role]
     return [p for p in own if p.form is Form.STUDENT or p.form.is_flat] or [p for p in own if p.form is Form.NORMAL]
 
 
 def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
     """The numbers that every curve needs."""
-    curve, constraints, joint = model.curve, model.constraints, joint_coefficients(priors)
+    curve, constraints = model.curve, model.constraints
+    joint = [prior for role in VECTORS for prior in joint_coefficients(priors, role)]
     numbers: dict[str, Tensor] = {}
     for parameter in curve.parameters.local:
         if constraints.is_fixed(parameter):
@@ -79,19 +87,24 @@ def shared_numbers(model: Model, priors: Sequence[Prior]) -> dict[str, Tensor]:
             own = by_parameter.get(parameter)
             if own and own.subject in (Subject.LOAD, Subject.GAP):
                 numbers[_key("quantile", parameter)] = component.family.quantile_numbers(own.risk or 0.5)
-            if own and own.subject is Subject.LOAD and curve.columns.terms:
-                numbers[_key("point", parameter)] = own.point
-    return numbers | (_coefficient_numbers(model, joint) if curve.columns.terms else {})
+            if own and own.point:
+                for field, columns in (("point", curve.columns.of_location), ("sigma_point", curve.columns.of_sigma)):
+                    if own.point[columns]:
+                        numbers[_key(field, parameter)] = own.point[columns]
+    for role in VECTORS:
+        if curve.parameters.with_role(role):
+            numbers |= _coefficient_numbers(model, role, joint_coefficients(priors, role))
+    return numbers
 
 
-def _coefficient_numbers(model: Model, joint: Sequence[Prior]) -> dict[str, Tensor]:
+def _coefficient_numbers(model: Model, role: Role, joint: Sequence[Prior]) -> dict[str, Tensor]:
     """coefficients = centre + root·z, and where the widths follow sd, centre + hypot(spread, sd)·root·z.
 
     A fixed one is its centre; one with a prior apart is added later.
     """
-    coefficients = model.curve.parameters.coefficients
+    coefficients, name = model.curve.parameters.with_role(role), VECTORS[role]
     centre = np.array([model.constraints.fixed.get(parameter, 0.0) for parameter in coefficients])
-    numbers: dict[str, Tensor] = {"centre[coef]": centre}
+    numbers: dict[str, Tensor] = {f"centre[{name}]": centre}
     if not joint:
         return numbers
     mixing = np.eye(len(joint))
@@ -99,15 +112,15 @@ def _coefficient_numbers(model: Model, joint: Sequence[Prior]) -> dict[str, Tens
         # Some of the coefficients that shared z may since have got a prior apart. A square root of the
         # others' correlation needs only as many entries of z as there are left.
         mixing[np.ix_(shared, shared)] = np.linalg.qr(np.array([joint[at].mixing for at in shared]).T).R.T
-    root = numbers["root[coef]"] = np.zeros((len(coefficients), len(joint)))
+    root = numbers[f"root[{name}]"] = np.zeros((len(coefficients), len(joint)))
     for prior, row in zip(joint, mixing, strict=True):
         centre[coefficients.index(prior.parameter)] = prior.centre
         root[coefficients.index(prior.parameter)] = (prior.per_sd or prior.width) * row
     first = joint[0]
     if first.per_sd is not None:
-        numbers["spread[coef]"] = first.width / first.per_sd
+        numbers[f"spread[{name}]"] = first.width / first.per_sd
     if first.degrees is not None:
-        numbers["degrees[coef]"] = first.degrees
+        numbers[f"degrees[{name}]"] = first.degrees
     return numbers
 
 
@@ -203,18 +216,18 @@ class Placer:
         """Of g(threshold)."""
         return component.family.sd(self.xp.exp(log_sigma), self.xp)
 
-    def coefficients(self, sd: Tensor) -> Tensor:
-        """None without covariates."""
-        if not self.curve.columns.terms:
+    def coefficients(self, sd: Tensor, role: Role = Role.COEFFICIENT) -> Tensor:
+        """None without such covariates."""
+        parameters, name = self.curve.parameters.with_role(role), VECTORS[role]
+        if not parameters:
             return None
-        joint, found = joint_coefficients(self.priors), self.numbers["centre[coef]"]
+        joint, found = joint_coefficients(self.priors, role), self.numbers[f"centre[{name}]"]
         if joint:
-            spread = self.numbers.get("spread[coef]")
+            spread, degrees = self.numbers.get(f"spread[{name}]"), self.numbers.get(f"degrees[{name}]")
             stretch = 1.0 if spread is None else self.xp.sqrt(spread**2 + sd**2)[..., None]
-            z = self.supply.spherical(joint[0].form, len(joint), self.numbers.get("degrees[coef]"), stretch)
-            found = found + (self.numbers["root[coef]"] * z[..., None, :]).sum(axis=-1)
-        units = np.eye(len(self.curve.columns.terms))
-        for parameter, unit in zip(self.curve.parameters.coefficients, units, strict=True):
+            z = self.supply.spherical(f"{name}_raw", joint[0].form, len(joint), degrees, stretch)
+            found = found + (self.numbers[f"root[{name}]"] * z[..., None, :]).sum(axis=-1)
+        for parameter, unit in zip(parameters, np.eye(len(parameters)), strict=True):
             if (prior := self.prior(parameter)) and prior not in joint:
                 found = found + self.coordinate(prior)[..., None] * unit
         return found
@@ -222,6 +235,11 @@ class Placer:
     def shift_at_point(self, parameter: Parameter, coefficients: Tensor) -> Tensor:
         """What the covariates add to g(load) at the point of the prior on `parameter`."""
         return 0.0 if coefficients is None else (coefficients * self.number("point", parameter)).sum(axis=-1)
+
+    def stretch_at_point(self, parameter: Parameter, sigma_coefficients: Tensor) -> Tensor:
+        """What they add to log sigma there; nothing for a parameter that is fixed, which holds where all are 0."""
+        point = self.number("sigma_point", parameter)
+        return 0.0 if point is None else (sigma_coefficients * point).sum(axis=-1)
 
     def intercept(self, component: Component, g_load: Tensor, log_sigma: Tensor) -> Tensor:
         """The intercept under which, with all model columns 0, `g_load` has the risk of the location's prior."""

@@ -9,6 +9,7 @@ standard deviation of the tested g(loads), and sd that of g(threshold).
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,7 +20,7 @@ from bayesrisk.bayes.priors.prior import GROUP_SD, Anchors, Form, Prior, Scatter
 from bayesrisk.bayes.priors.tested import Tested
 from bayesrisk.model.axis import Axis
 from bayesrisk.model.curves import Component
-from bayesrisk.model.parameters import Link, Parameter
+from bayesrisk.model.parameters import Link, Parameter, Role
 from bayesrisk.model.specification import Model
 
 # The rule's constants. log sd has this width around the logarithm of the distance between two loads.
@@ -29,6 +30,8 @@ SAME_LOAD = 0.01
 # The broad part: its median in units, its width on log sd, and the least weight that it has.
 BROAD_MEDIAN, BROAD_WIDTH, LEAST_BROAD = 2.0, 1.5, 0.02
 DEGREES = 4.0
+# How far one standard deviation of a covariate moves log sigma.
+SIGMA_EFFECT = 0.5
 
 # The rest only bound the cost. A larger table is thinned to this many loads.
 MOST_LOADS = 100
@@ -88,8 +91,10 @@ class Rule:
             per_sd=1.0,
             link=Link.LOG if tested.axis.log else Link.IDENTITY,
             risk=tested.risk_reached,
-            point=tuple((tested.shares @ tested.columns).tolist()),
-            anchors=Anchors.of(few.loads, few.shares, few.columns, len(tested.loads)),
+            point=tested.centre,
+            anchors=Anchors.of(
+                few.loads, few.shares, few.columns[:, self.model.curve.columns.of_location], len(tested.loads)
+            ),
         )
 
     def like_distances(self, name: str, parameter: Parameter, subject: Subject = Subject.PARAMETER) -> Prior:
@@ -107,7 +112,8 @@ class Rule:
         )
 
     def sigma(self, component: Component) -> Prior:
-        return self.like_distances(component.log_sigma.name, component.log_sigma)
+        prior = self.like_distances(component.log_sigma.name, component.log_sigma)
+        return replace(prior, point=self.tested.centre) if self.model.curve.columns.sigma_terms else prior
 
     def positive_shift(self, name: str, parameter: Parameter, subject: Subject = Subject.PARAMETER) -> Prior:
         """Of a shift on g that may be near 0, or reach far beyond the tests."""
@@ -123,25 +129,25 @@ class Rule:
 
     def shifts(self) -> list[Prior]:
         """Of the free coefficients, and of the groups' sd."""
-        coefficients = self.model.curve.parameters.coefficients
-        free = [at for at, each in enumerate(coefficients) if not self.model.constraints.is_fixed(each)]
-        found = []
-        for at, row in zip(free, self.tested.whitening(np.array(free)) if free else [], strict=True):
-            size = float(np.linalg.norm(row))
-            found.append(
-                Prior(
-                    name=coefficients[at].name,
-                    parameter=coefficients[at],
-                    form=Form.STUDENT,
-                    degrees=DEGREES,
-                    width=self.tested.spread * size,
-                    per_sd=size,
-                    mixing=tuple((row / size).tolist()),
-                )
-            )
+        found = [
+            replace(prior, width=self.tested.spread * prior.width, per_sd=prior.width)
+            for prior in self._whitened(Role.COEFFICIENT)
+        ]
+        found += [replace(each, width=SIGMA_EFFECT * each.width) for each in self._whitened(Role.SIGMA_COEFFICIENT)]
         if self.model.rows.group is not None:
             found.append(self.positive_shift(GROUP_SD.name, GROUP_SD))
         return found
+
+    def _whitened(self, role: Role) -> Iterator[Prior]:
+        """Of those free coefficients, if on uncorrelated columns of unit variance they were a standard Student."""
+        every, fixed = self.model.curve.parameters.coefficients, self.model.constraints.fixed
+        free = [at for at, each in enumerate(every) if each.role is role and each not in fixed]
+        for at, row in zip(free, self.tested.whitening(np.array(free)) if free else [], strict=True):
+            size = float(np.linalg.norm(row))
+            mixing = tuple((row / size).tolist())
+            yield Prior(
+                name=every[at].name, parameter=every[at], form=Form.STUDENT, degrees=DEGREES, width=size, mixing=mixing
+            )
 
     def at_typical_sd(self, prior: Prior) -> Prior:
         """With a width that no longer follows sd: it is the width at the geometric mean of sd."""

@@ -75,10 +75,12 @@ def _with_stated_in_members(priors: Priors, model: Model, stated: Mapping[str, S
     shared = {str(name).strip(): value for name, value in stated.items()}
     own: list[dict[str, Statement]] = [{} for _ in curve.members]
     for at in range(len(own)):
-        for name in [name for name in shared if name.endswith(curve.suffix(at)) and name != f"coef{curve.suffix(at)}"]:
+        for name in [
+            name for name in shared if name.endswith(curve.suffix(at)) and not name.endswith(f"coef{curve.suffix(at)}")
+        ]:
             own[at][name.removesuffix(curve.suffix(at))] = shared.pop(name)
     for name in shared:
-        if name.endswith("]") and not name.startswith("coef["):
+        if name.endswith("]") and not name.startswith(("coef[", "sigma_coef[")):
             raise InputError(f"--prior {name}: the label in brackets must be one of {listed(curve.labels, 12)}.")
     scatter = {name: shared.pop(name) for name in ("shape", "sigma") if is_average and name in shared}
     for at, (member, defaults) in enumerate(priors.with_models(model)):
@@ -122,7 +124,10 @@ def _target(priors: Priors, model: Model, name: str, point: Array) -> Prior:
     target = replace(options[name], name=name, source=Source.STATED, offset=None)
     if target.parameter.role in (Role.ONSET, Role.GROUP_SD) or target.subject is Subject.GAP:
         return replace(target, link=Link.LOG)
-    return replace(target, point=tuple(point)) if target.subject is Subject.LOAD else target
+    varies = target.subject is Subject.LOAD or (
+        target.parameter.role is Role.LOG_SIGMA and model.curve.columns.sigma_terms
+    )
+    return replace(target, point=tuple(point)) if varies else target
 
 
 def _filled(target: Prior, value: Statement) -> Prior:

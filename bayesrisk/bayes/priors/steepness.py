@@ -16,7 +16,8 @@ _CLEAR = 2.0
 
 def why_steepness_is_unknown(model: Model) -> str | None:
     """The start of a sentence, or None. Loads are taken less their least-squares trend in the free covariates."""
-    curve, rows, fixed = model.curve, model.rows, model.constraints.fixed
+    curve, rows, fixed = model.single, model.rows, model.constraints.fixed
+    x, x_sd = rows.x[:, curve.columns.of_location], curve.columns.sd[curve.columns.of_location]
     floor = model.floor if curve.axis.log else 0.0
     bounds = curve.axis.g(np.concatenate([rows.lower, rows.upper]) - floor)
     (row,) = np.nonzero(np.isfinite(bounds))
@@ -24,9 +25,9 @@ def why_steepness_is_unknown(model: Model) -> str | None:
     if is_injury.all() or not is_injury.any():
         return "All specimens have the same outcome"
 
-    coefficients, weight = curve.parameters.coefficients, rows.weight[row]
-    loads = bounds - (rows.x[row] * curve.columns.sd) @ [fixed.get(each, 0.0) for each in coefficients]
-    columns = np.column_stack([np.ones(len(row)), rows.x[row][:, [each not in fixed for each in coefficients]]])
+    coefficients, weight = curve.coefficients, rows.weight[row]
+    loads = bounds - (x[row] * x_sd) @ [fixed.get(each, 0.0) for each in coefficients]
+    columns = np.column_stack([np.ones(len(row)), x[row][:, [each not in fixed for each in coefficients]]])
     loads -= columns @ np.linalg.lstsq(columns * np.sqrt(weight)[:, None], loads * np.sqrt(weight))[0]
     survived, injured = loads[~is_injury], loads[is_injury]
     size = 1.0 if curve.axis.log else np.abs(bounds).max()

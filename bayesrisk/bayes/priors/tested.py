@@ -35,7 +35,7 @@ class Tested:
     @classmethod
     def of(cls, model: Model, axis: Axis) -> "Tested":
         """A logarithmic axis is that of the load in excess of the model's floor."""
-        curve, rows = model.curve, model.rows
+        curve, rows = model.single, model.rows
         floor = model.floor if axis.log else 0.0
         lower, upper = axis.g(rows.lower - floor), axis.g(rows.upper - floor)
         if not np.isfinite([lower, upper]).any():  # only survivors of no load at all
@@ -53,10 +53,16 @@ class Tested:
             loads=distinct[:, 0],
             shares=specimens / specimens.sum(),
             columns=columns,
-            known=columns @ [model.constraints.fixed.get(each, 0.0) for each in curve.parameters.coefficients],
+            known=columns[:, curve.columns.of_location]
+            @ [model.constraints.fixed.get(each, 0.0) for each in curve.coefficients],
             measured=float(rows.weight @ (is_injured & has_lower)) / injured if injured else 0.0,
             risk_reached=min(0.5, (injured + 1) / (injured + survived_further + 2)),
         )
+
+    @property
+    def centre(self) -> tuple[float, ...]:
+        """The means of the model columns."""
+        return tuple((self.shares @ self.columns).tolist())
 
     @cached_property
     def adjusted(self) -> Array:

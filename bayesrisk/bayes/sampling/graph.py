@@ -13,7 +13,7 @@ import numpy as np
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.blueprint import COEFFICIENTS, EARLIER_GROUP_EFFECTS, GROUP_EFFECTS, Blueprint, raw_name
 from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.bayes.pymc_model import Graph, build_graph
+from bayesrisk.bayes.pymc_model import Graph, build_graph, natural_sizes
 from bayesrisk.bayes.sampling.density import DensityGraph, Piece
 from bayesrisk.bayes.sampling.warp import Warp, location_prior
 from bayesrisk.bayes.stack import ancestors, graph_replace, pt, without_c
@@ -28,11 +28,11 @@ def density_graph(blueprint: Blueprint, data: Mapping[str, Array]) -> DensityGra
     built = graph.model
     shapes = {variable.name: variable.type.shape for variable in built.free_RVs}
     free_sizes = [int(np.prod(shape)) for shape in shapes.values()]
-    natural_sizes = [len(blueprint.curve.columns) if part.ndim else 1 for part in graph.natural]
+    of_natural = natural_sizes(blueprint.curve)
     group_sizes = [1, blueprint.groups] if blueprint.groups else []
 
     own = [*(built.rvs_to_values[variable] for variable in built.free_RVs), *graph.given]
-    point = [Piece(value.type(), size) for value, size in zip(own, [*free_sizes, *natural_sizes], strict=True)]
+    point = [Piece(value.type(), size) for value, size in zip(own, [*free_sizes, *of_natural], strict=True)]
     with without_c():
         outputs = _outputs(graph, blueprint, {value: piece.tensor for value, piece in zip(own, point, strict=True)})
     # Every named leaf that is left is an input: the model's data, the two switches, and the warp's numbers.
@@ -40,7 +40,7 @@ def density_graph(blueprint: Blueprint, data: Mapping[str, Array]) -> DensityGra
     names = [name for name in [*data, "kept", "jacobians", *Warp.NAMES] if name in leaves]
     inputs = {leaves[name]: leaves[name].type(name) for name in names}
     log_density, *record = graph_replace(outputs, inputs)
-    record_sizes = [1, *natural_sizes, *group_sizes, *free_sizes]
+    record_sizes = [1, *of_natural, *group_sizes, *free_sizes]
     pieces = [Piece(tensor, size) for tensor, size in zip(record, record_sizes, strict=True)]
     return DensityGraph(log_density, point, list(inputs.values()), pieces, shapes)
 
@@ -78,7 +78,7 @@ def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]
     def in_values(tensor: Tensor) -> Tensor:
         return graph_replace(built.replace_rvs_by_values([pt.as_tensor(tensor)])[0], values, strict=False)
 
-    sigma = in_values(built["sigma"])
+    sigma = in_values(graph.sigma)
     if blueprint.groups:
         sigma = pt.sqrt(sigma**2 + in_values(built["group_sd"]) ** 2)
     anchor, gap, per_sigma, bend = map(pt.dscalar, ("anchor", "gap", "per_sigma", "bend"))

@@ -82,14 +82,11 @@ class Warp:
         curve, location = model.single, location_prior(model.single, priors)
         if location is None or not location.point:
             return self
-        theta, x = curve.theta(natural), curve.columns.standardise(np.array(location.point))
-        anchor = location.coordinate(curve.at(theta, x).load(location.risk))[0]
-        pivot = self.pivot
+        fitted = curve.first_at(curve.theta(natural), curve.columns.standardise(np.array(location.point)))
+        anchor, pivot = location.coordinate(fitted.load(location.risk))[0], self.pivot
         if z is not None:
-            first = joint_coefficients(priors.each)[0]
-            pivot = (
-                z * first.width_at(curve.family.sd(np.exp(natural[curve.log_sigma]))) / (first.per_sd or first.width)
-            )
+            first, sigma = joint_coefficients(priors.each)[0], curve.axis.spread * np.exp(fitted.log_sigma[0])
+            pivot = z * first.width_at(curve.family.sd(sigma)) / (first.per_sd or first.width)
         return replace(self, anchor=float(anchor), gap=0.0, pivot=pivot)
 
     @property

@@ -33,6 +33,10 @@ _BEFORE_ENTRY = NoMaximum(
     "the hazard after entry does not rise enough to show how many specimens failed before it, so the likelihood keeps "
     "rising as ever more are supposed to. Add specimens that were observed from the start, or --fix the shape."
 )
+_SCATTER_VANISHES = NoMaximum(
+    "at some values of --sigma-covariates the tests fit a step, or a flat line, best, so the scatter there has no best "
+    "value. Merge categories, test more specimens there, or leave out --sigma-covariates."
+)
 
 
 class GeneralSearch(Search):
@@ -117,7 +121,10 @@ class GeneralSearch(Search):
 
     def _limit(self, theta: Array) -> NoMaximum:
         """In words, from where the best climb ended."""
-        log_sigma = theta[self.model.single.log_sigma]
+        curve = self.model.single
+        log_sigma = theta[curve.log_sigma]
+        if np.ptp(curve.local(theta, self.model.rows.x)[curve.log_sigma]) > 4:
+            return _SCATTER_VANISHES
         if self.model.has(Feature.ENTRY) and log_sigma > -2:
             return _BEFORE_ENTRY
         return FALLING if log_sigma > 3 else UNSETTLED

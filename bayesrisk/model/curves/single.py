@@ -6,6 +6,7 @@
 **The predictors** give each row its own values of the local parameters.
 
 - Covariates and a group's effect move every location alike.
+- Log sigma is linear in covariates of its own.
 - With grades, P(grade ≥ Kₖ) has an intercept of its own, and all else is shared (McCullagh 1980). A specimen that
   reached one grouping and no further lies in an interval of z whose two ends are at one load.
 - A combined load is A + weight·B. That weight's unit depends on the data, and a change in it would move the whole
@@ -102,6 +103,7 @@ class SingleCurve(AnyCurve):
             Feature.MIXTURE: self.weight,
             Feature.TWO_AXES: self.axes[0].log != self.axes[-1].log,
             Feature.COVARIATES: self.columns.terms,
+            Feature.SIGMA_COVARIATES: self.columns.sigma_terms,
             Feature.ORDINAL: self.grades,
             Feature.COMBINED: self.is_combined,
         }
@@ -217,9 +219,15 @@ class SingleCurve(AnyCurve):
         return tuple(Parameter(f"coef[{term}]", Role.COEFFICIENT, at) for at, term in terms)
 
     @cached_property
+    def sigma_coefficients(self) -> tuple[Parameter, ...]:
+        terms = enumerate(self.columns.sigma_terms, self._local_size + len(self.coefficients))
+        return tuple(Parameter(f"sigma_coef[{term}]", Role.SIGMA_COEFFICIENT, at) for at, term in terms)
+
+    @cached_property
     def parameters(self) -> Parameters:
         plain = [Quantity(each.name, each) for each in (*self.intercepts, *self.coefficients)]
-        return Parameters([*plain, *self._spreads(), *self._further.values()])
+        of_sigma = [Quantity(each.name, each) for each in self.sigma_coefficients]
+        return Parameters([*plain, *self._spreads(), *of_sigma, *self._further.values()])
 
     def _spreads(self) -> Iterator[Quantity]:
         for family, _, location, log_sigma, suffix in self.components:
@@ -232,9 +240,15 @@ class SingleCurve(AnyCurve):
 
     @cached_property
     def predictors(self) -> tuple[Predictor, ...]:
-        start, count = self._local_size, len(self.coefficients)
-        locations = np.array([float(each.role is Role.LOCATION) for each in self.parameters.local])
-        return (Predictor(locations, slice(start, start + count), slice(0, count), self.axis.spread),) if count else ()
+        found, start = [], self._local_size
+        for role, columns, unit in (
+            (Role.LOCATION, self.columns.of_location, self.axis.spread),
+            (Role.LOG_SIGMA, self.columns.of_sigma, 1.0),
+        ):
+            if columns.stop > columns.start:
+                moved = np.array([float(each.role is role) for each in self.parameters.local])
+                found.append(Predictor(moved, slice(start + columns.start, start + columns.stop), columns, unit))
+        return tuple(found)
 
     @cached_property
     def affine(self) -> tuple[Array, Array]:

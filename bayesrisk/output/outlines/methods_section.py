@@ -44,7 +44,8 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
     versions = result["versions"]
     level = percent(result["level"])
     kinds = listed(f"{result['data'][kind]:,} {word}" for kind, word in _KINDS.items() if result["data"][kind])
-    covariates = f", with its location depending on {specification.covariates}" if specification.covariates else ""
+    formulas = {"location": specification.covariates, "scatter": specification.sigma_covariates}
+    covariates = "".join(f", with its {part} depending on {text}" for part, text in formulas.items() if text)
     limits = [f"{name} fixed at {value:g}" for name, value in specification.fix.items()] + [
         f"{words} {value:g}"
         for words, value in (

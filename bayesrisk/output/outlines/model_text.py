@@ -76,8 +76,10 @@ def _formula(curve: Curve, component: Component) -> str:
     load = "load − threshold" if family.has_onset else "load"
     shifts = [component.location.name, *(f"coef[{term}]·{term}" for term in curve.columns.terms)]
     excess = " − ".join([f"log({load})" if family.log_axis else load, *shifts])
+    stretch = " + ".join(f"sigma_coef[{term}]·{term}" for term in curve.columns.sigma_terms)
     if family.has_sigma_as_factor:
-        said = f"F(z) = {_DISTRIBUTIONS[type(family.paper)]}, where z = ({excess})/{sigma}"
+        scale = f"({sigma}·exp({stretch}))" if stretch else sigma
+        said = f"F(z) = {_DISTRIBUTIONS[type(family.paper)]}, where z = ({excess})/{scale}"
     else:
         said = f"F(z) = P(1/{sigma}², exp(z)), the regularised incomplete gamma function, where z = {excess}"
     if family.fixed_sigma is not None:

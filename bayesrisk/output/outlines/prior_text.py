@@ -9,8 +9,8 @@ from bayesrisk._words import listed, number
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.prior_summary import PriorSummary, earlier_text
 from bayesrisk.bayes.priors import rule
-from bayesrisk.bayes.priors.placement import joint_coefficients
-from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Subject
+from bayesrisk.bayes.priors.placement import VECTORS, joint_coefficients
+from bayesrisk.bayes.priors.prior import Form, Prior, Priors, Source, Subject
 from bayesrisk.bayes.priors.wording import prior_text, quantity_name
 from bayesrisk.model.curves import Component
 from bayesrisk.model.parameters import Role
@@ -62,7 +62,8 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
         if prior.anchors:
             yield _location(model, prior, summaries[prior.name])
         elif prior.scatter and len(prior.scatter.shares) > 1:
-            by_density.setdefault(_distances(model, prior), []).append(f"log({quantity_name(prior)})")
+            name = f"log({quantity_name(prior)}){_where(summaries[prior.name])}"
+            by_density.setdefault(_distances(model, prior), []).append(name)
         else:
             plain.append(prior_text(prior, priors, model).replace(", jointly", "") + _where(summaries[prior.name]))
     for density, sharing in by_density.items():
@@ -73,8 +74,10 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
     if model.single.weight and any(prior.subject is Subject.GAP for prior in priors.each):
         first, second = (f"log(median[{at}])" if model.curve.axis.log else f"median[{at}]" for at in (1, 2))
         yield f"The components' medians are a gap apart: {second} = {first} {'+' if priors.order > 0 else '−'} gap."
-    if joint := [prior for prior in joint_coefficients(priors.each) if prior.mixing is not None]:
-        yield from _correlations(joint)
+    for role in VECTORS:
+        yield from _correlations([each for each in joint_coefficients(priors.each, role) if each.mixing is not None])
+    if model.curve.columns.sigma_terms and any(prior.source is Source.DEFAULT for prior in priors.each):
+        yield "Wherever a prior follows the tests, sigma and sd are those at the covariates of the prior on the load."
     if any(prior.subject is Subject.LOAD and not prior.anchors for prior in priors.each):
         yield "The median is the load at a risk of 0.5, and load@p that at the risk p."
     if any(prior.per_sd is not None or prior.scatter for prior in priors.each):
@@ -123,7 +126,7 @@ def _distances(model: Model, prior: Prior) -> str:
     near = f"{number(1 - scatter.measured)}·{near}" if scatter.measured else near
     weight, centre, width = scatter.measured + rule.LEAST_BROAD, scatter.centres[-1], scatter.widths[-1]
     distance = "|xᵢ − xⱼ|"
-    if any(model.constraints.is_fixed(each) for each in model.curve.parameters.coefficients):
+    if any(model.constraints.is_fixed(each) for each in model.single.coefficients):
         distance += ", without what the fixed coefficients add,"
     said = (
         f"{near} + {number(weight)}·Normal({number(centre)}, {number(width)}), where dᵢⱼ = {distance} and "
