@@ -4,7 +4,7 @@ That is the first of the posterior, the profile and Wald's method that no warnin
 is given, and said to be no basis for a decision.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TypedDict
 
 import numpy as np
@@ -18,10 +18,12 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import limits_set_by_the_prior
 from bayesrisk.analysis.precision import load_link, rough_limit, supported
 from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
+from bayesrisk.analysis.response import share_limits
 from bayesrisk.analysis.sentences import specimen_name
 from bayesrisk.analysis.specimen_influence import largest_effect
 from bayesrisk.analysis.tables import reported_limits
 from bayesrisk.bayes.priors.prior import Named
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.methods import Band, Estimator
 
@@ -89,7 +91,8 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
         limits = supported(analysis, limits, load_link(analysis))
     parts: list[str] = []
     by_prior = limits_set_by_the_prior(analysis) if band.is_credible else []
-    for risk, (estimate, lower, upper) in zip(analysis.options.risks, limits.T, strict=True):
+    risks, has_load = np.array(analysis.options.risks), limits[0] < np.inf
+    for risk, (estimate, lower, upper) in zip(risks[has_load], limits.T[has_load], strict=True):
         digits = next((each for each in _DIGITS if 10.0 ** (2 - each) * abs(estimate) < upper - lower), _DIGITS[-1])
         load, span = number(estimate, digits), _span(lower, upper, digits)
         if sides := [each["limit"] for each in by_prior if each["risk"] == risk]:
@@ -105,7 +108,31 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
             )
         parts.append(f"{percent(risk)} at {load} ({span})")
     start = f"At {describe_point(analysis.setup.at)}, the" if analysis.setup.at else "The"
-    return f"{start} risk reaches {listed(parts, len(parts))}."
+    said = [f"{start} risk reaches {listed(parts, len(parts))}."] if parts else []
+    return " ".join([*said, *_response(analysis, band, risks[~has_load], limits[1, ~has_load])])
+
+
+def _response(analysis: Analysis, band: Band, unreached: Array, lowest: Array) -> Iterator[str]:
+    """The background and the ceiling. `lowest` are the lower limits of the loads at the risks that have none."""
+    if analysis.model.has(Feature.BACKGROUND):
+        background = share_limits(analysis, "background", band)
+        yield f"That risk is the load's alone: {_share(background)} are injured without any load."
+    if analysis.model.has(Feature.CEILING):
+        ceiling = share_limits(analysis, "ceiling", band)
+        said = f"The risk levels off at {_share(ceiling)}"
+        yield (
+            f"{said}, so no load has a risk of {' or '.join(map(percent, unreached))}."
+            if len(unreached)
+            else f"{said}."
+        )
+        for risk, load in zip(unreached, lowest, strict=True):
+            if np.isfinite(load):
+                yield f"Within the limits, {percent(risk)} could still be reached, from {number(load, 3)} on."
+
+
+def _share(limits: Array) -> str:
+    estimate, lower, upper = (percent(each, 2) for each in limits)
+    return estimate if np.isnan(limits).any() else f"{estimate} ({lower} to {upper})"
 
 
 def _span(lower: float, upper: float, digits: int) -> str:
@@ -142,18 +169,20 @@ def _reason(analysis: Analysis, band: Band) -> str:
 def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[Notice]) -> str | None:
     """Against the next best classical band."""
     others = [each for each in possible_bands(analysis) if each is not band and not each.is_credible]
-    if not others:
+    reached = np.array(analysis.options.risks) < analysis.ceiling
+    if not others or not reached.any():
         return None
     other = others[0]
-    theirs = reported_limits(analysis, other)
+    limits, theirs = limits[:, reached], reported_limits(analysis, other)[:, reached]
     gaps = disagreement(analysis, limits, theirs)[1:].max(axis=0)
     if analysis.on_log_axis:  # a quarter of a band that spans decades is no agreement
-        gaps *= np.maximum(np.log(limits[2] / np.maximum(limits[1], 1e-300)) / _WIDEST_AGREEING, 1.0)
+        width = np.log(np.where(limits[2] < np.inf, limits[2], limits[0]) / np.maximum(limits[1], 1e-300))
+        gaps *= np.maximum(width / _WIDEST_AGREEING, 1.0)
     if gaps.max() <= AGREEING:
         said = f"The {_LIMITS[other]} limits agree"
     else:
         worst = int(gaps.argmax())
-        risk = percent(analysis.options.risks[worst])
+        risk = percent(analysis.reached_risks[worst])
         said = (
             f"The {_LIMITS[other]} limits differ, most at {risk} risk ({_span(theirs[1, worst], theirs[2, worst], 3)})"
         )
@@ -163,8 +192,9 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
 
 def _weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
     """The one that moves a reported estimate most, by the recommended method."""
-    options = analysis.options
-    risk = min(options.risks, key=lambda each: abs(each - options.influence_risk))
+    if not len(analysis.reached_risks):
+        return None
+    risk = float(min(analysis.reached_risks, key=lambda each: abs(each - analysis.influence_risk)))
     found = largest_effect(analysis, risk, Estimator.POSTERIOR if band.is_credible else Estimator.MLE)
     if found is None:
         return None
@@ -195,7 +225,8 @@ def _narrowing(analysis: Analysis, band: Band, limits: Array) -> str:
         return f"To halve the band's width takes about {counted(4 * failures, 'failure')} in all, {how}."
     with np.errstate(invalid="ignore"):
         _, lower, upper = analysis.model.curve.axis.g(limits)
-        risk = analysis.options.risks[int(np.nan_to_num(upper - lower).argmax())]
+        widths = np.where(np.array(analysis.options.risks) < analysis.ceiling, np.nan_to_num(upper - lower), -1.0)
+    risk = analysis.options.risks[int(widths.argmax())] if widths.max() >= 0 else analysis.influence_risk
     low, high = analysis.tested_range
     digits = 2 if high - low > 0.5 * max(abs(low), abs(high)) else 3
     load = number(float(f"{rough_next_load(analysis, risk):.{digits}g}"))

@@ -113,7 +113,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "predictive_check": predictive_table(analysis) if bayes and predictive_runs(analysis.model.rows) else None,
         "loo": loo_summary(analysis),
         "influence_settings": {
-            "risk": options.influence_risk,
+            "risk": analysis.influence_risk,
             "dfbetas_limit": analysis.dfbetas_limit,
             "k_limit": analysis.loo.k_limit if analysis.loo else None,
         },

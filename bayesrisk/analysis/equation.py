@@ -25,7 +25,7 @@ _PULL = 0.02
 
 
 class Equation(NamedTuple):
-    """`difference` is the largest in risk from the estimator's own curve, from 1% to 99% risk."""
+    """`difference` is the largest in risk from the estimator's own curve, from 1% to 99% of its ceiling."""
 
     estimator: Estimator
     theta: Array
@@ -43,15 +43,16 @@ def mle_equation(analysis: Analysis) -> Equation | None:
 
 
 def _posterior_equation(analysis: Analysis, x: Array) -> Equation:
-    """Coefficients, and the weights of families, stay at their posterior medians and means."""
+    """Coefficients, a background, and the weights of families stay at their posterior medians and means."""
     curve, draws = analysis.model.curve, analysis.posterior.curves
     start, space = draws.quantiles(draws.theta, [0.5])[0], free_space(analysis.model)
     for parameter in curve.parameters.unnamed:
         start[parameter] = draws.mean(draws.theta[:, parameter])
+    backgrounds = [curve.lifted(at, each.background) for at, each in enumerate(curve.members) if each.background]
     for parameter in curve.parameters:
-        if parameter.role.is_coefficient or parameter in curve.parameters.unnamed:
+        if parameter.role.is_coefficient or parameter in (*curve.parameters.unnamed, *backgrounds):
             space = space.holding(parameter.index, start[parameter])
-    risks = np.union1d(_RISKS, analysis.options.risks)
+    risks = np.union1d(_RISKS * analysis.ceiling, analysis.reached_risks)
     loads = draws.quantiles(draws.load(x, risks), [0.5])[0]
     weights = np.where(np.isin(risks, analysis.options.risks), _REPORTED_WEIGHT, 1.0) * (4 * risks * (1 - risks)) ** 0.5
 

@@ -36,8 +36,7 @@ def mean_table(analysis: Analysis, x: Array, level: float) -> pd.DataFrame:
         elif band is Band.POSTERIOR:
             draws = analysis.posterior.curves
             with np.errstate(all="ignore"):
-                summary = draws.summary(draws.at(x).mean(), level)[:, 0]
-            lines[band] = np.where(summary > 1e250, np.inf, summary)
+                lines[band] = draws.summary(draws.at(x).mean(), level)[:, 0]
     known = [(band.value, *values) for band, values in lines.items() if not np.isnan(values[0])]
     return pd.DataFrame(known, columns=["method", "estimate", "lower", "upper"])
 

@@ -12,8 +12,9 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
+from bayesrisk._errors import InputError
 from bayesrisk._types import Array
-from bayesrisk._words import number
+from bayesrisk._words import number, percent
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.checks import expected_narrowing
 from bayesrisk.bayes.draws import Draws
@@ -39,9 +40,11 @@ def next_load(analysis: Analysis, risk: float, x: Array, loads: Array | None) ->
     draws = analysis.posterior.curves
     if loads is None:
         loads = _candidates(analysis, draws, risk, x)
-    risks = draws.risk(x, loads)
+    if risk >= analysis.ceiling:
+        raise InputError(f"The curve levels off at {percent(analysis.ceiling, 3)} risk. Aim at a risk under that.")
+    risks = draws.chance_of_injury(x, loads)
     chance = draws.mean(risks)
-    removed = expected_narrowing(draws, draws.g_load(x, np.array([risk]))[:, 0], risks)
+    removed = expected_narrowing(draws, draws.finite_g_load(x, np.array([risk]))[:, 0], risks)
     narrowing = 1 - np.sqrt(1 - np.minimum(removed, 1.0))
     best = int(narrowing.argmax())
     is_outside = bool(analysis.is_extrapolated(loads[best]))
@@ -68,7 +71,9 @@ def rough_next_load(analysis: Analysis, risk: float) -> float:
     x = analysis.x_at()
     loads = _candidates(analysis, draws, risk, x)[::5]
     with np.errstate(all="ignore"):
-        removed = expected_narrowing(draws, draws.g_load(x, np.array([risk]))[:, 0], draws.risk(x, loads))
+        removed = expected_narrowing(
+            draws, draws.finite_g_load(x, np.array([risk]))[:, 0], draws.chance_of_injury(x, loads)
+        )
     return float(loads[np.nan_to_num(removed).argmax()])
 
 
@@ -78,8 +83,8 @@ def _candidates(analysis: Analysis, draws: Draws, risk: float, x: Array) -> Arra
     If the curve lies wholly beyond that, as at covariate values far from those tested, it is followed there.
     """
     axis = analysis.model.curve.axis
-    ends = np.array([min(_FOREGONE, risk / 2), max(1 - _FOREGONE, (1 + risk) / 2)])
-    low, high = draws.quantiles(draws.g_load(x, ends), [0.5])[0]
+    ends = np.array([min(_FOREGONE, risk / 2), max(1 - _FOREGONE, (1 + risk) / 2)]) * analysis.ceiling
+    low, high = draws.quantiles(draws.finite_g_load(x, ends), [0.5])[0]
     tested = axis.g(np.unique([analysis.model.rows.lower, analysis.model.rows.upper]))
     tested = tested[np.isfinite(tested)]
     if len(tested) > 1:

@@ -20,7 +20,7 @@ from bayesrisk._errors import InputError, Notice, ReliabilityWarning
 from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
-from bayesrisk._words import number
+from bayesrisk._words import number, percent
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
 from bayesrisk.bayes.priors.prior import Priors, Source
@@ -41,6 +41,8 @@ from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model, Setup
 
 T = TypeVar("T")
+
+_NEAR_THE_CEILING = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +122,7 @@ class Analysis:
 
     def is_extrapolated(self, loads: Array) -> Array:
         low, high = self.tested_range
-        return (loads < low) | (loads > high)
+        return (loads < low) | ((loads > high) & (loads < np.inf))
 
     def point(self, at: Point | None = None) -> Point:
         """The covariate values at which the curve is reported, changed by `at`."""
@@ -222,8 +224,32 @@ class Analysis:
         stated = self.options.dfbetas_limit
         return float(2 / np.sqrt(self.model.rows.specimens)) if stated is None else stated
 
+    @cached_property
+    def ceiling(self) -> float:
+        """The highest risk that has a load by every estimator."""
+        ceilings, x = [1.0], self.x_at()
+        if self.model.has(Feature.CEILING) and self.has_mle:
+            ceilings.append(self.model.curve.at(self.estimate.theta, x).ceiling[0])
+        if self.model.has(Feature.CEILING) and self.has_posterior:
+            curves = self.posterior.curves
+            ceilings.append(curves.quantiles(curves.at(x).ceiling, [0.5]).item())
+        return float(min(ceilings))
+
+    @property
+    def reached_risks(self) -> Array:
+        """Those of the reported risks that lie under the ceiling."""
+        return np.array([risk for risk in self.options.risks if risk < self.ceiling])
+
+    @property
+    def influence_risk(self) -> float:
+        """The stated one; or, where the load at that is all but endless, about half the ceiling."""
+        stated, ceiling = self.options.influence_risk, self.ceiling
+        return stated if ceiling == 1 or stated < _NEAR_THE_CEILING * ceiling else float(f"{ceiling / 2:.1g}")
+
     def target(self, risk: float | None = None, at: Point | None = None) -> Target:
-        risk = self.options.influence_risk if risk is None else share_of(risk, "risk")
+        risk = self.influence_risk if risk is None else share_of(risk, "risk")
+        if risk >= self.ceiling:
+            raise InputError(f"The curve levels off at {percent(self.ceiling, 3)} risk. Give a risk under that.")
         return Target(self.model.curve, self.setup.x_at(at), risk)
 
 

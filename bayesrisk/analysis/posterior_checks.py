@@ -31,7 +31,11 @@ class PriorLimit(TypedDict):
 
 
 def sensitivity_table(analysis: Analysis, risks: Array, x: Array) -> pd.DataFrame:
-    prior, likelihood = checks.sensitivity(analysis.posterior, analysis.posterior.draws.g_load(x, risks))
+    """A risk above the ceiling has no load, and no line."""
+    risks = risks[risks < analysis.ceiling]
+    if not len(risks):
+        return pd.DataFrame(columns=["risk", "prior", "likelihood", "decided_by"])
+    prior, likelihood = checks.sensitivity(analysis.posterior, analysis.posterior.draws.finite_g_load(x, risks))
     is_informed, is_contested = analysis.needed_priors.is_informed, _is_contested(analysis, risks, x, prior)
     verdicts = [checks.diagnose(*each, is_informed) for each in zip(prior, likelihood, is_contested, strict=True)]
     return pd.DataFrame({"risk": risks, "prior": prior, "likelihood": likelihood, "decided_by": verdicts})
@@ -66,6 +70,7 @@ def limits_set_by_the_prior(analysis: Analysis) -> list[PriorLimit]:
         fits = (loglik >= loglik.max() - special.chdtri(1, 1 - level) / 2)[:, None]
         low, high = draws.quantiles(loads, [_FAR_TAIL, 1 - _FAR_TAIL])
         is_open = np.array([(fits & (loads <= low)).any(axis=0), (fits & (loads >= high)).any(axis=0)])
+    is_open &= np.isfinite(reported_limits(analysis, Band.POSTERIOR)[1:]) & (risks < analysis.ceiling)
     return [PriorLimit(risk=float(risks[at]), limit=("lower", "upper")[side]) for at, side in np.argwhere(is_open.T)]
 
 

@@ -110,11 +110,13 @@ def reported_comparison(analysis: Analysis) -> pd.DataFrame | None:
 def disagreement(analysis: Analysis, own: Array, *others: Array) -> Array:
     """How far apart the estimates, the lower and the upper limits lie, as shares of the own band's width on g.
 
-    A limit that does not exist agrees with none.
+    A limit that does not exist agrees with none. Where a ceiling leaves no upper one, the lower half gives the width.
     """
     limits = analysis.model.curve.axis.g(np.array([own, *others]))
     with np.errstate(invalid="ignore"):
-        shares = np.ptp(limits, axis=0) / (limits[0, 2] - limits[0, 1])
+        estimate, lower, upper = limits[0]
+        width = np.where(upper == np.inf, 2 * (estimate - lower), upper - lower)
+        shares = np.where((limits == np.inf).all(axis=0), 0.0, np.ptp(limits, axis=0) / width)
     return np.nan_to_num(shares, nan=np.inf, posinf=np.inf)
 
 

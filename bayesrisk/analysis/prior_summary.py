@@ -70,6 +70,8 @@ def _summary(analysis: Analysis, at: int, model: Model, priors: Priors, prior: P
         about = f"a typical {setup.specification.group}"
     if model.single.grades and prior.subject is Subject.LOAD:
         about = f"grade ≥ {model.single.grades[0]}"
+    if model.single.ceiling and prior.subject is Subject.LOAD:
+        about = " in ".join(filter(None, ["the specimens that can fail", about]))
     name = priors.named.value if is_named else source.value
     return PriorSummary(source=name, distribution=text, lower=lower, upper=upper, at=where, about=about)
 

@@ -65,7 +65,7 @@ def most_influential(table: pd.DataFrame, count: int) -> pd.DataFrame:
 def largest_effect(analysis: Analysis, risk: float, estimator: Estimator) -> tuple[pd.Series, float] | None:
     """The line whose specimen moves the estimator's g(load) at a risk most, with that effect."""
     target = analysis.target(risk)
-    table = reported_influence(analysis) if risk == analysis.options.influence_risk else influence_of(analysis, target)
+    table = reported_influence(analysis) if risk == analysis.influence_risk else influence_of(analysis, target)
     if estimator is Estimator.MLE:
         effects = table["deletion"].fillna(table["one_step"]).dropna()
     elif analysis.loo:

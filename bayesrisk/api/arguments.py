@@ -11,6 +11,7 @@ from bayesrisk._types import Array
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
+from bayesrisk.bayes.priors.stated import named_and_stated
 from bayesrisk.data.reader import read
 from bayesrisk.model.families import AVERAGE
 from bayesrisk.model.formula import formula_of
@@ -61,12 +62,17 @@ def specification_of(
     group: str | None = None,
     families: Names | None = None,
     sigma_covariates: Names | None = None,
+    background: bool = False,
+    ceiling: bool = False,
+    prior: Pairs = None,
 ) -> Specification:
+    """To fix the background or the ceiling, or to state a `prior` on it, says that the curve has one."""
     if str(family).strip().lower() == AVERAGE:
         family = AVERAGE
     elif families is not None:
         raise InputError("--families names the families of an average. Give --family average too, or use `compare`.")
     fixed = {name: number_of(value, f"--fix {name}") for name, value in mapping_of(fix, "--fix").items()}
+    named = {*fixed, *named_and_stated(prior)[1]}
     return Specification(
         family=family,
         covariates=_formula(covariates),
@@ -77,6 +83,8 @@ def specification_of(
         min_threshold=_optional_number(min_threshold, "--min-threshold"),
         max_threshold=_optional_number(max_threshold, "--max-threshold"),
         group=group,
+        background=bool(background) or "background" in named,
+        ceiling=bool(ceiling) or "ceiling" in named,
         families=None if families is None else tuple(names_of(families)),
     )
 

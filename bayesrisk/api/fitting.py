@@ -40,6 +40,8 @@ def fit(
     families: Names | None = None,
     covariates: Names | None = None,
     sigma_covariates: Names | None = None,
+    background: bool = False,
+    ceiling: bool = False,
     at: Pairs = None,
     fix: Pairs = None,
     min_shape: float | None = None,
@@ -84,6 +86,11 @@ def fit(
         Columns that move the curve's location, as names or as a formula such as "age + sex".
     sigma_covariates : str or sequence of str, optional
         Columns in which the logarithm of sigma is linear, for a scatter that changes with stress or age.
+    background : bool
+        Whether a share of the specimens is injured without any load, as among controls. The risk that is reported is
+        then that of the load alone.
+    ceiling : bool
+        Whether only a share of the specimens can fail at all. A risk above it has no load, which is given as infinite.
     at : mapping, optional
         The covariate values at which the curve is reported, and to which priors on loads refer, such as
         `{"age": 65}`. By default the means and the reference levels.
@@ -181,7 +188,19 @@ def fit(
         compare_priors=compare_priors,
     )
     specification = specification_of(
-        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families, sigma_covariates
+        family,
+        covariates,
+        at,
+        fix,
+        min_shape,
+        min_threshold,
+        max_threshold,
+        group,
+        families,
+        sigma_covariates,
+        background,
+        ceiling,
+        prior,
     )
     setup = set_up(as_observations(data), specification)
     if Band.BOOTSTRAP in options.bands:
@@ -202,6 +221,8 @@ def build_model(
     families: Names | None = None,
     covariates: Names | None = None,
     sigma_covariates: Names | None = None,
+    background: bool = False,
+    ceiling: bool = False,
     at: Pairs = None,
     fix: Pairs = None,
     min_shape: float | None = None,
@@ -228,6 +249,11 @@ def build_model(
         Columns that move the curve's location, as names or as a formula such as "age + sex".
     sigma_covariates : str or sequence of str, optional
         Columns in which the logarithm of sigma is linear, for a scatter that changes with stress or age.
+    background : bool
+        Whether a share of the specimens is injured without any load, as among controls. The risk that is reported is
+        then that of the load alone.
+    ceiling : bool
+        Whether only a share of the specimens can fail at all. A risk above it has no load, which is given as infinite.
     at : mapping, optional
         The covariate values at which the curve is reported, and to which priors on loads refer, such as
         `{"age": 65}`. By default the means and the reference levels.
@@ -264,7 +290,19 @@ def build_model(
     ['specimens']
     """
     specification = specification_of(
-        family, covariates, at, fix, min_shape, min_threshold, max_threshold, group, families, sigma_covariates
+        family,
+        covariates,
+        at,
+        fix,
+        min_shape,
+        min_threshold,
+        max_threshold,
+        group,
+        families,
+        sigma_covariates,
+        background,
+        ceiling,
+        prior,
     )
     setup = set_up(as_observations(data), specification)
     return model_of_fit(Analysis(setup, Options(), priors_of(setup, prior, prior_from, discount), Runner()))

@@ -12,6 +12,7 @@ from bayesrisk._types import Array
 from bayesrisk.model.curves import Curve, Effects
 from bayesrisk.model.distribution import Distribution
 from bayesrisk.model.likelihood import pointwise
+from bayesrisk.model.numerics import ENDLESS
 from bayesrisk.model.rows import Rows
 
 _ROWS_AT_ONCE = 500
@@ -90,11 +91,22 @@ class Draws:
     def risk(self, x: Array, loads: Array) -> Array:
         return self.at(x).risk(loads)
 
+    def chance_of_injury(self, x: Array, loads: Array) -> Array:
+        """In a test of a new specimen: the risk, with any background."""
+        return self.curve.as_tested(self.theta, x, effects=Effects(sd=self.group_sd)).risk(loads)
+
     def load(self, x: Array, risks: Array) -> Array:
         return self.at(x).load(risks)
 
     def g_load(self, x: Array, risks: Array) -> Array:
         return self.at(x).g_load(risks)
+
+    def finite_g_load(self, x: Array, risks: Array) -> Array:
+        """For means and variances. A curve that never reaches a risk counts as the one that reaches it last."""
+        values = self.g_load(x, risks)
+        has_load = values < np.inf
+        last = values.max(axis=0, where=has_load, initial=-np.inf)
+        return np.where(has_load, values, np.where(np.isfinite(last), last, 0.0))
 
     def offsets(self, rows: Rows) -> Array | None:
         """The effect of each row's own group: (draw, member, row)."""
@@ -132,8 +144,12 @@ class Draws:
 def quantiles(values: Array, shares: Sequence[float] | Array, weights: Array | None = None) -> Array:
     """Of each column, with weights that sum to 1."""
     if weights is None:
-        return np.quantile(np.clip(values, -1e300, 1e300), shares, axis=0)
+        return _with_infinity(np.quantile(np.clip(values, -1e300, 1e300), shares, axis=0))
     return SortedColumns(values).quantiles(shares, weights)
+
+
+def _with_infinity(values: Array) -> Array:
+    return np.where(values > ENDLESS, np.inf, values)
 
 
 class SortedColumns:
@@ -149,4 +165,4 @@ class SortedColumns:
         for column, order in zip(self._columns, self._orders, strict=True):
             ordered = weights[order]
             found.append(np.interp(shares, np.cumsum(ordered) - ordered / 2, column[order]))
-        return np.transpose(found)
+        return _with_infinity(np.transpose(found))

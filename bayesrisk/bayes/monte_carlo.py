@@ -58,14 +58,16 @@ class Precision:
             # The slope of the quantile function is taken over two errors either way, which steadies it.
             around = np.clip([shares - 2 * error_of_share, shares + 2 * error_of_share], 0, 1)
             low, high = draws.quantiles(column[:, None], around.ravel()).reshape(around.shape)
-            errors[:, at] = (high - low) / 4
+            with np.errstate(invalid="ignore"):  # a risk above the ceiling has no load
+                errors[:, at] = (high - low) / 4
         return cls(limits, errors)
 
     @property
     def worst(self) -> float:
         """The largest error, as a share of its band's width."""
         _, lower, upper = self.limits
-        return _largest_ratio(self.errors, upper - lower)
+        with np.errstate(invalid="ignore"):
+            return _largest_ratio(self.errors, upper - lower)
 
     @property
     def by_distance(self) -> float:

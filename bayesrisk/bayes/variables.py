@@ -37,6 +37,8 @@ class Variables:
             return _expert_coordinate(prior, name, lower, upper)
         if prior.form is Form.UNIFORM:
             return lower + (upper - lower) * pm.Uniform(name, 0.0, 1.0)
+        if prior.form is Form.ARCSINE:
+            return pm.CustomDist(name, logp=_arcsine_logp, random=_arcsine_random, support_point=_zero)
         if prior.form.is_flat:
             if upper is not None:  # only sigma is ever flat and bounded
                 return upper - width * pm.HalfFlat(name)
@@ -109,6 +111,14 @@ def _below_bound(variable: Tensor, *arguments: Tensor) -> Tensor:
 
 def _middle_place(variable: Tensor, size: Tensor, places: Tensor, shares: Tensor, *_: Tensor) -> Tensor:
     return pt.zeros_like(variable) + (places * shares).sum(axis=-1)
+
+
+def _arcsine_logp(logit: Tensor) -> Tensor:
+    return -(pt.softplus(logit) + pt.softplus(-logit)) / 2 - np.log(np.pi)
+
+
+def _arcsine_random(rng: np.random.Generator, size: tuple[int, ...] | None) -> Array:
+    return 2 * np.log(np.tan(np.pi / 2 * rng.random(size)))
 
 
 def _spherical_logp(size: int, z: Tensor, zeros: Tensor, degrees: Tensor) -> Tensor:

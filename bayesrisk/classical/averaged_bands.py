@@ -67,7 +67,9 @@ class AveragedBands(Bands):
             return Scaled(lambda theta: member.at(theta, x).g_load(risks), member.axis.g, member.axis.load)
 
         curve, theta = self.model.curve, self.estimate.theta
-        return self._averaged_tails(on_g, curve.at(theta, x).load(risks), level)
+        estimate = curve.at(theta, x).load(risks)
+        lower, upper = np.where(np.isinf(estimate), np.nan, self._averaged_tails(on_g, estimate, level))
+        return lower, upper
 
     def _score_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
         def on_score(member: Curve) -> Scaled:

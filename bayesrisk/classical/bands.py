@@ -126,6 +126,7 @@ class Bands:
         curve = self.model.curve
         centre = curve.at(self.estimate.theta, x).g_load(risks)
         half = self._wald_half_widths(band, lambda many: curve.at(many, x).g_load(risks), level)
+        half[np.isinf(centre)] = np.nan  # a risk above the ceiling has no load to stand around
         return curve.axis.load(centre - half), curve.axis.load(centre + half)
 
     def risk_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
@@ -175,7 +176,7 @@ class Bands:
             return f"both limits, at every risk (they exist up to a level of {_floored(highest)})"
         parts = []
         for side, name, values in zip((-1, 1), ("lower", "upper"), limits, strict=True):
-            for risk in risks[np.isinf(values)]:
+            for risk in risks[np.isinf(values) & (risks < self.model.curve.at(self.estimate.theta, x).ceiling)]:
                 parts.append(f"the {name} limit at {percent(risk)} risk")
                 if band.is_profile:
                     highest = special.chdtr(self.degrees(band), max(self._profile(x).far_deviance(risk, side), 0.0))

@@ -7,7 +7,7 @@ import numpy as np
 from bayesrisk._types import Array
 from bayesrisk.classical.newton import Objective, Peak, Subspace, maximise
 from bayesrisk.model.derivatives import derivatives
-from bayesrisk.model.parameters import indices
+from bayesrisk.model.parameters import Role, indices
 from bayesrisk.model.specification import Model
 
 # The likelihood, as a function of the free entries of a subspace of θ.
@@ -88,3 +88,11 @@ class BySteepness:
             return value, gradient @ slopes, slopes.T @ hessian @ slopes + bends
 
         return of_point
+
+
+def within_reach(model: Model, box: Box) -> Box:
+    """With the logits of shares kept where one specimen's worth still shows in the likelihood's slope."""
+    (lower, upper), shares = map(np.copy, box), indices(model.curve.parameters.with_role(Role.RESPONSE))
+    upper[shares] = np.log(max(model.rows.specimens, 1.0)) + 14
+    lower[shares] = -upper[shares]
+    return lower, upper

@@ -13,13 +13,13 @@ import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array
-from bayesrisk.classical.climbing import Box, BySteepness, free_space, numpy_likelihood
+from bayesrisk.classical.climbing import Box, BySteepness, free_space, numpy_likelihood, within_reach
 from bayesrisk.classical.estimate import Estimate
 from bayesrisk.classical.newton import maximise, stencil
 from bayesrisk.classical.profile import furthest, reach
 from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.numerics import jacobian
-from bayesrisk.model.parameters import indices
+from bayesrisk.model.parameters import Parameter, Role, indices
 from bayesrisk.model.specification import Model
 
 # A limit further than this many spreads of the tested loads is unbounded.
@@ -28,6 +28,8 @@ _FAR = 1e4
 _FLATTENINGS = np.concatenate([np.arange(-2.0, 2.0, 0.25), np.arange(2.0, 12.0, 0.5)])
 # The logits of a member's own risk that the scan can give it.
 _LOGITS = np.linspace(-70, 25, 191)
+# Where in their ranges it tries the background and the ceiling.
+_SHARES = np.array([0.02, 0.15, 0.5, 0.9])
 # μ times the variance of the score. Each round of the multiplier shrinks the miss by this factor.
 _STIFFNESS = 100.0
 _ROUNDS = 8
@@ -46,7 +48,7 @@ class GeneralProfile:
         self.model, self.curve, self.estimate, self.x = model, model.curve, estimate, x
         self.fitted, self.axis = model.curve.at(estimate.theta, x), model.curve.axis
         self.space = free_space(model)
-        self.lower, self.upper = (bound[self.space.free] for bound in box)
+        self.lower, self.upper = (bound[self.space.free] for bound in within_reach(model, box))
         self._coordinates = BySteepness(model, self.space)
         self._likelihood = self._coordinates.objective(numpy_likelihood(model)(self.space))
         self._furthest = furthest(self.axis, _FAR)
@@ -54,10 +56,23 @@ class GeneralProfile:
     # Limits.
 
     def load_limit(self, risk: float, side: int, critical: float) -> float:
+        if risk >= self.fitted.ceiling:
+            return np.inf if side > 0 else self._lowest_beyond_the_ceiling(risk, critical)
         y = float(np.clip(self.axis.standardise(self.fitted.load(risk))[0], -self._furthest, self._furthest))
         unit, room = side * min(self.error_of_y(y), 1.0), self._furthest - side * y
         limit = self._reach(lambda at: (self.axis.restore(at), risk), y, unit, critical, room)
         return limit if np.isinf(limit) else float(self.axis.restore(limit))
+
+    def _lowest_beyond_the_ceiling(self, risk: float, critical: float) -> float:
+        """The fitted curve never reaches the risk, but others may. The best does so at some load, or far out."""
+        plateau = float(self.axis.standardise(self.fitted.load(0.99 * self.fitted.ceiling))[0])
+        places = np.minimum(plateau + np.array([0.0, 0.5, 2.0, 8.0, np.inf]), self._furthest)
+        for y in places:
+            if (deviance := self.deviance(self.axis.restore(y), risk, self.estimate.theta)[0]) < critical:
+                unit, room = -max(0.3, abs(y - plateau) / 4), self._furthest + y
+                limit = self._reach(lambda at: (self.axis.restore(at), risk), y, unit, critical, room, deviance)
+                return limit if np.isinf(limit) else float(self.axis.restore(limit))
+        return np.inf
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
         if load <= self.model.floor:
@@ -95,7 +110,13 @@ class GeneralProfile:
             return float(self.error_of_z(y) / np.fmax((above - below) / 2e-4, 1e-6))
 
     def _reach(
-        self, point_at: Callable[[float], tuple[float, float]], centre: float, unit: float, critical: float, room: float
+        self,
+        point_at: Callable[[float], tuple[float, float]],
+        centre: float,
+        unit: float,
+        critical: float,
+        room: float,
+        at_centre: float = 0.0,
     ) -> float:
         """As `reach`, along a line of loads and risks. Each search also starts where the last one ended.
 
@@ -108,7 +129,7 @@ class GeneralProfile:
             deviance, near = self.deviance(*point_at(at), near, ways)
             return float(np.sqrt(deviance))
 
-        limit = reach(partial(root, ways=1), centre, unit, critical, room)
+        limit = reach(partial(root, ways=1), centre, unit, critical, room, np.sqrt(at_centre))
         if np.isinf(limit) or (at_limit := root(limit, None)) ** 2 > critical - 1e-5:
             return limit
         return reach(partial(root, ways=None), limit, unit / 4, critical, room - abs(limit - centre), at_limit)
@@ -179,6 +200,19 @@ class GeneralProfile:
             yield np.vstack(
                 [near, *(self._through(theta, moving, load, risk) for theta in (self.estimate.theta, near))]
             )
+
+        for share in self.curve.parameters.with_role(Role.RESPONSE):
+            if share.index in self.space.free:
+                yield from self._by_share(share, load, risk)
+
+    def _by_share(self, share: Parameter, load: float, risk: float) -> Iterator[Array]:
+        """The background or the ceiling may move far; and the ceiling may by itself bring the curve to the point."""
+        thetas, is_ceiling = np.tile(self.estimate.theta, (len(_SHARES), 1)), share == self.model.single.ceiling
+        thetas[:, share] = special.logit(risk + (1 - risk) * _SHARES if is_ceiling else _SHARES / 2)
+        yield np.vstack([self._through(theta, [0], load, risk) for theta in thetas])
+        if is_ceiling and risk < (of_responding := self.model.single.first_at(thetas[0], self.x).risk(load)[0]):
+            thetas[0, share] = special.logit(risk / of_responding)
+            yield thetas[:1]
 
     def _flattened(self, theta: Array, moving: Sequence[int]) -> Array:
         """The coefficients either stay, or grow with sigma."""

@@ -68,6 +68,8 @@ def _limit(model: Model, estimate: Estimate, parameter: Parameter, side: int, cr
     bound = slope[parameter] * (highest if side > 0 else lowest)[parameter] + offset[parameter]
     is_logarithm = parameter.role in (Role.LOG_SIGMA, Role.WEIGHT)
     room = min(abs(bound - centre), _LOG_ROOM if is_logarithm else _ERRORS_ROOM * error)
+    if parameter.role is Role.RESPONSE:  # from the end of its range, the limit lies far off on the logit
+        is_logarithm, room, error = True, abs(bound - centre), error if variance > 0 else 1.0
     try:
         if len(model.rows) > _QUADRATIC_ROWS and np.sqrt(critical) * error < room:
             wald = side * np.sqrt(critical) * error

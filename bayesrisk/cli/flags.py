@@ -64,6 +64,8 @@ MODEL: Flags = {
     "families": (str, "NAME,…", f"Those of the average (default {', '.join(_defaults.AVERAGED_FAMILIES)})."),
     "covariates": (str, "FORMULA", "Such as 'age + sex'."),
     "sigma_covariates": (str, "FORMULA", "Covariates of the scatter: log sigma is linear in these."),
+    "background": (bool, "", "A share is injured without any load, as among controls."),
+    "ceiling": (bool, "", "Only a share can fail at all, so the risk levels off below 100%."),
     "at": (
         Many,
         "NAME=VALUE",

@@ -135,6 +135,7 @@ class ClassicalInfluence:
         refits = self.refitted(chosen)
         vanishes = refits.vanishes
         found["deletion"][chosen[~vanishes]] = target(theta) - target(refits.theta[~vanishes])
+        found["deletion"][np.isinf(found["deletion"])] = np.nan  # without the specimen, the ceiling is under the risk
         found["deletion"][chosen[vanishes]] = np.copysign(np.inf, found["empirical"][chosen[vanishes]])
         found["displacement"][chosen] = np.where(vanishes, np.inf, refits.displacement)
         if glm.is_defined(model):

@@ -22,4 +22,4 @@ class Target:
         return self.curve.at(theta, self.x).g_load(self.risk)[..., 0]
 
     def of_draws(self, draws: Draws) -> Array:
-        return self(draws.theta) if self.parameter else draws.g_load(self.x, np.array([self.risk]))[:, 0]
+        return self(draws.theta) if self.parameter else draws.finite_g_load(self.x, np.array([self.risk]))[:, 0]

@@ -24,6 +24,9 @@ class Feature(StrEnum):
     GROUP = "--group"
     ORDINAL = "--joint ordinal"
     COMBINED = "--combine"
+    # Response.
+    BACKGROUND = "--background"
+    CEILING = "--ceiling"
     # Observation.
     ENTRY = "--entry"
     # Collections.
@@ -43,6 +46,7 @@ class Feature(StrEnum):
     MEDIAN_RANKS = "--median-ranks"
     SIMULATION = "simulate"
     RANKING = "rank"
+    VALIDATION = "predict --validate"
 
 
 class Refusal(NamedTuple):
@@ -58,7 +62,7 @@ F = Feature
 _JOINT = F.ORDINAL, F.SEQUENTIAL
 _OTHER_DISTRIBUTIONS = F.GAMMA, F.ONSET, F.MIXTURE
 _COLLECTIONS = F.AVERAGE, F.SEQUENTIAL
-_TERMS = F.ENTRY, F.SIGMA_COVARIATES
+_TERMS = F.SIGMA_COVARIATES, F.BACKGROUND, F.CEILING, F.ENTRY
 _ONE_FAMILY = "Give one such as weibull, lognormal or logistic."
 _ONE_TABLE = "Fit both tables as one, or state ranges with --prior."
 
@@ -117,7 +121,9 @@ REFUSALS = (
     ),
     Refusal(F.BOOTSTRAP, _JOINT, "it repeats tests with one outcome, and a joint model has several"),
     Refusal(
-        F.BY_TESTS, (F.ONSET, F.MIXTURE, F.AVERAGE, F.SIGMA_COVARIATES), "they are made for one two-parameter family"
+        F.BY_TESTS,
+        (F.ONSET, F.MIXTURE, F.AVERAGE, F.SIGMA_COVARIATES, F.BACKGROUND, F.CEILING),
+        "they are made for one two-parameter family",
     ),
     Refusal(
         F.TREND_TEST,
@@ -125,7 +131,18 @@ REFUSALS = (
         "it shuffles outcomes among specimens that are alike but for their load",
         "Leave it out, and read the profile limits of sigma.",
     ),
-    Refusal(F.MEDIAN_RANKS, (F.ENTRY,), "ranks count every specimen from a load of 0", "Give --nonparametric."),
+    Refusal(
+        F.MEDIAN_RANKS,
+        (F.BACKGROUND, F.ENTRY),
+        "ranks put every failure down to the load, from 0 on",
+        "Give --nonparametric.",
+    ),
+    Refusal(
+        F.VALIDATION,
+        (F.BACKGROUND,),
+        "the new tests' injuries include a background, and the curve's risks do not",
+        "Fit the new tests too, and compare the curves.",
+    ),
     Refusal(F.SIMULATION, (F.GROUP,), "simulated specimens are independent", "Use a fit without --group."),
     Refusal(F.SIMULATION, _JOINT, "simulated specimens have one outcome", "Use a fit of one grouping."),
 )

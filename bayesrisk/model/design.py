@@ -64,7 +64,8 @@ class Design:
         # For each row, the measured row whose inspections it gets: its own, or the others' in turn.
         measured_like = np.where(known, known.cumsum() - 1, np.arange(len(load)) % known.sum())
         step = np.log(upper / lower) if geometric else upper - lower
-        share = float(rows.weight[known].sum() / rows.weight[kinds != UNINJURED].sum())
+        # A failure at a load of 0 in a test that measures the others is not one that went unmeasured.
+        share = float(rows.weight[known].sum() / rows.weight[known | ((kinds != UNINJURED) & (load != 0))].sum())
         return cls(load, rows.weight.astype(int), rows.x, lower[measured_like], step[measured_like], share, geometric)
 
     @classmethod
@@ -76,6 +77,11 @@ class Design:
     def take(self, index: Array | slice) -> "Design":
         by_test = {name: getattr(self, name) for name in ("load", "count", "x", "anchor", "step", "entry")}
         return replace(self, **{name: values[index] for name, values in by_test.items() if values is not None})
+
+    @property
+    def _start(self) -> float:
+        """The first inspection, or else 0."""
+        return min(0.0, self.anchor.min()) if self.schedule is None else self.schedule[0]
 
     @property
     def _by_specimen(self) -> "Design":
@@ -97,10 +103,16 @@ class Design:
     def record(self, threshold: Array, rng: np.random.Generator) -> Rows:
         """What the tests record of specimens with the given thresholds."""
         each = self._by_specimen
+        # A test that nothing but a failure ends stops where the longest one did, if the specimen never fails.
+        longest = max(self.anchor.max(), self.load[np.isfinite(self.load)].max(initial=-np.inf))
+        each = replace(each, load=np.where(np.isinf(each.load) & (threshold == np.inf), longest, each.load))
         injured = threshold <= each.load
         bounds = np.where(injured, -np.inf, each.load), np.where(injured, each.load, np.inf)
         measured = injured & (rng.random(len(threshold)) < self.measured)
         lower, upper = np.where(measured, each.measure(threshold), bounds)
+        # Where failures are measured, one of the background is found before any load is applied.
+        is_at_start = measured & (threshold == -np.inf)
+        lower, upper = np.where(is_at_start, -np.inf, lower), np.where(is_at_start, self._start, upper)
         return Rows(lower=lower, upper=upper, weight=np.ones(len(threshold)), x=each.x, entry=each.entry)
 
     def measure(self, threshold: Array) -> tuple[Array, Array]:

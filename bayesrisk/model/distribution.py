@@ -6,7 +6,7 @@ any leading axes; loads lie along the last.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import NamedTuple, Self
@@ -57,6 +57,11 @@ class Distribution(ABC):
     def mean(self) -> Array:
         """Of the thresholds. It is infinite where the upper tail is too heavy, and NaN without a closed form."""
 
+    @property
+    def ceiling(self) -> Tensor:
+        """The risk that the curve tends to. A higher one has no load, which is written as ∞."""
+        return 1.0
+
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         """The thresholds of new specimens."""
         return self.load(rng.random(size))
@@ -102,7 +107,7 @@ class OfFamily(Distribution):
     location: Tensor
     log_sigma: Tensor
     onset: Tensor = None
-    gap: Tensor = 0.0
+    gap: Tensor = None
     xp: Operations = field(default_factory=lambda: NUMPY)
 
     @cached_property
@@ -139,8 +144,10 @@ class OfFamily(Distribution):
                 return self.standard.log_tail(z, is_uninjured, xp)
             # A specimen whose interval starts where there is no risk is simply injured.
             is_interval = is_equal(bounds.kind, INTERVAL, xp) & self._is_at_risk(bounds.start)
-            low = xp.where(is_interval, self._z(self.g(bounds.start)) - self.gap / self.factor, z)
-            return self._log_between(low, z, is_uninjured, is_interval)
+            low = self._z(self.g(bounds.start))
+            if self.gap is not None:
+                low = low - self.gap / self.factor
+            return self._log_between(xp.where(is_interval, low, z), z, is_uninjured, is_interval)
 
         with np.errstate(invalid="ignore"):
             value = either(is_equal(bounds.kind, EXACT, xp), density, probability, xp)
@@ -217,7 +224,12 @@ class Mixture(Distribution):
         return reduce(self.xp.logaddexp, [share + part.log_chance(bounds) for share, part in pairs])
 
     def load(self, risk: Tensor) -> Array:
-        return invert_risk(self.risk, risk, [part.load(risk) for part in self.parts])
+        share = risk / self.ceiling
+        return invert_risk(self.risk, risk, [part.load(share * part.ceiling) for part in self.parts])
+
+    @property
+    def ceiling(self) -> Tensor:
+        return sum(np.exp(share) * part.ceiling for share, part in zip(self.log_shares, self.parts, strict=True))
 
     def mean(self) -> Array:
         pairs = zip(self.log_shares, self.parts, strict=True)
@@ -230,6 +242,59 @@ class Mixture(Distribution):
             own, so_far = part.draw(rng, size), so_far + np.exp(log_share)
             thresholds = np.where(rng.random(size) * so_far <= np.exp(log_share), own, thresholds)
         return thresholds
+
+
+@dataclass(frozen=True, eq=False)
+class Response(Distribution):
+    """risk = background + (1 − background)·ceiling·F, with F that of the specimens which are `responding` to the load.
+
+    So the background's thresholds are −∞, and those of the specimens that never fail are ∞. The two shares are given
+    by their logits, or are None.
+    """
+
+    axis: Axis
+    responding: Distribution
+    logit_background: Tensor = None
+    logit_ceiling: Tensor = None
+    xp: Operations = field(default_factory=lambda: NUMPY)
+
+    @cached_property
+    def _log_shares(self) -> tuple[Tensor, Tensor, Tensor]:
+        """Of the specimens that are injured anyway, that respond, and that are never injured."""
+        softplus, background, ceiling = self.xp.softplus, self.logit_background, self.logit_ceiling
+        anyway, others = (-np.inf, 0.0) if background is None else (-softplus(-background), -softplus(background))
+        if ceiling is None:
+            return anyway, others, -np.inf
+        return anyway, -softplus(-ceiling) + others, -softplus(ceiling) + others
+
+    def log_chance(self, bounds: Bounds) -> Tensor:
+        xp, (anyway, responds, never) = self.xp, self._log_shares
+        is_injured, is_uninjured = (is_equal(bounds.kind, kind, xp) for kind in (INJURED, UNINJURED))
+        regardless = xp.where(is_injured, anyway, xp.where(is_uninjured, never, -np.inf))
+        return xp.logaddexp(responds + self.responding.log_chance(bounds), regardless)
+
+    @property
+    def ceiling(self) -> Tensor:
+        return -np.expm1(self._log_shares[2])
+
+    def risk(self, load: Tensor) -> Array:
+        anyway, responds, _ = self._log_shares
+        return np.exp(anyway) + np.exp(responds) * self.responding.risk(load)
+
+    def _inverted(self, risk: Tensor, inverse: Callable[[Array], Array]) -> Array:
+        anyway, responds, _ = self._log_shares
+        own = (risk - np.exp(anyway)) / np.exp(responds)
+        found = inverse(np.where((own > 0) & (own < 1), own, 0.5))
+        return np.where(own >= 1, np.inf, np.where(own > 0, found, -np.inf))
+
+    def load(self, risk: Tensor) -> Array:
+        return self._inverted(risk, self.responding.load)
+
+    def g_load(self, risk: Tensor) -> Array:
+        return self._inverted(risk, self.responding.g_load)
+
+    def mean(self) -> Array:
+        return self.responding.mean() * np.nan
 
 
 @dataclass(frozen=True, eq=False)

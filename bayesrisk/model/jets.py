@@ -46,6 +46,10 @@ class Jet:
         return self + -other
 
 
+def _as_jet(value: Any) -> Jet:
+    return value if isinstance(value, Jet) else Jet(value, np.zeros(1), np.zeros((1, 1)))
+
+
 def _outer(gradient: Array) -> Array:
     return gradient[..., :, None] * gradient[..., None, :]
 
@@ -58,6 +62,7 @@ def _softplus(x: Jet) -> Jet:
 
 def _logaddexp(first: Jet, second: Jet) -> Jet:
     """With r each term's share, the gradient is Σ r·gradient, and the Hessian Σ r·Hessian plus their covariance."""
+    first, second = _as_jet(first), _as_jet(second)
     values = [np.where(np.isnan(each.value), -np.inf, each.value) for each in (first, second)]
     value = np.logaddexp(*values)
     r, s = (np.exp(each - value)[..., None] for each in values)
@@ -70,8 +75,7 @@ def _logaddexp(first: Jet, second: Jet) -> Jet:
 def _where(condition: Tensor, if_true: Any, if_false: Any) -> Any:
     if not isinstance(if_true, Jet) and not isinstance(if_false, Jet):
         return np.where(condition, if_true, if_false)
-    yes, no = (each if isinstance(each, Jet) else Jet(each, np.zeros(()), np.zeros(())) for each in (if_true, if_false))
-    condition = np.asarray(condition)
+    yes, no, condition = _as_jet(if_true), _as_jet(if_false), np.asarray(condition)
     return Jet(
         np.where(condition, yes.value, no.value),
         np.where(condition[..., None], yes.gradient, no.gradient),

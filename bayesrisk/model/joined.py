@@ -47,6 +47,10 @@ class OwnFamily(Distribution):
     def load(self, risk: Tensor) -> Array:
         return self._asked(lambda part: part.load(risk))
 
+    @property
+    def ceiling(self) -> Array:
+        return self.gathered([(draws, np.ones((len(draws), 1)) * part.ceiling) for draws, part in self.parts])
+
     def mean(self) -> Array:
         return self._asked(lambda part: part.mean())
 

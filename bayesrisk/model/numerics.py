@@ -7,6 +7,9 @@ import numpy as np
 
 from bayesrisk._types import Array, Tensor
 
+# A load above this stands for ∞, where a computation needs a finite number.
+ENDLESS = 1e250
+
 _STEP = 1e-6
 _FIRST_HALVINGS, _SECANT_STEPS = 4, 8
 # Among more loads than this, the secant method nearly always fails for one.
@@ -14,7 +17,7 @@ _FEW = 2_000
 
 
 def invert_risk(risk_at: Callable[[Array], Array], risk: Tensor, around: Sequence[Array], halvings: int = 60) -> Array:
-    """The load at which a rising curve reaches `risk`, within the loads `around`.
+    """The load at which a rising curve reaches `risk`, within the loads `around`, of which some may be ∞.
 
     Bisection always gets there, but slowly. So after a few halvings the secant method is tried, which for a smooth
     curve ends within rounding error in a few steps. If it fails anywhere, the bisection goes on.
@@ -27,11 +30,11 @@ def invert_risk(risk_at: Callable[[Array], Array], risk: Tensor, around: Sequenc
             if found is not None:
                 return found
         geometric_mean = np.sqrt(np.abs(low)) * np.sqrt(np.abs(high))
-        middle = np.where(low > 0, geometric_mean, (low + high) / 2)
+        middle = np.where(low > 0, geometric_mean, np.where(high < ENDLESS, (low + high) / 2, 1 - low))
         below = risk_at(middle) < risk
         low = np.where(below, middle, low)
         high = np.where(below, high, middle)
-    return (low + high) / 2
+    return np.where(low < ENDLESS, (low + high) / 2, np.inf)
 
 
 def _by_secants(risk_at: Callable[[Array], Array], risk: Tensor, low: Array, high: Array) -> Array | None:

@@ -15,6 +15,9 @@ from enum import Enum, StrEnum, auto
 from bayesrisk._types import Tensor
 from bayesrisk.model.operations import NUMPY, Operations
 
+# The logit that stands for a share of exactly 1, and its negative for 0.
+EDGE = 40.0
+
 
 class Role(Enum):
     """What an entry does to the curve."""
@@ -25,6 +28,8 @@ class Role(Enum):
     # is kept for a specimen's own threshold.
     ONSET = auto()
     WEIGHT = auto()
+    # The background or the ceiling. Either may be estimated at an end of its range.
+    RESPONSE = auto()
     COEFFICIENT = auto()
     SIGMA_COEFFICIENT = auto()
     GROUP_SD = auto()
@@ -100,6 +105,8 @@ class Quantity:
 
     def value(self, entry: Tensor, xp: Operations = NUMPY) -> Tensor:
         """From the parameter's entry in the natural vector."""
+        if self.parameter.role is Role.RESPONSE:
+            return xp.where(entry > -EDGE, self.link.invert(entry, xp), 0.0)
         return self.link.invert(entry if self.power == 1 else self.power * entry, xp)
 
     def entry(self, value: float) -> float:

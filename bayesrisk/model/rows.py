@@ -159,6 +159,6 @@ def _hardly_repeat(keys: list[Array]) -> bool:
 
 def tested_loads(rows: Rows, floor: float = -np.inf) -> tuple[Array, Array]:
     """Every finite bound above `floor`, with weights by which each specimen counts once."""
-    low, high = rows.lower > floor, rows.upper < np.inf
+    low, high = rows.lower > floor, (rows.upper > floor) & (rows.upper < np.inf)
     share = rows.weight / np.maximum(low.astype(int) + high, 1)
     return np.concatenate([rows.lower[low], rows.upper[high]]), np.concatenate([share[low], share[high]])

@@ -25,10 +25,7 @@ from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 
-_BACKGROUND = (
-    "check whether it is an unloaded control. Injuries without a load are a background rate, which is not modelled: "
-    "if you leave the controls out, the curve counts that background as the load's doing."
-)
+_BACKGROUND = "if it is an unloaded control, give --background, which allows for injuries without a load."
 
 
 class Joint(StrEnum):
@@ -52,6 +49,8 @@ class Specification:
     group: str | None = None
     families: tuple[str, ...] | None = None
     sigma_covariates: str | None = None
+    background: bool = False
+    ceiling: bool = False
     # The next three are set by a study, and are no flags of one fit.
     joint: Joint | None = None
     # The K of each grouping "grade ≥ K" of a joint model.
@@ -115,7 +114,7 @@ class Model:
     @property
     def is_possible(self) -> bool:
         """Whether no specimen was injured where the curve has no risk."""
-        return self.rows.lowest_injury > self.floor
+        return self.rows.lowest_injury > self.floor or self.has(Feature.BACKGROUND)
 
     @property
     def members(self) -> tuple["Model", ...]:
@@ -149,7 +148,8 @@ class Model:
         kept = {each: fixed[own] for each in plain.parameters if (own := curve.parameters[each.name]) in fixed}
         constraints = constraints_of(plain, {}).holding(kept)
         constraints.upper[plain.log_sigma] = self.constraints.upper[curve.log_sigma]
-        return Model(plain, replace(self.rows, x=self.rows.x[:, curve.columns.of_location], entry=None), constraints)
+        rows = replace(self.rows, x=self.rows.x[:, curve.columns.of_location], entry=None)
+        return Model(plain, rows.take(rows.upper > self.floor), constraints)
 
     def showing(self, grouping: int) -> "Model":
         """A joint model, with the curve and the outcomes of one grouping. Any other model is as it is."""
@@ -225,6 +225,8 @@ def _curve_of(specification: Specification, rows: Rows, columns: Columns) -> Cur
             columns,
             grades=labels if specification.joint == Joint.ORDINAL else (),
             is_combined=rows.second_share is not None,
+            has_background=specification.background,
+            has_ceiling=specification.ceiling,
         )
 
     families = specification.members
@@ -252,13 +254,15 @@ def _check_fixed(specification: Specification, curve: Curve) -> None:
         )
     if specification.family != AVERAGE:
         return
-    # Only a coefficient means the same in every family, and only among families with the same g.
+    # A coefficient of the location means the same only among families with the same g.
     is_same_g = len({member.axis.log for member in curve.members}) == 1
     is_bounded = (specification.min_shape, specification.min_threshold, specification.max_threshold) != (None,) * 3
-    if is_bounded or not all(is_same_g and name.startswith("coef[") for name in specification.fix):
+    of_all = "background", "ceiling", "sigma_coef[", *(["coef["] if is_same_g else [])
+    if is_bounded or not all(name.startswith(of_all) for name in specification.fix):
         raise InputError(
             "A fixed or bounded parameter belongs to one family, so --family average takes --fix only for a "
-            "coefficient. State what is known as a range with --prior, or fit that family."
+            "coefficient, the background or the ceiling. State what is known as a range with --prior, or fit that "
+            "family."
         )
 
 
@@ -315,8 +319,10 @@ def set_up(
     if group and not 2 <= len(groups) <= _limits.GROUPS:
         raise InputError(f"--group {group[0]} has {len(groups):,} groups; it needs 2 to {_limits.GROUPS:,}.")
     weight = data.count.astype(float)
+    # A failure that was measured at a load without risk can only be one of the background.
+    is_at_start = (data.upper <= 0) & (specification.background and specification.members[0].log_axis)
     rows = Rows(
-        lower=data.lower,
+        lower=np.where(is_at_start, -np.inf, data.lower),
         upper=data.upper,
         weight=weight,
         x=x,
@@ -364,7 +370,7 @@ def _check_loads(data: Observations, specification: Specification) -> None:
             f"Column {column!r}, {rows_named(data.row[negative])}: a load is negative, and a {family} curve "
             "starts at 0. Give the loads' magnitudes, or use --family normal or logistic."
         )
-    impossible = data.upper <= specification.floor
+    impossible = (data.upper <= specification.floor) & (not specification.background)
     if impossible.any():
         remedy = "lower the threshold's bound." if specification.floor else _BACKGROUND
         raise InputError(

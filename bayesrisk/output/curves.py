@@ -44,12 +44,14 @@ def shown_range(analysis: Analysis, x: Array | None = None) -> ShownRange:
     wanted = Band.POSTERIOR if analysis.has_posterior and not analysis.has_mle else Band.WALD
     for band in available_bands(analysis, [wanted]):
         risks = np.array([min(0.02, *analysis.options.risks), max(0.6, *analysis.options.risks), 0.98])
+        risks = np.minimum(risks, np.array([0.02, 0.9, 0.98]) * analysis.ceiling) if analysis.ceiling < 1 else risks
         start, needed, stop = load_limits(analysis, band, risks, x, 0.5)[0]
         first = min(first, max(start, low - width))
         last = max(last, min(stop, high + width), min(needed, high + 10 * width))
     if not analysis.on_log_axis:
         return ShownRange(first, last, is_log=False)
-    lowest = analysis.model.rows.upper.min(initial=high)
+    injuries = analysis.model.rows.upper
+    lowest = injuries.min(initial=high, where=injuries > 0)
     if 0 < lowest < last / _LOG_AXIS_FROM:
         return ShownRange(min(lowest, low or lowest) / 2, last, is_log=True)
     return ShownRange(0.0 if first < 0.35 * last else first, last, is_log=False)

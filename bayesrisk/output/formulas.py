@@ -26,6 +26,7 @@ class _Part(NamedTuple):
     shape: str | None
     onset: str | None
     weight: str | None
+    ceiling: str | None
     coefficients: Mapping[str, str]
     sigma_coefficients: Mapping[str, str]
 
@@ -40,6 +41,7 @@ def _parts(curve: Curve) -> list[_Part]:
                 shape=None if component.family.has_sigma_as_factor else f"shape{component.suffix}",
                 onset=f"threshold{own}" if f"threshold{own}" in names else None,
                 weight=f"weight{own}" if Feature.AVERAGE in curve.features else None,
+                ceiling=f"ceiling{own}" if f"ceiling{own}" in names else None,
                 coefficients={term: f"coef[{term}]{own}" for term in curve.columns.terms},
                 sigma_coefficients={term: f"sigma_coef[{term}]{own}" for term in curve.columns.sigma_terms},
             )
@@ -70,8 +72,8 @@ def formula_inputs(curve: Curve, theta: Array) -> dict[str, float]:
     values = {name: float(value) for name, value in curve.named(theta).items()}
     values |= {parameter.name: float(theta[parameter]) for parameter in curve.parameters.unnamed}
     needed: set[str | None] = {"weight"}
-    for component, shape, onset, weight, coefficients, of_sigma in _parts(curve):
-        needed |= {component.location.name, component.log_sigma.name, shape, onset, weight}
+    for component, shape, onset, weight, ceiling, coefficients, of_sigma in _parts(curve):
+        needed |= {component.location.name, component.log_sigma.name, shape, onset, weight, ceiling}
         needed |= {*coefficients.values(), *of_sigma.values()}
     return {name: value for name, value in values.items() if name in needed}
 
@@ -91,7 +93,7 @@ def _joined(curve: Curve, risks: list[str], inputs: Mapping[str, str], plus: str
 def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str) -> str:
     """`cells` gives the address of each input, and of the `value_of` each model column."""
     risks = []
-    for (family, _, location, log_sigma, _), shape, onset, _, coefficients, of_sigma in _parts(curve):
+    for (family, _, location, log_sigma, _), shape, onset, _, ceiling, coefficients, of_sigma in _parts(curve):
         excess = f"{load}-{cells[onset]}" if onset else load
         g_load = f"LN({excess})" if family.log_axis else excess
         shift, stretch = (
@@ -105,6 +107,7 @@ def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str) -> st
         if "EXP" in family.formula:
             z = f"MAX(MIN({z},40),-700)"
         risk = family.formula.format(z=z, shape=shape and cells[shape])
+        risk = f"{cells[ceiling]}*({risk})" if ceiling else risk
         risks.append(f"IF({excess}>0,{risk},0)" if family.log_axis else risk)
     return risks[0] if len(risks) == 1 else _joined(curve, [f"({risk})" for risk in risks], cells, "+", "*")
 
@@ -124,13 +127,14 @@ def readable_formula(curve: Curve, theta: Array) -> list[str]:
     if len(parts) > 1:
         names = [(f"F{at}", f"z{at}") for at in range(1, len(parts) + 1)]
         lines.append("risk = " + _joined(curve, [name for name, _ in names], texts, " + ", "·").replace("(1-", "(1 − "))
-    for (name, z), ((family, _, location, log_sigma, _), shape, onset, _, coefficients, of_sigma) in zip(
+    for (name, z), ((family, _, location, log_sigma, _), shape, onset, _, ceiling, coefficients, of_sigma) in zip(
         names, parts, strict=True
     ):
         risk = family.formula.format(z=z, shape=shape and texts[shape])
         risk = re.sub(r"GAMMADIST\((.*),(.*),1,TRUE\)", r"P(\2, \1), the regularised incomplete gamma function", risk)
         for typed, printed in (("EXP", "exp"), ("NORMSDIST", "Φ"), ("1-", "1 − "), ("1+", "1 + "), ("(-", "(−")):
             risk = risk.replace(typed, printed)
+        risk = f"{texts[ceiling]}·({risk})" if ceiling else risk
         excess = f"load − {texts[onset]}" if onset else "load"
         centre, sigma = texts[location.name] + products(coefficients), texts[log_sigma.name]
         if of_sigma:

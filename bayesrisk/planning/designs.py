@@ -65,8 +65,8 @@ class Steered:
     def loads(self, thresholds: Array, rng: np.random.Generator) -> Array:
         draws = self.curves or draw_prior(self.model, self.priors, _STEERING_DRAWS, rng)
         x = np.empty(0)
-        risks = draws.risk(x, self.candidates)
-        target = draws.g_load(x, np.array([self.risk]))[:, 0]
+        risks = draws.chance_of_injury(x, self.candidates)
+        target = draws.finite_g_load(x, np.array([self.risk]))[:, 0]
         log_weights = np.zeros(len(target))
         loads = []
         for threshold in thresholds:

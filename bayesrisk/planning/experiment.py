@@ -77,7 +77,7 @@ def _experiment(plan: Plan, size: int, theta: Array, rng: np.random.Generator) -
     curve = plan.truth.curve
     if isinstance(design, Design):
         return design.draw(curve, theta, rng)
-    thresholds = curve.at(theta, plan.x).draw(rng, (size,))
+    thresholds = curve.as_tested(theta, plan.x).draw(rng, (size,))
     loads = design.loads(thresholds, rng)
     return Design.at_loads(loads, plan.exact_share).record(thresholds, rng)
 

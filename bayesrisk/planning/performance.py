@@ -141,7 +141,7 @@ class Performance:
         truth, estimate, lower, upper = (runs[name].to_numpy() for name in ("truth", "estimate", "lower", "upper"))
         answered = ~np.isnan([estimate, lower, upper]).any(axis=0)
         covered = (lower <= truth) & (truth <= upper)
-        count = int(answered.sum())
+        count, has_load = int(answered.sum()), answered & np.isfinite(truth)
         coverage = covered.sum() / count if count else np.nan
         # A series without an answer counts as one with an infinitely wide band.
         widths = np.nan_to_num(relative_width(estimate, lower, upper), nan=np.inf, posinf=np.inf)
@@ -153,7 +153,9 @@ class Performance:
             "coverage": coverage,
             "coverage_error": np.sqrt(coverage * (1 - coverage) / max(count, 1)),
             "coverage_overall": float(covered.mean()),
-            "bias": float(np.median(((estimate - truth) / np.abs(truth))[answered])) if count else np.nan,
+            "bias": float(np.median((estimate[has_load] - truth[has_load]) / np.abs(truth[has_load])))
+            if has_load.any()
+            else np.nan,
             "width": width,
             "grade": self.plan.options.grade(width),
         }

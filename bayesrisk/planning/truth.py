@@ -34,10 +34,17 @@ class Basis:
 
 
 def stated_basis(family: str, truth: Mapping[str, Any], specification: Specification) -> Basis:
-    """The curve with the stated parameters; a single family's `median` may stand for its location."""
+    """The curve with the stated parameters; a single family's `median` may stand for its location.
+
+    If the truth has a background or a ceiling, so has the analysis.
+    """
     if family == AVERAGE:
         raise InputError("A stated truth is one family's curve. Name it, as --true-family lognormal.")
-    curve = SingleCurve.of(*families_of(family))
+    shares = {"background": "background" in truth, "ceiling": "ceiling" in truth}
+    curve = replace(
+        SingleCurve.of(*families_of(family)), has_background=shares["background"], has_ceiling=shares["ceiling"]
+    )
+    specification = replace(specification, background=shares["background"], ceiling=shares["ceiling"])
     check(curve.features)
     location = curve.location
     values = {name: number_of(value, f"--truth {name}") for name, value in truth.items()}
@@ -69,7 +76,9 @@ def fitted_basis(analysis: Analysis, posterior: bool, changed: Specification | N
         raise InputError("That fit has no MLE to take as the truth. Give --from-posterior.")
     truth = analysis.posterior.draws if posterior else Draws(analysis.model.curve, analysis.estimate.theta[None])
     priors = Priors() if changed or analysis.priors is None else analysis.priors
-    return Basis(truth, analysis.x_at(), changed or analysis.setup.specification, priors, analysis.model.rows)
+    own = analysis.setup.specification
+    changed = changed and replace(changed, background=own.background, ceiling=own.ceiling)
+    return Basis(truth, analysis.x_at(), changed or own, priors, analysis.model.rows)
 
 
 def without_covariates(basis: Basis) -> Basis:

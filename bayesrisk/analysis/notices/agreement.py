@@ -35,7 +35,9 @@ def posterior_against_profile(analysis: Analysis) -> Iterator[Notice]:
     if search_of(analysis.model).is_unbounded or analysis.posterior.trouble:
         return
     band = Band.WALD if analysis.bands.why_invalid(Band.PROFILE) else Band.PROFILE
-    risks, x = np.array(analysis.options.risks), analysis.x_at()
+    risks, x = analysis.reached_risks, analysis.x_at()
+    if not len(risks):
+        return
     credible = load_limits(analysis, Band.POSTERIOR, risks, x, _LEVEL)
     classical = load_limits(analysis, band, risks, x, _LEVEL)
     disagrees = _disagrees(analysis, band, risks, analysis.model.curve.axis.g(credible), classical)

@@ -46,7 +46,7 @@ def classical_influence(analysis: Analysis) -> Iterator[Notice]:
         if np.isnan(group["load_without"]):
             yield note("masking", f"Without {who} there is no MLE, though any one of them can be spared.")
         elif group["displacement"] > 1:
-            change = change_sentence(who, analysis.options.influence_risk, group["load"], group["load_without"])
+            change = change_sentence(who, analysis.influence_risk, group["load"], group["load_without"])
             yield note("masking", f"{change} Single deletions miss their joint effect on {listed(group['masked'])}.")
     budget = analysis.classical_influence.refit_budget
     if budget < len(analysis.model.rows):

@@ -18,6 +18,7 @@ from bayesrisk.data.files.sources import Source, open_table
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.reader import read
 from bayesrisk.data.table import Table
+from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import bands_of
 from bayesrisk.studies.population import Population
@@ -166,6 +167,7 @@ class NewTables(Result[Analysis]):
         0    mle         2   0.75
         """
         analysis = self._subject
+        check(analysis.model.features, Feature.VALIDATION)
         data = read(table, load=load, **with_ignored(reading, set(analysis.setup.covariates.levels) - set(at or ())))
         origin = origin_of(data)
         if data.entry is not None:

@@ -12,6 +12,8 @@ Every curve has a prior on a load and one on its scatter, as `Rule` gives them. 
   near 0, as where nobody has some grade, or reach far beyond the tests.
 - **Covariates of sigma** have coefficients like those of the location, of the size `SIGMA_EFFECT`. The priors on the
   load and on the scatter then hold at the covariates' means.
+- **The background and the ceiling** each have Jeffreys' distribution for a share, Beta(½, ½). The priors on loads are
+  about the specimens that respond to the load.
 - **The balance** of a combined load has a logit that is Normal(0, 1.5). That is nearly uniform in the balance, and the
   same whichever load is named first.
 """
@@ -57,6 +59,8 @@ def defaults_of(model: Model, measured: float | None) -> Priors:
     ]
     if curve.balance:
         further.append(Prior(name=curve.balance.name, parameter=curve.balance, width=1.5, link=Link.LOGIT))
+    for share in curve.parameters.with_role(Role.RESPONSE):
+        further.append(Prior(name=share.name, parameter=share, form=Form.ARCSINE, link=Link.LOGIT))
     return Priors((load, rule.sigma(component), *onset, *rule.shifts(), *further), cap=cap)
 
 

@@ -52,7 +52,7 @@ class _Drawn:
         upper = np.inf if upper is None else upper
         if prior.form is Form.UNIFORM:
             return lower + self.rng.random(self.count) * (upper - lower)
-        if prior.form.is_half:
+        if prior.form.is_half or prior.form is Form.ARCSINE:
             return width * prior.standard_quantile(self.rng.random(self.count))
         if prior.distribution is not None:
             return self._from_pool(prior, lower, upper)

@@ -45,6 +45,8 @@ class Form(StrEnum):
     HALFNORMAL = "halfnormal"
     HALFSTUDENT = "halfstudent"
     PYMC = "pymc"
+    # Of the logit of a share that is Beta(½, ½).
+    ARCSINE = "arcsine"
     # Of a location: the risk at a tested load is Beta(½, ½). See `Anchors`.
     TESTED = "tested"
     # Of the logarithm of a gap, or of sd if the parameter is a sigma. See `Scatter`.
@@ -199,6 +201,8 @@ class Prior:
             return (self.scatter.quantiles(share) - self.centre) / self.width
         if self.form is Form.UNIFORM:
             return share
+        if self.form is Form.ARCSINE:
+            return 2 * np.log(np.tan(np.pi / 2 * share))
         if self.form.is_half:
             share = (1 + share) / 2
         return special.ndtri(share) if self.degrees is None else special.stdtrit(self.degrees, share)

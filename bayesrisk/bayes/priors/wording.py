@@ -19,6 +19,8 @@ def prior_text(prior: Prior, priors: Priors, model: Model) -> str:
     """As "log(median) ~ Normal(1.5, 0.3)". sd is the standard deviation of g(threshold)."""
     if prior.form is Form.TESTED:
         return "risk at a tested load ~ Beta(½, ½)"
+    if prior.form is Form.ARCSINE:
+        return f"{prior.name} ~ Beta(½, ½)"
     if prior.scatter:
         text = _scatter_text(prior, prior.scatter)
     elif prior.form is Form.JEFFREYS:
@@ -116,8 +118,8 @@ def _drawn_range(prior: Prior, priors: Priors, model: Model) -> tuple[float, flo
     """Of the median, which depends on all the other parameters."""
     rng, x = np.random.default_rng(0), model.curve.columns.standardise(np.array(prior.point))
     with np.errstate(all="ignore"):
-        batches = (draw_prior(model, priors, _BATCH, rng).of_typical_group for _ in range(_BATCHES))
-        medians = np.concatenate([draws.load(x, np.array([0.5])) for draws in batches])
+        batches = (draw_prior(model, priors, _BATCH, rng) for _ in range(_BATCHES))
+        medians = np.concatenate([model.single.showing(0).first_at(draws.theta, x).load(0.5) for draws in batches])
     low, high = np.nanquantile(medians, [0.025, 0.975], method="inverted_cdf")
     return float(low), float(high)
 

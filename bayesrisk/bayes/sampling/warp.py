@@ -22,6 +22,7 @@ from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.priors.placement import joint_coefficients
 from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.model.curves import SingleCurve
+from bayesrisk.model.parameters import Role
 from bayesrisk.model.specification import Model
 
 
@@ -38,6 +39,7 @@ def crossing_of(model: Model) -> Crossing:
     rows, axis = model.rows, model.curve.axis
     floor = max(model.floor, 0.0)
     lower, upper = axis.g(rows.lower - floor), axis.g(rows.upper - floor)
+    upper[upper == -np.inf] = np.inf  # an injury without a load is one of the background
     highest, lowest = lower.max(), upper.min()
     if np.isinf(highest) or np.isinf(lowest):
         end = next((end for end in (highest, lowest) if np.isfinite(end)), axis.centre)
@@ -78,11 +80,14 @@ class Warp:
         )
 
     def at_mode(self, model: Model, priors: Priors, natural: Array, z: Array | None) -> "Warp":
-        """With covariates, where the outcomes change depends on the coefficients. `z` is theirs at the mode."""
+        """With covariates, a background or a ceiling, the rows alone do not show where the curve rises.
+
+        `z` is that of the coefficients at the mode.
+        """
         curve, location = model.single, location_prior(model.single, priors)
-        if location is None or not location.point:
+        if location is None or not (location.point or curve.parameters.with_role(Role.RESPONSE)):
             return self
-        fitted = curve.first_at(curve.theta(natural), curve.columns.standardise(np.array(location.point)))
+        fitted = curve.first_at(curve.theta(natural), curve.columns.standardise(np.array(location.point or ())))
         anchor, pivot = location.coordinate(fitted.load(location.risk))[0], self.pivot
         if z is not None:
             first, sigma = joint_coefficients(priors.each)[0], curve.axis.spread * np.exp(fitted.log_sigma[0])

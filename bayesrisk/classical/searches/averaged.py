@@ -10,6 +10,7 @@ from typing import cast
 
 import numpy as np
 from scipy import special
+from scipy.optimize import brentq
 
 from bayesrisk._types import Array
 from bayesrisk.classical.criteria import information_criteria
@@ -82,6 +83,10 @@ class AveragedProfile:
     def load_limit(self, risk: float, side: int, critical: float) -> float:
         axis = self.fitted.axis
         y = float(axis.standardise(self.fitted.load(risk))[0])
+        if y == np.inf and side < 0:  # above the ceiling, the search for a lower limit starts from the plateau
+            y = float(axis.standardise(self.fitted.load(0.9999 * self.fitted.ceiling))[0])
+            if self._outward_root(axis.restore(y), risk, side) >= np.sqrt(critical):
+                return self._lowest_beyond(y, risk, critical)
         if not abs(y) < self._furthest:
             return side * np.inf
 
@@ -91,6 +96,15 @@ class AveragedProfile:
         unit = side * min(self.heaviest.error_of_y(y), 3.0)
         limit = reach(root, y, unit, critical, self._furthest - side * y, root(y))
         return limit if np.isinf(limit) else float(axis.restore(limit))
+
+    def _lowest_beyond(self, y: float, risk: float, critical: float) -> float:
+        """The first load above y at which the risk is not excluded, if there is one."""
+        axis, target = self.fitted.axis, np.sqrt(critical)
+
+        def excess(at: float) -> float:
+            return self._outward_root(axis.restore(at), risk, -1) - target
+
+        return float(axis.restore(brentq(excess, y, self._furthest))) if excess(self._furthest) < 0 else np.inf
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
         axis = self.fitted.axis

@@ -14,8 +14,9 @@ from bayesrisk.classical.estimate import NO_ROWS, UNSETTLED, Estimate, NoMaximum
 from bayesrisk.classical.general_profile import GeneralProfile
 from bayesrisk.classical.newton import Peak
 from bayesrisk.classical.profile import Profile
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.derivatives import derivatives
-from bayesrisk.model.parameters import Quantity
+from bayesrisk.model.parameters import EDGE, Quantity, Role, indices
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model
 
@@ -87,14 +88,18 @@ class Search:
 
     def box(self) -> Box:
         """The bounds on θ."""
-        return self.model.constraints.box(self.model.curve)
+        lower, upper = self.model.constraints.box(self.model.curve)
+        shares = indices(self.model.curve.parameters.with_role(Role.RESPONSE))
+        lower[shares], upper[shares] = -EDGE, EDGE
+        return lower, upper
 
     def resting(self, theta: Array) -> Iterator[Resting]:
-        """Those shapes of a maximum that rest on their bound."""
+        """Those shapes and shares of a maximum that rest on their bound."""
         for quantity in self.model.curve.parameters.quantities.values():
             parameter = quantity.parameter
             is_bounded = quantity.is_shape and self.model.constraints.is_bounded(parameter)
-            if is_bounded and is_near(theta[parameter], self.box()[1][parameter]):
+            is_at_edge = parameter.role is Role.RESPONSE and abs(theta[parameter]) >= EDGE
+            if is_at_edge or (is_bounded and is_near(theta[parameter], self.box()[1][parameter])):
                 yield Resting(quantity, "its bound")
 
     def too_few_loads(self) -> NoMaximum | None:
@@ -103,7 +108,8 @@ class Search:
         if model.curve.columns or np.any(model.rows.lower == model.rows.upper):
             return None
         entries = () if model.rows.entry is None else model.rows.entry[np.isfinite(model.rows.entry)]
-        loads = len(np.union1d(tested_loads(model.rows, model.floor)[0], entries))
+        floor = -np.inf if model.has(Feature.BACKGROUND) else model.floor
+        loads = len(np.union1d(tested_loads(model.rows, floor)[0], entries))
         if loads >= model.free:
             return None
         return NoMaximum(

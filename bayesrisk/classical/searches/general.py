@@ -9,10 +9,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
+from scipy import special
 
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
-from bayesrisk.classical.climbing import BySteepness, Likelihood, free_space
+from bayesrisk._words import listed
+from bayesrisk.classical.climbing import BySteepness, Likelihood, free_space, within_reach
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
 from bayesrisk.classical.estimate import FALLING, UNSETTLED, NoMaximum
 from bayesrisk.classical.existence import why_no_maximum
@@ -21,7 +23,7 @@ from bayesrisk.classical.searches.base import Search
 from bayesrisk.data.observations import loads_of
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.likelihood import loglik
-from bayesrisk.model.parameters import indices
+from bayesrisk.model.parameters import EDGE, Role, indices
 
 # The scan: its values of θ's log sigma, and the most locations and rows that it takes.
 _LOG_SIGMAS = (0.0, -1.3, 1.0, -2.5, -5.0)
@@ -78,10 +80,21 @@ class GeneralSearch(Search):
                 scan[:, curve.log_sigma] = min(log_sigma, self.box()[1][curve.log_sigma])
                 scan = self._allowed(scan, space)
                 scan[:, curve.location] += medians - curve.first_at(scan, np.zeros(len(curve.columns))).y(0.5)[:, 0]
-                scan = self._allowed(scan, space)
+                scan = self._allowed(self._with_shares(scan), space)
                 values = np.nan_to_num(loglik(curve, scan, rows), nan=-np.inf)
                 found.append((values.max(), scan[values.argmax()]))
         yield from (start for _, start in sorted(found, key=lambda each: -each[0]))
+
+    def _with_shares(self, scan: Array) -> Array:
+        """Each curve with a few values of the background and of the ceiling, which is at least the share injured."""
+        curve, rows = self.model.single, self.model.rows
+        injured = rows.weight @ np.isfinite(rows.upper) / rows.specimens
+        ceilings = injured + (1 - injured) * np.array([0.001, 0.1, 0.5, 0.9])
+        for share, values in ((curve.background, np.array([0.02, 0.1, 0.3])), (curve.ceiling, ceilings)):
+            if share:
+                scan = np.repeat(scan, len(values), axis=0)
+                scan[:, share] = np.resize(special.logit(np.clip(values, 1e-9, 0.999)), len(scan))
+        return scan
 
     @staticmethod
     def _allowed(thetas: Array, space: Subspace) -> Array:
@@ -90,10 +103,19 @@ class GeneralSearch(Search):
     # How it climbs.
 
     def climb(self, likelihood: Likelihood, start: Array) -> Peak:
-        return self._climb_in(free_space(self.model), likelihood, start, *self.box())
+        """A background that runs to 0, or a ceiling to 1, is put exactly there."""
+        curve, space, box = self.model.single, free_space(self.model), within_reach(self.model, self.box())
+        peak = self._climb_in(space, likelihood, start, *box)
+        for share, side in ((curve.background, -1), (curve.ceiling, 1)):
+            if share and share.index in space.free and side * peak.point[share] > box[1][share] - 8:
+                face = space.holding(share.index, side * EDGE)
+                if (on_face := self._climb_in(face, likelihood, peak.point, *box)).value > peak.value - 1e-9:
+                    space, peak = face, on_face
+        return peak
 
     def _climb_in(self, space: Subspace, likelihood: Likelihood, start: Array, lower: Array, upper: Array) -> Peak:
         coordinates, free = BySteepness(self.model, space), space.free
+        start = np.clip(start, lower, upper)
         point, bounds = coordinates.inward(start[free]), coordinates.bounds(lower[free], upper[free], _FLAT)
         longest = 2 + np.abs(point).max(initial=0.0)
         peak = maximise(coordinates.objective(likelihood(space)), point, *bounds, longest, steps=100)
@@ -116,7 +138,7 @@ class GeneralSearch(Search):
 
     def _obstacle(self) -> NoMaximum | None:
         """Where a plain curve can fit every row ever better, so can this one. A trend may show only with its terms."""
-        cause = why_no_maximum(self._plain)
+        cause = why_no_maximum(self._plain) if len(self._plain.model.rows) else None
         return self.too_few_loads() if cause is None or cause is FALLING else cause
 
     def _limit(self, theta: Array) -> NoMaximum:
@@ -127,4 +149,15 @@ class GeneralSearch(Search):
             return _SCATTER_VANISHES
         if self.model.has(Feature.ENTRY) and log_sigma > -2:
             return _BEFORE_ENTRY
-        return FALLING if log_sigma > 3 else UNSETTLED
+        shares = [each.name for each in curve.parameters.with_role(Role.RESPONSE)]
+        if shares and log_sigma < -2:
+            return NoMaximum(
+                f"a step fits best, with the {listed(shares)} explaining every test that is at odds with it, so the "
+                "data cannot say how steep the curve is. Test more specimens where the risk rises, or --fix the shape."
+            )
+        if shares and log_sigma < 3:
+            return NoMaximum(
+                f"the tests cannot tell the {listed(shares)} from the curve. Test controls without a load, or loads at "
+                "which the risk has levelled off; or state it with --fix."
+            )
+        return FALLING if log_sigma >= 3 else UNSETTLED

@@ -65,7 +65,7 @@ class AnyCurve(ABC):
     def as_tested(
         self, theta: Array, x: Array, entry: Array | None = None, effects: Effects = NO_EFFECTS
     ) -> Distribution:
-        """The same as tests would show it, on specimens that have survived their `entry` loads."""
+        """As tests would show it: with any background, and on specimens that have survived their `entry` loads."""
 
     @property
     def size(self) -> int:

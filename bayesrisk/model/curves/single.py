@@ -13,6 +13,9 @@
   curve. So the parameter is the balance t in 2·((1 − t)·A + t·w₀·B), where w₀ = mean(A)/mean(B) and
   weight = w₀·t/(1 − t). A row's bounds hold that load at t = ½, and `second_share` is w₀·B's part of it.
 
+**The response.** A test injures with the chance background + (1 − background)·ceiling·F. The risk that is reported is
+that of the load, ceiling·F, as in Abbott's correction (1925).
+
 **The observation.** A row with an entry load is divided by its probability of surviving that.
 
 θ is each component's location and log sigma, then any further local parameters, and last the coefficients.
@@ -31,7 +34,7 @@ from bayesrisk.data.observations import INJURED, INTERVAL, UNINJURED
 from bayesrisk.model.axis import Axis
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.curves.base import NO_EFFECTS, AnyCurve, Component, Effects
-from bayesrisk.model.distribution import Bounds, Distribution, Mixture, OfFamily, Survivors
+from bayesrisk.model.distribution import Bounds, Distribution, Mixture, OfFamily, Response, Survivors
 from bayesrisk.model.families import Family
 from bayesrisk.model.new_group import NewGroup
 from bayesrisk.model.operations import NUMPY, Operations, is_equal
@@ -58,6 +61,8 @@ class SingleCurve(AnyCurve):
     grades: tuple[str, ...] = ()
     shown: int = 0
     is_combined: bool = False
+    has_background: bool = False
+    has_ceiling: bool = False
 
     @classmethod
     def of(cls, *families: Family) -> Self:
@@ -105,6 +110,8 @@ class SingleCurve(AnyCurve):
             Feature.COVARIATES: self.columns.terms,
             Feature.SIGMA_COVARIATES: self.columns.sigma_terms,
             Feature.ORDINAL: self.grades,
+            Feature.BACKGROUND: self.has_background,
+            Feature.CEILING: self.has_ceiling,
             Feature.COMBINED: self.is_combined,
         }
         return frozenset(feature for feature, present in has.items() if present)
@@ -178,6 +185,8 @@ class SingleCurve(AnyCurve):
             ("threshold", Role.ONSET, Link.IDENTITY, any(family.has_onset for family in self.families)),
             ("weight", Role.WEIGHT, Link.LOGIT, len(self.families) > 1),
             ("balance", Role.WEIGHT, Link.LOGIT, self.is_combined),
+            ("background", Role.RESPONSE, Link.LOGIT, self.has_background),
+            ("ceiling", Role.RESPONSE, Link.LOGIT, self.has_ceiling),
         ]
         present = [(name, role, link) for name, role, link, is_present in wanted if is_present]
         start = len(self.intercepts) + len(self.components)
@@ -207,6 +216,16 @@ class SingleCurve(AnyCurve):
     def balance(self) -> Parameter | None:
         """The logit of t."""
         return self._optional("balance")
+
+    @property
+    def background(self) -> Parameter | None:
+        """The logit of the share that is injured without any load."""
+        return self._optional("background")
+
+    @property
+    def ceiling(self) -> Parameter | None:
+        """The logit of the share of the others that the load can injure."""
+        return self._optional("ceiling")
 
     @property
     def _local_size(self) -> int:
@@ -296,7 +315,9 @@ class SingleCurve(AnyCurve):
         return [OfFamily(self.family, self.axis, reached, local[self.log_sigma], gap=missed - reached, xp=xp)]
 
     def whole(self, of_families: Sequence[Distribution], local: Local, xp: Operations = NUMPY) -> Distribution:
-        """The distribution of thresholds, from that of each component."""
+        """The curve that is reported, from that of each component."""
+        if self.ceiling:
+            return Response(self.axis, of_families[0], None, local[self.ceiling], xp)
         if self.weight is None:
             return of_families[0]
         logit = local[self.weight]
@@ -305,8 +326,11 @@ class SingleCurve(AnyCurve):
     def observed(
         self, of_families: Sequence[Distribution], local: Local, entry: Tensor = None, xp: Operations = NUMPY
     ) -> Distribution:
-        """That of the specimens in a table, which had to survive their `entry` loads."""
+        """That of the specimens in a table: with the background, and given that they survived their `entry` loads."""
         thresholds = self.whole(of_families, local, xp)
+        if self.background:
+            ceiling = None if self.ceiling is None else local[self.ceiling]
+            thresholds = Response(self.axis, of_families[0], local[self.background], ceiling, xp)
         return thresholds if entry is None else Survivors(self.axis, thresholds, entry, xp)
 
     def bounds(self, local: Local, tests: Tests, xp: Operations = NUMPY) -> Bounds:

@@ -13,11 +13,13 @@ from bayesrisk import _limits
 from bayesrisk._arguments import Names, Numbers, shares_of
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.response import share_limits
 from bayesrisk.analysis.tables import available_bands, typical_group_risks
 from bayesrisk.classical.nonparametric import Steps, turnbull
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of, loads_of
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import Point, describe_point
-from bayesrisk.model.methods import Estimator, bands_of
+from bayesrisk.model.methods import Band, Estimator, bands_of
 from bayesrisk.output.curves import band_on_grid, drawn_bands, shown_loads, shown_range
 from bayesrisk.output.figures import style
 
@@ -138,6 +140,11 @@ def comparable_steps(analysis: Analysis) -> tuple[Steps, float, str]:
     """
     rows = analysis.model.rows
     steps, start, label = turnbull(rows), 0.0, "non-parametric"
+    if analysis.model.has(Feature.BACKGROUND) and not (rows.entry is not None and np.isfinite(rows.entry).all()):
+        for estimator in analysis.estimators[-1:]:
+            band = Band.POSTERIOR if estimator is Estimator.POSTERIOR else Band.WALD
+            background, label = share_limits(analysis, "background", band)[0], f"{label}, less background"
+            steps = steps._replace(risk=np.maximum(steps.risk - background, 0.0) / (1 - background))
     if rows.entry is not None and np.isfinite(rows.entry).all():
         label += ", from the first entry"
         for estimator in analysis.estimators[-1:]:

@@ -75,7 +75,7 @@ def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     x = np.zeros(len(curve.columns))
 
     def place(theta: Array) -> tuple[Array, Array]:
-        return curve.at(theta, x).g_load(0.5)[..., 0], theta[..., curve.log_sigma]
+        return curve.first_at(theta, x).g_load(0.5)[..., 0], theta[..., curve.log_sigma]
 
     cloud = analysis.posterior.draws.theta if analysis.has_posterior else np.empty((0, curve.size))
     centre = analysis.estimate.theta if analysis.has_mle else np.median(cloud, axis=0)
@@ -188,7 +188,7 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
     def paper(risks: Array) -> Array:
         return standard.quantile(np.clip(risks, 1e-9, 1 - 1e-9))
 
-    inner = np.flatnonzero(steps.risk < 1 - 1e-9)[:: len(steps.risk) // 500 + 1]
+    inner = np.flatnonzero((steps.risk > 0) & (steps.risk < 1 - 1e-9))[:: len(steps.risk) // 500 + 1]
     draw_steps(analysis, ax, paper)
     ax.plot(steps.upper[inner], paper(steps.risk[inner]), "o", color=style.INK, markersize=4)
     loads = shown_loads(analysis, 121)
@@ -206,7 +206,7 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
         ends = curve.axis.g(np.array([seen.min(), seen.max()]))
         ax.set_xlim(curve.axis.load(ends + 0.05 * np.ptp(ends) * np.array([-1, 1])))
     ax.set_yticks(paper(ticks), [percent(tick) for tick in ticks])
-    ax.set_ylim(*paper(np.array([steps.risk.min(initial=0.0007), 0.995])))
+    ax.set_ylim(*paper(np.array([steps.risk[inner].min(initial=0.0007), 0.995])))
     ax.grid(color="#e3e7ec", linewidth=0.7)
     style.plain_log_labels(ax.xaxis)
     style.legend_below(ax)

@@ -20,6 +20,8 @@ from bayesrisk.output.blocks import Block, grid_of
 _FLATTERING = ("good", "fair", "marginal")
 _DOUBTED = "doubted"
 _BY_PRIOR = "†"
+# At a risk above the ceiling.
+_NO_LOAD = "none"
 
 
 def subtitle_of(analysis: Analysis) -> str:
@@ -83,7 +85,8 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
     lines = []
     for line in table.to_dict("records"):
         mark = "*" if line["extrapolated"] else ""
-        lines.append(line | {"risk": percent(line["risk"]), "estimate": number(line["estimate"]) + mark})
+        loads = {name: _NO_LOAD for name in ("estimate", "lower") if line[name] == np.inf}
+        lines.append(line | {"risk": percent(line["risk"]), "estimate": number(line["estimate"]) + mark} | loads)
     columns = {
         "risk": "risk",
         **(first or {}),

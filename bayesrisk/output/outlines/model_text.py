@@ -25,6 +25,13 @@ def likelihood_sentences(analysis: Analysis) -> list[str]:
     """What an injury is, the formula of the risk, and what a specimen contributes."""
     setup, curve = analysis.setup, analysis.model.curve
     said = [f"In the table, {origin_of(analysis.data).meaning.rstrip('.')}.", *_risk(curve)]
+    if analysis.model.has(Feature.CEILING):
+        said.append("That holds among the specimens that can fail; the risk that is reported is ceiling·F(z).")
+    if analysis.model.has(Feature.BACKGROUND):
+        said.append(
+            "In the likelihood, the risk at a load was background + (1 − background) times the reported one (Abbott's "
+            "correction), and an open lower bound had the risk 0."
+        )
     if any(levels for levels in setup.covariates.levels.values()):
         said.append("The column of a category is 1 for its specimens, and else 0.")
     if group := setup.specification.group:
