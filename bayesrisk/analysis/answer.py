@@ -108,7 +108,11 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
             )
         parts.append(f"{percent(risk)} at {load} ({span})")
     start = f"At {describe_point(analysis.setup.at)}, the" if analysis.setup.at else "The"
-    said = [f"{start} risk reaches {listed(parts, len(parts))}."] if parts else []
+    said = (
+        [f"{start} risk{' of failure by any mode' * bool(analysis.modes)} reaches {listed(parts, len(parts))}."]
+        if parts
+        else []
+    )
     return " ".join([*said, *_response(analysis, band, risks[~has_load], limits[1, ~has_load])])
 
 

@@ -92,6 +92,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "covariates": setup.specification.covariates,
         "sigma_covariates": setup.specification.sigma_covariates,
         "group": setup.specification.group,
+        "mode_column": setup.specification.mode,
         "at": setup.at,
         "level": options.level,
         "seed": options.seed if bayes or has_bootstrap(analysis) else None,
@@ -122,7 +123,8 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "warnings": notices_of(analysis),
         "versions": versions(bayes),
     }
-    return plain(content) | {"influence": _influence(analysis) if influence else []}
+    modes = [{"mode": mode, **document_of(each, influence)} for mode, each in analysis.modes.items()]
+    return plain(content) | {"influence": _influence(analysis) if influence else [], "modes": modes or None}
 
 
 def reported_mle(analysis: Analysis) -> dict[str, Any]:

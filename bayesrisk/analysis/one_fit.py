@@ -7,7 +7,7 @@ risk at this load), so that they need not know which kind of curve it holds.
 
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import wraps
 from typing import Any, TypeVar
@@ -16,12 +16,13 @@ import numpy as np
 
 from bayesrisk import _defaults, _limits
 from bayesrisk._arguments import share_of
-from bayesrisk._errors import InputError, Notice, ReliabilityWarning
+from bayesrisk._errors import InputError, Notice, ReliabilityWarning, note
 from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
 from bayesrisk.analysis.options import Options
+from bayesrisk.bayes.joining import joined_posterior
 from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
 from bayesrisk.bayes.priors.prior import Priors, Source
 from bayesrisk.classical.averaged_bands import AveragedBands
@@ -42,12 +43,15 @@ from bayesrisk.model.specification import Model, Setup
 
 T = TypeVar("T")
 
+# The code of the note that says how the table was changed for a refit.
+WHAT_IF = "what-if"
+
 _NEAR_THE_CEILING = 0.7
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`priors` is None for a classical fit. A saved fit brings back `refits` and the two `saved_` fields.
+    """`priors` is None for a classical fit. A saved fit brings back `refits` and the `saved_` fields.
 
     A joint model has an analysis for each grouping. Those of the higher ones take what is costly from the `lowest`.
     """
@@ -60,6 +64,7 @@ class Analysis:
     saved_posterior: Posterior | None = None
     saved_result: str | None = None
     lowest: "Analysis | None" = None
+    saved_modes: Sequence["Analysis"] = ()
     memo: dict[str, Any] = field(default_factory=dict, init=False)
 
     @property
@@ -146,6 +151,21 @@ class Analysis:
         return self.mle_risk(loads, x)
 
     @cached_property
+    def modes(self) -> dict[str, "Analysis"]:
+        """The analysis of each mode of failure alone. Their posteriors are independent, and make up this one's."""
+        labels = self.setup.specification.modes
+        each = self.saved_modes or [self._of_mode(at, label) for at, label in enumerate(labels)]
+        return dict(zip(labels, each, strict=True))
+
+    def _of_mode(self, at: int, label: str) -> "Analysis":
+        origin = origin_of(self.data)
+        only = f"only failures by {label} count, and one by another mode ends a test without it"
+        notices = (*origin.notices, note(WHAT_IF, f"{only[0].upper()}{only[1:]}."))
+        setup = self.setup.of_mode(at, origin._replace(meaning=f"{origin.meaning}; {only}", notices=notices))
+        options = replace(self.options, seed=self.options.seed + at)
+        return Analysis(setup, options, self.priors and self.priors.members[at], self.runner)
+
+    @cached_property
     def estimate(self) -> Estimate:
         return self.lowest.estimate if self.lowest else fit_mle(self.model)
 
@@ -184,6 +204,9 @@ class Analysis:
             return replace(self.lowest.posterior, model=self.model)
         posterior = self.saved_posterior
         priors = self.needed_priors
+        if posterior is None and self.modes:
+            members = [each.posterior for each in self.modes.values()]
+            return joined_posterior(self.model, members, None, self.options.seed)
         if posterior is None:
             draws = self.options.draws
             seed = self.options.seed

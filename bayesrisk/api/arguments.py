@@ -65,6 +65,7 @@ def specification_of(
     background: bool = False,
     ceiling: bool = False,
     prior: Pairs = None,
+    mode: str | None = None,
 ) -> Specification:
     """To fix the background or the ceiling, or to state a `prior` on it, says that the curve has one."""
     if str(family).strip().lower() == AVERAGE:
@@ -83,6 +84,7 @@ def specification_of(
         min_threshold=_optional_number(min_threshold, "--min-threshold"),
         max_threshold=_optional_number(max_threshold, "--max-threshold"),
         group=group,
+        mode=mode,
         background=bool(background) or "background" in named,
         ceiling=bool(ceiling) or "ceiling" in named,
         families=None if families is None else tuple(names_of(families)),

@@ -1,7 +1,10 @@
 """`Fit`: what an analyst holds after fitting. Its statistical members are in fit_members/, by topic."""
 
 import os
+from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from bayesrisk._arguments import Numbers
@@ -64,6 +67,24 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTab
         """
         return as_records(reported_warnings(self._subject))
 
+    @cached_property
+    def modes(self) -> Mapping[str, "Fit"]:
+        """Each mode of failure's own `Fit`, in which the other modes end a test without a failure.
+
+        Returns
+        -------
+        mapping of str to Fit
+            By the mode's name. It is empty for a fit without `mode`.
+
+        Examples
+        --------
+        >>> table = pd.DataFrame({"hours": [3, 5, 6, 8, 9, 12], "part": ["seal", "gear"] * 3})
+        >>> fit = br.fit(br.read(table, lower="hours", upper="hours"), mode="part", bayes=False)
+        >>> fit.modes["seal"].data.counts["exact"]
+        3
+        """
+        return MappingProxyType({mode: Fit(analysis) for mode, analysis in self._subject.modes.items()})
+
     def to_dict(self) -> dict[str, Any]:
         """The whole result, as `bayesrisk fit --json` prints it.
 
@@ -89,7 +110,7 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTab
             Where to draw. By default on a new figure.
         kind : str
             "curve", "covariates", "what-if", "influence", "pareto-k", "curvature", "loo-curves", "prior",
-            "priors", "likelihood", "hazard", "density", "probability" or "predictive".
+            "priors", "likelihood", "hazard", "density", "probability", "predictive" or "modes".
         **options
             Those of the kind, such as `at`, `bands` and `level` for the curve. The manual's page on figures lists them.
 

@@ -48,6 +48,7 @@ def fit(
     min_threshold: float | None = None,
     max_threshold: float | None = None,
     group: str | None = None,
+    mode: str | None = None,
     bayes: bool = True,
     prior: Pairs = None,
     prior_from: Saved | None = None,
@@ -104,6 +105,9 @@ def fit(
         For "weibull3": an upper bound on the threshold parameter.
     group : str, optional
         A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
+    mode : str, optional
+        A column that names each failure's mode, or several as "A+B". Each mode gets a curve of its own, and the curve
+        that is reported is that of failure by any of them.
     bayes : bool
         False gives the classical results only, and never loads PyMC.
     prior : str or mapping, optional
@@ -201,6 +205,7 @@ def fit(
         background,
         ceiling,
         prior,
+        mode,
     )
     setup = set_up(as_observations(data), specification)
     if Band.BOOTSTRAP in options.bands:
@@ -229,6 +234,7 @@ def build_model(
     min_threshold: float | None = None,
     max_threshold: float | None = None,
     group: str | None = None,
+    mode: str | None = None,
     prior: Pairs = None,
     prior_from: Saved | None = None,
     discount: float | None = None,
@@ -267,6 +273,9 @@ def build_model(
         For "weibull3": an upper bound on the threshold parameter.
     group : str, optional
         A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
+    mode : str, optional
+        A column that names each failure's mode, or several as "A+B". Each mode gets a curve of its own, and the curve
+        that is reported is that of failure by any of them.
     prior : str or mapping, optional
         "jeffreys" or "broad" for a standard prior; or priors that replace default ones.
         A key is "median", "load@0.1" (the load at that risk), "shape", "sigma",
@@ -303,6 +312,7 @@ def build_model(
         background,
         ceiling,
         prior,
+        mode,
     )
     setup = set_up(as_observations(data), specification)
     return model_of_fit(Analysis(setup, Options(), priors_of(setup, prior, prior_from, discount), Runner()))

@@ -34,7 +34,7 @@ def posterior_variables(posterior: Posterior) -> dict[str, Array]:
             variables[name] = posterior.natural[..., indices(own)]
     if posterior.groups is not None:
         for at, groups in enumerate(np.split(posterior.groups, len(curve.members), axis=-1)):
-            variables[f"group_effect{curve.suffix(at)}"] = groups[..., 1:]
+            variables[variable_name(f"group_effect{curve.suffix(at)}")] = groups[..., 1:]
     return variables | dict(posterior.variables)
 
 

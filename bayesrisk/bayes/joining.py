@@ -1,6 +1,7 @@
 """A collection's posterior, from those of its members.
 
-The steps of a sequential model share no parameter, so their posteriors are independent, and draws are put side by side.
+The steps of a sequential model share no parameter, and neither do modes of failure. So their posteriors are
+independent, and draws are put side by side. With groups, each member has effects of its own.
 
 An average's posterior is the mixture of the families' own, weighted by how well each fits the data. A draw belongs to
 one family. The other families' entries hold draws from their own posteriors, as in the product space of Carlin and Chib
@@ -14,6 +15,7 @@ from scipy import special
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.inference_data import variable_name
 from bayesrisk.bayes.monte_carlo import Method, Refinement
 from bayesrisk.bayes.posterior import Algorithm, Posterior
 from bayesrisk.bayes.priors.prior import Priors
@@ -31,24 +33,26 @@ _NEGLIGIBLE = 1e-9
 
 def member_prefixes(curve: Curve) -> list[str]:
     """What PyMC puts before the names of each member's variables."""
-    return [label and f"{label}::" for label in curve.labels]
+    return [label and f"{variable_name(label).replace(':', '∶')}::" for label in curve.labels]
 
 
 def weights_of_families(model: Model, priors: Priors, members: Sequence[Draws]) -> Array:
     """In proportion to exp(the posterior mean of the log-likelihood − half the number of free parameters).
 
     With many specimens these are Akaike's weights, but they need no MLE. A marginal likelihood would favour whichever
-    family has the narrowest prior, or the fewest parameters to be vague about.
+    family has the narrowest prior, or the fewest parameters to be vague about. With groups, the log-likelihood is
+    that given their effects, and so of the tested groups alone.
     """
     scores = []
     for (member, own), draws in zip(priors.with_models(model), members, strict=True):
-        loglik, counts = draws.total_loglik(own.pooled(member).rows), draws.probabilities > _NEGLIGIBLE
+        rows = own.pooled(member).rows if member.rows.group is None else member.rows
+        loglik, counts = draws.total_loglik(rows), draws.probabilities > _NEGLIGIBLE
         scores.append(draws.probabilities[counts] @ loglik[counts] - member.free / 2)
     return special.softmax(scores)
 
 
 def joined_posterior(model: Model, members: Sequence[Posterior], weights: Array | None, seed: int) -> Posterior:
-    """`weights` are the families' in an average, and None for steps."""
+    """`weights` are the families' in an average, and None for other collections."""
     rng = np.random.default_rng(seed)
     natural, modes = [each.natural for each in members], [each.mode for each in members]
     log_priors = np.array([each.log_prior for each in members])
@@ -64,10 +68,11 @@ def joined_posterior(model: Model, members: Sequence[Posterior], weights: Array 
         natural.append(np.eye(len(members))[family])
         modes.append(weights)
         log_prior = np.choose(family, log_priors)
+    groups = [each.groups for each in members if each.groups is not None]
     return Posterior(
         model=model,
         natural=np.concatenate(natural, axis=-1),
-        groups=None,
+        groups=np.concatenate(groups, axis=-1) if groups else None,
         variables=variables,
         log_prior=log_prior,
         statistics={"diverging": np.any([each.statistics["diverging"] for each in members], axis=0)},
@@ -86,32 +91,39 @@ def _refinement(
         is_integrated = all(each.method is Method.INTEGRATION for each in members)
         method = Method.INTEGRATION if is_integrated else Method.SAMPLING
         draws = averaged_draws(curve, curves, weights, method)
-        return Refinement(method, curve.natural(draws.theta), weights=draws.weights)
+        return Refinement(method, curve.natural(draws.theta), draws.group_sd, draws.weights)
     if all(each.refinement is None for each in members):
         return None
     count = min(_PAIRED if each.weights is not None else len(each.theta) for each in curves)
-    theta = [
-        each.theta[:count] if each.weights is None else each.theta[_in_proportion(each.weights, count, rng)]
-        for each in curves
-    ]
-    return Refinement(Method.SAMPLING, curve.natural(np.hstack(theta)))
+    chosen = [np.arange(count) if each.weights is None else _in_proportion(each.weights, count, rng) for each in curves]
+    theta, sd = _side_by_side(curves, chosen)
+    return Refinement(Method.SAMPLING, curve.natural(theta), sd if sd.size else None)
+
+
+def _side_by_side(members: Sequence[Draws], chosen: Sequence[Array]) -> tuple[Array, Array]:
+    """θ and the groups' sd, from the `chosen` draws of each member. Without groups, the sd has no columns."""
+    pairs = list(zip(members, chosen, strict=True))
+    sds = [np.empty((len(own), 0)) if each.group_sd is None else each.group_sd[own] for each, own in pairs]
+    return np.hstack([each.theta[own] for each, own in pairs]), np.hstack(sds)
 
 
 def averaged_draws(curve: Curve, members: Sequence[Draws], weights: Array, method: Method) -> Draws:
     """All of the members' curves, in an order that keeps the batches by which the Monte Carlo error is measured."""
     rng = np.random.default_rng(0)
-    thetas, shares, places = [], [], []
+    thetas, sds, shares, places = [], [], [], []
     for at in np.flatnonzero(weights > _NEGLIGIBLE).tolist():
         own, count = members[at], len(members[at].theta)
-        parts = [each.theta[_in_proportion(each.probabilities, count, rng)] for each in members]
-        parts[at] = own.theta
-        thetas.append(np.hstack([*parts, np.tile(np.eye(len(members))[at], (count, 1))]))
+        chosen = [_in_proportion(each.probabilities, count, rng) for each in members]
+        chosen[at] = np.arange(count)
+        theta, sd = _side_by_side(members, chosen)
+        thetas.append(np.hstack([theta, np.tile(np.eye(len(members))[at], (count, 1))]))
+        sds.append(sd)
         shares.append(weights[at] * own.probabilities)
         is_lattice_among_chains = method is Method.SAMPLING and own.weights is not None
         places.append((rng.permutation(count) if is_lattice_among_chains else np.arange(count)) / count)
     order = np.argsort(np.concatenate(places), kind="stable")
-    share = np.concatenate(shares)[order]
-    return Draws(curve, np.vstack(thetas)[order], weights=share / share.sum())
+    share, sd = np.concatenate(shares)[order], np.vstack(sds)[order]
+    return Draws(curve, np.vstack(thetas)[order], sd if sd.size else None, weights=share / share.sum())
 
 
 def _in_proportion(weights: Array, count: int, rng: np.random.Generator) -> Array:

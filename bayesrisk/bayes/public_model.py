@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from bayesrisk._types import Array, Tensor
-from bayesrisk.bayes.blueprint import EARLIER, OWN, Blueprint, model_data, rows_data
+from bayesrisk.bayes.blueprint import EARLIER, GROUP_EFFECTS, OWN, Blueprint, model_data, rows_data
 from bayesrisk.bayes.inference_data import variable_name
-from bayesrisk.bayes.joining import FAMILY
+from bayesrisk.bayes.joining import FAMILY, member_prefixes
 from bayesrisk.bayes.observed import TENSOR, Outcomes, add_specimens, as_tests, draw_thresholds
 from bayesrisk.bayes.priors.by_parts import place, prior_numbers
 from bayesrisk.bayes.priors.placement import Placer, number_named
@@ -47,16 +47,18 @@ def public_model(setup: Setup, priors: Priors, weights: Array | None = None) -> 
         rows = replace(setup.model.rows.take(setup.index), weight=count.astype(float))
     model = setup.model.with_rows(rows)
     if isinstance(model.curve, Collection):
-        return _of_collection(model, model.curve.bare(), priors, weights)
+        return _of_collection(model, model.curve.bare(), priors, weights, setup.groups)
     blueprint = Blueprint.of(model, priors, len(setup.groups), is_public=True)
     return build_graph(blueprint, model_data(model, priors, is_public=True), setup.groups).model
 
 
-def _of_collection(model: Model, curve: Collection, priors: Priors, weights: Array | None) -> pm.Model:
-    coords = {"term": curve.columns.terms, "sigma_term": curve.columns.sigma_terms}
+def _of_collection(
+    model: Model, curve: Collection, priors: Priors, weights: Array | None, groups: Sequence[str]
+) -> pm.Model:
+    coords = {"term": curve.columns.terms, "sigma_term": curve.columns.sigma_terms, "group": groups}
     with without_c(), RiskModel(coords={name: each for name, each in coords.items() if each}, model=None) as built:
         data = {name: pm.Data(name, values, dims=dims_of(name)) for name, values in rows_data(model, priors).items()}
-        members = [_member(curve, at, data, *pair) for at, pair in enumerate(priors.with_models(model))]
+        members = [_member(curve, at, data, len(groups), *pair) for at, pair in enumerate(priors.with_models(model))]
         rows, family = rows_among(data, OWN), []
         if weights is not None:
             family = [pm.Categorical(FAMILY, pm.Data("family_weight", weights))]
@@ -67,13 +69,14 @@ def _of_collection(model: Model, curve: Collection, priors: Priors, weights: Arr
     return built
 
 
-def _member(curve: Collection, at: int, data: dict[str, Tensor], model: Model, priors: Priors) -> Local:
+def _member(curve: Collection, at: int, data: dict[str, Tensor], groups: int, model: Model, priors: Priors) -> Local:
     """Adds its priors and its named parameters, and gives the rows' local parameters."""
-    member = curve.members[at]
-    with pm.Model(name=curve.labels[at]):
+    member, rows = curve.members[at], rows_among(data, OWN)
+    with pm.Model(name=member_prefixes(curve)[at].removesuffix("::")):
         numbers = {name: pm.Data(name, value) for name, value in prior_numbers(model, priors).items()}
         variables = Variables(partial(number_named, numbers, "degrees"))
         placed = place(Placer(member, priors.each, numbers, variables, TENSOR))
+        effects = placed.group_sd * pm.Normal(GROUP_EFFECTS, shape=groups, dims="group") if groups else None
         if priors.earlier is not None:
             add_earlier_study(member, priors.earlier.rows.groups, rows_among(data, EARLIER), placed)
     entries = dict(placed.local)
@@ -81,7 +84,12 @@ def _member(curve: Collection, at: int, data: dict[str, Tensor], model: Model, p
         entries |= {each: values[order] for order, each in enumerate(member.parameters.named[predictor.coefficients])}
     for name, quantity in member.parameters.quantities.items():
         pm.Deterministic(variable_name(name + curve.suffix(at)), quantity.value(entries[quantity.parameter], TENSOR))
-    return rows_local(member, placed, rows_among(data, OWN))
+    local = rows_local(member, placed, rows)
+    if effects is None:
+        return local
+    pm.Deterministic(variable_name(f"group_sd{curve.suffix(at)}"), placed.group_sd)
+    pm.Deterministic(variable_name(f"group_effect{curve.suffix(at)}"), effects, dims="group")
+    return member.moved(local, effects[rows["group_index"].astype("int64")])
 
 
 def _of_members(curve: Collection, tests: Tests, members: Sequence[Local]) -> list[Tensor]:
@@ -109,7 +117,20 @@ def _draw_from_steps(curve: Collection, tests: Tests, members: Sequence[Local], 
     return np.cumprod(passed, axis=0).sum(axis=0, dtype=float)
 
 
+def _of_modes(curve: Collection, tests: Tests, members: Sequence[Local]) -> Tensor:
+    total = 0.0
+    for at, (mode, local) in enumerate(zip(curve.members, members, strict=True)):
+        own = tests._replace(kind=pt.where(pt.eq(tests.mode // 2**at % 2, 1), tests.kind, UNINJURED))
+        total = total + log_likelihood(mode, local, own, TENSOR)
+    return total
+
+
+def _draw_from_modes(curve: Collection, tests: Tests, members: Sequence[Local], *how: Any) -> Array:
+    return np.min([draw_thresholds(*each, tests, *how) for each in zip(curve.members, members, strict=True)], axis=0)
+
+
 _JOINED = {
     Feature.AVERAGE: Outcomes(_of_average, _draw_from_average),
     Feature.SEQUENTIAL: Outcomes(_of_steps, _draw_from_steps),
+    Feature.MODES: Outcomes(_of_modes, _draw_from_modes),
 }

@@ -50,7 +50,9 @@ class AveragedBands(Bands):
         for member, weight in zip(self._members, self._weights, strict=True):
             quantity, to_scale, from_scale = scaled(member.model.curve)
             centre = quantity(member.estimate.theta)
-            error = np.where(np.isfinite(centre), np.maximum(member.errors(member.slopes(quantity)), 1e-12), 1.0)
+            # With groups, the tail is that normal one which has the family's own limits, by Student's t.
+            error = member.half_widths(member.slopes(quantity), level) / z
+            error = np.where(np.isfinite(centre), np.maximum(error, 1e-12), 1.0)
             tails.append((weight, to_scale, centre, error))
             around += [from_scale(centre - z * error), from_scale(centre + z * error)]
 

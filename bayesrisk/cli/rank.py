@@ -11,7 +11,7 @@ _LOADS: f.Flags = {
     "combine": (str, "A,B", "Also fit the load A + weight·B."),
 }
 _COLUMNS = f.omit(f.COLUMNS, "load", "lower", "upper", "subject", "entry")
-_MODEL = f.omit(f.MODEL, "min_threshold", "max_threshold", "group", "sigma_covariates", "background", "ceiling")
+_MODEL = f.omit(f.MODEL, "min_threshold", "max_threshold", "group", "sigma_covariates", "background", "ceiling", "mode")
 _POSTERIOR = {**f.omit(f.POSTERIOR, "prior_from", "discount"), **f.pick(f.INFLUENCE, "k_limit", "max_refits")}
 _LIMITS = f.pick(f.LIMITS, "level", "risks")
 

@@ -98,7 +98,7 @@ class LeaveOneOut:
 
     def _refit_all(self, wanted: Sequence[Omitted]) -> list[Draws]:
         posterior, new = self.posterior, [omitted for omitted in wanted if omitted not in self.refits]
-        groups = 0 if posterior.groups is None else posterior.groups.shape[-1] - 1
+        groups = 0 if posterior.groups is None else posterior.groups.shape[-1] // len(posterior.model.curve.members) - 1
         task = partial(_resample, posterior.model, self.priors, posterior.natural.shape[1], self.seed, groups)
         self.refits.update(zip(new, self.runner.map(task, new, "Leave-one-out refits", startup=60.0), strict=True))
         return [Draws.of(posterior.model.curve, *self.refits[omitted][:2]) for omitted in wanted]

@@ -12,6 +12,7 @@ from bayesrisk._types import Array
 from bayesrisk.classical.estimate import Estimate, NoMaximum
 from bayesrisk.classical.searches import search_of
 from bayesrisk.data.observations import loads_of
+from bayesrisk.model.combinations import Feature
 from bayesrisk.model.likelihood import pointwise
 from bayesrisk.model.specification import Model
 
@@ -24,7 +25,7 @@ _FAR, _LIMIT_IF_FAR = 0.25, 4.0
 
 def worst_outlier(model: Model, estimate: Estimate) -> int | None:
     """Its row in the model. Other kinds of curve have too many shapes for the test, and an average is judged by one."""
-    model = model.members[0] if model.rows.grade is None else model
+    model = model.members[0] if model.has(Feature.AVERAGE) else model
     rows = model.rows
     is_plain = model.is_concave and rows.group is None
     if not is_plain or rows.specimens < _FEWEST_SPECIMENS or not 2 < len(rows) <= _MOST_ROWS:

@@ -50,7 +50,8 @@ class Differentiated:
         ends = Ends(bounds, plain.axis, float(np.ravel(plain.floor)[0]))
         steepness = 1 / _of_rows(plain.factor, ends.row)
         z = (ends.y - _of_rows(plain.location, ends.row)) * steepness
-        z[ends.low] -= (_of_rows(plain.gap, ends.row) * steepness)[ends.low]
+        if plain.gap is not None:
+            z[ends.low] -= (_of_rows(plain.gap, ends.row) * steepness)[ends.low]
         terms, slopes = ends.terms(plain.standard, z), np.zeros((len(z), len(self.local)))
         slopes[np.arange(len(z)), self._intercepts(ends)] = -steepness
         slopes[:, log_sigma] = -z

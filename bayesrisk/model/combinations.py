@@ -32,6 +32,7 @@ class Feature(StrEnum):
     # Collections.
     AVERAGE = "--family average"
     SEQUENTIAL = "--joint sequential"
+    MODES = "--mode"
     # Priors.
     EARLIER = "--prior-from"
     JEFFREYS = "--prior jeffreys"
@@ -46,7 +47,7 @@ class Feature(StrEnum):
     MEDIAN_RANKS = "--median-ranks"
     SIMULATION = "simulate"
     RANKING = "rank"
-    VALIDATION = "predict --validate"
+    VALIDATION = "predict with outcomes"
 
 
 class Refusal(NamedTuple):
@@ -61,7 +62,7 @@ class Refusal(NamedTuple):
 F = Feature
 _JOINT = F.ORDINAL, F.SEQUENTIAL
 _OTHER_DISTRIBUTIONS = F.GAMMA, F.ONSET, F.MIXTURE
-_COLLECTIONS = F.AVERAGE, F.SEQUENTIAL
+_COLLECTIONS = F.AVERAGE, F.SEQUENTIAL, F.MODES
 _TERMS = F.SIGMA_COVARIATES, F.BACKGROUND, F.CEILING, F.ENTRY
 _ONE_FAMILY = "Give one such as weibull, lognormal or logistic."
 _ONE_TABLE = "Fit both tables as one, or state ranges with --prior."
@@ -86,11 +87,12 @@ REFUSALS = (
     ),
     Refusal(F.COMBINED, _JOINT, "it takes one injury", "Give one --at-least."),
     Refusal(
-        F.GROUP,
-        (F.AVERAGE, *_JOINT),
-        "that takes the specimens as independent",
-        "Leave out --group, or fit one family and one grouping.",
+        F.MODES,
+        (F.ONSET, F.MIXTURE, F.AVERAGE, F.BACKGROUND, F.CEILING, F.EARLIER),
+        "each mode has one two-parameter curve of its own failures",
+        "Fit a mode alone, with --event COLUMN --injured-value MODE --otherwise uninjured.",
     ),
+    Refusal(F.MODES, (*_JOINT, F.COMBINED, F.RANKING), "that takes one kind of injury", "Leave out --mode."),
     *(
         Refusal(term, (F.ONSET, F.MIXTURE), "together they leave too many ways to fit the same tests", _ONE_FAMILY)
         for term in _TERMS
@@ -122,7 +124,7 @@ REFUSALS = (
     Refusal(F.BOOTSTRAP, _JOINT, "it repeats tests with one outcome, and a joint model has several"),
     Refusal(
         F.BY_TESTS,
-        (F.ONSET, F.MIXTURE, F.AVERAGE, F.SIGMA_COVARIATES, F.BACKGROUND, F.CEILING),
+        (F.ONSET, F.MIXTURE, F.AVERAGE, F.MODES, F.SIGMA_COVARIATES, F.BACKGROUND, F.CEILING),
         "they are made for one two-parameter family",
     ),
     Refusal(

@@ -98,11 +98,13 @@ class Design:
         """One simulated run of the experiment, with a row for each specimen. `offsets` are as in `Effects`."""
         effects = Effects(None if offsets is None else np.repeat(offsets, self.count, axis=-1))
         each = self._by_specimen
-        return self.record(curve.as_tested(theta, each.x, each.entry, effects).draw(rng, each.load.shape), rng)
+        thresholds = curve.as_tested(theta, each.x, each.entry, effects)
+        return self.record(thresholds.draw_by_mode(rng, each.load.shape), rng)
 
-    def record(self, threshold: Array, rng: np.random.Generator) -> Rows:
-        """What the tests record of specimens with the given thresholds."""
-        each = self._by_specimen
+    def record(self, thresholds: Array, rng: np.random.Generator) -> Rows:
+        """What the tests record of specimens with the given thresholds, which have a row for each mode of failure."""
+        each, by_mode = self._by_specimen, np.atleast_2d(thresholds)
+        threshold = by_mode.min(axis=0)
         # A test that nothing but a failure ends stops where the longest one did, if the specimen never fails.
         longest = max(self.anchor.max(), self.load[np.isfinite(self.load)].max(initial=-np.inf))
         each = replace(each, load=np.where(np.isinf(each.load) & (threshold == np.inf), longest, each.load))
@@ -113,7 +115,8 @@ class Design:
         # Where failures are measured, one of the background is found before any load is applied.
         is_at_start = measured & (threshold == -np.inf)
         lower, upper = np.where(is_at_start, -np.inf, lower), np.where(is_at_start, self._start, upper)
-        return Rows(lower=lower, upper=upper, weight=np.ones(len(threshold)), x=each.x, entry=each.entry)
+        mode = 2 ** np.arange(len(by_mode)) @ (injured & (by_mode <= upper)) if len(by_mode) > 1 else None
+        return Rows(lower=lower, upper=upper, weight=np.ones(len(threshold)), x=each.x, entry=each.entry, mode=mode)
 
     def measure(self, threshold: Array) -> tuple[Array, Array]:
         """The bounds that are recorded of injured specimens whose thresholds are measured."""

@@ -66,6 +66,10 @@ class Distribution(ABC):
         """The thresholds of new specimens."""
         return self.load(rng.random(size))
 
+    def draw_by_mode(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        """The same for each mode of failure, along a first axis. The lowest is the specimen's."""
+        return self.draw(rng, size)[None]
+
     def log_risk(self, load: Tensor) -> Array:
         return self.log_chance(Bounds(load, INJURED))
 
@@ -310,7 +314,7 @@ class Survivors(Distribution):
         xp, (load, kind, start) = self.xp, bounds
         is_late, is_injured = xp.greater(self.entry, -np.inf), is_equal(kind, INJURED, xp)
         entry = xp.where(is_late, self.entry, load)  # a finite stand-in
-        if is_injured is not False or start is not None:  # the threshold lies above the entry load
+        if is_injured is not np.False_ or start is not None:  # the threshold lies above the entry load
             start = entry if start is None else xp.where(is_injured | (self.entry > start), entry, start)
             kind = xp.where(is_late & is_injured, INTERVAL, kind)
         of_entering = xp.where(is_late, self.everyone.log_chance(Bounds(entry, UNINJURED)), 0.0)

@@ -83,3 +83,40 @@ class AllOf(Distribution):
 
     def mean(self) -> Array:
         return self.parts[0].mean() * np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOf(Distribution):
+    """The lowest of several independent thresholds: survival = Π Sₖ."""
+
+    axis: Axis
+    parts: Sequence[Distribution]
+
+    def log_chance(self, bounds: Bounds) -> Array:
+        log_survivals = [part.log_survival(bounds.load) for part in self.parts]
+        log_survival = np.sum(log_survivals, axis=0)
+        if bounds.kind == UNINJURED:
+            return log_survival
+        if bounds.kind == INJURED:
+            return log1mexp(np.minimum(log_survival, 0.0))
+        assert bounds.kind == EXACT
+        # The hazards add.
+        with np.errstate(invalid="ignore"):
+            pairs = zip(self.parts, log_survivals, strict=True)
+            hazards = [part.log_density(bounds.load) - own for part, own in pairs]
+            return np.where(log_survival == -np.inf, -np.inf, log_survival + np.logaddexp.reduce(hazards, axis=0))
+
+    def load(self, risk: Tensor) -> Array:
+        """It is enough if one part has reached the risk, and one must have reached an equal share of it."""
+        shares = risk, risk / len(self.parts)
+        around = [np.min([part.load(share) for part in self.parts], axis=0) for share in shares]
+        return invert_risk(self.risk, risk, around)
+
+    def mean(self) -> Array:
+        return self.parts[0].mean() * np.nan
+
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        return self.draw_by_mode(rng, size).min(axis=0)
+
+    def draw_by_mode(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        return np.array([part.draw(rng, size) for part in self.parts])

@@ -36,13 +36,13 @@ NUMPY = Operations(
 
 def either(condition: Tensor, if_true: Callable[[], Tensor], if_false: Callable[[], Tensor], xp: Operations) -> Tensor:
     """As `xp.where`. Where the condition is known to be the same for all rows, only one branch is computed."""
-    if condition is False:
+    if condition is np.False_:
         return if_false()
-    if condition is True or (isinstance(condition, np.ndarray | np.bool_) and condition.all()):
+    if isinstance(condition, np.ndarray | np.bool_) and condition.all():
         return if_true()
     return xp.where(condition, if_true(), if_false())
 
 
 def is_equal(codes: Tensor, code: int, xp: Operations) -> Tensor:
-    """For each row; or a plain truth value, if `codes` is one number for all rows."""
-    return codes == code if isinstance(codes, int) else xp.equal(codes, code)
+    """For each row; or one truth value, if `codes` is one number for all rows."""
+    return np.bool_(codes == code) if isinstance(codes, int) else xp.equal(codes, code)

@@ -20,6 +20,7 @@ class Rows:
     Every field has one entry for each row, or is None. A new field is selected and merged like the others.
     `grade` counts the severity groupings that a specimen reached, for a joint model. `second_share` is the second
     load's share of a combined load. `entry` is the load that a specimen had survived when it entered the table, or −∞.
+    `mode` has bit k set if the specimen failed by mode number k.
     """
 
     lower: Array
@@ -30,6 +31,7 @@ class Rows:
     grade: Array | None = None
     second_share: Array | None = None
     entry: Array | None = None
+    mode: Array | None = None
 
     @classmethod
     def yes_no(cls, loads: Array, injured: Array, weight: Array, x: Array | None = None) -> Self:
@@ -73,12 +75,20 @@ class Rows:
     def tests(self) -> "Tests":
         load = loads_of(self.lower, self.upper)
         start = np.where(np.isfinite(self.lower), self.lower, load)
-        return Tests(load, kinds_of(self.lower, self.upper), start, self.grade, self.second_share, self.entry)
+        kind = kinds_of(self.lower, self.upper)
+        return Tests(load, kind, start, self.grade, self.second_share, self.entry, self.mode)
 
     def with_outcomes(self, injured: Array) -> "Rows":
         """Yes/no rows at the same loads, with other outcomes."""
         loads = np.where(np.isfinite(self.upper), self.upper, self.lower)
         return replace(self, lower=np.where(injured, -np.inf, loads), upper=np.where(injured, loads, np.inf))
+
+    def of_mode(self, at: int) -> "Rows":
+        """As one mode sees them: a specimen that failed by others alone has survived this one up to there."""
+        assert self.mode is not None
+        is_own = (self.mode >> at) % 2 == 1
+        lower = np.where(is_own, self.lower, loads_of(self.lower, self.upper))
+        return replace(self, lower=lower, upper=np.where(is_own, self.upper, np.inf), mode=None)
 
     def _arrays(self) -> dict[str, Array]:
         return {name: values for name in _FIELDS if (values := getattr(self, name)) is not None}
@@ -143,6 +153,7 @@ class Tests(NamedTuple):
     grade: Tensor = None
     second_share: Tensor = None
     entry: Tensor = None
+    mode: Tensor = None
 
 
 _FIELDS = tuple(field.name for field in fields(Rows))

@@ -11,6 +11,7 @@ from bayesrisk._errors import InputError
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
+from bayesrisk.data.modes import mode_cells, mode_codes, modes_named
 from bayesrisk.data.observations import Observations, Origin, grades_of, origin_of, with_origin
 from bayesrisk.data.variables import variables_of
 from bayesrisk.model import combinations
@@ -18,7 +19,7 @@ from bayesrisk.model.axis import Axis
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.constraints import Constraints, constraints_of, joined_constraints, member_constraints
 from bayesrisk.model.covariates import Covariates, Point, check_independent
-from bayesrisk.model.curves import Average, Curve, Sequential, SingleCurve
+from bayesrisk.model.curves import Average, Curve, Modes, Sequential, SingleCurve
 from bayesrisk.model.families import AVERAGE, FAMILIES, Family, averaged_families, families_of
 from bayesrisk.model.formula import about_sigma, for_sigma, operator_notices, parse_formula
 from bayesrisk.model.parameters import Parameter
@@ -51,7 +52,9 @@ class Specification:
     sigma_covariates: str | None = None
     background: bool = False
     ceiling: bool = False
-    # The next three are set by a study, and are no flags of one fit.
+    mode: str | None = None
+    # The others are no flags of one fit. These are the modes that the column `mode` names.
+    modes: tuple[str, ...] = ()
     joint: Joint | None = None
     # The K of each grouping "grade ≥ K" of a joint model.
     groupings: tuple[float, ...] = ()
@@ -64,6 +67,13 @@ class Specification:
         if self.family != AVERAGE:
             return families_of(self.family)
         return averaged_families(self.families or _defaults.AVERAGED_FAMILIES)
+
+    def fix_of(self, mode: str) -> dict[str, float]:
+        """What is fixed in one mode's curve: a name with that mode in brackets, or with none."""
+        suffixes = tuple(f"[{each}]" for each in self.modes)
+        shared = {name: value for name, value in self.fix.items() if not name.endswith(suffixes)}
+        own = {name: value for name, value in self.fix.items() if name.endswith(f"[{mode}]") and self.modes}
+        return shared | {name.removesuffix(f"[{mode}]"): value for name, value in own.items()}
 
     @property
     def floor(self) -> float:
@@ -186,6 +196,13 @@ class Setup:
         """Standardised covariates at the fit's own point, changed by `at`."""
         return self.model.curve.columns.standardise(self.covariates.row(self.covariates.point(self.at, at)))
 
+    def of_mode(self, at: int, origin: Origin) -> "Setup":
+        """The fit of one mode of failure alone. `origin` says how the table is read for it."""
+        whole, rows = self.specification, self.model.rows.of_mode(at).take(self.index)
+        own = replace(whole, at=self.at, fix=whole.fix_of(whole.modes[at]), mode=None, modes=())
+        data = with_origin(replace(self.data, lower=rows.lower, upper=rows.upper), origin)
+        return set_up(data, own, self.covariates)
+
     def showing(self, grouping: int, origin: Origin) -> "Setup":
         """A joint model as one grouping sees it. `origin` says how the table is read for that grouping."""
         model = self.model.showing(grouping)
@@ -210,7 +227,8 @@ def model_of(specification: Specification, rows: Rows, columns: Columns | None =
     curve = _curve_of(specification, rows, columns)
     _check_fixed(specification, curve)
     bounds = specification.min_shape, specification.min_threshold, specification.max_threshold
-    constraints = [constraints_of(member, specification.fix, *bounds) for member in curve.members]
+    pairs = zip(curve.members, curve.labels, strict=True)
+    constraints = [constraints_of(member, specification.fix_of(label), *bounds) for member, label in pairs]
     return Model(curve, rows, joined_constraints(curve, constraints)), index
 
 
@@ -238,6 +256,9 @@ def _curve_of(specification: Specification, rows: Rows, columns: Columns) -> Cur
     features = curve.features | rows.features
     if specification.joint == Joint.SEQUENTIAL:
         curve = Sequential(curve.members * len(labels), labels)
+    if specification.modes:
+        features |= curve.features
+        curve = Modes(curve.members[:1] * len(specification.modes), specification.modes)
     combinations.check(features | curve.features)
     return curve
 
@@ -302,6 +323,11 @@ def set_up(
     variables: dict[str, Array] = {}
     if names or group:
         data, variables = variables_of(data, [*names, *group], {*categorical, *group})
+    if column := specification.mode:
+        if column in variables:
+            raise InputError(f"{column!r} is the --mode, and also a covariate or the --group. Give it to one of them.")
+        data, variables = _with_modes(data, variables, column)
+        specification = replace(specification, modes=specification.modes or modes_named(variables[column], column))
     _check_loads(data, specification)
     own = {name: variables[name] for name in names}
     learnt = covariates or Covariates.learn(
@@ -330,6 +356,7 @@ def set_up(
         grade=grades_of(data),
         second_share=second,
         entry=data.entry if data.entry is not None and np.isfinite(data.entry).any() else None,
+        mode=mode_codes(variables[column], specification.modes, column) if column else None,
     )
     model, index = model_of(specification, rows, columns)
     if columns and covariates is None:
@@ -339,6 +366,12 @@ def set_up(
     model = model.showing(specification.shown)
     at = learnt.point(learnt.usual(own, data.count), specification.at)
     return Setup(data, specification, model, index, learnt, variables, at, tuple(groups))
+
+
+def _with_modes(data: Observations, variables: dict[str, Array], column: str) -> tuple[Observations, dict[str, Array]]:
+    kept, cells = mode_cells(data, column)
+    is_kept = np.isin(data.row, kept.row)
+    return kept, {name: values[is_kept] for name, values in variables.items()} | {column: cells}
 
 
 def _with_formula_notices(

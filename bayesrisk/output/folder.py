@@ -18,7 +18,7 @@ from bayesrisk.output.report import Report
 from bayesrisk.output.saved import save_analysis, save_joint
 from bayesrisk.output.subjects import Subject
 from bayesrisk.planning.performance import Performance
-from bayesrisk.studies.by_value import ByValueStudy
+from bayesrisk.studies.by_value import ByValueStudy, by_value
 from bayesrisk.studies.families import FamilyStudy
 from bayesrisk.studies.metrics import MetricStudy
 from bayesrisk.studies.population import Population
@@ -30,6 +30,7 @@ _CURVES = ("curve.csv", "curve.xlsx", "curve.k")
 _FIT_FIGURES = (
     "curve",
     "what-if",
+    "modes",
     "influence",
     "pareto-k",
     "curvature",
@@ -62,7 +63,7 @@ def _outdated(subject: Subject, folder: Path) -> list[str]:
     if not (folder / "result.json").is_file():  # no run has been here, so a file of such a name is the user's
         return []
     if isinstance(subject, Analysis):
-        return [*_CURVES, *(f"{kind}.{ending}" for kind in _FIT_FIGURES for ending in _ENDINGS)]
+        return [*_CURVES, "modes.csv", *(f"{kind}.{ending}" for kind in _FIT_FIGURES for ending in _ENDINGS)]
     if isinstance(subject, SeverityStudy):
         joint = (
             ["fit.nc", *(f"grades.{ending}" for ending in _ENDINGS)] if any(folder.glob("fit-at-least-*.nc")) else []
@@ -86,6 +87,9 @@ def _write_fit(analysis: Analysis, folder: Path) -> None:
     write_table(parameter_table(analysis).reset_index(), folder / "parameters.csv")
     write_table(reported_loads(analysis), folder / "loads.csv")
     write_table(listed_influence(analysis), folder / "influence.csv")
+    if analysis.modes:
+        loads = by_value({mode: reported_loads(own) for mode, own in analysis.modes.items()})
+        write_table(loads.rename(columns={"value": "mode"}), folder / "modes.csv")
     for name in _CURVES if available_bands(analysis) else ():
         export_curve(analysis, folder / name, loads=None, at=None, level=analysis.options.level)
 

@@ -86,6 +86,8 @@ def _joined(curve: Curve, risks: list[str], inputs: Mapping[str, str], plus: str
         )
     if Feature.MIXTURE in curve.features:
         return f"{inputs['weight']}{times}{risks[0]}{plus}(1-{inputs['weight']}){times}{risks[1]}"
+    if Feature.MODES in curve.features:
+        return "1-" + times.join(f"(1-{risk})" for risk in risks)
     assert Feature.SEQUENTIAL in curve.features, "A new way of joining curves needs its formula."
     return times.join(risks)
 
@@ -126,7 +128,12 @@ def readable_formula(curve: Curve, theta: Array) -> list[str]:
     lines, names = [], [("risk", "z")]
     if len(parts) > 1:
         names = [(f"F{at}", f"z{at}") for at in range(1, len(parts) + 1)]
-        lines.append("risk = " + _joined(curve, [name for name, _ in names], texts, " + ", "·").replace("(1-", "(1 − "))
+        lines.append(
+            "risk = "
+            + _joined(curve, [name for name, _ in names], texts, " + ", "·")
+            .replace("(1-", "(1 − ")
+            .replace("1-(", "1 − (")
+        )
     for (name, z), ((family, _, location, log_sigma, _), shape, onset, _, ceiling, coefficients, of_sigma) in zip(
         names, parts, strict=True
     ):

@@ -59,6 +59,19 @@ def save_joint(study: SeverityStudy, path: str | os.PathLike[str]) -> Path:
 
 
 def _save(analysis: Analysis, path: str | os.PathLike[str], more: dict[str, Any]) -> Path:
+    tree = _tree(analysis, more)
+    encoding = {
+        node.path: {name: _encoding(values.shape) for name, values in node.data_vars.items() if values.size > 1}
+        for node in tree.descendants
+    }
+    # Built in memory, because HDF5 does not recover cleanly from a full disk.
+    buffer = io.BytesIO()
+    tree.to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
+    return write_whole(path, buffer.getvalue())
+
+
+def _tree(analysis: Analysis, more: dict[str, Any]) -> "DataTree":
+    """Each mode of failure's own fit is a branch, in the same form."""
     import xarray
 
     texts = {"result": document_of(analysis), "settings": _settings(analysis), **more}
@@ -70,14 +83,9 @@ def _save(analysis: Analysis, path: str | os.PathLike[str], more: dict[str, Any]
         tree = to_datatree(analysis.posterior, analysis.setup.index, analysis.data.count, analysis.setup.groups)
     tree[_GROUP] = xarray.Dataset({name: ([f"{name}_{k}" for k in range(a.ndim)], a) for name, a in arrays.items()})
     tree.attrs = {_FORMAT_KEY: FORMAT, **{f"version_{n}": v for n, v in texts["result"]["versions"].items()}}
-    encoding = {
-        node.path: {name: _encoding(values.shape) for name, values in node.data_vars.items() if values.size > 1}
-        for node in tree.children.values()
-    }
-    # Built in memory, because HDF5 does not recover cleanly from a full disk.
-    buffer = io.BytesIO()
-    tree.to_netcdf(buffer, engine="h5netcdf", encoding=encoding)
-    return write_whole(path, buffer.getvalue())
+    for at, mode in enumerate(analysis.modes.values()):
+        tree[f"mode{at}"] = _tree(mode, {})
+    return tree
 
 
 def _encoding(shape: tuple[int, ...]) -> dict[str, Any]:
@@ -196,8 +204,9 @@ def _restore(tree: "DataTree") -> Analysis:
     covariates = Covariates(specification.covariates or "", settings["levels"], specification.sigma_covariates or "")
     setup = set_up(_observations(arrays, settings), specification, covariates)
     options = Options.checked(**settings["options"])
+    modes = [_restore(tree.children[f"mode{at}"]) for at in range(len(specification.modes))]
     if settings["priors"] is None:
-        return Analysis(setup, options, None, Runner(), saved_result=result)
+        return Analysis(setup, options, None, Runner(), saved_result=result, saved_modes=modes)
 
     priors = restored_priors(settings["priors"], arrays, setup.model.curve, int(tree.attrs[_FORMAT_KEY]))
     posterior = Posterior(
@@ -218,7 +227,7 @@ def _restore(tree: "DataTree") -> Analysis:
         )
         for k, refit in enumerate(settings["refits"])
     }
-    return Analysis(setup, options, priors, Runner(), refits, posterior, result)
+    return Analysis(setup, options, priors, Runner(), refits, posterior, result, saved_modes=modes)
 
 
 def _refinement(method: str | None, arrays: dict[str, Array]) -> Refinement | None:

@@ -77,8 +77,8 @@ def _experiment(plan: Plan, size: int, theta: Array, rng: np.random.Generator) -
     curve = plan.truth.curve
     if isinstance(design, Design):
         return design.draw(curve, theta, rng)
-    thresholds = curve.as_tested(theta, plan.x).draw(rng, (size,))
-    loads = design.loads(thresholds, rng)
+    thresholds = curve.as_tested(theta, plan.x).draw_by_mode(rng, (size,))
+    loads = design.loads(thresholds.min(axis=0), rng)
     return Design.at_loads(loads, plan.exact_share).record(thresholds, rng)
 
 

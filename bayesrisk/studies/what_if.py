@@ -13,7 +13,7 @@ from bayesrisk._errors import InputError, note
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
 from bayesrisk.analysis.notices.conditions import pooled_conditions
-from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.one_fit import WHAT_IF, Analysis
 from bayesrisk.bayes.priors.defaults import renewed
 from bayesrisk.bayes.priors.jeffreys import why_improper
 from bayesrisk.data.observations import Observations, origin_of, select, with_notice
@@ -22,8 +22,6 @@ from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Estimator
 from bayesrisk.model.specification import set_up
 from bayesrisk.studies.load_limit import limited_to
-
-WHAT_IF = "what-if"
 
 
 def on_data(analysis: Analysis, data: Observations, keep_priors: bool = False) -> Analysis:

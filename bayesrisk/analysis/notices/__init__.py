@@ -16,6 +16,7 @@ from bayesrisk.analysis.notices.family import family_matters, poor_fit
 from bayesrisk.analysis.notices.influence import classical_influence, leave_one_out, outlier
 from bayesrisk.analysis.notices.joint import sigmas_differ
 from bayesrisk.analysis.notices.limits import doubtful_bands, extrapolation
+from bayesrisk.analysis.notices.modes import of_each_mode, unmeasured_modes
 from bayesrisk.analysis.notices.posterior import (
     failed_sampler,
     map_against_mle,
@@ -34,6 +35,7 @@ def fit_notices(analysis: Analysis) -> list[Notice]:
         *about_the_estimate(analysis),
         *unknown_steepness(analysis),
         *sigmas_differ(analysis),
+        *unmeasured_modes(analysis),
     ]
 
 
@@ -53,6 +55,7 @@ def notices_of(analysis: Analysis) -> list[Notice]:
         *classical_influence(analysis),
         *leave_one_out(analysis),
     ]
+    notices += of_each_mode(analysis, notices, notices_of)
     return gravest_first(with_advice(analysis, notices))
 
 

@@ -14,8 +14,10 @@ _LEVEL = 0.05
 
 @once_for_all_groupings
 def common_sigma(analysis: Analysis) -> CommonSigma | None:
-    """The test is of the ordinal model, whichever was fitted."""
+    """The test is of the ordinal model, whichever was fitted. It takes the specimens as independent."""
     model = analysis.model
+    if analysis.setup.groups:
+        return None
     ordinal = replace(analysis.setup.specification, joint=Joint.ORDINAL)
     return common_sigma_test(model_of(ordinal, model.unstandardised_rows, model.curve.columns)[0])
 

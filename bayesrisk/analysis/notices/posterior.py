@@ -37,7 +37,7 @@ def map_against_mle(analysis: Analysis) -> Iterator[Notice]:
 
 def unknown_steepness(analysis: Analysis) -> Iterator[Notice]:
     """Only while some sigma is left to its default prior."""
-    if analysis.priors is None:
+    if analysis.priors is None or analysis.modes:  # each mode's own fit says so
         return
     model, priors = analysis.priors.with_models(analysis.model)[0]
     curve = model.curve

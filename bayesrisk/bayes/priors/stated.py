@@ -68,7 +68,7 @@ def _with_stated_in_members(priors: Priors, model: Model, stated: Mapping[str, S
     """A name with a member's label, such as shape[2], is about that member alone.
 
     Without one, a load is about every family of an average, and about the first step of a sequential model. A shape or
-    sigma is about every step; in an average it is the first family's, and the others get the same scatter.
+    sigma is about every step or mode; in an average it is the first family's, and the others get the same scatter.
     """
     curve = model.curve
     is_average, members = model.has(Feature.AVERAGE), []
@@ -82,6 +82,8 @@ def _with_stated_in_members(priors: Priors, model: Model, stated: Mapping[str, S
     for name in shared:
         if name.endswith("]") and not name.startswith(("coef[", "sigma_coef[")):
             raise InputError(f"--prior {name}: the label in brackets must be one of {listed(curve.labels, 12)}.")
+        if model.has(Feature.MODES) and _is_load(name):
+            raise InputError(f"Each mode has its own {name}. Name the mode, as --prior {name}{curve.suffix(0)}=LO..HI.")
     scatter = {name: shared.pop(name) for name in ("shape", "sigma") if is_average and name in shared}
     for at, (member, defaults) in enumerate(priors.with_models(model)):
         common = {name: value for name, value in shared.items() if is_average or not at or not _is_load(name)}

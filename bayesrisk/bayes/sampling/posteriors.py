@@ -31,14 +31,15 @@ def sample(
     is_average = model.has(Feature.AVERAGE)
     members = []
     for at, (member, own) in enumerate(priors.with_models(model)):
-        # Steps must be independent. A family of an average gets the draws that it would get alone.
+        # Steps and modes must be independent. A family of an average gets the draws that it would get alone.
         member_seed = seed if is_average or not at else own_seed(seed, 100 + at)
         sampler = Sampler.of(_with_a_row(member, model), own, groups, progress)
         posterior = sampler.chains(draws, member_seed)
         members.append(posterior if reported is None else sampler.refined(posterior, reported, member_seed))
     if not priors.members:
         return replace(members[0], model=model)
-    weights = weights_of_families(model, priors, [each.curves for each in members]) if is_average else None
+    curves = [each.draws if groups else each.curves for each in members]  # only the chains hold the groups' effects
+    weights = weights_of_families(model, priors, curves) if is_average else None
     return joined_posterior(model, members, weights, seed)
 
 

@@ -16,6 +16,7 @@ from bayesrisk.model.specification import Model
 _OF_COLLECTIONS: dict[Feature, type[CollectionSearch]] = {
     Feature.AVERAGE: AveragedSearch,
     Feature.SEQUENTIAL: SequentialSearch,
+    Feature.MODES: CollectionSearch,
 }
 # Each serves a plain model with this one further part.
 _OF_PARTS: dict[Feature, type[Search]] = {

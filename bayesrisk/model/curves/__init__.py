@@ -4,9 +4,9 @@ A single curve is its own only member, and both answer the same questions, so mo
 """
 
 from bayesrisk.model.curves.base import Component, Effects
-from bayesrisk.model.curves.collection import Average, Collection, Sequential
+from bayesrisk.model.curves.collection import Average, Collection, Modes, Sequential
 from bayesrisk.model.curves.single import SingleCurve
 
 Curve = SingleCurve | Collection
 
-__all__ = ["Average", "Collection", "Component", "Curve", "Effects", "Sequential", "SingleCurve"]
+__all__ = ["Average", "Collection", "Component", "Curve", "Effects", "Modes", "Sequential", "SingleCurve"]

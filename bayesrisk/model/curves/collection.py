@@ -20,7 +20,7 @@ from bayesrisk.model.curves.base import NO_EFFECTS, AnyCurve, Component, Effects
 from bayesrisk.model.curves.single import SingleCurve
 from bayesrisk.model.distribution import Distribution
 from bayesrisk.model.families import AVERAGE, Family
-from bayesrisk.model.joined import AllOf, OwnFamily, Rivals
+from bayesrisk.model.joined import AllOf, FirstOf, OwnFamily, Rivals
 from bayesrisk.model.parameters import Parameter, Parameters, Role
 from bayesrisk.model.predictors import Columns, Predictor
 from bayesrisk.model.rows import Rows
@@ -266,3 +266,20 @@ class Sequential(Collection):
     def joined(self, theta: Array, effects: Effects, of_member: OfMember) -> Distribution:
         steps = self._each(theta, effects, of_member)[: self.shown + 1]
         return AllOf(self.axis, steps) if self.shown else steps[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Modes(Collection):
+    """Independent modes of failure, each censored by the others: risk = 1 − Π (1 − Fₖ). The labels are their names."""
+
+    feature: ClassVar[Feature] = Feature.MODES
+
+    @property
+    def title(self) -> str:
+        return f"competing-modes {self.members[0].title}"
+
+    def rows_of(self, at: int, rows: Rows) -> Rows:
+        return rows.of_mode(at)
+
+    def joined(self, theta: Array, effects: Effects, of_member: OfMember) -> Distribution:
+        return FirstOf(self.axis, self._each(theta, effects, of_member))

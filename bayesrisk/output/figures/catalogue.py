@@ -25,6 +25,7 @@ KINDS: dict[str, Callable[..., Axes]] = {
     "curve": curve.plot_curve,
     "covariates": overlays.plot_covariates,
     "what-if": overlays.plot_what_if,
+    "modes": overlays.plot_modes,
     "influence": influence.plot_influence,
     "pareto-k": influence.plot_pareto_k,
     "curvature": influence.plot_curvature,

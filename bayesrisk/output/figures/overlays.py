@@ -52,6 +52,17 @@ def plot_by_value(study: ByValueStudy, ax: Axes) -> Axes:
     return ax
 
 
+def plot_modes(analysis: Analysis, ax: Axes) -> Axes:
+    """With the non-parametric steps of each, where no covariate moves them."""
+    if not analysis.modes:
+        raise InputError("This fit has no modes of failure. Fit it with --mode.")
+    analyses = {"any mode": analysis, **{f"{mode} alone": own for mode, own in analysis.modes.items()}}
+    _overlay(ax, {name: (own, None) for name, own in analyses.items()})
+    for number, own in enumerate(analyses.values() if not analysis.has_covariates else ()):
+        draw_steps(own, ax, colour=style.series_style(number)["color"])
+    return ax
+
+
 def plot_what_if(analysis: Analysis, ax: Axes, *, others: Mapping[str, Analysis], name: str = "all data") -> Axes:
     return _overlay(ax, {name: (analysis, None), **{key: (other, None) for key, other in others.items()}})
 

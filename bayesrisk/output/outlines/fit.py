@@ -1,5 +1,7 @@
 """What a fit shows: the answer, the bands side by side, and then the detail."""
 
+import pandas as pd
+
 from bayesrisk._words import percent
 from bayesrisk.analysis.document import Document, reported_answer, reported_warnings, shown_document
 from bayesrisk.analysis.one_fit import Analysis
@@ -15,6 +17,7 @@ _COMPARISON = "Loads under other priors"
 def fit_outline(analysis: Analysis, depth: Depth) -> Outline:
     sections = [
         Section(f"Loads, with {percent(analysis.options.level)} limits", _loads(analysis)),
+        Section("Loads of each mode alone", _modes(analysis)),
         Section("Weights of the families", estimates.weight_blocks(analysis)),
         Section(_COMPARISON, posterior.comparison_blocks(analysis) if analysis.options.compare_priors else []),
         Section("How the rows were read", [repr(analysis.data)]),
@@ -56,6 +59,22 @@ def _details(analysis: Analysis, result: Document, depth: Depth) -> list[Section
 def _loads(analysis: Analysis) -> list[Block]:
     table = shown_loads_table(analysis)
     return loads_grid(table) if len(table) else ["There are none."]
+
+
+def _modes(analysis: Analysis) -> list[Block]:
+    """By the one method that is recommended for each. The JSON has the others."""
+    tables = []
+    for mode, own in analysis.modes.items():
+        table = shown_loads_table(own)
+        tables.append(table[table["method"] == reported_answer(own)["method"]].assign(mode=mode))
+    if not any(map(len, tables)):
+        return []
+    table = pd.concat(filter(len, tables)).sort_values("risk", kind="stable")
+    return [
+        *loads_grid(table, {"mode": "mode"}),
+        "These hold if the other modes were removed, and if the modes are independent, which no table can show.",
+        Picture("modes", "The risk of each mode alone, and of any."),
+    ]
 
 
 def _typical_group(analysis: Analysis) -> list[Block]:

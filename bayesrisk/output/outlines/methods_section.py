@@ -8,7 +8,7 @@ from typing import Any
 from bayesrisk._shell import command_lines, flags_of
 from bayesrisk._words import counted, listed, percent
 from bayesrisk.analysis.document import Document
-from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.one_fit import WHAT_IF, Analysis
 from bayesrisk.analysis.options import Options
 from bayesrisk.bayes.monte_carlo import Method
 from bayesrisk.bayes.posterior import Algorithm
@@ -21,7 +21,6 @@ from bayesrisk.model.specification import Joint
 from bayesrisk.output.blocks import Block, Code, Grid
 from bayesrisk.output.outlines.model_text import likelihood_sentences
 from bayesrisk.output.outlines.prior_text import prior_sentences
-from bayesrisk.studies.what_if import WHAT_IF
 
 _BANDS = {
     Band.WALD: "the Wald method on the observed information",
@@ -114,6 +113,8 @@ def _distribution(analysis: Analysis) -> str:
     if joint:
         kind = "cumulative-link" if joint == Joint.ORDINAL else "continuation-ratio"
         return f"one {joint} ({kind}) model of all severities, with the {curve.families[0].title} distribution"
+    if analysis.modes:
+        return f"{len(analysis.modes)} competing modes of failure, each with a {curve.families[0].title} distribution"
     return f"the {curve.title} distribution"
 
 
@@ -144,7 +145,7 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[st
         name: value for name, value in asdict(analysis.options).items() if value != defaults[name] and name != "bayes"
     }
     specification = asdict(analysis.setup.specification)
-    del specification["shown"]
+    del specification["shown"], specification["modes"]
     if groupings := specification.pop("groupings"):
         reading["at_least"] = groupings
     seed = analysis.options.seed if analysis.has_posterior or Band.BOOTSTRAP in analysis.options.bands else None

@@ -36,6 +36,8 @@ def likelihood_sentences(analysis: Analysis) -> list[str]:
         said.append("The column of a category is 1 for its specimens, and else 0.")
     if group := setup.specification.group:
         said.append(f"In the posterior, each {group} adds its own Normal(0, group_sd) effect to the intercept.")
+        if len(curve.members) > 1:
+            said.append("Each family, step or mode has its own effects and group_sd.")
     if setup.specification.joint:
         return [*said, "Each specimen contributed the probability of its grade."]
     counts = analysis.data.counts
@@ -61,6 +63,12 @@ def _risk(curve: Curve) -> list[str]:
         return [
             f"Of the specimens that reached the grade before, the share that reach each of {grades} is {formula}.",
             "Each step has its own parameters, named by its grade in brackets.",
+        ]
+    if Feature.MODES in curve.features:
+        return [
+            f"The modes {listed(curve.labels, 12)} were independent, so the risk of any is 1 − Π (1 − F).",
+            f"For each, the risk is {formula}, with its own parameters, named by the mode in brackets.",
+            "For each mode, a specimen that failed by others alone was right-censored at its (upper) load.",
         ]
     if first.weight:
         second = _formula(first, first.components[1])
