@@ -21,7 +21,7 @@ from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
 from bayesrisk.analysis.response import share_limits
 from bayesrisk.analysis.sentences import specimen_name
 from bayesrisk.analysis.specimen_influence import largest_effect
-from bayesrisk.analysis.tables import reported_limits
+from bayesrisk.analysis.tables import reported_limits, wald_limits_fall
 from bayesrisk.bayes.priors.prior import Named
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import describe_point
@@ -90,6 +90,7 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
     if band.is_credible:
         limits = supported(analysis, limits, load_link(analysis))
     parts: list[str] = []
+    is_quoted = band is not Band.WALD or not wald_limits_fall(analysis)
     by_prior = limits_set_by_the_prior(analysis) if band.is_credible else []
     risks, has_load = np.array(analysis.options.risks), limits[0] < np.inf
     for risk, (estimate, lower, upper) in zip(risks[has_load], limits.T[has_load], strict=True):
@@ -106,13 +107,15 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
                 f"{analysis.load_name} = {load}",
                 f"{percent(analysis.options.level)} {_LIMITS[band]} limits: {span}",
             )
-        parts.append(f"{percent(risk)} at {load} ({span})")
+        parts.append(f"{percent(risk)} at {load} ({span})" if is_quoted else f"{percent(risk)} at {load}")
     start = f"At {describe_point(analysis.setup.at)}, the" if analysis.setup.at else "The"
     said = (
         [f"{start} risk{' of failure by any mode' * bool(analysis.modes)} reaches {listed(parts, len(parts))}."]
         if parts
         else []
     )
+    if not is_quoted:
+        said.append("The Wald limits fall as the risk rises, so none are given.")
     return " ".join([*said, *_response(analysis, band, risks[~has_load], limits[1, ~has_load])])
 
 
@@ -174,7 +177,7 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
     """Against the next best classical band."""
     others = [each for each in possible_bands(analysis) if each is not band and not each.is_credible]
     reached = np.array(analysis.options.risks) < analysis.ceiling
-    if not others or not reached.any():
+    if not others or not reached.any() or wald_limits_fall(analysis):
         return None
     other = others[0]
     limits, theirs = limits[:, reached], reported_limits(analysis, other)[:, reached]
@@ -222,6 +225,8 @@ def _narrowing(analysis: Analysis, band: Band, limits: Array) -> str:
         return "What would narrow the band is said in the caution on the missing maximum-likelihood curve."
     if analysis.setup.groups:
         return f"Specimens from a further {analysis.setup.specification.group} would narrow the band most."
+    if (entry := analysis.model.rows.entry) is not None and np.isfinite(entry).all():
+        return "No specimen was observed from the start. Some that are would narrow the band at low risks most."
     if not counts["injured"] and (failures := counts["exact"] + counts["interval"]):
         if band.is_credible and analysis.needed_priors.is_informed:
             return "More failures would narrow the band. How many it takes depends on what the prior already holds."

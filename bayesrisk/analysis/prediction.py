@@ -29,7 +29,8 @@ _MOST_SEARCHED = 5_000
 _LASTING = {
     "sampler-failed", "no-mle", "boundary", "posterior-disagrees", "steepness-unknown", "one-sided", "few-groups",
     "prior-decides", "prior-conflict", "weak-trend", "poor-fit", "outlier", "family-matters", "sigmas-differ",
-    "conditions-pooled", "entry-unused", "kind-unused", "stray-value", "formula-operator",
+    "conditions-pooled", "entry-unused", "kind-unused", "stray-value", "formula-operator", "sigma-varies",
+    "injured-controls", "modes-unmeasured",
 }  # fmt: skip
 
 

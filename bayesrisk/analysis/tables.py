@@ -137,6 +137,15 @@ def reported_limits(analysis: Analysis, band: Band) -> Array:
     return own if own.size else load_limits(analysis, band, np.array(options.risks), analysis.x_at(), options.level)
 
 
+def wald_limits_fall(analysis: Analysis) -> bool:
+    """Whether, with groups, a reported limit falls as the risk rises. No true load does so."""
+    if not analysis.setup.groups or not analysis.has_mle:
+        return False
+    limits = reported_limits(analysis, Band.WALD)[1:, np.argsort(analysis.options.risks)]
+    with np.errstate(invalid="ignore"):
+        return bool(np.any(np.diff(limits) < 0))
+
+
 def rate_table(analysis: Analysis, loads: Array, x: Array, level: float, hazard: bool) -> pd.DataFrame:
     """The density, or the hazard, by the MLE (without limits) and by the posterior."""
 

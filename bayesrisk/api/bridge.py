@@ -26,6 +26,7 @@ from bayesrisk.data.files.workbooks import visible_sheets
 from bayesrisk.data.preview import preview
 from bayesrisk.data.reader import USUAL_READING
 from bayesrisk.data.suggestions.results import NoColumnsError
+from bayesrisk.data.variables import ROW
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.families import AVERAGE, FAMILIES
 from bayesrisk.model.formula import formula_of, parse_formula
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 __all__ = [
     "FAMILY_TITLES",
     "FORMAT",
+    "ROW",
     "USUAL_READING",
     "Block",
     "NamedBytes",

@@ -13,8 +13,10 @@ from bayesrisk._errors import InputError
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.result import Study, subject_of
+from bayesrisk.bayes.priors.stated import named_and_stated
 from bayesrisk.data.observations import Observations, origin_of, select
 from bayesrisk.data.reader import as_observations
+from bayesrisk.data.table import matching
 from bayesrisk.data.variables import variables_of
 from bayesrisk.model.covariates import Point, ordered_levels
 from bayesrisk.studies.by_value import ByValueStudy, by_value
@@ -54,8 +56,8 @@ def by(data: Observations | pd.DataFrame, column: str, **options: Any) -> "ByVal
     data, _ = variables_of(data, [name], {name})
     classical = {key: value for key, value in options.items() if key not in _OF_THE_POSTERIOR}
     pooled = subject_of(fit(data, bayes=False, **classical)).setup
-    if name in map(origin_of(data).table.name, pooled.variables):
-        raise InputError(f"{name!r} is given to --by, and is also a covariate or the --group. Give it to one of them.")
+    if any(matching(variable, [name]) for variable in pooled.variables):
+        raise InputError(f"{name!r} is given to --by, and is also a covariate, --group or --mode. Give it to one.")
     if any(fixed.startswith(("intercept", "scale")) for fixed in pooled.specification.fix):
         raise InputError("With --by, each value has its own location. --fix takes the shape, sigma or a coefficient.")
     data, variables = variables_of(pooled.data, [name], {name})
@@ -64,7 +66,7 @@ def by(data: Observations | pd.DataFrame, column: str, **options: Any) -> "ByVal
         raise InputError(
             f"--by {name} has {len(values):,} values, and takes 2 to {_MOST}. Give a number to --covariates."
         )
-    analyses = {}
+    analyses, without_earlier = {}, []
     options["at"] = pooled.at
     for value in values:
         try:
@@ -72,8 +74,12 @@ def by(data: Observations | pd.DataFrame, column: str, **options: Any) -> "ByVal
         except InputError as error:
             raise InputError(f"For {name} = {value}: {error}") from None
         analyses[value] = subject_of(own)
+        if options.get("prior_from") is not None:
+            alone = {key: each for key, each in options.items() if key not in ("prior_from", "discount")}
+            without_earlier.append(subject_of(fit(own.data, **alone)))
     value_of = np.array([values.index(value) for value in variables[name]])
-    return ByValue(ByValueStudy(name, analyses, pooled, value_of))
+    stated = named_and_stated(options.get("prior"))[1]
+    return ByValue(ByValueStudy(name, analyses, pooled, value_of, stated, without_earlier))
 
 
 class ByValue(Study[ByValueStudy]):

@@ -105,6 +105,7 @@ def fit(
         For "weibull3": an upper bound on the threshold parameter.
     group : str, optional
         A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
+        "row" makes each row of the table a group, for batches that scatter more than chance allows.
     mode : str, optional
         A column that names each failure's mode, or several as "A+B". Each mode gets a curve of its own, and the curve
         that is reported is that of failure by any of them.
@@ -273,6 +274,7 @@ def build_model(
         For "weibull3": an upper bound on the threshold parameter.
     group : str, optional
         A column of donors or laboratories. The posterior gets a random intercept, and the MLE cluster-robust errors.
+        "row" makes each row of the table a group, for batches that scatter more than chance allows.
     mode : str, optional
         A column that names each failure's mode, or several as "A+B". Each mode gets a curve of its own, and the curve
         that is reported is that of failure by any of them.

@@ -10,13 +10,14 @@ specimens were independent, the terms a·s would have the covariance Ω = diag(a
 rows A·a; Satterthwaite's degrees of freedom are (trace Ω)² / trace Ω².
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.classical.estimate import Estimate
-from bayesrisk.model.derivatives import derivatives
+from bayesrisk.model.derivatives import Derivatives, derivatives
 from bayesrisk.model.specification import Model
 
 # A group whose share of the information in some direction is this near to 1 settles that direction alone.
@@ -39,10 +40,8 @@ class Clustered:
         values, vectors = np.linalg.eigh(estimate.covariance)
         is_free = values > 1e-14 * values.max(initial=0.0)
         root = vectors[:, is_free] * np.sqrt(values[is_free])
-        totals = [
-            derivatives(model.curve, estimate.theta, rows.take(rows.group == each)).total()
-            for each in range(rows.groups)
-        ]
+        local = _with_pooled_information(derivatives(model.curve, estimate.theta, rows))
+        totals = [local.take(rows.group == each).total() for each in range(rows.groups)]
         scores = np.array([gradient for _, gradient, _ in totals])
         # One group's observed information may be negative in some direction. It then has no share there.
         values, vectors = np.linalg.eigh(np.array([-root.T @ hessian @ root for _, _, hessian in totals]))
@@ -77,6 +76,19 @@ class Clustered:
         trace_of_square = own @ own - 2 * own @ absorbed + ((b.T @ b) ** 2).sum()
         error = size * np.linalg.norm((a * self._scores).sum(axis=1))
         return float(error), (own - absorbed).sum() ** 2 / trace_of_square
+
+
+def _with_pooled_information(local: Derivatives) -> Derivatives:
+    """A group's share must follow from how it was tested, and not from how far out its thresholds happen to lie.
+
+    So each measured row gets the mean information of all such rows. For balanced groups, the limits are then Student's.
+    """
+    rows = local.rows
+    is_measured = np.isfinite(rows.lower) & np.isfinite(rows.upper)
+    if not is_measured.any():
+        return local
+    mean = np.average(local.hessian[is_measured], axis=0, weights=rows.weight[is_measured])
+    return replace(local, hessian=np.where(is_measured[:, None, None], mean, local.hessian))
 
 
 def _with_values(vectors: Array, values: Array) -> Array:

@@ -46,8 +46,13 @@ class DeltaMethod:
         plain = np.sqrt(special.chdtri(dimensions, 1 - level)) * self._if_independent(slopes)
         if self.clustered is None:
             return plain
+        return np.maximum(plain, self.robust_half_widths(slopes, level, dimensions))
+
+    def robust_half_widths(self, slopes: Array, level: float, dimensions: int = 1) -> Array:
+        """By the groups alone, even where that is less than for independent specimens."""
+        assert self.clustered is not None
         errors, degrees = self.clustered.errors(slopes)
-        return np.maximum(plain, np.sqrt(dimensions * special.fdtri(dimensions, degrees, level)) * errors)
+        return np.sqrt(dimensions * special.fdtri(dimensions, degrees, level)) * errors
 
     def standard_errors(self, named: dict[str, Array]) -> dict[str, float]:
         """Of each named parameter; NaN for one that is fixed, rests on a constraint, or that one group settles."""

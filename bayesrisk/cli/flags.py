@@ -75,7 +75,7 @@ MODEL: Flags = {
     "min_shape": (float, "NUMBER", "A lower bound on the shape; 1 means a rising hazard."),
     "min_threshold": (float, "LOAD", "weibull3: a load that is always endured (default 0)."),
     "max_threshold": (float, "LOAD", "weibull3: an upper bound on the threshold."),
-    "group": (str, "COLUMN", "Donors or laboratories: a random intercept, and cluster-robust errors."),
+    "group": (str, "COLUMN", "Donors, laboratories, or each `row`: a random intercept, and cluster-robust errors."),
     "mode": (str, "COLUMN", "Each failure's mode: a curve for each, and for failure by any."),
 }
 POSTERIOR: Flags = {

@@ -11,6 +11,10 @@ from bayesrisk.data.categories import category_key, similar_notices, similar_pai
 from bayesrisk.data.cells import is_error, lacks_number, looks_numeric
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.observations import Observations, dropped_notice, origin_of, select, with_origin
+from bayesrisk.data.table import matching
+
+# As a category, this names each row by its number, unless the table has such a column.
+ROW = "row"
 
 
 def read_variable(checker: Checker, name: str, categorical: bool) -> Array:
@@ -38,6 +42,9 @@ def variables_of(
 ) -> tuple[Observations, dict[str, Array]]:
     """Each named column by entry, with the observations that remain under --drop-missing."""
     origin = origin_of(data)
+    if ROW in categorical and not matching(ROW, origin.table.names):
+        data, variables = variables_of(data, [name for name in names if name != ROW], set(categorical) - {ROW})
+        return data, variables | {ROW: data.row.astype(str).astype(object)}
     owner = origin.merged_into
     positions = data.row - 1 if owner is None else np.flatnonzero(np.isin(owner, data.row))
     checker = Checker(origin.table, origin.drop_missing, positions)

@@ -27,6 +27,11 @@ class Derivatives:
     gradient: Array
     hessian: Array
 
+    def take(self, index: Array) -> "Derivatives":
+        return Derivatives(
+            self.curve, self.rows.take(index), self.value[index], self.gradient[index], self.hessian[index]
+        )
+
     def expand(self, local: Array) -> Array:
         """Each row's local vector, as a vector in all of θ."""
         found = np.zeros((len(local), self.curve.size))

@@ -7,11 +7,11 @@ coefficients too; and a whole curve for each.
 - sigma: a whole curve for each against the same with one sigma.
 - curve: a whole curve for each against one curve.
 
-The values' posteriors are taken as independent, so the ratio of two loads is taken over all pairs of their quantiles.
+studies/load_ratios.py gives the ratios of the values' loads.
 """
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -20,35 +20,41 @@ from scipy import special
 
 from bayesrisk._errors import Notice, note
 from bayesrisk._lazy import cached_property
+from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.document import document_of, reported_warnings
 from bayesrisk.analysis.json_values import FORMAT, plain
-from bayesrisk.analysis.notices import said_once
-from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.notices import gravest_first, said_once
+from bayesrisk.analysis.one_fit import Analysis, sampler_failure
 from bayesrisk.analysis.precision import supported_lines
-from bayesrisk.analysis.tables import load_limits, reported_loads
-from bayesrisk.bayes.draws import band_shares
+from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.bayes.priors.stated import Statement
 from bayesrisk.classical.searches import search_of
 from bayesrisk.data.observations import loads_of
+from bayesrisk.data.roles.names import Hint, hints_of
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
-from bayesrisk.model.predictors import Columns
-from bayesrisk.model.specification import Model, Setup, model_of
+from bayesrisk.model.specification import Model, Setup
+from bayesrisk.studies.load_ratios import Independent, Paired, Ratios, ValuesInOne
 
-_QUANTILES = (np.arange(500) + 0.5) / 500
 _TEST_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class ByValueStudy:
-    """`analyses` are by value; the first is the reference. `value_of` numbers the value of each entry of `pooled`."""
+    """`analyses` are by value; the first is the reference. `value_of` numbers the value of each entry of `pooled`.
+
+    `stated` is what the user said of the prior. If the analyses have an earlier study, `without_earlier` lack it.
+    """
 
     column: str
     analyses: Mapping[str, Analysis]
     pooled: Setup
     value_of: Array
+    stated: Mapping[str, Statement]
+    without_earlier: Sequence[Analysis]
 
     @property
     def first(self) -> Analysis:
@@ -70,18 +76,6 @@ class ByValueStudy:
                 return f"{name} has no maximum-likelihood curve"
         return None
 
-    def _with_values(self, own_coefficients: bool) -> Model:
-        """The pooled model, with a column for each further value, and perhaps its products with the free ones."""
-        model, curve = self.pooled.model, self.pooled.model.curve
-        rows = replace(model.rows.take(self.pooled.index), weight=self.pooled.data.count.astype(float))
-        x = curve.columns.unstandardise(rows.x)
-        further = np.eye(len(self.analyses))[self.value_of, 1:]
-        if own_coefficients:
-            free = [not model.constraints.is_fixed(each) for each in curve.parameters.coefficients]
-            further = np.hstack([further, *(further * column[:, None] for column in rows.x.T[free])])
-        terms = (*curve.columns.terms, *(f"column {at} of --by" for at in range(further.shape[1])))
-        return model_of(self.pooled.specification, replace(rows, x=np.hstack([x, further])), Columns(terms))[0]
-
     @property
     def _sigmas_without_evidence(self) -> int:
         """A value with one outcome, or with yes/no tests at one load, fits equally under any sigma."""
@@ -93,19 +87,26 @@ class ByValueStudy:
             count += bool(is_alike or (rows.is_binary and not np.ptp(loads_of(rows.lower, rows.upper))))
         return count
 
-    @property
-    def _why_dependent(self) -> str | None:
-        """Why the values' estimates err together, which the ratios' limits do not allow for."""
-        if self.first.priors and self.first.priors.earlier:
-            return "The earlier study enters every value's fit, and pulls their ratios towards 1"
+    @cached_property
+    def _compared(self) -> Ratios:
+        """Values that share a group are paired."""
+        analyses = list(self.without_earlier or self.analyses.values())
         if self.pooled.groups:
             groups = self.pooled.model.rows.take(self.pooled.index).group
             if pd.Series(self.value_of).groupby(groups).nunique().max() > 1:
-                group = self.pooled.specification.group
-                return (
-                    f"A {group} has specimens under several values, but the ratios' limits take the fits as independent"
-                )
-        return None
+                return Paired(analyses[0], self.pooled, self.value_of, self.stated)
+        return Independent(analyses)
+
+    @property
+    def is_paired(self) -> bool:
+        return isinstance(self._compared, Paired)
+
+    @property
+    def _is_split_on_outcome(self) -> bool:
+        """Whether the column tells every specimen's outcome, or is named as its mode of failure."""
+        injured = [np.isfinite(analysis.data.upper) for analysis in self.analyses.values()]
+        tells = all(each.all() or not each.any() for each in injured) and len({each[0] for each in injured}) > 1
+        return tells or Hint.MODE in hints_of(self.column)
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -114,7 +115,9 @@ class ByValueStudy:
             one = _highest([self.pooled.model])
             apart = _highest([analysis.model for analysis in self.analyses.values()])
             apart = apart[0], apart[1] - min(self._sigmas_without_evidence, len(self.analyses) - 1)
-            located, one_sigma = (_highest([self._with_values(own)]) for own in (False, True))
+            located, one_sigma = (
+                _highest([ValuesInOne(self.pooled, self.value_of, own).model]) for own in (False, True)
+            )
             for name, larger, smaller in (
                 ("location", located, one),
                 ("sigma", apart, one_sigma),
@@ -128,15 +131,13 @@ class ByValueStudy:
     @cached_property
     def ratios(self) -> pd.DataFrame:
         """Each value's load over the first one's. NaN where a load may be negative."""
-        (reference, first), *others = self.analyses.items()
-        lines = []
-        for value, analysis in others:
-            for risk in first.options.risks:
-                line = {"value": value, "reference": reference, "risk": risk}
-                if analysis.has_mle and first.has_mle:
-                    lines.append(line | {"method": Band.WALD.value} | _wald_ratio(analysis, first, risk))
+        (reference, first), lines = next(iter(self.analyses.items())), []
+        for at, value in enumerate(self.analyses):
+            for risk in first.options.risks if at else ():
+                found = {Band.WALD: self._compared.wald(at, risk)}
                 if first.has_posterior:
-                    lines.append(line | {"method": Band.POSTERIOR.value} | _posterior_ratio(analysis, first, risk))
+                    found[Band.POSTERIOR] = self._compared.credible(at, risk)
+                lines += [(value, reference, risk, band.value, *ratio) for band, ratio in found.items() if ratio]
         columns = ["value", "reference", "risk", "method", "estimate", "lower", "upper", "probability_higher"]
         return pd.DataFrame(lines, columns=columns)
 
@@ -162,20 +163,36 @@ class ByValueStudy:
                     f"At {percent(risk)} risk, the load of {line.value} is {number(line.estimate, 3)} times that of "
                     f"{line.reference} ({level} {kind} limits: {number(line.lower, 3)} to {number(line.upper, 3)})."
                 )
-        if said and self._why_dependent:
-            said.append("Do not rely on these limits: the fits are not independent.")
+            if self.is_paired:
+                said.append(f"That ratio is paired by {self.pooled.specification.group}.")
+        if said and any(notice.is_caution for notice in self._own_notices()):
+            said.append("Do not rely on these numbers until the cautions are dealt with.")
         return " ".join(said) or "The curves cannot be compared by a test or a ratio; the warnings say why."
 
     def notices(self) -> list[Notice]:
         notices = said_once({name: reported_warnings(analysis) for name, analysis in self.by_name().items()})
-        if why := self._why_dependent:
-            remedy = f"Fit one curve with {self.column} among the --covariates, and read its coefficient."
-            if not self.pooled.groups:
-                remedy = "Leave out --prior-from to compare the values."
-            notices.insert(0, Notice("ratios-dependent", f"{why}. {remedy}"))
+        return gravest_first([*self._own_notices(), *notices])
+
+    def _own_notices(self) -> Iterator[Notice]:
+        if self._is_split_on_outcome:
+            yield Notice(
+                "split-on-outcome",
+                f"Column {self.column!r} seems to be a result of the test. Each value's curve then lacks the specimens "
+                "that survived or failed otherwise, and is wrong. For modes of failure, give --mode "
+                f"{quoted(self.column)} in place of --by.",
+            )
+        compared = self._compared
+        if isinstance(compared, Paired) and self.first.has_posterior and compared.posterior.trouble:
+            message = sampler_failure(compared.first, compared.posterior)
+            yield Notice("sampler-failed", f"For the paired ratios: {message}")
+        if self.without_earlier:
+            yield note(
+                "ratios-dependent",
+                "The earlier study enters every value's curve, and would pull their ratios towards 1. So the ratios "
+                "come from this table alone, and are not those of the loads that are listed.",
+            )
         if why := self._why_no_tests:
-            notices.append(note("no-tests", f"There are no likelihood-ratio tests: {why}."))
-        return notices
+            yield note("no-tests", f"There are no likelihood-ratio tests: {why}.")
 
     def document(self) -> dict[str, Any]:
         method = Band.POSTERIOR if self.first.has_posterior else Band.WALD
@@ -183,6 +200,7 @@ class ByValueStudy:
             "format": FORMAT,
             "column": self.column,
             "answer": {"method": method, "text": self.answer()},
+            "paired": self.is_paired,
             "tests": self.tests,
             "ratios": self.ratios,
             "warnings": self.notices(),
@@ -198,30 +216,3 @@ def by_value(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def _highest(models: list[Model]) -> tuple[float, int]:
     """The log-likelihood of models that are fitted apart, and their number of parameters."""
     return sum(search_of(model).highest_loglik() for model in models), sum(model.free for model in models)
-
-
-def _wald_ratio(analysis: Analysis, reference: Analysis, risk: float) -> dict[str, float]:
-    """The two errors of the logarithms add in squares."""
-    logarithms, half_widths = [], []
-    for each in (analysis, reference):
-        estimate, lower, upper = load_limits(each, Band.WALD, np.array([risk]), each.x_at(), each.options.level)[:, 0]
-        with np.errstate(all="ignore"):
-            logarithms.append(np.log(estimate))
-            half_widths.append(np.log(upper / lower) / 2 if each.on_log_axis else (upper - lower) / 2 / estimate)
-    with np.errstate(over="ignore"):
-        limits = np.exp(logarithms[0] - logarithms[1] + np.hypot(*half_widths) * np.array([0, -1, 1]))
-    return dict(zip(("estimate", "lower", "upper"), limits, strict=True))
-
-
-def _posterior_ratio(analysis: Analysis, reference: Analysis, risk: float) -> dict[str, float]:
-    own, other = (
-        each.posterior.curves.quantiles(each.posterior.curves.load(each.x_at(), np.array([risk])), _QUANTILES)
-        for each in (analysis, reference)
-    )
-    shares = band_shares(analysis.options.level)
-    with np.errstate(all="ignore"):
-        limits = np.quantile(own / other.T, shares, method="inverted_cdf")
-    if max(np.mean(own <= 0), np.mean(other <= 0)) > min(shares) / 5:
-        limits = np.full(3, np.nan)
-    found = dict(zip(("estimate", "lower", "upper"), limits, strict=True))
-    return found | {"probability_higher": float(np.mean(own > other.T))}

@@ -23,6 +23,7 @@ from bayesrisk.analysis.notices.posterior import (
     unknown_steepness,
     weight_of_the_prior,
 )
+from bayesrisk.analysis.notices.terms import injured_controls, varying_sigma
 from bayesrisk.analysis.one_fit import Analysis, once
 
 
@@ -36,6 +37,7 @@ def fit_notices(analysis: Analysis) -> list[Notice]:
         *unknown_steepness(analysis),
         *sigmas_differ(analysis),
         *unmeasured_modes(analysis),
+        *injured_controls(analysis),
     ]
 
 
@@ -51,6 +53,7 @@ def notices_of(analysis: Analysis) -> list[Notice]:
         *weight_of_the_prior(analysis),
         *outlier(analysis),
         *poor_fit(analysis),
+        *varying_sigma(analysis),
         *family_matters(analysis),
         *classical_influence(analysis),
         *leave_one_out(analysis),

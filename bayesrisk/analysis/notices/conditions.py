@@ -13,6 +13,7 @@ from bayesrisk.classical.further_column import FurtherColumns
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.roles.conditions import Candidate, formula_name, judged_entries, possible_conditions
 from bayesrisk.data.roles.patterns import ranks_of
+from bayesrisk.data.table import matching
 from bayesrisk.model.rows import Rows
 
 # Shared equally by all tests of a table. They are not exact, so it is well under the 2% that is aimed at.
@@ -45,7 +46,7 @@ def _tests(analysis: Analysis) -> list[_Test]:
     entries = judged_entries(data)
     group = setup.specification.group
     columns = list(possible_conditions(data, entries, setup.covariates.levels))
-    columns = [each for each in columns if not group or each.name != origin_of(data).table.name(group)]
+    columns = [each for each in columns if not group or not matching(group, [each.name])]
     if not columns:
         return []
     own = setup.model.rows.take(setup.index[entries])

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._errors import Notice, note
+from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.averaging import across_families
@@ -15,6 +16,7 @@ from bayesrisk.analysis.tables import reported_loads
 from bayesrisk.bayes.checks import predictive_runs
 from bayesrisk.classical.goodness import LEVEL, Misfit, anderson_darling, pearson
 from bayesrisk.data.observations import origin_of
+from bayesrisk.data.variables import ROW
 from bayesrisk.model.methods import Band
 
 # How far the average's estimate, or a limit on the outside, may lie from the fit's own, in widths of the narrower band.
@@ -31,24 +33,29 @@ def lack_of_fit_of(analysis: Analysis) -> Misfit | None:
         return None
     if not model.rows.is_binary:
         return anderson_darling(model, analysis.estimate)
-    is_grouped = not {"total", "grades"}.isdisjoint(origin_of(setup.data).arguments)
-    return pearson(model, analysis.estimate, setup.index, setup.data.count, setup.data.row if is_grouped else None)
+    groups = setup.data.row if _has_grouped_rows(analysis) else None
+    return pearson(model, analysis.estimate, setup.index, setup.data.count, groups)
+
+
+def _has_grouped_rows(analysis: Analysis) -> bool:
+    return not {"total", "grades"}.isdisjoint(origin_of(analysis.data).arguments)
 
 
 def poor_fit(analysis: Analysis) -> Iterator[Notice]:
     misfit = lack_of_fit_of(analysis)
     if misfit and misfit.p_value < LEVEL:
-        yield Notice("poor-fit", _in_words(misfit))
+        yield Notice("poor-fit", _in_words(analysis, misfit))
     elif analysis.has_posterior:
         yield from _poor_prediction(analysis)
 
 
-def _in_words(misfit: Misfit) -> str:
+def _in_words(analysis: Analysis, misfit: Misfit) -> str:
     if misfit.df is not None:
+        group = ROW if _has_grouped_rows(analysis) else origin_of(analysis.data).arguments.get("load", ROW)
         return (
             f"The shares of injuries scatter about the curve more than chance allows (Pearson's χ² is "
-            f"{misfit.statistic:.1f} on {misfit.df} degrees of freedom), so the limits are too narrow. Look for a "
-            "covariate or batches (--group), or try `compare`."
+            f"{misfit.statistic:.1f} on {misfit.df} degrees of freedom), so the limits are too narrow. Add --group "
+            f"{quoted(group)}, which lets each batch have its own strength; or look for a covariate, or try `compare`."
         )
     return (
         f"The failures do not follow this family (Anderson–Darling, p < {LEVEL:g}). Look for two kinds of specimen, "

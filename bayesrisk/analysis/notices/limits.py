@@ -6,7 +6,7 @@ from bayesrisk import _defaults
 from bayesrisk._errors import Notice, note
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.tables import available_bands, has_bootstrap, reported_loads
+from bayesrisk.analysis.tables import available_bands, has_bootstrap, reported_loads, wald_limits_fall
 from bayesrisk.model.methods import Band, bands_of
 
 # A standard error of log sigma; 20 yes/no specimens across the curve give about 0.45.
@@ -45,7 +45,9 @@ def _unbounded_limits(analysis: Analysis) -> Iterator[Notice]:
 def _rough_wald(analysis: Analysis) -> Iterator[Notice]:
     if Band.WALD not in available_bands(analysis) or analysis.bands.why_invalid(Band.WALD):
         return
-    if analysis.bands.error_of_log_sigma > _ROUGH_STEEPNESS:
+    if wald_limits_fall(analysis):
+        yield note("wald-rough", "The groups are too few for the Wald limits, which even fall as the risk rises.")
+    elif analysis.bands.error_of_log_sigma > _ROUGH_STEEPNESS:
         message = "The data say little about the curve's steepness, so the Wald limits of loads tend to be too narrow"
         if analysis.bands.wald_bends_back(analysis.options.level):
             message += ", and those of the risk even bend back"

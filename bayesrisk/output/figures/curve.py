@@ -67,7 +67,7 @@ def plot_curve(
     if analysis.setup.at:
         point = describe_point(analysis.point(at))
         ax.set_title(style.literal(f"curve at {point}; all specimens shown"), fontsize=10)
-    style.legend_below(ax, 4)
+    style.legend_below(ax, 4 if max(map(len, ax.get_legend_handles_labels()[1])) < 25 else 3)
     return ax
 
 
@@ -146,7 +146,7 @@ def comparable_steps(analysis: Analysis) -> tuple[Steps, float, str]:
             background, label = share_limits(analysis, "background", band)[0], f"{label}, less background"
             steps = steps._replace(risk=np.maximum(steps.risk - background, 0.0) / (1 - background))
     if rows.entry is not None and np.isfinite(rows.entry).all():
-        label += ", from the first entry"
+        label = "non-parametric, from entry"
         for estimator in analysis.estimators[-1:]:
             start = float(analysis.central_risk(estimator, rows.entry.min(keepdims=True))[0])
     return steps._replace(risk=start + (1 - start) * steps.risk), start, label

@@ -201,6 +201,7 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
         else:
             ax.plot(loads, paper(risks[-1]), color=style.BLUE, label="posterior median")
     seen = np.concatenate([*(loads[(each > 0.0007) & (each < 0.995)] for each in risks), steps.upper[inner]])
+    seen = seen[seen > analysis.model.floor]  # controls
     ax.set(xscale="log" if curve.axis.log else "linear", xlabel=style.load_name(analysis), ylabel="risk")
     if len(seen) and np.ptp(seen):
         ends = curve.axis.g(np.array([seen.min(), seen.max()]))

@@ -86,6 +86,7 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
     for line in table.to_dict("records"):
         mark = "*" if line["extrapolated"] else ""
         loads = {name: _NO_LOAD for name in ("estimate", "lower") if line[name] == np.inf}
+        loads |= {"upper": _NO_LOAD} if "lower" in loads else {}
         lines.append(line | {"risk": percent(line["risk"]), "estimate": number(line["estimate"]) + mark} | loads)
     columns = {
         "risk": "risk",

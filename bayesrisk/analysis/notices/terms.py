@@ -1,0 +1,47 @@
+"""Warnings that the data call for a term which the model lacks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bayesrisk._errors import Notice
+from bayesrisk._shell import quoted
+from bayesrisk._words import counted, number, rows_named
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.classical.scatter import scatter_tests
+from bayesrisk.model.combinations import Feature
+
+# Shared by the tests.
+_LEVEL = 0.02
+
+
+def varying_sigma(analysis: Analysis) -> Iterator[Notice]:
+    formula = analysis.setup.specification.covariates
+    tests = scatter_tests(analysis.model, analysis.estimate) if formula else []
+    clear = [test for test in tests if test.p_value < _LEVEL / len(tests)]
+    if not clear:
+        return
+    test, variables = clear[0], analysis.setup.covariates.levels
+    remedy = f"Add --sigma-covariates {quoted(str(formula))}"
+    if test.by_condition:
+        by = f"--by {quoted(next(iter(variables)))}" if len(variables) == 1 else "--where"
+        remedy = f"Look at each condition alone, with {by}, or add --sigma-covariates"
+    yield Notice(
+        "sigma-varies",
+        f"The curve has one sigma for all values of {formula}, and the data reject that (likelihood ratio "
+        f"{test.lr:.1f} on {counted(test.df, 'degree')} of freedom, p = {number(test.p_value, 1)}). The loads at low "
+        f"risks may be far off, and the specimens may fail in different ways. {remedy}.",
+    )
+
+
+def injured_controls(analysis: Analysis) -> Iterator[Notice]:
+    """A family that starts at 0 refuses them. Where loads are negative too, 0 is a load like any other."""
+    data = analysis.data
+    injured = data.upper == 0
+    if injured.any() and analysis.tested_range[0] == 0 and not analysis.model.has(Feature.BACKGROUND):
+        yield Notice(
+            "injured-controls",
+            f"At a load of 0, {counted(data.count[injured].sum(), 'specimen')} "
+            f"{'was' if np.sum(data.count[injured]) == 1 else 'were'} injured ({rows_named(data.row[injured])}), and "
+            "this curve puts that down to the load. If they are unloaded controls, give --background.",
+        )
