@@ -49,6 +49,7 @@ coverage: $(VENV)/.installed
 	$(BIN)/python benchmarks/simulated_plans.py
 	$(BIN)/python benchmarks/averaged_coverage.py
 	$(BIN)/python benchmarks/joint_coverage.py
+	$(BIN)/python benchmarks/term_coverage.py
 	$(BIN)/python benchmarks/warning_rates.py
 	$(BIN)/python benchmarks/false_winners.py
 	$(BIN)/python benchmarks/pooled_conditions.py

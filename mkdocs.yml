@@ -34,6 +34,7 @@ nav:
   - Using it:
       - tables.md
       - families.md
+      - terms.md
       - bands.md
       - priors.md
       - sampling.md
@@ -47,6 +48,7 @@ nav:
   - Reference:
       - command-line.md
       - api.md
+      - combinations.md
       - warnings.md
       - files.md
   - Evidence:

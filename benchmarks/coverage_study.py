@@ -19,6 +19,7 @@ from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.steepness import why_steepness_is_unknown
 from bayesrisk.bayes.sampling.integration import grid_posterior, suits_grid
+from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Specification, model_of
 
@@ -29,7 +30,7 @@ def model_for(cell, table):
     size = len(table["lower"])
     x = np.column_stack([np.empty((size, 0)), *(table[name] for name in cell.at)])
     rows = Rows(lower=table["lower"], upper=table["upper"], weight=np.ones(size), x=x, group=table.get("donor"))
-    return model_of(Specification(cell.family), rows, tuple(cell.at))[0]
+    return model_of(Specification(cell.family), rows, Columns(tuple(cell.at)))[0]
 
 
 def posterior_of(model, priors, seed):

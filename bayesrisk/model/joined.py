@@ -11,6 +11,7 @@ from bayesrisk.model.axis import Axis
 from bayesrisk.model.distribution import Bounds, Distribution, Mixture
 from bayesrisk.model.numerics import invert_risk
 from bayesrisk.model.operations import log1mexp
+from bayesrisk.model.standard import SmallestExtreme
 
 
 class Rivals(Mixture):
@@ -114,6 +115,17 @@ class FirstOf(Distribution):
 
     def mean(self) -> Array:
         return self.parts[0].mean() * np.nan
+
+    def score(self, load: Tensor) -> Array:
+        """The logarithm of the cumulative hazard, which is a sum over the parts."""
+        with np.errstate(divide="ignore"):
+            return np.log(-self.log_survival(load))
+
+    def risk_of_score(self, score: Tensor) -> Array:
+        return SmallestExtreme().cdf(score)
+
+    def score_of_risk(self, risk: Tensor) -> Array:
+        return SmallestExtreme().quantile(risk)
 
     def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
         return self.draw_by_mode(rng, size).min(axis=0)

@@ -91,7 +91,7 @@ def test_jeffreys_density_is_the_root_of_the_informations_determinant(fix):
         (bounds([4, 4, 3], [4, 4, INF]), {}, "no MLE"),
         (tiny(), {"family": "weibull3"}, "one two-parameter family"),
         (tiny(), {"family": "average"}, "one two-parameter family"),
-        (made_up_yes_no("donors"), {"group": "donor"}, "without --group"),
+        (made_up_yes_no("donors"), {"group": "donor"}, "one two-parameter family"),
         (tiny(), {"prior": ["jeffreys", "shape=2..6"]}, "none can be stated on shape"),
         (tiny(), {"prior": ["jeffreys", "broad"]}, "Give one, and --compare-priors"),
         (tiny(), {"prior": "jefreys"}, "jeffreys"),

@@ -70,3 +70,20 @@ def test_a_simultaneous_band_is_wider_by_hotellings_factor():
     single, joint = table["upper"] - table["estimate"]
     at_five, at_three = np.sqrt(2 * stats.f.ppf(0.95, 2, [5, 3])) / stats.t.ppf(0.975, [5, 3])
     assert at_five < joint / single < at_three
+
+
+def test_balanced_donors_have_students_interval_even_if_one_lies_far_out():
+    log_loads = np.log([[2.5, 2.6, 2.7], [4.2, 4.3, 4.4], [4.3, 4.5, 4.6], [4.6, 4.7, 4.9], [4.8, 4.9, 5.1]])
+    loads = np.exp(log_loads).ravel()
+    fit = classical(bounds(loads, loads, donor=np.repeat(range(5), 3)), "lognormal", group="donor")
+    expected = np.exp(stats.ttest_1samp(log_loads.mean(axis=1), 0).confidence_interval())
+    np.testing.assert_allclose(limits(fit.load_at(0.5, bands="wald"), "wald")[0, 1:], expected, rtol=1e-6)
+
+
+def test_batches_that_scatter_too_much_are_sent_to_group_row_and_falling_limits_are_not_quoted():
+    data = br.read(made_up("overdispersed"), load="dose", injured="dead", total="total")
+    assert "--group row" in message(classical(data, "lognormal"), "poor-fit")
+    fit = classical(data, "lognormal", group="row")
+    assert np.diff(limits(fit.load_at(bands="wald"), "wald")[:, 2]).min() < 0
+    assert "so none are given" in fit.answer.text
+    assert "limits:" not in fit.answer.text

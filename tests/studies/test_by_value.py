@@ -66,9 +66,43 @@ def test_a_value_without_failures_adds_no_degree_of_freedom_for_sigma():
     assert (test["df"], test["p_value"]) == pytest.approx((2, 0.002254651), rel=1e-5)
 
 
-@pytest.mark.parametrize(("donors", "is_paired"), [("ABCDEFABCDEFG", True), ("AABBCCDDEEFFG", False)])
-def test_ratios_of_fits_that_share_donors_are_doubted(donors, is_paired):
+def left_and_right():
+    """Simulated: eight donors who differ far more than their two sides do, with two specimens of each side."""
+    rng = np.random.default_rng(3)
+    log_loads = 0.3 * rng.normal(size=(8, 1, 1)) + np.array([[0], [0.15]]) + 0.04 * rng.normal(size=(8, 2, 2))
+    donor, side, _ = np.indices(log_loads.shape)
+    loads = np.exp(log_loads).ravel()
+    data = bounds(loads, loads, donor=donor.ravel(), side=np.array(["L", "R"])[side.ravel()])
+    means = log_loads.mean(axis=2)
+    return data, np.exp(stats.ttest_rel(means[:, 1], means[:, 0]).confidence_interval())
+
+
+def median_ratio(study, method):
+    return study.ratios.query("risk == 0.5 and method == @method")[["lower", "upper"]].to_numpy()[0]
+
+
+def test_values_that_share_donors_have_the_paired_t_interval():
+    data, paired = left_and_right()
+    study = br.by(data, "side", family="lognormal", group="donor", bayes=False)
+    np.testing.assert_allclose(median_ratio(study, "wald"), paired, rtol=1e-6)
+    assert "paired by donor" in study.answer
+
+
+@pytest.mark.slow
+def test_the_credible_ratio_is_paired_too():
+    data, paired = left_and_right()
+    study = br.by(data, "side", family="lognormal", group="donor", seed=1)
+    np.testing.assert_allclose(median_ratio(study, "posterior"), paired, rtol=0.02)
+
+
+def test_values_with_donors_of_their_own_are_independent():
     both = np.r_[OLD, NEW]
-    data = bounds(both, both, design=["a"] * len(OLD) + ["b"] * len(NEW), donor=list(donors))
-    study = br.by(data, "design", group="donor", bayes=False)
-    assert ("ratios-dependent" in codes(study)) == ("Do not rely" in study.answer) == is_paired
+    data = bounds(both, both, design=["a"] * len(OLD) + ["b"] * len(NEW), donor=list("AABBCCDDEEFFG"))
+    assert not br.by(data, "design", group="donor", bayes=False).to_dict()["paired"]
+
+
+def test_an_earlier_study_does_not_pull_the_ratio():
+    earlier = br.fit(bounds(OLD, OLD), bayes=False)
+    alone, informed = (br.by(strengths(), "design", seed=1, **more) for more in ({}, {"prior_from": earlier}))
+    np.testing.assert_allclose(median_ratio(informed, "posterior"), median_ratio(alone, "posterior"))
+    assert "ratios-dependent" in codes(informed)
