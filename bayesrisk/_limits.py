@@ -28,6 +28,8 @@ PREDICTED_SPECIMENS = 5_000_000
 DRAWS = 100_000
 GROUPS = 2_000
 MODES = 12
+# Combinations of the values of --at.
+POINTS = 12
 # Distinct rows of an average or a joint model, whose derivatives take parameters² numbers a row.
 COMPOSITE_ROWS = 200_000
 # Distinct rows up to which a plain fit is also averaged over families; and up to which that may need sampling.

@@ -7,6 +7,7 @@ from 1 to 10, and its own design.
 """
 
 import argparse
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -47,7 +48,7 @@ def fitted(table, truth, **options):
 def draws_of(model, priors, rng):
     members = [posterior_of(member, own, int(rng.integers(2**31))) for member, own in priors.with_models(model)]
     if len(members) == 1:
-        return members[0]
+        return replace(members[0], curve=model.curve)  # as the grouping that is judged
     if model.has(Feature.AVERAGE):
         return averaged_draws(model.curve, members, weights_of_families(model, priors, members), Method.SAMPLING)
     chosen = [rng.choice(len(each.theta), 2000, p=each.probabilities) for each in members]

@@ -5,33 +5,34 @@ is given, and said to be no basis for a decision.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from bayesrisk._errors import Notice
 from bayesrisk._types import Array
-from bayesrisk._words import counted, listed, number, percent
-from bayesrisk.analysis.next_load import rough_next_load
+from bayesrisk._words import listed, number, percent
+from bayesrisk.analysis.advice import narrowing, weightiest_specimen
 from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted, possible_bands
+from bayesrisk.analysis.notices.limits import untested_values
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.posterior_checks import limits_set_by_the_prior
-from bayesrisk.analysis.precision import load_link, rough_limit, supported
+from bayesrisk.analysis.posterior_checks import PriorLimit, limits_set_by_the_prior
+from bayesrisk.analysis.precision import load_link, rough_limit, supported, supported_lines
 from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
+from bayesrisk.analysis.ratios import ratios_of_points
 from bayesrisk.analysis.response import share_limits
-from bayesrisk.analysis.sentences import specimen_name
-from bayesrisk.analysis.specimen_influence import largest_effect
 from bayesrisk.analysis.tables import reported_limits, wald_limits_fall
 from bayesrisk.bayes.priors.prior import Named
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import describe_point
-from bayesrisk.model.methods import Band, Estimator
+from bayesrisk.model.methods import Band
+from bayesrisk.model.parameters import Link
 
 # An estimate is given to so many digits that their rounding is under a twentieth of its band's width.
 _DIGITS = (3, 4, 5, 6)
 # However wide the band, limits that differ by a factor of 1.5 do not agree.
 _WIDEST_AGREEING = np.log(1.5) / AGREEING
-_LIMITS = {Band.POSTERIOR: "credible", Band.PROFILE: "profile", Band.WALD: "Wald"}
+LIMITS = {Band.POSTERIOR: "credible", Band.PROFILE: "profile", Band.WALD: "Wald"}
 
 
 class Answer(TypedDict):
@@ -57,22 +58,44 @@ def loads_sentence(analysis: Analysis, notices: Sequence[Notice]) -> str:
 
 
 def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
-    band = recommended_band(analysis, notices)
+    band, words = recommended_band(analysis, notices), analysis.words
     if band is None:
-        return Answer(method=None, trusted=False, text=loads_sentence(analysis, notices))
-    limits = reported_limits(analysis, band)
+        return Answer(method=None, trusted=False, text=words.reworded(loads_sentence(analysis, notices)))
+    limits, points = reported_limits(analysis, band), analysis.points.values()
     is_trusted = not is_doubted(band, notices) and not is_model_doubted(notices)
-    first = [_one_outcome(analysis), _loads(analysis, band, limits)]
-    if is_trusted:
-        first.append(_reason(analysis, band))
-    else:
+    first = [_one_outcome(analysis), *(_loads(each, band, reported_limits(each, band)) for each in points)]
+    first += _ratios(analysis, band)
+    if beyond := list(untested_values(analysis)):
+        first.append(f"But {'; '.join(beyond)}. Out there the loads hold only if the formula does.")
+    if analysis.is_own and not band.is_credible:
+        first.append("These are the limits of the plain model, and not of your own.")
+    if not is_trusted:
         first.append("Do not rely on these numbers until the cautions are dealt with.")
-    if any(notice.code == "covariate-extrapolated" for notice in notices):
-        first.append("These covariate values lie beyond those tested, so the loads also rest on the formula.")
-    first.append(_agreement(analysis, band, limits, notices))
-    second = [_weightiest_specimen(analysis, band), _narrowing(analysis, band, limits)]
+    elif not beyond:
+        first.append(_reason(analysis, band))
+    agreements = [_agreement(each, band, reported_limits(each, band), notices) for each in points]
+    first.append(max(agreements, key=lambda said: "differ" in (said or "")))
+    second = [weightiest_specimen(analysis, band), narrowing(analysis, band, limits)]
+    if len(points) > 1:
+        second.insert(0, f"What follows is for {next(iter(analysis.points))}.")
     text = "\n".join(" ".join(filter(None, sentences)) for sentences in (first, second))
-    return Answer(method=band.value, trusted=is_trusted, text=text)
+    return Answer(method=band.value, trusted=is_trusted, text=words.reworded(text))
+
+
+def _ratios(analysis: Analysis, band: Band) -> Iterator[str]:
+    """Of the loads at several values of the covariates, at the reported risk that is nearest to 50%."""
+    if not analysis.setup.is_one_of_several:
+        return
+    table = ratios_of_points(analysis).dropna(subset="upper")
+    table = table[table["method"] == (Band.POSTERIOR if band.is_credible else Band.WALD)]
+    risk = min(table["risk"], key=lambda each: abs(each - 0.5), default=None)
+    is_accelerated = analysis.words.is_life and "arrhenius(" in str(analysis.setup.specification.covariates)
+    for line in supported_lines(analysis, table[table["risk"] == risk], Link.LOG).itertuples():
+        limits = f"{LIMITS[Band(line.method)]} limits: {number(line.lower, 3)} to {number(line.upper, 3)}"
+        yield (
+            f"At {percent(line.risk)} risk, the load at {line.value} is {number(line.estimate, 3)} times that at "
+            f"{line.reference} ({limits}){', the acceleration factor' * is_accelerated}."
+        )
 
 
 def _one_outcome(analysis: Analysis) -> str | None:
@@ -86,37 +109,64 @@ def _one_outcome(analysis: Analysis) -> str | None:
     return None
 
 
-def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
+class Quoted(NamedTuple):
+    """A load, then it and its limits with the digits that they deserve, and the sides that only the prior bounds."""
+
+    load: float
+    estimate: str
+    lower: str
+    upper: str
+    by_prior: list[str]
+
+
+def quoted_limits(analysis: Analysis, band: Band, limits: Array, by_prior: Sequence[PriorLimit]) -> Iterator[Quoted]:
+    """For each reported risk."""
     if band.is_credible:
         limits = supported(analysis, limits, load_link(analysis))
+    for risk, (estimate, lower, upper) in zip(analysis.options.risks, limits.T, strict=True):
+        with np.errstate(invalid="ignore"):
+            digits = next((d for d in _DIGITS if not 10.0 ** (2 - d) * abs(estimate) >= upper - lower), _DIGITS[-1])
+        sides = [each["limit"] for each in by_prior if each["risk"] == risk]
+        low, high = (
+            rough_limit(analysis, limit, estimate) if side in sides else number(limit, digits)
+            for side, limit in (("lower", lower), ("upper", upper))
+        )
+        yield Quoted(estimate, number(estimate, digits), low, high, sides)
+
+
+def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
     parts: list[str] = []
     is_quoted = band is not Band.WALD or not wald_limits_fall(analysis)
     by_prior = limits_set_by_the_prior(analysis) if band.is_credible else []
     risks, has_load = np.array(analysis.options.risks), limits[0] < np.inf
-    for risk, (estimate, lower, upper) in zip(risks[has_load], limits.T[has_load], strict=True):
-        digits = next((each for each in _DIGITS if 10.0 ** (2 - each) * abs(estimate) < upper - lower), _DIGITS[-1])
-        load, span = number(estimate, digits), _span(lower, upper, digits)
-        if sides := [each["limit"] for each in by_prior if each["risk"] == risk]:
-            ends = [
-                rough_limit(analysis, limit, estimate) if side in sides else number(limit, digits)
-                for side, limit in (("lower", lower), ("upper", upper))
-            ]
-            span = f"{' to '.join(ends)}; only the prior bounds {'both' if len(sides) > 1 else f'the {sides[0]}'}"
-        if not parts:
-            load, span = (
-                f"{analysis.load_name} = {load}",
-                f"{percent(analysis.options.level)} {_LIMITS[band]} limits: {span}",
-            )
+    for risk, each in zip(risks, quoted_limits(analysis, band, limits, by_prior), strict=True):
+        if not each.load < np.inf:
+            continue
+        load, span = analysis.words.with_its_unit(each.estimate), _span(each.lower, each.upper)
+        if sides := each.by_prior:
+            span += f"; only the prior bounds {'both' if len(sides) > 1 else f'the {sides[0]}'}"
+        if not parts and analysis.first_point is analysis:
+            load = f"{analysis.words.name} = {load}"
+            span = f"{percent(analysis.options.level)} {LIMITS[band]} limits: {span}"
         parts.append(f"{percent(risk)} at {load} ({span})" if is_quoted else f"{percent(risk)} at {load}")
     start = f"At {describe_point(analysis.setup.at)}, the" if analysis.setup.at else "The"
     said = (
-        [f"{start} risk{' of failure by any mode' * bool(analysis.modes)} reaches {listed(parts, len(parts))}."]
+        [
+            f"{start} {_risk(analysis) if analysis.first_point is analysis else 'risk'} reaches {listed(parts, len(parts))}."
+        ]
         if parts
         else []
     )
     if not is_quoted:
         said.append("The Wald limits fall as the risk rises, so none are given.")
     return " ".join([*said, *_response(analysis, band, risks[~has_load], limits[1, ~has_load])])
+
+
+def _risk(analysis: Analysis) -> str:
+    words = analysis.words
+    if analysis.first_point is not analysis:  # it has been named already
+        return "risk"
+    return f"risk of {words.injury or 'failure'} by any mode" if analysis.modes else words.risk
 
 
 def _response(analysis: Analysis, band: Band, unreached: Array, lowest: Array) -> Iterator[str]:
@@ -134,7 +184,8 @@ def _response(analysis: Analysis, band: Band, unreached: Array, lowest: Array) -
         )
         for risk, load in zip(unreached, lowest, strict=True):
             if np.isfinite(load):
-                yield f"Within the limits, {percent(risk)} could still be reached, from {number(load, 3)} on."
+                start = analysis.words.amount(load, 3)
+                yield f"Within the limits, {percent(risk)} could still be reached, from {start} on."
 
 
 def _share(limits: Array) -> str:
@@ -142,12 +193,11 @@ def _share(limits: Array) -> str:
     return estimate if np.isnan(limits).any() else f"{estimate} ({lower} to {upper})"
 
 
-def _span(lower: float, upper: float, digits: int) -> str:
-    if np.isfinite(lower) and np.isfinite(upper):
-        return f"{number(lower, digits)} to {number(upper, digits)}"
-    if np.isfinite(lower):
-        return f"from {number(lower, digits)}, without an upper limit"
-    return f"up to {number(upper, digits)}, without a lower limit" if np.isfinite(upper) else "none exist"
+def _span(lower: str, upper: str) -> str:
+    has_lower, has_upper = (text[-1].isdigit() for text in (lower, upper))
+    if has_lower:
+        return f"{lower} to {upper}" if has_upper else f"from {lower}, without an upper limit"
+    return f"up to {upper}, without a lower limit" if has_upper else "none exist"
 
 
 def _reason(analysis: Analysis, band: Band) -> str:
@@ -158,6 +208,8 @@ def _reason(analysis: Analysis, band: Band) -> str:
             "a caution doubts the posterior" if analysis.has_posterior else "they keep their level better than Wald's"
         )
         return f"We recommend the profile limits, as {cause}."
+    if analysis.is_own:
+        return "These are the limits of your own model."
     if not analysis.has_mle:
         cause = "these data have no classical estimate"
     elif analysis.setup.groups:
@@ -185,58 +237,14 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
     if analysis.on_log_axis:  # a quarter of a band that spans decades is no agreement
         width = np.log(np.where(limits[2] < np.inf, limits[2], limits[0]) / np.maximum(limits[1], 1e-300))
         gaps *= np.maximum(width / _WIDEST_AGREEING, 1.0)
+    whose = ("The plain model's " if analysis.is_own else "The ") + LIMITS[other]
     if gaps.max() <= AGREEING:
-        said = f"The {_LIMITS[other]} limits agree"
+        said = f"{whose} limits agree"
     else:
         worst = int(gaps.argmax())
-        risk = percent(analysis.reached_risks[worst])
-        said = (
-            f"The {_LIMITS[other]} limits differ, most at {risk} risk ({_span(theirs[1, worst], theirs[2, worst], 3)})"
-        )
+        risk = f"{percent(analysis.reached_risks[worst])} risk"
+        risk += f" and {describe_point(analysis.setup.at)}" * analysis.setup.is_one_of_several
+        span = _span(*(number(each, 3) for each in theirs[1:, worst]))
+        said = f"{whose} limits differ, most at {risk} ({span})"
     is_wald_rough = Band.WALD in others[1:] and any(notice.code == "wald-rough" for notice in notices)
     return f"{said}; Wald's tend to be too narrow." if is_wald_rough else f"{said}."
-
-
-def _weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
-    """The one that moves a reported estimate most, by the recommended method."""
-    if not len(analysis.reached_risks):
-        return None
-    risk = float(min(analysis.reached_risks, key=lambda each: abs(each - analysis.influence_risk)))
-    found = largest_effect(analysis, risk, Estimator.POSTERIOR if band.is_credible else Estimator.MLE)
-    if found is None:
-        return None
-    line, effect = found
-    name = specimen_name(analysis, line)
-    said = f"{name[0].upper()}{name[1:]} matters most: without it,"
-    if np.isinf(effect):
-        return f"{said} there is no maximum-likelihood curve."
-    size = number(abs(effect), 2)
-    if analysis.on_log_axis:
-        size = f"{number(100 * abs(np.expm1(min(-effect, 50.0))), 2)}%"
-    whose = "posterior" if band.is_credible else "maximum-likelihood"
-    return (
-        f"{said} the {whose} load at {percent(risk)} risk would be about {size} {'lower' if effect > 0 else 'higher'}."
-    )
-
-
-def _narrowing(analysis: Analysis, band: Band, limits: Array) -> str:
-    counts = analysis.data.counts
-    if not analysis.has_mle:
-        return "What would narrow the band is said in the caution on the missing maximum-likelihood curve."
-    if analysis.setup.groups:
-        return f"Specimens from a further {analysis.setup.specification.group} would narrow the band most."
-    if (entry := analysis.model.rows.entry) is not None and np.isfinite(entry).all():
-        return "No specimen was observed from the start. Some that are would narrow the band at low risks most."
-    if not counts["injured"] and (failures := counts["exact"] + counts["interval"]):
-        if band.is_credible and analysis.needed_priors.is_informed:
-            return "More failures would narrow the band. How many it takes depends on what the prior already holds."
-        how = "from longer tests or more specimens" if counts["uninjured"] else "from more specimens"
-        return f"To halve the band's width takes about {counted(4 * failures, 'failure')} in all, {how}."
-    with np.errstate(invalid="ignore"):
-        _, lower, upper = analysis.model.curve.axis.g(limits)
-        widths = np.where(np.array(analysis.options.risks) < analysis.ceiling, np.nan_to_num(upper - lower), -1.0)
-    risk = analysis.options.risks[int(widths.argmax())] if widths.max() >= 0 else analysis.influence_risk
-    low, high = analysis.tested_range
-    digits = 2 if high - low > 0.5 * max(abs(low), abs(high)) else 3
-    load = number(float(f"{rough_next_load(analysis, risk):.{digits}g}"))
-    return f"More tests near {load} would do most to narrow the band at {percent(risk)} risk."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk import _defaults, _limits
-from bayesrisk.analysis.one_fit import Analysis, once
+from bayesrisk.analysis.one_fit import Analysis, once, once_for_all_groupings
 from bayesrisk.analysis.tables import available_bands, graded, load_limits, long_table
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.carrying import carried_to_average
@@ -16,7 +16,7 @@ from bayesrisk.bayes.sampling.integration import grid_posterior, suits_grid
 from bayesrisk.model.curves import Average
 from bayesrisk.model.families import AVERAGE
 from bayesrisk.model.methods import Band
-from bayesrisk.model.specification import Model, model_of
+from bayesrisk.model.specification import model_of
 
 if TYPE_CHECKING:
     import pymc as pm
@@ -48,14 +48,14 @@ def model_of_fit(analysis: Analysis) -> "pm.Model":
 def across_families(analysis: Analysis) -> pd.DataFrame | None:
     """What `--family average` would report. None unless the fit is a plain one by one of that average's families."""
     average = _as_average(analysis)
-    if average is None:
+    if average is None or analysis.is_own:
         return None
     options, x = analysis.options, analysis.x_at()
     risks, by_band = np.array(options.risks), {}
     for band in available_bands(average):
         if band in (Band.WALD, Band.PROFILE) and not average.bands.why_invalid(band):
             by_band[band.value] = load_limits(average, band, risks, x, options.level)
-    if (draws := _averaged_posterior(analysis, average.model)) is not None:
+    if (draws := _averaged_posterior(analysis)) is not None:
         by_band[Band.POSTERIOR.value] = draws.summary(draws.load(x, risks), options.level)
     return graded(analysis, long_table("risk", risks, by_band)) if by_band else None
 
@@ -74,10 +74,12 @@ def _as_average(analysis: Analysis) -> Analysis | None:
     return Analysis(own_setup, analysis.options, None, analysis.runner)
 
 
-def _averaged_posterior(analysis: Analysis, average: Model) -> Draws | None:
+@once_for_all_groupings
+def _averaged_posterior(analysis: Analysis) -> Draws | None:
     """Two parameters are integrated in NumPy, which takes a few hundredths of a second. More are sampled."""
-    if analysis.priors is None or not _can_be_carried(analysis.priors):
+    if analysis.priors is None or not _can_be_carried(analysis.priors) or not (averaged := _as_average(analysis)):
         return None
+    average = averaged.model
     priors = carried_to_average(analysis.priors, analysis.model, average)
     is_small = len(average.rows) <= _limits.SAMPLED_ACROSS_ROWS
     if suits_grid(average, priors):

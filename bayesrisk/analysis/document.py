@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, TypedDict, cast
 
 import pandas as pd
@@ -21,10 +21,11 @@ from bayesrisk.analysis.estimates import (
     summary_table,
     term_table,
 )
+from bayesrisk.analysis.grades import with_verdicts, without_flattery
 from bayesrisk.analysis.json_values import FORMAT, plain, versions
 from bayesrisk.analysis.mean_threshold import reported_mean
-from bayesrisk.analysis.notices import notices_of
-from bayesrisk.analysis.notices.family import lack_of_fit_of
+from bayesrisk.analysis.notices import judging_notices, notices_of
+from bayesrisk.analysis.notices.family import lack_of_fit_of, risks_safe_from_the_family
 from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.analysis.posterior_checks import (
     PriorLimit,
@@ -33,6 +34,7 @@ from bayesrisk.analysis.posterior_checks import (
     reported_sensitivity,
 )
 from bayesrisk.analysis.prior_comparison import reported_comparison
+from bayesrisk.analysis.ratios import ratios_of_points
 from bayesrisk.analysis.sentences import shape_meaning
 from bayesrisk.analysis.specimen_influence import listed_influence, parameter_influence, reported_masking
 from bayesrisk.analysis.tables import has_bootstrap, reported_loads, reported_typical_loads
@@ -78,7 +80,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         return json.loads(analysis.saved_result)
     setup = analysis.setup
     options = analysis.options
-    bayes = analysis.has_posterior
+    bayes, is_ours = analysis.has_posterior, analysis.priors is not None
     content = {
         "format": FORMAT,
         "family": analysis.family,
@@ -89,18 +91,21 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
             "text": repr(setup.data),
             "checksum": checksum(setup.data, setup.variables),
         },
+        "words": {"load_name": options.load_name, "unit": options.unit, "injury": options.injury},
         "covariates": setup.specification.covariates,
         "sigma_covariates": setup.specification.sigma_covariates,
         "group": setup.specification.group,
         "mode_column": setup.specification.mode,
         "at": setup.at,
         "level": options.level,
-        "seed": options.seed if bayes or has_bootstrap(analysis) else None,
+        "seed": options.seed if is_ours or has_bootstrap(analysis) else None,
         "mle": mle_summary(analysis),
-        "map": map_summary(analysis) if bayes else None,
+        "map": map_summary(analysis) if is_ours else None,
         "posterior": posterior_summary(analysis) if bayes else None,
-        "shape_meaning": shape_meaning(analysis),
-        "loads": reported_loads(analysis),
+        "shape_meaning": (meaning := shape_meaning(analysis)) and analysis.words.reworded(meaning),
+        "loads": judged_loads(analysis),
+        "curves": [_curve(each) for each in analysis.points.values()] if setup.is_one_of_several else None,
+        "ratios": ratios_of_points(analysis) if setup.is_one_of_several else None,
         "families": family_weights(analysis) if analysis.is_average else None,
         "across_families": across_families(analysis),
         "terms": term_table(analysis),
@@ -108,10 +113,10 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "lack_of_fit": misfit._asdict() if (misfit := lack_of_fit_of(analysis)) else None,
         "typical_group_loads": reported_typical_loads(analysis),
         "bootstrap": _bootstrap(analysis),
-        "sensitivity": reported_sensitivity(analysis) if bayes else None,
+        "sensitivity": reported_sensitivity(analysis) if is_ours else None,
         "prior_comparison": reported_comparison(analysis),
         "limits_set_by_prior": limits_set_by_the_prior(analysis) if bayes else None,
-        "predictive_check": predictive_table(analysis) if bayes and predictive_runs(analysis.model.rows) else None,
+        "predictive_check": predictive_table(analysis) if is_ours and predictive_runs(analysis.model.rows) else None,
         "loo": loo_summary(analysis),
         "influence_settings": {
             "risk": analysis.influence_risk,
@@ -121,10 +126,40 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "c_max": _largest_curvatures(analysis),
         "masking": reported_masking(analysis),
         "warnings": notices_of(analysis),
-        "versions": versions(bayes),
+        "versions": versions(is_ours),
     }
     modes = [{"mode": mode, **document_of(each, influence)} for mode, each in analysis.modes.items()]
     return plain(content) | {"influence": _influence(analysis) if influence else [], "modes": modes or None}
+
+
+def _curve(point: Analysis) -> dict[str, Any]:
+    """What differs between the values of `--at`."""
+    return {
+        "at": point.setup.at,
+        "loads": judged_loads(point),
+        "across_families": across_families(point),
+        "limits_set_by_prior": limits_set_by_the_prior(point) if point.has_posterior else None,
+    }
+
+
+def judged_loads(analysis: Analysis, table: pd.DataFrame | None = None, is_average: bool = False) -> pd.DataFrame:
+    """The reported loads, or another such table of this fit, with the columns `doubted` and `recommended`."""
+    any_family: Collection[float] = analysis.options.risks
+    if not is_average and (across := reported_across_families(analysis)) is not None:
+        any_family = risks_safe_from_the_family(analysis, across).tolist()
+    table = reported_loads(analysis) if table is None else table
+    return with_verdicts(analysis, table, reported_doubts(analysis), any_family)
+
+
+def filed_loads(analysis: Analysis, table: pd.DataFrame | None = None) -> pd.DataFrame:
+    """The same for a file, with the grades that the screen shows."""
+    return without_flattery(judged_loads(analysis, table))
+
+
+def reported_doubts(analysis: Analysis) -> list[Notice]:
+    """The warnings by which bands are judged, without the cost of those on influence."""
+    first = analysis.first_point
+    return judging_notices(first) if first.saved_result is None else reported_warnings(first)
 
 
 def reported_mle(analysis: Analysis) -> dict[str, Any]:
@@ -133,7 +168,7 @@ def reported_mle(analysis: Analysis) -> dict[str, Any]:
 
 
 def reported_map(analysis: Analysis) -> dict[str, Any] | None:
-    return _entry(analysis, "map", map_summary) if analysis.has_posterior else None
+    return _entry(analysis, "map", map_summary) if analysis.priors else None
 
 
 def reported_posterior(analysis: Analysis) -> dict[str, Any] | None:

@@ -5,6 +5,7 @@ curve of the parameters' own medians. The equation is the family's curve that co
 reported risks, and it is given with its largest difference in risk.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from bayesrisk.analysis.document import reported_answer
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.climbing import free_space
 from bayesrisk.classical.searches import search_of
+from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Band, Estimator
 
 _RISKS = np.array([0.01, 0.025, 0.05, 0.1, 0.25, 0.4, 0.5, 0.6, 0.75, 0.9, 0.95, 0.99])
@@ -25,16 +27,21 @@ _PULL = 0.02
 
 
 class Equation(NamedTuple):
-    """`difference` is the largest in risk from the estimator's own curve, from 1% to 99% of its ceiling."""
+    """`difference` is the largest in risk from the estimator's own curve, from 1% to 99% of its ceiling.
+
+    It was measured at the covariate values `points`.
+    """
 
     estimator: Estimator
     theta: Array
     difference: float = 0.0
+    points: Sequence[Point] = ()
 
 
-def recommended_equation(analysis: Analysis, x: Array) -> Equation | None:
+def recommended_equation(analysis: Analysis, points: Sequence[Point] | None = None) -> Equation | None:
+    """By default for the fit's own values of the covariates."""
     if reported_answer(analysis)["method"] == Band.POSTERIOR:
-        return _posterior_equation(analysis, x)
+        return _posterior_equation(analysis, points or analysis.setup.points)
     return mle_equation(analysis)
 
 
@@ -42,18 +49,26 @@ def mle_equation(analysis: Analysis) -> Equation | None:
     return Equation(Estimator.MLE, analysis.estimate.theta) if analysis.has_mle else None
 
 
-def _posterior_equation(analysis: Analysis, x: Array) -> Equation:
-    """Coefficients, a background, and the weights of families stay at their posterior medians and means."""
+def _posterior_equation(analysis: Analysis, points: Sequence[Point]) -> Equation:
+    """A background and the weights of families stay at their posterior medians and means.
+
+    So do coefficients, unless there are several points to follow.
+    """
     curve, draws = analysis.model.curve, analysis.posterior.curves
     start, space = draws.quantiles(draws.theta, [0.5])[0], free_space(analysis.model)
     for parameter in curve.parameters.unnamed:
         start[parameter] = draws.mean(draws.theta[:, parameter])
     backgrounds = [curve.lifted(at, each.background) for at, each in enumerate(curve.members) if each.background]
     for parameter in curve.parameters:
-        if parameter.role.is_coefficient or parameter in (*curve.parameters.unnamed, *backgrounds):
+        if (parameter.role.is_coefficient and len(points) == 1) or parameter in (
+            *curve.parameters.unnamed,
+            *backgrounds,
+        ):
             space = space.holding(parameter.index, start[parameter])
     risks = np.union1d(_RISKS * analysis.ceiling, analysis.reached_risks)
-    loads = draws.quantiles(draws.load(x, risks), [0.5])[0]
+    each_x = [analysis.x_at(point) for point in points]
+    loads = np.concatenate([draws.quantiles(draws.load(x, risks), [0.5])[0] for x in each_x])
+    x, risks = np.repeat(each_x, len(risks), axis=0), np.tile(risks, len(points))
     weights = np.where(np.isin(risks, analysis.options.risks), _REPORTED_WEIGHT, 1.0) * (4 * risks * (1 - risks)) ** 0.5
 
     def risks_of(free: Array) -> Array:
@@ -68,4 +83,4 @@ def _posterior_equation(analysis: Analysis, x: Array) -> Equation:
     if len(best):
         lower, upper = (bound[space.free] for bound in search_of(analysis.model).box())
         best = least_squares(residuals, np.clip(best, lower, upper), bounds=(lower, upper), max_nfev=40).x
-    return Equation(Estimator.POSTERIOR, space.point(best), float(np.abs(risks_of(best) - risks).max()))
+    return Equation(Estimator.POSTERIOR, space.point(best), float(np.abs(risks_of(best) - risks).max()), points)

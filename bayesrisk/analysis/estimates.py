@@ -16,7 +16,6 @@ import pandas as pd
 from bayesrisk.analysis.one_fit import Analysis, once, once_for_all_groupings
 from bayesrisk.analysis.precision import MonteCarloSummary, monte_carlo_summary
 from bayesrisk.analysis.prior_summary import PriorSummary, prior_summaries
-from bayesrisk.bayes.posterior import CHAINS
 from bayesrisk.classical.criteria import information_criteria
 from bayesrisk.classical.delta_method import DeltaMethod
 from bayesrisk.classical.mle import no_trend_loglik
@@ -158,12 +157,12 @@ def posterior_summary(analysis: Analysis) -> PosteriorSummary:
             "ess": ess,
         }
     return {
-        "priors": prior_summaries(analysis),
+        "priors": {} if posterior.is_own else prior_summaries(analysis),
         "parameters": parameters,
         "divergences": posterior.divergences,
         "passed": not posterior.trouble,
-        "chains": CHAINS,
-        "draws": analysis.options.draws,
+        "chains": posterior.log_prior.shape[0],
+        "draws": posterior.log_prior.shape[1],
         "target_accept": posterior.target_accept,
         "sampler": posterior.algorithm.value,
         "monte_carlo": monte_carlo_summary(analysis),

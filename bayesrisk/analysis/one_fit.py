@@ -5,6 +5,7 @@ fit never imports PyMC. Tables, warnings and output put small questions to the a
 risk at this load), so that they need not know which kind of curve it holds.
 """
 
+import json
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -22,6 +23,7 @@ from bayesrisk._parallel import Runner
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
 from bayesrisk.analysis.options import Options
+from bayesrisk.analysis.words import Words
 from bayesrisk.bayes.joining import joined_posterior
 from bayesrisk.bayes.posterior import CHAINS, ESS_LIMIT, RHAT_LIMIT, Posterior
 from bayesrisk.bayes.priors.prior import Priors, Source
@@ -36,7 +38,7 @@ from bayesrisk.influence.classical import ClassicalInfluence, Omitted
 from bayesrisk.influence.loo import LeaveOneOut, Refit
 from bayesrisk.influence.target import Target
 from bayesrisk.model.combinations import Feature
-from bayesrisk.model.covariates import Point
+from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Estimator
 from bayesrisk.model.rows import tested_loads
 from bayesrisk.model.specification import Model, Setup
@@ -51,9 +53,12 @@ _NEAR_THE_CEILING = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`priors` is None for a classical fit. A saved fit brings back `refits` and the `saved_` fields.
+    """`priors` is None for a classical fit, and for a posterior of the user's own, which is a `saved_posterior`.
+
+    A saved fit brings back `refits` and the `saved_` fields.
 
     A joint model has an analysis for each grouping. Those of the higher ones take what is costly from the `lowest`.
+    So do those of the further values of `--at`.
     """
 
     setup: Setup
@@ -84,6 +89,13 @@ class Analysis:
     def load_name(self) -> str:
         return origin_of(self.data).load_name
 
+    @cached_property
+    def words(self) -> Words:
+        setup, options = self.setup, self.options
+        categories = [level for levels in setup.covariates.levels.values() for level in levels or ()]
+        names = (*setup.variables, *setup.specification.modes, *categories)
+        return Words(self.load_name, options.load_name, options.unit, options.injury, names)
+
     @property
     def family(self) -> str:
         return self.model.curve.name
@@ -108,7 +120,12 @@ class Analysis:
     @property
     def has_posterior(self) -> bool:
         """Whether one was asked for. This does not sample it."""
-        return self.priors is not None
+        return self.priors is not None or self.is_own
+
+    @property
+    def is_own(self) -> bool:
+        """Whether the posterior is that of a model of the user's own."""
+        return self.saved_posterior is not None and self.saved_posterior.is_own
 
     @property
     def estimators(self) -> list[Estimator]:
@@ -150,10 +167,30 @@ class Analysis:
             return self.posterior.curves.quantiles(self.posterior.curves.risk(x, loads), [0.5])[0]
         return self.mle_risk(loads, x)
 
+    @property
+    def first_point(self) -> "Analysis":
+        """The analysis at the first value of `--at`."""
+        return self.lowest if self.lowest and self.setup.at != self.setup.points[0] else self
+
+    @cached_property
+    def points(self) -> dict[str, "Analysis"]:
+        """An analysis for each value of `--at`, named by the values that differ. A further one has only itself."""
+        points = self.setup.points if self.first_point is self else (self.setup.at,)
+        varied = [name for name in points[0] if len({point[name] for point in points}) > 1]
+        names = [describe_point({name: point[name] for name in varied}, digits=10) for point in points]
+        return {name: self._at_point(at) if at else self for at, name in enumerate(names)}
+
+    def _at_point(self, at: int) -> "Analysis":
+        saved = self.saved_result and json.dumps(json.loads(self.saved_result)["curves"][at])
+        return replace(self, setup=replace(self.setup, at=self.setup.points[at]), lowest=self, saved_result=saved)
+
     @cached_property
     def modes(self) -> dict[str, "Analysis"]:
         """The analysis of each mode of failure alone. Their posteriors are independent, and make up this one's."""
         labels = self.setup.specification.modes
+        if self.lowest and labels:
+            place = self.setup.points.index(self.setup.at)
+            return {label: list(own.points.values())[place] for label, own in self.lowest.modes.items()}
         each = self.saved_modes or [self._of_mode(at, label) for at, label in enumerate(labels)]
         return dict(zip(labels, each, strict=True))
 
@@ -194,6 +231,8 @@ class Analysis:
 
     @property
     def needed_priors(self) -> Priors:
+        if self.is_own:
+            raise InputError("This needs the priors or a refit, and the model is your own. Do it there, with PyMC.")
         if self.priors is None:
             raise InputError("This needs the posterior. Fit again without --no-bayes (bayes=True).")
         return self.priors
@@ -203,12 +242,11 @@ class Analysis:
         if self.lowest:
             return replace(self.lowest.posterior, model=self.model)
         posterior = self.saved_posterior
-        priors = self.needed_priors
         if posterior is None and self.modes:
             members = [each.posterior for each in self.modes.values()]
             return joined_posterior(self.model, members, None, self.options.seed)
         if posterior is None:
-            draws = self.options.draws
+            priors, draws = self.needed_priors, self.options.draws
             seed = self.options.seed
             groups = len(self.setup.groups)
             if self.runner.progress and _work(self.model, draws) > _limits.POSTERIOR_WORK / 5:
@@ -226,7 +264,8 @@ class Analysis:
     @cached_property
     def loo(self) -> LeaveOneOut | None:
         options = self.options
-        if self.priors is None or len(self.model.rows) * CHAINS * options.draws > _limits.POINTWISE_CELLS:
+        is_too_large = len(self.model.rows) * CHAINS * options.draws > _limits.POINTWISE_CELLS
+        if not self.has_posterior or is_too_large or not self.posterior.has_pointwise:
             return None
         return LeaveOneOut(
             self.posterior, self.priors, options.seed, options.k_limit, options.max_refits, self.runner, self.refits
@@ -289,13 +328,22 @@ def once(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
 
 
 def once_for_all_groupings(build: Callable[[Analysis], T]) -> Callable[[Analysis], T]:
-    """As `once`, for what is the same in every grouping of a joint model."""
+    """As `once`, for what is the same in every grouping of a joint model, and at every value of `--at`."""
     remembered = once(build)
     return wraps(build)(lambda analysis: remembered(analysis.lowest or analysis))
 
 
 def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
     """It offers only remedies that have not been tried."""
+    least_ess = number(round(posterior.least_ess))
+    found = f"{posterior.divergences} divergences, R-hat {posterior.worst_rhat:.3f} and ESS {least_ess}"
+    wanted = f"(wanted: 0, under {RHAT_LIMIT}, and {ESS_LIMIT} or more)"
+    if posterior.is_own:
+        worst = max(posterior.checks, key=lambda name: np.nan_to_num(posterior.checks[name][0], nan=np.inf))
+        return (
+            f"Do not trust the posterior: your trace has {found} {wanted}; {worst} mixes worst. Sample two chains or "
+            "more, for longer or with a higher target_accept."
+        )
     specification, remedies = analysis.setup.specification, []
     model = analysis.model
     is_shape_free = not model.constraints.is_fixed(model.curve.components[0].log_sigma)
@@ -307,9 +355,8 @@ def sampler_failure(analysis: Analysis, posterior: Posterior) -> str:
         remedies.append("state what is known with --prior")
     remedies.append("use a simpler model")
     return (
-        f"Do not trust the posterior: even with a stricter step size, sampling gave {posterior.divergences} "
-        f"divergences, R-hat {posterior.worst_rhat:.3f} and ESS {number(round(posterior.least_ess))} (wanted: 0, "
-        f"under {RHAT_LIMIT}, and {ESS_LIMIT} or more). To mend it, {', or '.join(remedies)}."
+        f"Do not trust the posterior: even with a stricter step size, sampling gave {found} {wanted}. "
+        f"To mend it, {', or '.join(remedies)}."
     )
 
 

@@ -1,5 +1,6 @@
 """What is to be reported, checked once."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +13,8 @@ from bayesrisk._errors import InputError
 from bayesrisk.model.methods import Band, bands_of
 
 GRADES = ("good", "fair", "marginal", "unacceptable")
+_LONGEST_NAME = 80
+_PER_INCH = {"in": 1.0, "cm": 2.54, "mm": 25.4}
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,11 @@ class Options:
     k_limit: float | None = None
     max_refits: int | None = None
     compare_priors: bool = False
+    load_name: str | None = None
+    unit: str | None = None
+    injury: str | None = None
+    # In inches.
+    figure_size: tuple[float, float] | None = None
 
     @classmethod
     def checked(cls, **given: Any) -> "Options":
@@ -64,6 +72,26 @@ def _cut_off(value: float, flag: str) -> float:
     return float(value)
 
 
+def _words(value: object, flag: str) -> str | None:
+    words = " ".join(str(value).split())
+    if len(words) > _LONGEST_NAME:
+        raise InputError(f"{flag} has {len(words)} characters. Give a name of at most {_LONGEST_NAME}.")
+    return words or None
+
+
+def _figure_size(value: Numbers, flag: str) -> tuple[float, float]:
+    """From a width, or a width and a height, which may end with a unit."""
+    unit = "in"
+    if isinstance(value, str) and (found := re.search(r"(mm|cm|in)\s*$", value.lower())):
+        unit = found[1]
+    numbers = re.sub("[x×]", ",", re.sub("mm|cm|in", "", value.lower())) if isinstance(value, str) else value
+    size = numbers_of(numbers, flag) / _PER_INCH[unit]
+    if len(size) > 2 or size.min() < 2 or size.max() > 25:
+        raise InputError(f"{flag} is {value}. Give a width and a height of 2 to 25 inches, as 3.5x3 or 85x70mm.")
+    # A narrow figure is nearly square, since its labels and legend do not shrink with it.
+    return float(size[0]), float(size[1] if len(size) > 1 else 1.8 + 0.4 * size[0])
+
+
 _CHECKS: dict[str, Callable[[Any, str], object]] = {
     "level": share_of,
     "risks": lambda values, flag: tuple(dict.fromkeys(shares_of(values, flag).tolist())),
@@ -78,4 +106,8 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
     "k_limit": _cut_off,
     "max_refits": whole_number,
     "compare_priors": lambda value, flag: bool(value),
+    "load_name": _words,
+    "unit": _words,
+    "injury": _words,
+    "figure_size": _figure_size,
 }

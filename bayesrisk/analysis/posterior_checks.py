@@ -31,12 +31,13 @@ class PriorLimit(TypedDict):
 
 
 def sensitivity_table(analysis: Analysis, risks: Array, x: Array) -> pd.DataFrame:
+    is_informed = analysis.needed_priors.is_informed
     """A risk above the ceiling has no load, and no line."""
     risks = risks[risks < analysis.ceiling]
     if not len(risks):
         return pd.DataFrame(columns=["risk", "prior", "likelihood", "decided_by"])
     prior, likelihood = checks.sensitivity(analysis.posterior, analysis.posterior.draws.finite_g_load(x, risks))
-    is_informed, is_contested = analysis.needed_priors.is_informed, _is_contested(analysis, risks, x, prior)
+    is_contested = _is_contested(analysis, risks, x, prior)
     verdicts = [checks.diagnose(*each, is_informed) for each in zip(prior, likelihood, is_contested, strict=True)]
     return pd.DataFrame({"risk": risks, "prior": prior, "likelihood": likelihood, "decided_by": verdicts})
 
@@ -59,7 +60,7 @@ def _is_contested(analysis: Analysis, risks: Array, x: Array, prior: Array) -> A
 @once
 def limits_set_by_the_prior(analysis: Analysis) -> list[PriorLimit]:
     """The reported credible limits beyond which the likelihood excludes no load."""
-    if not analysis.has_posterior:
+    if analysis.priors is None:
         return []
     risks, x, level = np.array(analysis.options.risks), analysis.x_at(), analysis.options.level
     if has_profile(analysis):
@@ -81,6 +82,8 @@ def reported_sensitivity(analysis: Analysis) -> pd.DataFrame:
 
 @once
 def predictive_table(analysis: Analysis) -> pd.DataFrame:
+    if analysis.is_own:
+        raise InputError("Only your own model can predict its tests. Use `pm.sample_posterior_predictive`.")
     if not checks.predictive_runs(analysis.model.rows):
         raise InputError("The table has too many measured specimens for a predictive check. Check a sample of it.")
     return checks.predictive_check(

@@ -30,7 +30,7 @@ _LASTING = {
     "sampler-failed", "no-mle", "boundary", "posterior-disagrees", "steepness-unknown", "one-sided", "few-groups",
     "prior-decides", "prior-conflict", "weak-trend", "poor-fit", "outlier", "family-matters", "sigmas-differ",
     "conditions-pooled", "entry-unused", "kind-unused", "stray-value", "formula-operator", "sigma-varies",
-    "injured-controls", "modes-unmeasured",
+    "injured-controls", "modes-unmeasured", "arrhenius-unit", "own-model",
 }  # fmt: skip
 
 

@@ -45,7 +45,7 @@ def own_name(analysis: Analysis) -> str:
 
 def is_compared(analysis: Analysis) -> bool:
     """Whether the result has the comparison: because it was asked for, or is cheap."""
-    if not analysis.has_posterior:
+    if analysis.priors is None:
         return False
     return analysis.options.compare_priors or _is_cheap(analysis.model)
 

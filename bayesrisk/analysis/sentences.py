@@ -42,6 +42,8 @@ def influence_sentence(analysis: Analysis, line: pd.Series) -> str:
         return f"{said.removesuffix('.')}, to a first approximation." if is_approximate else said
     if analysis.loo:
         whole, (without,) = analysis.loo.medians(target.of_draws, [int(analysis.setup.index[line.name])])
+        if np.isnan(without) and analysis.is_own:
+            return f"Only a refit of your model can tell the effect of {name}."
         if np.isnan(without):
             return f"Without {name}, this prior gives no proper posterior."
         return change_sentence(name, target.risk, axis.load(whole), axis.load(without), "posterior load")

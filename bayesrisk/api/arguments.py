@@ -13,6 +13,7 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands
 from bayesrisk.bayes.priors.stated import named_and_stated
 from bayesrisk.data.reader import read
+from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.families import AVERAGE
 from bayesrisk.model.formula import formula_of
 from bayesrisk.model.methods import Band, bands_of
@@ -97,6 +98,13 @@ def _formula(given: Names | None) -> str | None:
 
 def _optional_number(value: float | None, flag: str) -> float | None:
     return None if value is None else number_of(value, flag)
+
+
+def at_one_point(analysis: Analysis) -> Analysis:
+    """For a study, which refuses several values of `--at`."""
+    if analysis.setup.is_one_of_several:
+        check([Feature.SEVERAL_POINTS, Feature.STUDY])
+    return analysis
 
 
 def take_reading(options: dict[str, Any]) -> dict[str, Any]:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from bayesrisk._errors import restored_notice
 from bayesrisk._words import number
+from bayesrisk.analysis.document import judged_loads, reported_doubts
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import fit_notices, said_once
 from bayesrisk.analysis.precision import load_link, supported_lines, supported_shares
@@ -36,7 +37,7 @@ from bayesrisk.output import terminal
 from bayesrisk.output.atomic import writing
 from bayesrisk.output.blocks import Block, Depth, Picture, Section, frame_grid
 from bayesrisk.output.exports import csv_text, write_table
-from bayesrisk.output.outlines.loads import loads_grid, without_flattery
+from bayesrisk.output.outlines.loads import by_point, loads_grid, shown_loads_table
 from bayesrisk.output.terminal import console_for, print_section
 
 if TYPE_CHECKING:
@@ -117,7 +118,7 @@ def write_folder(
 def printable_loads(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
     """A table of `load_at`, without the digits that the Monte Carlo error does not support. The next do likewise."""
     analysis = subject_of(fit)
-    return without_flattery(supported_lines(analysis, table, load_link(analysis)), fit_notices(analysis))
+    return supported_lines(analysis, table, load_link(analysis))
 
 
 def printable_risks(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
@@ -146,8 +147,10 @@ def printable_safe_loads(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def main_warnings(fit: Fit) -> tuple[Record, ...]:
-    """Those of the fit's warnings that need neither bands nor influence, and so cost little."""
-    return as_records(fit_notices(subject_of(fit)))
+    """The fit's cautions, and those notes that need neither bands nor influence."""
+    analysis = subject_of(fit)
+    cheap = {notice.code for notice in fit_notices(analysis)}
+    return as_records([each for each in reported_doubts(analysis) if each.is_caution or each.code in cheap])
 
 
 def reported_point(fit: Fit, at: Point) -> Point:
@@ -166,7 +169,8 @@ def what_if_picture(others: Mapping[str, Fit]) -> Picture:
 
 def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], list[Block]]:
     """A refit beside the fit, for the JSON and as blocks."""
-    loads = other.load_at()
+    analysis = subject_of(other)
+    loads = by_point(analysis, shown_loads_table)
     notices = main_warnings(other)
     has_curves = "none" not in (fit.mle.status, other.mle.status) or fit.posterior is not None
     gap = fit.difference(other, over) if has_curves else None
@@ -175,16 +179,17 @@ def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], lis
         blocks.append(
             f"From {number(gap.over[0])} to {number(gap.over[1])}, the "
             f"{'MLE' if gap.method == 'mle' else 'posterior'} curves "
-            f"differ by at most {100 * gap.largest:.1f} percentage points of risk, at a load of {number(gap.load)}."
+            f"differ by at most {100 * gap.largest:.1f} percentage points of risk, at a load of "
+            f"{analysis.words.amount(gap.load)}."
         )
     content = {
         "data": other.data.counts,
         "mle": other.mle,
-        "loads": loads,
+        "loads": judged_loads(analysis),
         "difference": gap,
         "warnings": notices,
     }
-    return content, [*blocks, *(loads_grid(printable_loads(other, loads)) if len(loads) else [])]
+    return content, [*blocks, *(loads_grid(loads) if len(loads) else [])]
 
 
 def covariate_choices(fit: Fit) -> list[dict[str, object]]:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers
 from bayesrisk._errors import InputError
+from bayesrisk.api.arguments import at_one_point
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.result import Study, subject_of
@@ -55,7 +56,7 @@ def by(data: Observations | pd.DataFrame, column: str, **options: Any) -> "ByVal
     name = origin_of(data).table.name(column)
     data, _ = variables_of(data, [name], {name})
     classical = {key: value for key, value in options.items() if key not in _OF_THE_POSTERIOR}
-    pooled = subject_of(fit(data, bayes=False, **classical)).setup
+    pooled = at_one_point(subject_of(fit(data, bayes=False, **classical))).setup
     if any(matching(variable, [name]) for variable in pooled.variables):
         raise InputError(f"{name!r} is given to --by, and is also a covariate, --group or --mode. Give it to one.")
     if any(fixed.startswith(("intercept", "scale")) for fixed in pooled.specification.fix):

@@ -11,7 +11,7 @@ import pandas as pd
 from bayesrisk._arguments import Names, Numbers, names_of
 from bayesrisk._errors import InputError, note
 from bayesrisk._words import listed
-from bayesrisk.api.arguments import checked_level, checked_loads, checked_risks
+from bayesrisk.api.arguments import at_one_point, checked_level, checked_loads, checked_risks
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.record import Record, as_records
@@ -63,7 +63,7 @@ def compare(data: Observations | pd.DataFrame, families: Names | None = None, **
     for name in names:
         own_options = _options_for(name, options)
         try:
-            analyses[name] = subject_of(fit(data, name, **own_options))
+            analyses[name] = at_one_point(subject_of(fit(data, name, **own_options)))
         except InputError as error:
             if families is not None:
                 raise

@@ -16,6 +16,7 @@ from bayesrisk.api.fit_members.decisions import Decisions
 from bayesrisk.api.fit_members.estimates import Estimates
 from bayesrisk.api.fit_members.influence import Influence
 from bayesrisk.api.fit_members.new_tables import NewTables
+from bayesrisk.api.fit_members.own_model import OwnModel
 from bayesrisk.api.fit_members.refits import Refits
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import subject_of
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTables):
+class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTables, OwnModel):
     """A fitted risk curve, made by `bayesrisk.fit` or `bayesrisk.open_fit`.
 
     It never changes, and its costly parts are computed on first use. Print it for a summary. In its tables, a limit
@@ -109,8 +110,8 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTab
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default on a new figure.
         kind : str
-            "curve", "covariates", "what-if", "influence", "pareto-k", "curvature", "loo-curves", "prior",
-            "priors", "likelihood", "hazard", "density", "probability", "predictive" or "modes".
+            "curve", "covariates", "life-stress", "what-if", "influence", "pareto-k", "curvature", "loo-curves",
+            "prior", "priors", "likelihood", "hazard", "density", "probability", "predictive" or "modes".
         **options
             Those of the kind, such as `at`, `bands` and `level` for the curve. The manual's page on figures lists them.
 
@@ -126,11 +127,11 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTab
         'force_kN'
         >>> ax = fit.plot(kind="what-if", others={"without row 8": fit.without(8)})
         """
-        from bayesrisk.output.figures.catalogue import plot_fit
+        from bayesrisk.output.figures.catalogue import plot_fit, with_font_note
 
         if "others" in options:
             options["others"] = {name: subject_of(other) for name, other in options["others"].items()}
-        return plot_fit(self._subject, ax, kind, options)
+        return with_font_note(plot_fit(self._subject, ax, kind, options))
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Writes the whole fit as one netCDF file, which `bayesrisk.open_fit` and ArviZ open.
@@ -168,8 +169,8 @@ class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTab
         Parameters
         ----------
         path : str or path
-            Its ending chooses the form: .csv; .xlsx, with the curve as live formulas; or .k, .key or .dyn for
-            LS-DYNA keywords.
+            Its ending chooses the form: .csv; .xlsx, with the curve as live formulas; .k, .key or .dyn for
+            LS-DYNA keywords; or .tex for the `paper_table`.
         loads : sequence of float, optional
             The curve's loads. By default 101 across the figure's range.
         at : mapping, optional

@@ -65,6 +65,10 @@ def fit(
     dfbetas_limit: float | None = None,
     k_limit: float | None = None,
     max_refits: int | None = None,
+    load_name: str | None = None,
+    unit: str | None = None,
+    injury: str | None = None,
+    figure_size: Numbers | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = True,
@@ -94,7 +98,8 @@ def fit(
         Whether only a share of the specimens can fail at all. A risk above it has no load, which is given as infinite.
     at : mapping, optional
         The covariate values at which the curve is reported, and to which priors on loads refer, such as
-        `{"age": 65}`. By default the means and the reference levels.
+        `{"age": 65}`. By default the means and the reference levels. With several values, as `{"age": [45, 65]}`,
+        there is a curve for each, and the first is the one that other questions and the priors are about.
     fix : mapping, optional
         Parameters to hold at a value, such as `{"shape": 3.5}`.
     min_shape : float, optional
@@ -145,6 +150,15 @@ def fit(
         The posterior is sampled again without each specimen whose Pareto k is larger. By default ArviZ's limit.
     max_refits : int, optional
         The most rows to refit for influence and leave-one-out. By default it depends on the table's size.
+    load_name : str, optional
+        What to call the load in sentences, tables and figures, such as "chest deflection". By default its column's
+        name. If it names a time, a distance or cycles, the result speaks of lives and failures.
+    unit : str, optional
+        The load's unit, such as "kN". It only labels; nothing is converted.
+    injury : str, optional
+        What the risk is of, such as "rib fracture".
+    figure_size : str or sequence of float, optional
+        The figures' width and height in inches, or text such as "85x70mm". A width alone will do.
     jobs : int, optional
         The most local cores to use for repeated work. By default all. It never changes a result.
     scheduler : str, optional
@@ -191,6 +205,10 @@ def fit(
         k_limit=k_limit,
         max_refits=max_refits,
         compare_priors=compare_priors,
+        load_name=load_name,
+        unit=unit,
+        injury=injury,
+        figure_size=figure_size,
     )
     specification = specification_of(
         family,
@@ -385,6 +403,8 @@ def priors_of(setup: Setup, stated: Pairs, earlier: Saved | None, discount: floa
     named = named or Named.DEFAULT
     if earlier is not None:
         old = analysis_in(earlier)
+        if old.is_own:
+            raise InputError("--prior-from needs the earlier model, and that one is your own. Give its plain fit.")
         share = _defaults.DISCOUNT if discount is None else number_of(discount, "--discount")
         priors = priors_from_earlier(setup, old.setup, old.priors or Priors(), share, named)
     elif discount is not None:

@@ -11,7 +11,7 @@ import pandas as pd
 from bayesrisk._arguments import Names, mapping_of
 from bayesrisk._errors import InputError
 from bayesrisk.analysis.json_values import plain
-from bayesrisk.api.arguments import take_reading, with_ignored
+from bayesrisk.api.arguments import at_one_point, take_reading, with_ignored
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
 from bayesrisk.api.record import Record
@@ -82,7 +82,9 @@ def rank(source: Source, metrics: Names | None = None, *, combine: Names | None 
     if not 2 <= len(names) <= _MOST:
         raise InputError(f"A ranking takes 2 to {_MOST} loads. Name them, as --metrics force,deflection.")
     readings = _on_the_same_rows([read_again(first, load=name) for name in names])
-    analyses = {name: subject_of(fit(data, **options)) for name, data in zip(names, readings, strict=True)}
+    analyses = {
+        name: at_one_point(subject_of(fit(data, **options))) for name, data in zip(names, readings, strict=True)
+    }
     study = MetricStudy(analyses, CombinedLoad.of(*(analyses[table.name(name)] for name in pair)) if pair else None)
     _check_comparable(study, options)
     return Ranking(study)

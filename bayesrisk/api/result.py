@@ -133,9 +133,9 @@ class Study(Result[T]):
         matplotlib.axes.Axes
             The axes. Save them with `ax.figure.savefig("figure.pdf")`.
         """
-        from bayesrisk.output.figures.catalogue import plot_study
+        from bayesrisk.output.figures.catalogue import plot_study, with_font_note
 
-        return plot_study(self._subject, ax, kind)
+        return with_font_note(plot_study(self._subject, ax, kind))
 
 
 def subject_of(result: Result[S]) -> S:

@@ -8,7 +8,7 @@ import numpy as np
 from bayesrisk._arguments import Numbers, numbers_of
 from bayesrisk._errors import InputError, unknown
 from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
-from bayesrisk.api.arguments import take_reading
+from bayesrisk.api.arguments import at_one_point, take_reading
 from bayesrisk.api.fitting import fit, priors_of
 from bayesrisk.api.result import subject_of
 from bayesrisk.api.severities_result import Severities
@@ -69,7 +69,7 @@ def severities(
     column = origin_of(first).table.name(reading["severity"]) if reading.get("severity") else "grade"
     if joint is not None:
         return Severities(SeverityStudy(_joint_analyses(joint, readings, options), column))
-    analyses = {grade: subject_of(fit(data, **options)) for grade, data in readings.items()}
+    analyses = {grade: at_one_point(subject_of(fit(data, **options))) for grade, data in readings.items()}
     return Severities(SeverityStudy(analyses, column))
 
 
@@ -83,7 +83,7 @@ def _joint_analyses(joint: str, readings: dict[float, Observations], options: di
     of_priors = [
         options.pop(name, None) if options.get("bayes", True) else None for name in ("prior", "prior_from", "discount")
     ]
-    plain = subject_of(fit(groupings[0], **options))
+    plain = at_one_point(subject_of(fit(groupings[0], **options)))
     specification = replace(plain.setup.specification, joint=Joint(joint), groupings=tuple(readings))
     setup, priors = set_up(graded_observations(groupings), specification), None
     if plain.has_posterior:

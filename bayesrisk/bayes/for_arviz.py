@@ -1,9 +1,10 @@
 """The posterior in the form that the installed ArviZ and PyMC take, with predictions that can be plotted.
 
-A test's load is no draw of a threshold, so the two cannot be compared. What was observed and can be predicted is
-whether each specimen was injured, under the same test design.
+A test's load is no draw of a threshold, so the two cannot be compared. What was observed and can be predicted is what
+each test records, under the same design: whether the specimen was injured, and in a life test how long it ran.
 """
 
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,41 +18,75 @@ from bayesrisk.model.curves import Effects
 from bayesrisk.model.design import Design
 
 if TYPE_CHECKING:
-    from xarray import DataTree
+    from xarray import Dataset, DataTree
 
 
-def for_arviz(tree: "DataTree", posterior: Posterior, priors: Priors, row_of_specimen: Array, seed: int) -> Any:
-    """From `fit.idata`, which is changed. It is an `InferenceData` for ArviZ 0, and a DataTree from ArviZ 1 on."""
-    import xarray
+def for_arviz(tree: "DataTree", posterior: Posterior, priors: Priors | None, row_of_specimen: Array, seed: int) -> Any:
+    """From `fit.idata`, which is changed. It is an `InferenceData` for ArviZ 0, and a DataTree from ArviZ 1 on.
 
+    Without `priors` the model is the user's, whose predictions only that model can make.
+    """
     from bayesrisk.bayes.stack import arviz_with_inference_data
 
-    # PyMC 5 takes a `pm.Data` that is missing here for changed, and then draws from the prior without a word.
-    numbers = {
-        prefix + name: value
-        for prefix, (model, own) in zip(
-            member_prefixes(posterior.model.curve), priors.with_models(posterior.model), strict=True
-        )
-        for name, value in prior_numbers(model, own).items()
-    }
-    constants = xarray.Dataset(
+    if priors is not None:
+        constants = _constants(posterior, priors)
+        if "observed_data" in tree.children:
+            constants["specimen_load"] = tree["observed_data"][OBSERVED]
+            _add_predictions(tree, posterior, row_of_specimen, np.random.default_rng(seed))
+        tree["constant_data"] = constants
+    if (arviz := arviz_with_inference_data()) is None:
+        return tree
+    return _extensible(arviz.InferenceData)(**{name: node.to_dataset() for name, node in tree.children.items()})
+
+
+def _constants(posterior: Posterior, priors: Priors) -> "Dataset":
+    """PyMC 5 takes a `pm.Data` that is missing here for changed, and then draws from the prior without a word."""
+    import xarray
+
+    members = zip(member_prefixes(posterior.model.curve), priors.with_models(posterior.model), strict=True)
+    numbers = {prefix + name: value for prefix, own in members for name, value in prior_numbers(*own).items()}
+    return xarray.Dataset(
         {name: ([f"{name}_axis_{axis}" for axis in range(value.ndim)], value) for name, value in numbers.items()}
     )
-    if "observed_data" in tree.children:
-        observed = tree["observed_data"].to_dataset()
-        predicted = _predicted_injuries(posterior, row_of_specimen, np.random.default_rng(seed))
-        like = tree["log_likelihood"][OBSERVED]
-        tree["posterior_predictive"] = xarray.Dataset({INJURED: like.copy(data=predicted.reshape(like.shape))})
-        constants = constants.merge(observed[[OBSERVED]].rename({OBSERVED: "specimen_load"}))
-        tree["observed_data"] = observed[[INJURED]]
-    tree["constant_data"] = constants
-    arviz = arviz_with_inference_data()
-    return tree if arviz is None else arviz.from_datatree(tree)
 
 
-def _predicted_injuries(posterior: Posterior, row_of_specimen: Array, rng: np.random.Generator) -> Array:
-    """1 or 0, as (draw, specimen)."""
+def _add_predictions(tree: "DataTree", posterior: Posterior, row_of_specimen: Array, rng: np.random.Generator) -> None:
+    """ArviZ's leave-one-out checks need the observed and the predicted under the name of the log-likelihood.
+
+    Where every failure has its exact load, that variable is the load at which each test ended. Else it is `injured`.
+    """
+    import xarray
+
     draws, rows = posterior.draws, posterior.model.rows
-    thresholds = draws.curve.as_tested(draws.theta, rows.x, rows.entry, Effects(draws.offsets(rows)))
-    risks = thresholds.risk(Design.of(rows).load)[:, row_of_specimen]
-    return (rng.random(risks.shape) < risks).astype(np.int8)
+    ends = Design.of(rows).load[row_of_specimen]
+    rows = rows.take(row_of_specimen)
+    tested = draws.curve.as_tested(draws.theta, rows.x, rows.entry, Effects(draws.offsets(rows)))
+    observed, size = tree["observed_data"].to_dataset(), (len(draws.theta), len(rows))
+    if np.all((rows.lower == rows.upper) | (rows.upper == np.inf)) and not rows.is_binary:
+        lives = tested.draw(rng, size)
+        predicted = {INJURED: (lives <= ends).astype(np.int8), OBSERVED: np.clip(lives, posterior.model.floor, ends)}
+    else:
+        predicted = dict.fromkeys([INJURED, OBSERVED], (rng.random(size) < tested.risk(ends)).astype(np.int8))
+        observed[OBSERVED] = observed[INJURED]
+    like = tree["log_likelihood"][OBSERVED]
+    tree["posterior_predictive"] = xarray.Dataset(
+        {name: like.copy(data=values.reshape(like.shape)) for name, values in predicted.items()}
+    )
+    tree["observed_data"] = observed[[INJURED, OBSERVED]]
+
+
+@cache
+def _extensible(inference_data: type) -> type:
+    class InferenceData(inference_data):
+        def extend(self, other: Any, *arguments: Any, **options: Any) -> None:
+            """PyMC's predictions replace ours of the same name. ArviZ 0 would keep ours, and discard the new ones."""
+            if "posterior_predictive" in other and "posterior_predictive" in self:
+                for group in {"posterior_predictive", "observed_data"} & set(other.groups()):
+                    kept = self[group].drop_vars(list(other[group].data_vars), errors="ignore")
+                    setattr(self, group, kept.merge(other[group], join="right"))
+            super().extend(other, *arguments, **options)
+
+        def __reduce__(self) -> tuple[Any, ...]:
+            return inference_data, (), self.__dict__
+
+    return InferenceData

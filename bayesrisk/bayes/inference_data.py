@@ -35,11 +35,12 @@ def posterior_variables(posterior: Posterior) -> dict[str, Array]:
     if posterior.groups is not None:
         for at, groups in enumerate(np.split(posterior.groups, len(curve.members), axis=-1)):
             variables[variable_name(f"group_effect{curve.suffix(at)}")] = groups[..., 1:]
-    return variables | dict(posterior.variables)
+    return variables | {variable_name(name): values for name, values in posterior.variables.items()}
 
 
 def holds_pointwise(posterior: Posterior) -> bool:
-    return posterior.model.rows.specimens * posterior.log_prior.size <= _limits.POINTWISE_CELLS
+    cells = posterior.model.rows.specimens * posterior.log_prior.size
+    return posterior.has_pointwise and cells <= _limits.POINTWISE_CELLS
 
 
 def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequence[str]) -> Any:
@@ -50,22 +51,22 @@ def to_datatree(posterior: Posterior, index: Array, count: Array, groups: Sequen
     content = {
         "posterior": posterior_variables(posterior),
         "sample_stats": dict(posterior.statistics),
-        "log_prior": {"log_prior": posterior.log_prior},
     }
+    if not posterior.is_own:
+        content["log_prior"] = {"log_prior": posterior.log_prior}
     if holds_pointwise(posterior):
         each = np.repeat(index, count)
-        content["log_likelihood"] = {OBSERVED: untied(posterior.draws.pointwise(rows))[:, each].reshape(*shape, -1)}
+        content["log_likelihood"] = {OBSERVED: untied(posterior.pointwise())[:, each].reshape(*shape, -1)}
         content["observed_data"] = {
             OBSERVED: loads_of(rows.lower, rows.upper)[each],
             INJURED: np.isfinite(rows.upper)[each].astype(np.int8),
         }
+    columns = posterior.model.curve.columns
+    coords = {"term": list(columns.terms), "sigma_term": list(columns.sigma_terms), "group": list(groups)}
     dims = {
         OBSERVED: ["specimen"],
         INJURED: ["specimen"],
-        "coef": ["term"],
-        "sigma_coef": ["sigma_term"],
-        **{name: ["group"] for name in content["posterior"] if re.search(r"(^|::)group_effect", name)},
+        **{name: [dim] for name, dim in (("coef", "term"), ("sigma_coef", "sigma_term")) if coords[dim]},
+        **{name: ["group"] for name in content["posterior"] if groups and re.search(r"(^|::)group_effect", name)},
     }
-    columns = posterior.model.curve.columns
-    coords = {"term": list(columns.terms), "sigma_term": list(columns.sigma_terms), "group": list(groups)}
     return arviz_base.from_dict(content, dims=dims, coords={name: values for name, values in coords.items() if values})

@@ -68,6 +68,9 @@ def joined_posterior(model: Model, members: Sequence[Posterior], weights: Array 
         natural.append(np.eye(len(members))[family])
         modes.append(weights)
         log_prior = np.choose(family, log_priors)
+    statistics = {"diverging": np.any([each.statistics["diverging"] for each in members], axis=0)}
+    if all("energy" in each.statistics for each in members):  # that of independent parts adds up
+        statistics["energy"] = np.sum([each.statistics["energy"] for each in members], axis=0)
     groups = [each.groups for each in members if each.groups is not None]
     return Posterior(
         model=model,
@@ -75,7 +78,7 @@ def joined_posterior(model: Model, members: Sequence[Posterior], weights: Array 
         groups=np.concatenate(groups, axis=-1) if groups else None,
         variables=variables,
         log_prior=log_prior,
-        statistics={"diverging": np.any([each.statistics["diverging"] for each in members], axis=0)},
+        statistics=statistics,
         mode=np.concatenate(modes),
         target_accept=max(each.target_accept for each in members),
         refinement=_refinement(model.curve, members, weights, rng),

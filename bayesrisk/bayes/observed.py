@@ -82,11 +82,16 @@ class Outcomes(NamedTuple):
     random: Callable[..., Array]
 
 
-def add_specimens(curve: Curve, rows: RowData, members: Sequence[Local], outcomes: Outcomes, *more: Tensor) -> None:
-    """Adds the observed variable to the current model. What is observed and drawn is the threshold, or the grade."""
+def add_specimens(
+    curve: Curve, rows: RowData, members: Sequence[Local], outcomes: Outcomes, *more: Tensor, recorded: Tensor = None
+) -> Tensor:
+    """Adds the observed variable to the current model. What is observed and drawn is the threshold, or the grade.
+
+    If the rows' loads are variables, the `recorded` ones stand for what was observed, and the likelihood ignores them.
+    """
     data = {name: each for name, each in as_tests(rows)._asdict().items() if each is not None}
     observed = "grade" if "grade" in data else "load"
-    given = [name for name in data if name != observed]
+    given = [name for name in data if name != observed or recorded is not None]
 
     def unpacked(value: Tensor, arguments: Sequence[Tensor]) -> tuple[Tensor, ...]:
         """PyMC passes the arguments as one flat list."""
@@ -101,7 +106,8 @@ def add_specimens(curve: Curve, rows: RowData, members: Sequence[Local], outcome
         return outcomes.random(curve, *unpacked(None, arguments), rng, size or np.shape(count))
 
     flat = [*(data[name] for name in given), *(each for local in members for each in local), *more]
-    pm.CustomDist(OBSERVED, rows["count"], *flat, logp=of_rows, random=drawn, observed=data[observed], dims="specimen")
+    values = data[observed] if recorded is None else recorded
+    return pm.CustomDist(OBSERVED, rows["count"], *flat, logp=of_rows, random=drawn, observed=values, dims="specimen")
 
 
 def _of_single(curve: SingleCurve, tests: Tests, members: Sequence[Local]) -> Tensor:

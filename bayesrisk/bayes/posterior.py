@@ -1,6 +1,6 @@
 """Posterior draws, with the checks on how they were sampled."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -25,6 +25,8 @@ class Algorithm(StrEnum):
 
     NUTS = "nuts"
     ENSEMBLE = "ensemble"
+    # The user's, of a model of their own.
+    OWN = "own"
 
 
 def array_statistics() -> Any:
@@ -48,7 +50,8 @@ def untied(loglik: Array) -> Array:
 class Posterior:
     """Arrays have the axes (chain, draw, …). `groups` is as for `Draws.of`.
 
-    `variables` are the PyMC model's free variables, and `mode` is a natural vector.
+    `variables` are the PyMC model's free variables, and `mode` is a natural vector. `own_pointwise` is the
+    log-likelihood of each row under a model of the user's own.
     """
 
     model: Model
@@ -61,6 +64,21 @@ class Posterior:
     target_accept: float
     refinement: Refinement | None = None
     algorithm: Algorithm = Algorithm.NUTS
+    own_pointwise: Array | None = None
+
+    @property
+    def is_own(self) -> bool:
+        return self.algorithm is Algorithm.OWN
+
+    @property
+    def has_pointwise(self) -> bool:
+        return not self.is_own or self.own_pointwise is not None
+
+    def pointwise(self, rows: Array | slice = slice(None)) -> Array:
+        """The log-likelihood of one specimen of each of these rows: (draw, row)."""
+        if self.own_pointwise is None:
+            return self.draws.pointwise(self.model.rows.take(rows))
+        return self.own_pointwise.reshape(self.log_prior.size, -1)[:, rows]
 
     @cached_property
     def draws(self) -> Draws:
@@ -104,6 +122,18 @@ class Posterior:
                 entries = self.natural[..., own.parameter] if own else draws
                 with np.errstate(all="ignore"):
                     found[name] = float(stats.rhat(entries)), float(stats.ess(entries))
+        return found | (self._checks_of_variables(found) if self.is_own else {})
+
+    def _checks_of_variables(self, known: Container[str]) -> dict[str, tuple[float, float]]:
+        """The worst entry of each further variable. The curve is no better than the rest of a user's model."""
+        stats, found = array_statistics(), {}
+        for name, draws in self.variables.items():
+            entries = draws.reshape(*self.log_prior.shape, -1).astype(float)
+            entries = entries[..., np.ptp(entries, axis=(0, 1)) > 0]
+            if name not in known and entries.size:
+                with np.errstate(all="ignore"):
+                    rhat, ess = (check(entries, chain_axis=0, draw_axis=1) for check in (stats.rhat, stats.ess))
+                found[name] = float(np.max(rhat)), float(np.min(ess))
         return found
 
     @property

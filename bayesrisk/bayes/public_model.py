@@ -34,18 +34,20 @@ from bayesrisk.model.specification import Model, Setup
 _MOST_SPECIMENS = 100_000
 
 
-def public_model(setup: Setup, priors: Priors, weights: Array | None = None) -> pm.Model:
-    """The specimens are in the table's order, so that ArviZ leaves out specimens.
+def by_specimen(setup: Setup) -> Model:
+    """With a row for each specimen, in the table's order, so that ArviZ leaves out specimens.
 
-    Past `_MOST_SPECIMENS`, an observation is a row of the table, weighted by its count. `weights` are those of an
-    average's families.
+    Past `_MOST_SPECIMENS`, a row is one of the table, weighted by its count.
     """
-    count = setup.data.count
-    if count.sum() <= _MOST_SPECIMENS:
-        rows = replace(setup.model.rows.take(np.repeat(setup.index, count)), weight=np.ones(count.sum()))
-    else:
-        rows = replace(setup.model.rows.take(setup.index), weight=count.astype(float))
-    model = setup.model.with_rows(rows)
+    count, rows = setup.data.count, setup.model.rows
+    if count.sum() > _MOST_SPECIMENS:
+        return setup.model.with_rows(replace(rows.take(setup.index), weight=count.astype(float)))
+    return setup.model.with_rows(replace(rows.take(np.repeat(setup.index, count)), weight=np.ones(count.sum())))
+
+
+def public_model(setup: Setup, priors: Priors, weights: Array | None = None) -> pm.Model:
+    """`weights` are those of an average's families."""
+    model = by_specimen(setup)
     if isinstance(model.curve, Collection):
         return _of_collection(model, model.curve.bare(), priors, weights, setup.groups)
     blueprint = Blueprint.of(model, priors, len(setup.groups), is_public=True)

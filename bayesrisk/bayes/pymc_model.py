@@ -87,7 +87,7 @@ def build_graph(
             curve = with_family_as_data(curve, data)
         variables = Variables(partial(number_named, data, "degrees"))
         placed = place(Placer(curve, blueprint.priors, data, variables, TENSOR))
-        _name_parameters(curve, placed)
+        name_parameters(curve, placed)
         natural = [*(placed.local[parameter] for parameter in curve.parameters.local), *placed.coefficients]
 
         kept, given, seen = 1.0, [], natural
@@ -163,7 +163,7 @@ def dims_of(name: str) -> tuple[str, ...] | None:
     return ("specimen",) if name.startswith(OWN) else None
 
 
-def _name_parameters(curve: SingleCurve, placed: Placed) -> None:
+def name_parameters(curve: SingleCurve, placed: Placed) -> None:
     for name, quantity in curve.parameters.quantities.items():
         if quantity.parameter in placed.local:
             pm.Deterministic(name, quantity.value(placed.local[quantity.parameter], TENSOR))

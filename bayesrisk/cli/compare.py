@@ -20,6 +20,7 @@ _POSTERIOR = {**f.omit(f.POSTERIOR, "prior_from", "discount"), **f.pick(f.INFLUE
         "Model": _MODEL,
         "Posterior": _POSTERIOR,
         "Limits": f.LIMITS,
+        "For a paper": f.WORDS,
         "Output": {**f.OUTPUT, **f.RUN},
     }
 )
@@ -30,4 +31,4 @@ def compare(table: TableArgument, **flags: Any) -> None:
 
     check_output(flags, table)
     data = read_or_suggest(table, flags)
-    deliver(br.compare(data, **f.given(flags, _MODEL, _POSTERIOR, f.LIMITS, f.RUN)), flags)
+    deliver(br.compare(data, **f.given(flags, _MODEL, _POSTERIOR, f.LIMITS, f.WORDS, f.RUN)), flags)

@@ -23,6 +23,8 @@ _FIGURE_FORMATS = ("png", "svg", "pdf")
 _TABLES = (
     "parameters.csv",
     "loads.csv",
+    "modes.csv",
+    "ratios.csv",
     "influence.csv",
     "curve.csv",
     "curve.xlsx",
@@ -41,8 +43,9 @@ _TABLES = (
 
 def check_output(flags: Mapping[str, Any], *inputs: str | Path | None) -> None:
     """Finds out before the work, not after it, that its result could not be written."""
-    if flags["figure_format"] not in (None, *_FIGURE_FORMATS):
-        raise unknown("figure format", flags["figure_format"], _FIGURE_FORMATS)
+    for ending in (flags["figure_format"] or _defaults.FIGURE_FORMAT).split(","):
+        if ending not in _FIGURE_FORMATS:
+            raise unknown("figure format", ending, _FIGURE_FORMATS)
     folder = flags["out"]
     if folder is None:
         if flags["figure_format"]:

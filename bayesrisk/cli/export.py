@@ -20,7 +20,7 @@ _CURVE: f.Flags = {
 @f.with_flags({"Curve": _CURVE})
 def export(
     saved: SavedArgument,
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="Ends with .csv, .xlsx, or .k for LS-DYNA.")],
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="Ends with .csv, .xlsx, .tex, or .k for LS-DYNA.")],
     **flags: Any,
 ) -> None:
     """Write a saved curve and its bands for a spreadsheet or LS-DYNA."""

@@ -50,6 +50,7 @@ WHAT_IF: f.Flags = {
         "Influence": f.INFLUENCE,
         "Further questions": QUESTIONS,
         "What if": WHAT_IF,
+        "For a paper": f.WORDS,
         "Output": {**f.OUTPUT, **f.RUN},
     }
 )
@@ -61,7 +62,7 @@ def fit(table: TableArgument, **flags: Any) -> None:
 
     check_output(flags, table, flags["versus"], flags["prior_from"])
     reading = reading_of(flags)
-    options = f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.RUN)
+    options = f.given(flags, f.MODEL, f.POSTERIOR, f.LIMITS, f.INFLUENCE, f.WORDS, f.RUN)
     asked = [f"--{name.replace('_', '-')}" for name in f.given(flags, QUESTIONS, WHAT_IF)]
     if flags["joint"] or "," in reading.get("at_least", "") or reading.get("at_least") == "all":
         if flags["by"]:

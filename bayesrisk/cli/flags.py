@@ -69,7 +69,7 @@ MODEL: Flags = {
     "at": (
         Many,
         "NAME=VALUE",
-        "Where the curve is reported; else at means and reference levels. Repeatable.",
+        "Where the curve is reported; else at means and reference levels. age=45,65 gives two curves. Repeatable.",
     ),
     "fix": (Many, "NAME=VALUE", "Holds a parameter, such as shape=3.5. Repeatable."),
     "min_shape": (float, "NUMBER", "A lower bound on the shape; 1 means a rising hazard."),
@@ -115,6 +115,12 @@ INFLUENCE: Flags = {
     "k_limit": (float, "NUMBER", "Refits rows over this Pareto k (default: ArviZ's limit)."),
     "max_refits": (int, "N", "The most rows to refit (default: by the table's size)."),
 }
+WORDS: Flags = {
+    "load_name": (str, "TEXT", "What to call the load, such as 'chest deflection' (default: its column's name)."),
+    "unit": (str, "TEXT", "The load's unit, for labels."),
+    "injury": (str, "TEXT", "What the risk is of, such as 'rib fracture'."),
+    "figure_size": (str, "WxH", "In inches, or as 85x70mm. A width alone will do."),
+}
 RUN: Flags = {
     "seed": (int, "N", f"Another seed gives other random numbers (default {_defaults.SEED})."),
     "jobs": (int, "N", "Local cores for resamples, refits and series (default: all)."),
@@ -124,7 +130,7 @@ OUTPUT: Flags = {
     "json": (bool, "", "Print the result as JSON."),
     "verbose": (bool, "", "Also print the parameters, the influence, the priors and the notes."),
     "out": (Path, "DIR", "Write the report, tables and figures here. Without it, no file is written."),
-    "figure_format": (str, "FORMAT", f"{_defaults.FIGURE_FORMAT} (default), svg or pdf."),
+    "figure_format": (str, "FORMAT", f"{_defaults.FIGURE_FORMAT} (default), svg or pdf; or several, as pdf,svg."),
 }
 
 

@@ -60,6 +60,8 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
             f"{test.permutations:,} permutations."
         )
         sections.append(Section("Test of no trend with load", [said]))
+    if len(fit.ratios):  # these answers are for the first value of --at
+        sections = [Section(f"{each.title}, at {fit.ratios['reference'][0]}", each.blocks) for each in sections]
     for name, other in others.items():
         content, blocks = bridge.what_if(fit, other, flags["over"])
         found.setdefault("what_if", []).append({"name": name, **content})
@@ -92,7 +94,7 @@ def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
     tables = {}
     loads = flags["loads"]
     if loads:
-        table = fit.risk_at(loads)
+        table = fit.risk_at(loads, at=bridge.reported_point(fit, {}))
         tables["risks"] = _Answer("Risks", table, bridge.printable_risks(fit, table))
         for key, table in (("density", fit.density_at(loads)), ("hazard", fit.hazard_at(loads))):
             tables[key] = _Answer(key.capitalize(), table, bridge.printable_rates(fit, table))

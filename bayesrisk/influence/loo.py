@@ -40,10 +40,13 @@ def _resample(model: Model, priors: Priors, draws: int, seed: int, groups: int, 
 
 @dataclass(frozen=True, eq=False)
 class LeaveOneOut:
-    """Arrays have one entry for each of the model's rows. `refits` is filled on demand, and is saved."""
+    """Arrays have one entry for each of the model's rows. `refits` is filled on demand, and is saved.
+
+    Without `priors` the model is the user's, which cannot be refitted.
+    """
 
     posterior: Posterior
-    priors: Priors
+    priors: Priors | None
     seed: int
     stated_limit: float | None
     max_refits: int | None
@@ -86,7 +89,7 @@ class LeaveOneOut:
         log_weights, (k, elpd, inside) = np.empty((len(rows), len(draws.theta))), np.empty((3, len(rows)))
         for start in range(0, len(rows), 500):
             part = slice(start, start + 500)
-            loglik = np.ascontiguousarray(untied(draws.pointwise(rows.take(part))).T)
+            loglik = np.ascontiguousarray(untied(self.posterior.pointwise(part)).T)
             log_weights[part], k[part] = self._smooth(loglik)
             elpd[part] = logsumexp(log_weights[part] + loglik, axis=1)
             inside[part] = logsumexp(loglik, axis=1) - np.log(len(draws.theta))
@@ -98,6 +101,9 @@ class LeaveOneOut:
 
     def _refit_all(self, wanted: Sequence[Omitted]) -> list[Draws]:
         posterior, new = self.posterior, [omitted for omitted in wanted if omitted not in self.refits]
+        if not wanted:
+            return []
+        assert self.priors is not None
         groups = 0 if posterior.groups is None else posterior.groups.shape[-1] // len(posterior.model.curve.members) - 1
         task = partial(_resample, posterior.model, self.priors, posterior.natural.shape[1], self.seed, groups)
         self.refits.update(zip(new, self.runner.map(task, new, "Leave-one-out refits", startup=60.0), strict=True))
@@ -107,11 +113,11 @@ class LeaveOneOut:
         is_left = self.posterior.model.rows.specimens > sum(specimens for _, specimens in omitted)
         if omitted in self.refits:
             return True
-        may_sample = self.priors.can_be_sampled and is_left and self.max_refits != 0
+        may_sample = self.priors is not None and self.priors.can_be_sampled and is_left and self.max_refits != 0
         return may_sample and not self._is_improper(omitted)
 
     def _is_improper(self, omitted: Omitted) -> bool:
-        return why_improper(without(self.posterior.model, omitted), self.priors) is not None
+        return bool(self.priors and why_improper(without(self.posterior.model, omitted), self.priors))
 
     @cached_property
     def refitted(self) -> dict[int, Draws]:
@@ -154,7 +160,7 @@ class LeaveOneOut:
         """The quantity's posterior median with all data, and without one specimen of each of these rows.
 
         A sentence about the reported load needs these. In a long tail, the mean moves many times as far.
-        A median is NaN where no proper posterior is left.
+        A median is NaN where no proper posterior is left, or where only a refit of the user's model could tell.
         """
         draws = self.posterior.draws
         column = SortedColumns(quantity(draws)[:, None])
@@ -162,7 +168,7 @@ class LeaveOneOut:
         def median_without(row: int) -> float:
             if row in self.refitted:
                 return float(np.median(quantity(self.refitted[row])))
-            if self.pareto_k[row] > self.k_limit and self._is_improper(((row, 1.0),)):
+            if self.pareto_k[row] > self.k_limit and (self.priors is None or self._is_improper(((row, 1.0),))):
                 return np.nan
             return column.quantiles([0.5], np.exp(self._psis[0][row])).item()
 
@@ -172,7 +178,7 @@ class LeaveOneOut:
         """The posterior without several specimens, its Pareto k, and whether it was refitted."""
         index, specimens = np.array(omitted).T
         draws = self.posterior.draws
-        loglik = untied(draws.pointwise(self.posterior.model.rows.take(index.astype(int))) @ specimens)
+        loglik = untied(self.posterior.pointwise(index.astype(int)) @ specimens)
         log_weights, k = self._smooth(loglik[None])
         if k[0] > self.k_limit and self._may_refit(omitted):
             return self._refit_all([omitted])[0], float(k[0]), True

@@ -47,6 +47,8 @@ class Feature(StrEnum):
     MEDIAN_RANKS = "--median-ranks"
     SIMULATION = "simulate"
     RANKING = "rank"
+    SEVERAL_POINTS = "a list in --at"
+    STUDY = "compare, rank, --by or several severities"
     VALIDATION = "predict with outcomes"
 
 
@@ -145,6 +147,7 @@ REFUSALS = (
         "the new tests' injuries include a background, and the curve's risks do not",
         "Fit the new tests too, and compare the curves.",
     ),
+    Refusal(F.SEVERAL_POINTS, (F.STUDY,), "that has several curves already", "Give one value, and run it for each."),
     Refusal(F.SIMULATION, (F.GROUP,), "simulated specimens are independent", "Use a fit without --group."),
     Refusal(F.SIMULATION, _JOINT, "simulated specimens have one outcome", "Use a fit of one grouping."),
 )

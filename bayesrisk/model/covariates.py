@@ -1,9 +1,11 @@
 """Covariates: from named columns to the columns of the model."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +31,8 @@ from bayesrisk.model.formula import (
 from bayesrisk.model.predictors import Columns
 
 Point = Mapping[str, float | str]
+# As `--at` takes them: a covariate may have several values, as a list or with commas between them.
+Points = Mapping[str, Any]
 
 
 class FormulaTerm(NamedTuple):
@@ -157,12 +161,26 @@ class Covariates:
             point[names[found[0]]] = self.value(names[found[0]], value)
         return point
 
+    def points(self, base: Point, at: Points | None) -> list[dict[str, float | str]]:
+        """As `point`, for every combination of the values."""
+        values = [[(name, each) for each in self._several(given)] for name, given in (at or {}).items()]
+        if not 1 <= math.prod(map(len, values)) <= _limits.POINTS:
+            raise InputError(f"--at takes 1 to {_limits.POINTS} combinations of values. For more, use `predict`.")
+        points = [self.point(base, dict(each)) for each in product(*values)]
+        return list({tuple(point.values()): point for point in points}.values())
+
+    def _several(self, given: object) -> list[Any]:
+        if not isinstance(given, str):
+            return np.ravel(np.array(given, dtype=object)).tolist()
+        categories = {category_key(level) for levels in self.levels.values() for level in levels or ()}
+        return [given] if category_key(given) in categories else [each.strip() for each in given.split(",")]
+
     def value(self, name: str, value: object) -> float | str:
         levels = self.levels[name]
         if levels is None:
             numeric = to_number(str(value), ".") if "," not in str(value) else None
             if numeric is None or not np.isfinite(numeric):
-                raise InputError(f"--at {name}={value}: give a number, with a decimal point.")
+                raise InputError(f"--at {name}={value}: give one number here, with a decimal point.")
             return numeric
         if text_of(value) in levels:
             return text_of(value)
@@ -193,8 +211,8 @@ def _level_order(level: str) -> tuple[float, str]:
     return (to_number(level, ".") or 0.0) if looks_numeric(level) else np.inf, level.casefold()
 
 
-def describe_point(point: Point) -> str:
-    return listed(f"{name} = {value if isinstance(value, str) else number(value)}" for name, value in point.items())
+def describe_point(point: Point, digits: int = 4) -> str:
+    return listed(f"{name} = {each if isinstance(each, str) else number(each, digits)}" for name, each in point.items())
 
 
 def check_independent(x: Array, terms: Sequence[str]) -> None:

@@ -19,7 +19,14 @@ from bayesrisk._errors import InputError, Notice
 from bayesrisk._shell import quoted
 from bayesrisk.model.arithmetic import as_arithmetic
 
+
+def arrhenius(celsius: Any) -> Any:
+    """1/(k·T) in 1/eV, so that its coefficient on log life is the activation energy in eV."""
+    return 11604.518 / np.where(celsius > -273.15, celsius + 273.15, np.nan)
+
+
 TRANSFORMS = {name: getattr(np, name) for name in ("log", "log10", "log2", "exp", "sqrt", "abs")}
+TRANSFORMS["arrhenius"] = arrhenius
 
 _CALLS = {*TRANSFORMS, "I", "C"}
 _ARITHMETIC = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)

@@ -48,6 +48,9 @@ class OwnFamily(Distribution):
     def load(self, risk: Tensor) -> Array:
         return self._asked(lambda part: part.load(risk))
 
+    def draw(self, rng: np.random.Generator, size: tuple[int, ...]) -> Array:
+        return self.gathered([(draws, part.draw(rng, (len(draws), *size[1:]))) for draws, part in self.parts])
+
     @property
     def ceiling(self) -> Array:
         return self.gathered([(draws, np.ones((len(draws), 1)) * part.ceiling) for draws, part in self.parts])

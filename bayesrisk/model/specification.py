@@ -18,7 +18,7 @@ from bayesrisk.model import combinations
 from bayesrisk.model.axis import Axis
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.constraints import Constraints, constraints_of, joined_constraints, member_constraints
-from bayesrisk.model.covariates import Covariates, Point, check_independent
+from bayesrisk.model.covariates import Covariates, Point, Points, check_independent
 from bayesrisk.model.curves import Average, Curve, Modes, Sequential, SingleCurve
 from bayesrisk.model.families import AVERAGE, FAMILIES, Family, averaged_families, families_of
 from bayesrisk.model.formula import about_sigma, for_sigma, operator_notices, parse_formula
@@ -42,7 +42,7 @@ class Specification:
 
     family: str = "weibull"
     covariates: str | None = None
-    at: Point = field(default_factory=dict)
+    at: Points = field(default_factory=dict)
     fix: Mapping[str, float] = field(default_factory=dict)
     min_shape: float | None = None
     min_threshold: float | None = None
@@ -191,6 +191,19 @@ class Setup:
     variables: Mapping[str, Array]
     at: Point
     groups: tuple[str, ...]
+    # All points at which the curve is reported. `at` is one of them, and by default the first.
+    points: tuple[Point, ...]
+
+    @property
+    def is_one_of_several(self) -> bool:
+        return len(self.points) > 1
+
+    @property
+    def repeated(self) -> Specification:
+        """The specification that is reported at the same points, whatever the means of other rows are."""
+        values = {name: list(dict.fromkeys(point[name] for point in self.points)) for name in self.at}
+        at = {name: each if len(each) > 1 else each[0] for name, each in values.items()}
+        return replace(self.specification, at=at)
 
     def x_at(self, at: Point | None = None) -> Array:
         """Standardised covariates at the fit's own point, changed by `at`."""
@@ -198,8 +211,8 @@ class Setup:
 
     def of_mode(self, at: int, origin: Origin) -> "Setup":
         """The fit of one mode of failure alone. `origin` says how the table is read for it."""
-        whole, rows = self.specification, self.model.rows.of_mode(at).take(self.index)
-        own = replace(whole, at=self.at, fix=whole.fix_of(whole.modes[at]), mode=None, modes=())
+        whole, rows = self.repeated, self.model.rows.of_mode(at).take(self.index)
+        own = replace(whole, fix=whole.fix_of(whole.modes[at]), mode=None, modes=())
         data = with_origin(replace(self.data, lower=rows.lower, upper=rows.upper), origin)
         return set_up(data, own, self.covariates)
 
@@ -364,8 +377,8 @@ def set_up(
         with about_sigma():
             check_independent(model.rows.x[:, columns.of_sigma], columns.sigma_terms)
     model = model.showing(specification.shown)
-    at = learnt.point(learnt.usual(own, data.count), specification.at)
-    return Setup(data, specification, model, index, learnt, variables, at, tuple(groups))
+    points = tuple(learnt.points(learnt.usual(own, data.count), specification.at))
+    return Setup(data, specification, model, index, learnt, variables, points[0], tuple(groups), points)
 
 
 def _with_modes(data: Observations, variables: dict[str, Array], column: str) -> tuple[Observations, dict[str, Array]]:

@@ -10,6 +10,13 @@ import pandas as pd
 from bayesrisk._errors import Notice
 from bayesrisk._words import number, percent
 
+# The heading of a column of loads, which gets their unit.
+LOAD = "load"
+
+
+class Verbatim(str):
+    """A heading that is the user's own text, and is never reworded."""
+
 
 @dataclass(frozen=True)
 class Grid:
@@ -18,6 +25,7 @@ class Grid:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     labels: int = 1
+    can_be_copied: bool = False
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,11 @@ from scipy import special
 from scipy.interpolate import PchipInterpolator
 
 from bayesrisk._types import Array
+from bayesrisk.analysis.answer import recommended_band
+from bayesrisk.analysis.document import reported_doubts
+from bayesrisk.analysis.notices.advice import is_doubted
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.response import share_limits
 from bayesrisk.analysis.tables import available_bands, load_limits, risk_limits
 from bayesrisk.bayes.draws import band_shares
 from bayesrisk.model.covariates import Point
@@ -26,6 +30,8 @@ class ShownRange(NamedTuple):
     low: float
     high: float
     is_log: bool
+    # Where it would start on a logarithmic axis; 0 if it cannot have one.
+    lowest: float = 0.0
 
     def loads(self, count: int) -> Array:
         if self.is_log:
@@ -52,9 +58,19 @@ def shown_range(analysis: Analysis, x: Array | None = None) -> ShownRange:
         return ShownRange(first, last, is_log=False)
     injuries = analysis.model.rows.upper
     lowest = injuries.min(initial=high, where=injuries > 0)
+    on_log_axis = min(lowest, low or lowest) / 2
     if 0 < lowest < last / _LOG_AXIS_FROM:
-        return ShownRange(min(lowest, low or lowest) / 2, last, is_log=True)
-    return ShownRange(0.0 if first < 0.35 * last else first, last, is_log=False)
+        return ShownRange(on_log_axis, last, True, on_log_axis)
+    return ShownRange(0.0 if first < 0.35 * last else first, last, False, on_log_axis)
+
+
+def range_of_all(ranges: Sequence[ShownRange]) -> ShownRange:
+    """For several curves. Those that lie far apart need a logarithmic axis."""
+    highs = [each.high for each in ranges]
+    is_log = any(each.is_log for each in ranges) or max(highs) > 5 * min(highs)
+    is_log = is_log and all(each.lowest > 0 for each in ranges)
+    low = min(each.lowest if is_log else each.low for each in ranges)
+    return ShownRange(low, max(highs), is_log, low)
 
 
 def shown_loads(analysis: Analysis, count: int = 201, x: Array | None = None) -> Array:
@@ -69,11 +85,41 @@ def drawn_bands(analysis: Analysis) -> list[Band]:
     valid = [band for band in available_bands(analysis) if band.is_credible or not analysis.bands.why_invalid(band)]
     if analysis.has_mle and all(band.is_credible for band in valid):
         return [Band.WALD if analysis.bands.why_invalid(Band.PROFILE) else Band.PROFILE, *valid]
-    # Near a threshold, the Wald limits of the risk soar.
-    has_both = Band.WALD in valid and Band.PROFILE in valid
-    if has_both and not analysis.bands.has_sound_wald_risks(analysis.options.level):
+    if Band.WALD in valid and Band.PROFILE in valid and not _is_wald_drawn(analysis):
         return [Band.PROFILE, *(band for band in valid if band is not Band.PROFILE)]
     return valid
+
+
+def _is_wald_drawn(analysis: Analysis) -> bool:
+    """Only beside a recommended posterior, and while nothing doubts it."""
+    is_sound = analysis.bands.has_sound_wald_risks(analysis.options.level)
+    return is_sound and main_band(analysis) is Band.POSTERIOR and not is_doubted(Band.WALD, reported_doubts(analysis))
+
+
+def main_band(analysis: Analysis) -> Band | None:
+    """The recommended one."""
+    return recommended_band(analysis, reported_doubts(analysis))
+
+
+def default_bands(analysis: Analysis) -> list[Band]:
+    """Those of the main figure: a classical one, and the credible one."""
+    usual = drawn_bands(analysis)
+    return [usual[0], usual[-1]] if analysis.has_posterior and len(usual) > 1 else usual[:1]
+
+
+def stress_of(analysis: Analysis) -> str | None:
+    """The covariate of the life–stress plot: a number, and if possible one that has several values in `--at`."""
+    setup = analysis.setup
+    numbers = [name for name, levels in setup.covariates.levels.items() if levels is None]
+    return max(numbers, key=lambda name: len({point[name] for point in setup.points}), default=None)
+
+
+def top_risk(analysis: Analysis) -> float:
+    """Where the axis of risk ends: at 1, or somewhat above a low ceiling and its limits."""
+    if analysis.ceiling == 1 or (band := main_band(analysis)) is None:
+        return 1.0
+    highest = np.nanmax(share_limits(analysis, "ceiling", band))
+    return next(top for top in (0.004, 0.02, 0.04, 0.08, 0.2, 0.4, 1.0) if top > 1.1 * highest or top == 1)
 
 
 def band_on_grid(analysis: Analysis, band: Band, loads: Array, x: Array, level: float) -> Array:

@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING
@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from bayesrisk._characters import SPELLED_OUT
 from bayesrisk._errors import InputError, Notice
 from bayesrisk._types import Array
 from bayesrisk._words import percent
-from bayesrisk.analysis.document import reported_answer, reported_warnings
+from bayesrisk.analysis.document import filed_loads, reported_answer, reported_warnings
 from bayesrisk.analysis.equation import Equation, mle_equation, recommended_equation
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
@@ -22,7 +23,7 @@ from bayesrisk.analysis.tables import available_bands, loads_at_risks, long_tabl
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.output.atomic import write_whole
 from bayesrisk.output.blocks import Cell
-from bayesrisk.output.curves import shown_loads
+from bayesrisk.output.curves import main_band, shown_loads
 from bayesrisk.output.formulas import (
     formula_inputs,
     introduction,
@@ -31,6 +32,7 @@ from bayesrisk.output.formulas import (
     spreadsheet_formula,
     value_of,
 )
+from bayesrisk.output.outlines.paper_table import latex_of, paper_table
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -44,18 +46,26 @@ def export_curve(
     analysis: Analysis, path: str | os.PathLike[str], loads: Array | None, at: Point | None, level: float
 ) -> Path:
     suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".xlsx", *_KEYWORD_SUFFIXES):
-        raise InputError(f"Cannot export to {Path(path).name}. End the name with .csv, .xlsx, or .k for LS-DYNA.")
+    if suffix not in (".csv", ".xlsx", ".tex", *_KEYWORD_SUFFIXES):
+        raise InputError(f"Cannot export to {Path(path).name}. End the name with .csv, .xlsx, .tex, or .k for LS-DYNA.")
     if not available_bands(analysis):
         raise InputError(f"There is no curve to export. {analysis.estimate.reason or 'Ask for a band.'}")
-    point = analysis.point(at)
-    table = _curve_table(analysis, loads, point, level)
+    if suffix == ".tex":
+        if loads is not None or at or level != analysis.options.level:
+            raise InputError("The .tex table has the fit's own loads. Give --at, --risks and --level to the fit.")
+        return write_whole(path, latex_of(paper_table(analysis.points)))
+    points = {"": analysis.point(at)} if at else {name: each.setup.at for name, each in analysis.points.items()}
+    tables = {name: _curve_table(analysis, loads, point, level) for name, point in points.items()}
     if suffix == ".csv":
-        return write_table(table, path)
-    return write_whole(
-        path,
-        _workbook(analysis, table, point, level) if suffix == ".xlsx" else _keywords(analysis, table, point, level),
-    )
+        return write_table(_stacked(tables), path)
+    write = _workbook if suffix == ".xlsx" else _keywords
+    return write_whole(path, write(analysis, tables, points, level))
+
+
+def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """The tables of several values of `--at` under each other, with the first column `at`."""
+    table = pd.concat(tables, names=["at", None]).reset_index(level=0).reset_index(drop=True)
+    return table if len(tables) > 1 else table.drop(columns="at")
 
 
 def _curve_table(analysis: Analysis, loads: Array | None, point: Point, level: float) -> pd.DataFrame:
@@ -120,17 +130,25 @@ def _write(sheet: "Worksheet", row: int, column: int, cell: Cell, style: "Format
         sheet.write_number(row, column, cell)
 
 
-def _workbook(analysis: Analysis, table: pd.DataFrame, point: Point, level: float) -> bytes:
+def _workbook(
+    analysis: Analysis, tables: Mapping[str, pd.DataFrame], points: Mapping[str, Point], level: float
+) -> bytes:
+    """The live sheets are for the first of the points."""
+    risks, bands = np.array(analysis.options.risks), available_bands(analysis)
+    judges = analysis.points if len(points) > 1 else dict.fromkeys(points, analysis)
+    of_points = {
+        name: filed_loads(judges[name], loads_at_risks(analysis, risks, analysis.x_at(point), level, bands))
+        for name, point in points.items()
+    }
+    table, point = next(iter(tables.values())), next(iter(points.values()))
     sheets = {
-        "Bands": table,
-        "Loads": loads_at_risks(
-            analysis, np.array(analysis.options.risks), analysis.x_at(point), level, available_bands(analysis)
-        ),
+        "Bands": _stacked(tables),
+        "Loads": _stacked(of_points),
         "Specimens": listed_influence(analysis),
         "Warnings": pd.DataFrame(plain(reported_warnings(analysis)), columns=list(Notice._fields)),
     }
-    loads, recommended = table["load"].unique(), recommended_equation(analysis, analysis.x_at(point))
-    fixed = (
+    loads, recommended = table["load"].unique(), recommended_equation(analysis, list(points.values()))
+    fixed = analysis.words.reworded(
         f"Change a load or a value, and the risks follow. The bands are fixed numbers, at the {percent(level)} level."
     )
 
@@ -140,11 +158,11 @@ def _workbook(analysis: Analysis, table: pd.DataFrame, point: Point, level: floa
         if classical is not None:
             _live_sheet(book, "Curve", analysis, classical, loads, point, [fixed])
         if recommended is not None:
-            formula = readable_formula(analysis.model.curve, recommended.theta)
+            formula = readable_formula(analysis.model.curve, recommended.theta, analysis.words.variable)
             answer = reported_answer(analysis)["text"].splitlines() if point == analysis.setup.at else []
             said = [
                 line
-                for text in (*answer, "", introduction(recommended, point), *formula, "", fixed)
+                for text in (*answer, "", introduction(recommended), *formula, "", fixed)
                 for line in wrap(text, 90) or [""]
             ]
             _live_sheet(book, "Recommended", analysis, recommended, loads, point, said).activate()
@@ -165,7 +183,9 @@ def _live_sheet(
     )
     cells = {name: f"$E${row}" for row, name in enumerate(inputs, 2)}
     sheet.set_column(0, 4, 22)
-    for column, heading in enumerate([analysis.load_name, "risk", "", f"{curve.name}, {source_of(equation)}"]):
+    for column, heading in enumerate(
+        [analysis.words.label, analysis.words.risk, "", f"{curve.name}, {source_of(equation)}"]
+    ):
         _write(sheet, 0, column, heading, bold)
     for row, (name, value) in enumerate(inputs.items(), 1):
         _write(sheet, row, 3, name)
@@ -180,16 +200,19 @@ def _live_sheet(
     return sheet
 
 
-def _keywords(analysis: Analysis, table: pd.DataFrame, point: Point, level: float) -> str:
+def _keywords(analysis: Analysis, tables: Mapping[str, pd.DataFrame], points: Mapping[str, Point], level: float) -> str:
     """One *DEFINE_CURVE for each estimate and limit: 10-character header fields, 20-character pairs."""
 
     def comment(text: str) -> str:
-        return ("$ " + " ".join(text.split())).encode("ascii", "replace").decode()[:80]
+        return ("$ " + " ".join(text.split())).encode("ascii", SPELLED_OUT).decode()[:80]
 
-    about = f"{analysis.family} risk against {analysis.load_name}"
-    lines = ["*KEYWORD", comment(about), *([comment(f"at {describe_point(point)}")] if point else [])]
+    words, recommended = analysis.words, main_band(analysis)
+    lines = ["*KEYWORD", comment(f"{analysis.family} {words.risk} against {words.label}")]
+    lines += [comment(f"at {describe_point(point)}") for point in points.values() if point]
+    lines += [comment(f"recommended: {recommended}")] if recommended else []
     columns = [
-        (f"{method} {name}", part["load"], part[name])
+        (f"{at}{': ' * (len(tables) > 1)}{method} {name}", part["load"], part[name])
+        for at, table in tables.items()
         for method, part in table.groupby("method", sort=False)
         for name in ("estimate", "lower", "upper")
         if part[name].notna().any()

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bayesrisk import _limits
 from bayesrisk._types import Array
-from bayesrisk._words import number
+from bayesrisk._words import listed, number
 from bayesrisk.analysis.equation import Equation
 from bayesrisk.model.combinations import Feature
-from bayesrisk.model.covariates import Point, describe_point
+from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.curves import Component, Curve
 from bayesrisk.model.methods import Estimator
 
@@ -53,12 +54,12 @@ def source_of(equation: Equation) -> str:
     return _SOURCES[equation.estimator]
 
 
-def introduction(equation: Equation, at: Point) -> str:
-    """`at` is where the equation was held against the posterior."""
+def introduction(equation: Equation) -> str:
     if equation.estimator is Estimator.MLE:
         return "By maximum likelihood:"
     points = np.ceil(1000 * equation.difference) / 10
-    where = f" at {describe_point(at)}, and less closely elsewhere" if at else ""
+    places = listed((f"at {describe_point(point)}" for point in equation.points if point), _limits.POINTS)
+    where = f" {places}, and less closely elsewhere" if places else ""
     return f"This equation follows the posterior median to within {points:g} percentage points of risk{where}:"
 
 
@@ -114,7 +115,7 @@ def spreadsheet_formula(curve: Curve, cells: Mapping[str, str], load: str) -> st
     return risks[0] if len(risks) == 1 else _joined(curve, [f"({risk})" for risk in risks], cells, "+", "*")
 
 
-def readable_formula(curve: Curve, theta: Array) -> list[str]:
+def readable_formula(curve: Curve, theta: Array, load: str = "load") -> list[str]:
     """The risk in terms of z, then z in terms of the load, for each component."""
     values, parts = formula_inputs(curve, theta), _parts(curve)
     texts = {name: number(value, 6) for name, value in values.items()}
@@ -142,7 +143,7 @@ def readable_formula(curve: Curve, theta: Array) -> list[str]:
         for typed, printed in (("EXP", "exp"), ("NORMSDIST", "Φ"), ("1-", "1 − "), ("1+", "1 + "), ("(-", "(−")):
             risk = risk.replace(typed, printed)
         risk = f"{texts[ceiling]}·({risk})" if ceiling else risk
-        excess = f"load − {texts[onset]}" if onset else "load"
+        excess = f"{load} − {texts[onset]}" if onset else load
         centre, sigma = texts[location.name] + products(coefficients), texts[log_sigma.name]
         if of_sigma:
             sigma = f"exp({number(np.log(values[log_sigma.name]), 6)}{products(of_sigma)})"
@@ -152,4 +153,6 @@ def readable_formula(curve: Curve, theta: Array) -> list[str]:
         if family.has_sigma_as_factor:
             standardised = f"({standardised}) / {sigma}"
         lines += [f"{name} = {risk}", f"{z} = {standardised}"]
+    if "arrhenius(" in " ".join(lines):
+        lines.append("arrhenius(T) = 11604.518 / (T + 273.15), with T in °C")
     return lines

@@ -15,6 +15,7 @@ from bayesrisk.output.figures import style
 from bayesrisk.output.figures.catalogue import figure_of, main_picture
 from bayesrisk.output.figures.curve import plot_curve, specimen_places
 from bayesrisk.output.figures.files import DRAWING, Drawing
+from bayesrisk.output.figures.lettering import finish
 from bayesrisk.output.outlines import outline_of
 from bayesrisk.output.outlines.loads import loads_grid
 from bayesrisk.output.report import templates
@@ -50,7 +51,7 @@ def curve_figure(analysis: Analysis, other: Analysis | None = None, other_name: 
         if risks is not None:
             ax.plot(loads, risks, color="#009e73", linewidth=2.2, linestyle="-.", label=other_name)
             style.legend_below(ax, 4)
-        address = Drawing(style.figure_around(ax)).address()
+        address = Drawing(style.figure_around(finish(ax, analysis.words))).address()
         places = 100 * specimen_places(analysis, ax)
     specimens = [
         Specimen(int(analysis.data.row[entry]), _name(analysis, entry), round(left, 2), round(100 - bottom, 2))

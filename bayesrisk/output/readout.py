@@ -7,7 +7,7 @@ import numpy as np
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import reported_precision
-from bayesrisk.output.curves import band_at_levels, drawn_bands, shown_range
+from bayesrisk.output.curves import band_at_levels, default_bands, drawn_bands, shown_range
 from bayesrisk.output.figures.curve import plot_stage
 from bayesrisk.output.figures.files import Drawing
 from bayesrisk.output.figures.style import band_name
@@ -23,7 +23,7 @@ def readout_of(analysis: Analysis) -> dict[str, Any] | None:
     """
     drawn = drawn_bands(analysis)
     x = analysis.x_at()
-    if not drawn:
+    if not drawn or analysis.setup.is_one_of_several:
         return None
     shown = shown_range(analysis)
     loads = shown.loads(_POINTS)
@@ -34,6 +34,7 @@ def readout_of(analysis: Analysis) -> dict[str, Any] | None:
         {
             "method": band,
             "name": band_name(band),
+            "drawn": band in default_bands(analysis),
             "error": reported_precision(analysis).by_distance if band.is_credible else 0.0,
             "levels": np.round(band_at_levels(analysis, band, loads, x, levels), 6),
         }
@@ -51,5 +52,5 @@ def readout_of(analysis: Analysis) -> dict[str, Any] | None:
     return {
         "numbers": plain(numbers),
         "image": Drawing(stage).address(),
-        "load_name": analysis.load_name,
+        "words": analysis.words,
     }

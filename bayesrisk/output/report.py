@@ -56,6 +56,14 @@ class Report:
     def file_of(self, picture: Picture, figure_format: str) -> bytes:
         return self._drawing(picture).file(figure_format)
 
+    @property
+    def font_note(self) -> str | None:
+        """About the figures that were drawn, if their labels have characters that no font has."""
+        from bayesrisk.output.figures.lettering import font_note, unprintable
+
+        found = "".join(unprintable(ax) for each in self._drawings.values() for ax in each.figure.axes)
+        return font_note("".join(dict.fromkeys(found))) if found else None
+
     def page(self) -> str:
         from bayesrisk.output.readout import readout_of
 

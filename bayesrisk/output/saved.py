@@ -7,7 +7,7 @@ open: to change the layout, raise FORMAT, and migrate older files in `_restore`.
 import io
 import json
 import os
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,9 +20,11 @@ from bayesrisk._types import Array
 from bayesrisk.analysis.document import document_of
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.options import Options
-from bayesrisk.bayes.inference_data import to_datatree
+from bayesrisk.bayes.inference_data import to_datatree, variable_name
 from bayesrisk.bayes.monte_carlo import Method, Refinement
+from bayesrisk.bayes.own_posterior import with_a_row_for_each_entry
 from bayesrisk.bayes.posterior import Algorithm, Posterior
+from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.data.observations import Observations, Origin, grades_of, origin_of
 from bayesrisk.data.table import Table
 from bayesrisk.influence.classical import Omitted
@@ -102,7 +104,7 @@ def _settings(analysis: Analysis) -> dict[str, Any]:
     setup = analysis.setup
     origin = origin_of(analysis.data)
     settings = {
-        "specification": asdict(replace(setup.specification, at=setup.at)),
+        "specification": asdict(setup.repeated),
         "options": asdict(analysis.options),
         "levels": setup.covariates.levels,
         "variables": {n: v.tolist() if v.dtype == object else None for n, v in setup.variables.items()},
@@ -117,11 +119,11 @@ def _settings(analysis: Analysis) -> dict[str, Any]:
         },
         "priors": None,
     }
-    if analysis.priors is None:
+    if not analysis.has_posterior:
         return settings
     posterior = analysis.posterior
     return settings | {
-        "priors": stored_priors(analysis.priors),
+        "priors": analysis.priors and stored_priors(analysis.priors),
         "posterior": {
             "variables": list(posterior.variables),
             "target_accept": posterior.target_accept,
@@ -149,10 +151,11 @@ def _arrays(analysis: Analysis) -> dict[str, Array]:
             "natural": analysis.posterior.natural,
             "groups": analysis.posterior.groups,
             "mode": analysis.posterior.mode,
+            "own_pointwise": analysis.posterior.own_pointwise,
         }
         if refinement := analysis.posterior.refinement:
             arrays |= {f"refined_{name}": getattr(refinement, name) for name in _REFINED}
-        arrays |= earlier_arrays(analysis.needed_priors)
+        arrays |= earlier_arrays(analysis.priors or Priors())
         for k, refit in enumerate(analysis.refits.values()):
             arrays |= {f"refit{k}_natural": refit.natural, f"refit{k}_groups": refit.groups}
     return {name: values for name, values in arrays.items() if values is not None}
@@ -205,21 +208,26 @@ def _restore(tree: "DataTree") -> Analysis:
     setup = set_up(_observations(arrays, settings), specification, covariates)
     options = Options.checked(**settings["options"])
     modes = [_restore(tree.children[f"mode{at}"]) for at in range(len(specification.modes))]
-    if settings["priors"] is None:
+    if "posterior" not in settings:
         return Analysis(setup, options, None, Runner(), saved_result=result, saved_modes=modes)
 
-    priors = restored_priors(settings["priors"], arrays, setup.model.curve, int(tree.attrs[_FORMAT_KEY]))
+    if settings["priors"] is None:  # the model is the user's own
+        setup, priors, log_prior = with_a_row_for_each_entry(setup), None, np.full(arrays["natural"].shape[:2], np.nan)
+    else:
+        priors = restored_priors(settings["priors"], arrays, setup.model.curve, int(tree.attrs[_FORMAT_KEY]))
+        log_prior = tree["log_prior"]["log_prior"].to_numpy()
     posterior = Posterior(
         setup.model,
         arrays["natural"],
         arrays.get("groups"),
-        {name: tree["posterior"][name].to_numpy() for name in settings["posterior"]["variables"]},
-        tree["log_prior"]["log_prior"].to_numpy(),
+        {name: tree["posterior"][variable_name(name)].to_numpy() for name in settings["posterior"]["variables"]},
+        log_prior,
         {name: values.to_numpy() for name, values in tree["sample_stats"].data_vars.items()},
         arrays["mode"],
         settings["posterior"]["target_accept"],
         _refinement(settings["posterior"].get("refinement"), arrays),
         Algorithm(settings["posterior"].get("sampler", Algorithm.NUTS)),
+        arrays.get("own_pointwise"),
     )
     refits = {
         tuple(sorted((int(setup.index[entry]), specimens) for entry, specimens in refit["omitted"])): Refit(

@@ -11,3 +11,14 @@ from bayesrisk.studies.validation import ValidationStudy
 
 AnsweringStudy = MetricStudy | ByValueStudy | Population | ValidationStudy
 Subject = Analysis | FamilyStudy | SeverityStudy | Performance | AnsweringStudy
+
+
+def analysis_of(subject: Subject) -> Analysis | None:
+    """The one whose words and sizes the output has. A ranking has several loads, and a simulation none."""
+    if isinstance(subject, FamilyStudy | ByValueStudy):
+        return subject.first
+    if isinstance(subject, Population | ValidationStudy):
+        return subject.analysis
+    if isinstance(subject, SeverityStudy):
+        return subject.lowest
+    return subject if isinstance(subject, Analysis) else None

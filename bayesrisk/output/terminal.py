@@ -12,7 +12,7 @@ from bayesrisk._errors import Notice
 from bayesrisk._words import counted
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Code, Depth, Grid, Outline, Picture, Section
-from bayesrisk.output.outlines import outline_of
+from bayesrisk.output.outlines import in_own_words, outline_of
 from bayesrisk.output.subjects import Subject
 
 _WIDTHS = {Depth.BRIEF: 80, Depth.VERBOSE: 110}
@@ -56,6 +56,7 @@ def print_result(
 ) -> None:
     """Warnings go to `errors`, but a failed sampler is also said before all else."""
     outline = outline_of(subject, depth=depth)
+    more = in_own_words(subject, Outline("", "", more)).sections
     failed = [each for each in outline.warnings if each.code == "sampler-failed"]
     print_warnings(console, failed)
     console.print(

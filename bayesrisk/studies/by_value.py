@@ -23,12 +23,12 @@ from bayesrisk._lazy import cached_property
 from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
-from bayesrisk.analysis.document import document_of, reported_warnings
+from bayesrisk.analysis.document import document_of, filed_loads, reported_warnings
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import gravest_first, said_once
 from bayesrisk.analysis.one_fit import Analysis, sampler_failure
 from bayesrisk.analysis.precision import supported_lines
-from bayesrisk.analysis.tables import reported_loads
+from bayesrisk.analysis.ratios import RATIO_COLUMNS
 from bayesrisk.bayes.priors.stated import Statement
 from bayesrisk.classical.searches import search_of
 from bayesrisk.data.observations import loads_of
@@ -64,7 +64,7 @@ class ByValueStudy:
         return {f"{self.column} = {value}": analysis for value, analysis in self.analyses.items()}
 
     def reported_loads(self) -> pd.DataFrame:
-        return by_value({value: reported_loads(analysis) for value, analysis in self.analyses.items()})
+        return by_value({value: filed_loads(analysis) for value, analysis in self.analyses.items()})
 
     @property
     def _why_no_tests(self) -> str | None:
@@ -138,8 +138,7 @@ class ByValueStudy:
                 if first.has_posterior:
                     found[Band.POSTERIOR] = self._compared.credible(at, risk)
                 lines += [(value, reference, risk, band.value, *ratio) for band, ratio in found.items() if ratio]
-        columns = ["value", "reference", "risk", "method", "estimate", "lower", "upper", "probability_higher"]
-        return pd.DataFrame(lines, columns=columns)
+        return pd.DataFrame(lines, columns=RATIO_COLUMNS)
 
     @property
     def supported_ratios(self) -> pd.DataFrame:
@@ -167,7 +166,8 @@ class ByValueStudy:
                 said.append(f"That ratio is paired by {self.pooled.specification.group}.")
         if said and any(notice.is_caution for notice in self._own_notices()):
             said.append("Do not rely on these numbers until the cautions are dealt with.")
-        return " ".join(said) or "The curves cannot be compared by a test or a ratio; the warnings say why."
+        text = " ".join(said) or "The curves cannot be compared by a test or a ratio; the warnings say why."
+        return self.first.words.reworded(text)
 
     def notices(self) -> list[Notice]:
         notices = said_once({name: reported_warnings(analysis) for name, analysis in self.by_name().items()})

@@ -18,7 +18,8 @@ from bayesrisk._types import Array
 from bayesrisk._words import listed
 from bayesrisk.analysis.estimates import mle_point_summary
 from bayesrisk.analysis.json_values import FORMAT, plain, versions
-from bayesrisk.analysis.notices import fit_notices, gravest_first, said_once
+from bayesrisk.analysis.notices import fit_notices, gravest_first, notices_within_the_family, said_once
+from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, graded, load_limits, long_table
 from bayesrisk.classical.historical import NoCurve, NormalCurve, grouped_probit, mertz_weber
@@ -119,8 +120,19 @@ class FamilyStudy:
         return graded(self.first, long_table("risk", risks, by_family)).rename(columns={"method": "family"})
 
     def reported_loads(self) -> pd.DataFrame:
+        """With whether each line is `doubted`, as in that family's own fit."""
         options = self.first.options
-        return self.loads_at_risks(np.array(options.risks), None, options.level)
+        table = self.loads_at_risks(np.array(options.risks), None, options.level)
+        doubts = {name: self._is_doubted(analysis) for name, analysis in self.analyses.items()}
+        doubts["average"] = all(doubts[name] for name in self.averaged) if self.has_average else False
+        return table.assign(doubted=table["family"].map(doubts).astype(bool))
+
+    @staticmethod
+    def _is_doubted(analysis: Analysis) -> bool:
+        """That the family matters is no ground, since the comparison shows by how much."""
+        band = Band.POSTERIOR if analysis.has_posterior else next(iter(available_bands(analysis)), None)
+        notices = notices_within_the_family(analysis)
+        return band is not None and (is_doubted(band, notices) or is_model_doubted(notices))
 
     def averaged_risks(self, loads: Array, at: Point | None, level: float) -> pd.DataFrame:
         if not self.has_average:

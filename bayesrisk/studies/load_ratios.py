@@ -7,15 +7,15 @@ as one model, in which each value has its own curve and a group's effect is the 
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.ratios import Ratio, ratio_of_draws
 from bayesrisk.analysis.tables import load_limits
-from bayesrisk.bayes.draws import band_shares, quantiles
 from bayesrisk.bayes.posterior import Posterior
 from bayesrisk.bayes.priors.defaults import default_priors
 from bayesrisk.bayes.priors.stated import Statement, with_stated
@@ -29,32 +29,12 @@ from bayesrisk.model.specification import Model, Setup, model_of
 _QUANTILES = (np.arange(500) + 0.5) / 500
 
 
-class Ratio(NamedTuple):
-    estimate: float
-    lower: float
-    upper: float
-    probability_higher: float = np.nan
-
-
 class Ratios(Protocol):
-    """Of the load of value number `at` over that of the first. It is NaN where a load may be negative."""
+    """Of the load of value number `at` over that of the first."""
 
     def wald(self, at: int, risk: float) -> Ratio | None: ...
 
     def credible(self, at: int, risk: float) -> Ratio: ...
-
-
-def _of_draws(own: Array, reference: Array, level: float, weights: Array | None = None) -> Ratio:
-    """The two are paired as they broadcast. A risk above the ceiling has no load, and so no ratio."""
-    own, reference = (each.ravel() for each in np.broadcast_arrays(own, reference))
-    shares, higher = band_shares(level), float(np.average(own > reference, weights=weights))
-    with np.errstate(all="ignore"):
-        ratios = own / reference
-    is_unsound = np.isnan(ratios) | (own <= 0) | (reference <= 0)
-    if np.average(is_unsound, weights=weights) > min(shares) / 5:
-        return Ratio(np.nan, np.nan, np.nan, higher)
-    estimate, lower, upper = quantiles(np.where(np.isnan(ratios), 1.0, ratios)[:, None], shares, weights)[:, 0]
-    return Ratio(estimate, lower, upper, higher)
 
 
 def _of_logarithm(centre: float, half_width: float) -> Ratio:
@@ -82,7 +62,7 @@ class Independent:
             each.posterior.curves.quantiles(each.posterior.curves.load(each.x_at(), np.array([risk])), _QUANTILES)
             for each in (self.analyses[at], self.analyses[0])
         )
-        return _of_draws(own, reference.T, self.analyses[0].options.level)
+        return ratio_of_draws(own, reference.T, self.analyses[0].options.level)
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,4 +156,4 @@ class Paired:
     def credible(self, at: int, risk: float) -> Ratio:
         curves = self.posterior.curves
         own, reference = (curves.load(self._x(each), np.array([risk])) for each in (at, 0))
-        return _of_draws(own, reference, self.first.options.level, curves.weights)
+        return ratio_of_draws(own, reference, self.first.options.level, curves.weights)

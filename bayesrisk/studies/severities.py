@@ -14,11 +14,10 @@ import pandas as pd
 
 from bayesrisk._errors import Notice
 from bayesrisk._words import number
-from bayesrisk.analysis.document import document_of, reported_warnings
+from bayesrisk.analysis.document import document_of, filed_loads, reported_warnings
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import gravest_first, said_once
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.tables import reported_loads
 from bayesrisk.studies.joint import joint_summary
 from bayesrisk.studies.what_if import shared_estimator
 
@@ -53,7 +52,7 @@ class SeverityStudy:
         return {self.name(grade): analysis for grade, analysis in self.analyses.items()}
 
     def reported_loads(self) -> pd.DataFrame:
-        return by_grade({grade: reported_loads(analysis) for grade, analysis in self.analyses.items()})
+        return by_grade({grade: filed_loads(analysis) for grade, analysis in self.analyses.items()})
 
     def notices(self) -> list[Notice]:
         if self.is_joint:

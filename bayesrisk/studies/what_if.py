@@ -26,11 +26,13 @@ from bayesrisk.studies.load_limit import limited_to
 
 def on_data(analysis: Analysis, data: Observations, keep_priors: bool = False) -> Analysis:
     """The same analysis, at the same covariate values. Default priors follow the new loads unless kept."""
+    if analysis.is_own:
+        raise InputError("Your own model cannot be refitted from here. Change the plain fit, and sample yours on that.")
     check_same_unit(origin_of(data).unit, analysis.load_name)
     if origin_of(data).table.was_saved:  # its unused columns are gone, and cannot be tested again
         for notice in pooled_conditions(analysis):
             data = with_notice(data, notice)
-    setup = set_up(data, replace(analysis.setup.specification, at=analysis.setup.at), analysis.setup.covariates)
+    setup = set_up(data, analysis.setup.repeated, analysis.setup.covariates)
     priors = analysis.priors if keep_priors or analysis.priors is None else renewed(analysis.priors, setup.model)
     if priors and (reason := why_improper(setup.model, priors)):
         raise InputError(f"Without these rows, Jeffreys' prior cannot be kept: {reason}. Use the default prior.")

@@ -1,7 +1,7 @@
 """A fit's warnings, the gravest first. docs/warnings.md lists the codes.
 
 Each file holds one topic, and each of its functions takes the analysis and yields notices. To add a warning, write such
-a function and give it its place in one of the two lists below.
+a function and give it its place in one of the lists below.
 """
 
 from collections.abc import Iterable, Mapping
@@ -15,15 +15,16 @@ from bayesrisk.analysis.notices.estimate import about_the_estimate
 from bayesrisk.analysis.notices.family import family_matters, poor_fit
 from bayesrisk.analysis.notices.influence import classical_influence, leave_one_out, outlier
 from bayesrisk.analysis.notices.joint import sigmas_differ
-from bayesrisk.analysis.notices.limits import doubtful_bands, extrapolation
+from bayesrisk.analysis.notices.limits import doubtful_bands, extrapolation, untested_covariates
 from bayesrisk.analysis.notices.modes import of_each_mode, unmeasured_modes
 from bayesrisk.analysis.notices.posterior import (
     failed_sampler,
     map_against_mle,
+    own_model,
     unknown_steepness,
     weight_of_the_prior,
 )
-from bayesrisk.analysis.notices.terms import injured_controls, varying_sigma
+from bayesrisk.analysis.notices.terms import arrhenius_unit, injured_controls, varying_sigma
 from bayesrisk.analysis.one_fit import Analysis, once
 
 
@@ -38,28 +39,52 @@ def fit_notices(analysis: Analysis) -> list[Notice]:
         *sigmas_differ(analysis),
         *unmeasured_modes(analysis),
         *injured_controls(analysis),
+        *arrhenius_unit(analysis),
+    ]
+
+
+def _of_all_points(analysis: Analysis) -> list[Notice]:
+    return [
+        *fit_notices(analysis),
+        *conflict_with_earlier_study(analysis),
+        *map_against_mle(analysis),
+        *outlier(analysis),
+        *poor_fit(analysis),
+        *varying_sigma(analysis),
+        *untested_covariates(analysis),
+    ]
+
+
+def _of_own_point(analysis: Analysis) -> list[Notice]:
+    return [
+        *posterior_against_profile(analysis),
+        *doubtful_bands(analysis),
+        *extrapolation(analysis),
+        *weight_of_the_prior(analysis),
     ]
 
 
 @once
+def notices_within_the_family(analysis: Analysis) -> list[Notice]:
+    """For a comparison of families: those that judge a band, but for the one that compares families itself."""
+    return [*_of_all_points(analysis), *_of_own_point(analysis)]
+
+
+@once
+def judging_notices(analysis: Analysis) -> list[Notice]:
+    """All that can doubt a band. With several values of `--at`, a doubt at one of them counts for all."""
+    by_point = {f"For {name}": [*_of_own_point(own), *family_matters(own)] for name, own in analysis.points.items()}
+    notices = [*_of_all_points(analysis), *said_once(by_point)]
+    notices += of_each_mode(analysis, notices, judging_notices)
+    if analysis.is_own:
+        notices = list(own_model(analysis, notices))
+    return gravest_first(map(analysis.words.notice, with_advice(analysis, notices)))
+
+
+@once
 def notices_of(analysis: Analysis) -> list[Notice]:
-    notices = [
-        *fit_notices(analysis),
-        *posterior_against_profile(analysis),
-        *conflict_with_earlier_study(analysis),
-        *doubtful_bands(analysis),
-        *map_against_mle(analysis),
-        *extrapolation(analysis),
-        *weight_of_the_prior(analysis),
-        *outlier(analysis),
-        *poor_fit(analysis),
-        *varying_sigma(analysis),
-        *family_matters(analysis),
-        *classical_influence(analysis),
-        *leave_one_out(analysis),
-    ]
-    notices += of_each_mode(analysis, notices, notices_of)
-    return gravest_first(with_advice(analysis, notices))
+    of_influence = map(analysis.words.notice, [*classical_influence(analysis), *leave_one_out(analysis)])
+    return gravest_first([*judging_notices(analysis), *of_influence])
 
 
 def gravest_first(notices: Iterable[Notice]) -> list[Notice]:

@@ -20,8 +20,12 @@ _DOUBT_THE_CREDIBLE = {
 }
 _DOUBT_THE_PROFILE = {"irregular", "unbounded-likelihood", "steepness-unknown"}
 _DOUBT_THE_WALD = {"wald-rough", "boundary", "few-groups", "limit-unbounded", *_DOUBT_THE_PROFILE}
-# These cautions doubt the model, and with it every band alike.
-_DOUBT_THE_MODEL = {"poor-fit", "outlier", "family-matters", "weak-trend", "sigmas-differ", "sigma-varies"}
+# These cautions doubt the model or the reading of the table, and with it every band alike.
+_DOUBT_THE_MODEL = {
+    "poor-fit", "outlier", "family-matters", "weak-trend", "sigmas-differ", "sigma-varies", "injured-controls",
+    "conditions-pooled", "entry-unused", "kind-unused", "count-unused", "stray-value", "formula-operator",
+    "arrhenius-unit",
+}  # fmt: skip
 
 
 def is_doubted(band: Band, notices: Sequence[Notice]) -> bool:

@@ -30,7 +30,7 @@ _INNER_LEVEL = 0.3
 
 
 def posterior_against_profile(analysis: Analysis) -> Iterator[Notice]:
-    if not analysis.has_posterior or analysis.estimate.status is not Status.OK:
+    if analysis.priors is None or analysis.estimate.status is not Status.OK:
         return
     if search_of(analysis.model).is_unbounded or analysis.posterior.trouble:
         return

@@ -1,5 +1,6 @@
 """Warnings about the maximum-likelihood estimate: whether it exists, and whether it is plausible."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -24,11 +25,13 @@ _SOME_TREND = 1.0
 def about_the_estimate(analysis: Analysis) -> Iterator[Notice]:
     estimate = analysis.estimate
     if not estimate.exists:
+        reason = str(estimate.reason)
         if analysis.has_posterior:
             rest = "The posterior is shown; it leans on the prior."
+            reason = re.sub(r" Tests [^;]* would help most\.$", "", reason)  # the posterior says where to test
         else:
             rest = "Without --no-bayes, a posterior is given."
-        yield Notice("no-mle", f"{estimate.reason} {rest}")
+        yield Notice("no-mle", f"{reason} {rest}")
         return
     if estimate.status is Status.BOUNDARY:
         yield note("boundary", f"{estimate.reason} Wald theory fails there; standard errors take it as known.")

@@ -45,7 +45,7 @@ def poor_fit(analysis: Analysis) -> Iterator[Notice]:
     misfit = lack_of_fit_of(analysis)
     if misfit and misfit.p_value < LEVEL:
         yield Notice("poor-fit", _in_words(analysis, misfit))
-    elif analysis.has_posterior:
+    elif analysis.priors is not None:
         yield from _poor_prediction(analysis)
 
 

@@ -63,7 +63,12 @@ def leave_one_out(analysis: Analysis) -> Iterator[Notice]:
     if not analysis.has_posterior:
         return
     loo = analysis.loo
-    if loo is None or not holds_pointwise(analysis.posterior):
+    if not analysis.posterior.has_pointwise:
+        message = (
+            "The trace has no log_likelihood, so there is no leave-one-out. Add it with pm.compute_log_likelihood."
+        )
+        yield note("no-log-likelihood", message)
+    elif loo is None or not holds_pointwise(analysis.posterior):
         left = (
             "leave-one-out and ArviZ's log_likelihood group are" if loo is None else "ArviZ's log_likelihood group is"
         )
@@ -79,4 +84,5 @@ def leave_one_out(analysis: Analysis) -> Iterator[Notice]:
     if doubtful.any():
         rows = rows_named(analysis.data.row[doubtful[analysis.setup.index]])
         message = f"The leave-one-out values of {rows} are unreliable: Pareto k is over {loo.k_limit:.2g}, and"
-        yield note("pareto-k", f"{message} no sound refit was made. Raise --max-refits or --draws.")
+        remedy = "Refit your model without them." if analysis.is_own else "Raise --max-refits or --draws."
+        yield note("pareto-k", f"{message} no sound refit was made. {remedy}")

@@ -76,12 +76,21 @@ def extrapolation(analysis: Analysis) -> Iterator[Notice]:
             "the family's tail"
         )
         yield note("extrapolated", f"{message}.")
-    for name, value in analysis.setup.at.items():
+
+
+def untested_covariates(analysis: Analysis) -> Iterator[Notice]:
+    for said in untested_values(analysis):
+        yield Notice(
+            "covariate-extrapolated",
+            f"{said}, so the curve there rests on the formula alone. Check that the formula holds so far out, or "
+            "report it at a tested value.",
+        )
+
+
+def untested_values(analysis: Analysis) -> Iterator[str]:
+    """A clause for each reported value of a covariate that lies outside the tested ones."""
+    for name, value in dict.fromkeys(pair for point in analysis.setup.points for pair in point.items()):
         values = analysis.setup.variables[name]
         if not isinstance(value, str) and not values.min() <= value <= values.max():
             tested = f"{number(values.min())} to {number(values.max())}"
-            yield Notice(
-                "covariate-extrapolated",
-                f"{name} = {number(value)} lies outside the tested values, {tested}, so the curve there rests on the "
-                "formula alone. Check that the formula holds so far out, or report it at a tested value.",
-            )
+            yield f"{name} = {number(value)} lies outside the tested values, {tested}"

@@ -1,6 +1,6 @@
 """Warnings about the posterior: its sampling, the weight of its prior, and its predictions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from bayesrisk._errors import Notice, note
 from bayesrisk._words import listed, number, percent
@@ -16,6 +16,7 @@ from bayesrisk.model.families import AVERAGE
 # The relative difference allowed between the MAP and the MLE. At a bound, neither optimiser gets as close.
 _MAP_TOLERANCE = 1e-6
 _MAP_TOLERANCE_AT_A_BOUND = 1e-3
+_ABOUT_THE_PLAIN_MODEL = {"no-mle", "poor-fit", "outlier", "weak-trend", "sigma-varies", "conditions-pooled"}
 
 
 def failed_sampler(analysis: Analysis) -> Iterator[Notice]:
@@ -24,7 +25,7 @@ def failed_sampler(analysis: Analysis) -> Iterator[Notice]:
 
 
 def map_against_mle(analysis: Analysis) -> Iterator[Notice]:
-    if not analysis.has_posterior or not analysis.has_mle:
+    if analysis.priors is None or not analysis.has_mle:
         return
     gap = map_summary(analysis)["difference_from_mle"]
     tolerance = _MAP_TOLERANCE if analysis.estimate.status is Status.OK else _MAP_TOLERANCE_AT_A_BOUND
@@ -60,7 +61,7 @@ def unknown_steepness(analysis: Analysis) -> Iterator[Notice]:
 
 
 def weight_of_the_prior(analysis: Analysis) -> Iterator[Notice]:
-    if not analysis.has_posterior:
+    if analysis.priors is None:
         return
     counts = analysis.data.counts
     for kind, side in (("uninjured", "upper"), ("injured", "lower")):
@@ -87,3 +88,15 @@ def weight_of_the_prior(analysis: Analysis) -> Iterator[Notice]:
 def _risks_decided_by(analysis: Analysis, verdict: str) -> str:
     table = reported_sensitivity(analysis)
     return listed(percent(risk) for risk in table.loc[table["decided_by"] == verdict, "risk"])
+
+
+def own_model(analysis: Analysis, of_plain_model: Sequence[Notice]) -> Iterator[Notice]:
+    """With a posterior of the user's own. What finds fault with the plain model says nothing of theirs."""
+    yield note(
+        "own-model",
+        "The posterior is that of your own model, of which bayesrisk knows only the draws. The classical results are "
+        "those of the plain model, and may differ for good reason.",
+    )
+    for notice in of_plain_model:
+        is_about_it = notice.code in _ABOUT_THE_PLAIN_MODEL
+        yield note(notice.code, f"Of the plain model: {notice.message}") if is_about_it else notice

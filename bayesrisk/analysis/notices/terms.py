@@ -1,5 +1,6 @@
-"""Warnings that the data call for a term which the model lacks."""
+"""Warnings that the data call for a term which the model lacks, or that one is misused."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,6 +10,7 @@ from bayesrisk._shell import quoted
 from bayesrisk._words import counted, number, rows_named
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.scatter import scatter_tests
+from bayesrisk.data.roles.names import words_in
 from bayesrisk.model.combinations import Feature
 
 # Shared by the tests.
@@ -45,3 +47,15 @@ def injured_controls(analysis: Analysis) -> Iterator[Notice]:
             f"{'was' if np.sum(data.count[injured]) == 1 else 'were'} injured ({rows_named(data.row[injured])}), and "
             "this curve puts that down to the load. If they are unloaded controls, give --background.",
         )
+
+
+def arrhenius_unit(analysis: Analysis) -> Iterator[Notice]:
+    terms = " ".join(analysis.model.curve.columns.terms)
+    for name in analysis.setup.covariates.levels:
+        is_used = re.search(rf"arrhenius\(`?{re.escape(name)}`?\)", terms)
+        if is_used and words_in(name)[-1:] in (["k"], ["kelvin"], ["f"], ["degf"], ["fahrenheit"]):
+            yield Notice(
+                "arrhenius-unit",
+                f"arrhenius() takes degrees Celsius, and column {name!r} seems to have others. Convert them in the "
+                "formula, as arrhenius(T - 273.15) or arrhenius((F - 32) / 1.8).",
+            )

@@ -1,15 +1,19 @@
 """Reading the curve: loads at risks, risks at loads, the mean, the density and the hazard."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers
 from bayesrisk._errors import InputError
+from bayesrisk._types import Array
 from bayesrisk.analysis import tables
 from bayesrisk.analysis.mean_threshold import mean_table
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.ratios import ratios_of_points
 from bayesrisk.api.arguments import checked_bands, checked_level, checked_loads, checked_risks
 from bayesrisk.api.result import Result
-from bayesrisk.model.covariates import Point
+from bayesrisk.model.covariates import Point, Points
 from bayesrisk.model.methods import Band, bands_of
 
 
@@ -18,7 +22,7 @@ class CurveReadings(Result[Analysis]):
         self,
         risks: Numbers | None = None,
         *,
-        at: Point | None = None,
+        at: Points | None = None,
         level: float | None = None,
         bands: Names | None = None,
         typical: bool = False,
@@ -30,7 +34,8 @@ class CurveReadings(Result[Analysis]):
         risks : float or sequence of float, optional
             Risks between 0 and 1. By default the fit's.
         at : mapping, optional
-            Covariate values that differ from the fit's own, such as `{"age": 65}`.
+            Covariate values that differ from the fit's own, such as `{"age": 65}`. With several values, here or in the
+            fit, the table has lines for each, and begins with a column for each covariate that varies.
         level : float, optional
             The level of the limits, between 0 and 1. By default the fit's.
         bands : str or sequence of str, optional
@@ -59,24 +64,18 @@ class CurveReadings(Result[Analysis]):
         1  0.50  profile      4.51   3.62   5.33   0.38  good         False
         """
         analysis = self._subject
+        asked, level = checked_risks(analysis, risks), checked_level(analysis, level)
         if typical:
             _check_typical(bands)
-            return tables.typical_group_loads(
-                analysis, checked_risks(analysis, risks), analysis.x_at(at), checked_level(analysis, level)
-            )
-        return tables.loads_at_risks(
-            analysis,
-            checked_risks(analysis, risks),
-            analysis.x_at(at),
-            checked_level(analysis, level),
-            checked_bands(analysis, bands),
-        )
+            return _at_each(analysis, at, lambda x: tables.typical_group_loads(analysis, asked, x, level))
+        methods = checked_bands(analysis, bands)
+        return _at_each(analysis, at, lambda x: tables.loads_at_risks(analysis, asked, x, level, methods))
 
     def risk_at(
         self,
         loads: Numbers,
         *,
-        at: Point | None = None,
+        at: Points | None = None,
         level: float | None = None,
         bands: Names | None = None,
         typical: bool = False,
@@ -88,7 +87,8 @@ class CurveReadings(Result[Analysis]):
         loads : float or sequence of float
             Loads, in the table's unit.
         at : mapping, optional
-            Covariate values that differ from the fit's own, such as `{"age": 65}`.
+            Covariate values that differ from the fit's own, such as `{"age": 65}`. With several values, here or in the
+            fit, the table has lines for each, and begins with a column for each covariate that varies.
         level : float, optional
             The level of the limits, between 0 and 1. By default the fit's.
         bands : str or sequence of str, optional
@@ -117,18 +117,55 @@ class CurveReadings(Result[Analysis]):
         1   5.0  profile      0.72   0.34   0.98         False
         """
         analysis = self._subject
+        asked, level = checked_loads(analysis, loads), checked_level(analysis, level)
         if typical:
             _check_typical(bands)
-            return tables.typical_group_risks(
-                analysis, checked_loads(analysis, loads), analysis.x_at(at), checked_level(analysis, level)
-            )
-        return tables.risks_at_loads(
-            analysis,
-            checked_loads(analysis, loads),
-            analysis.x_at(at),
-            checked_level(analysis, level),
-            checked_bands(analysis, bands),
-        )
+            return _at_each(analysis, at, lambda x: tables.typical_group_risks(analysis, asked, x, level))
+        methods = checked_bands(analysis, bands)
+        return _at_each(analysis, at, lambda x: tables.risks_at_loads(analysis, asked, x, level, methods))
+
+    @property
+    def ratios(self) -> pd.DataFrame:
+        """With several values in `at`: the load at each further one, over that at the first.
+
+        For lives under `arrhenius(temp)`, that is the acceleration factor.
+
+        Returns
+        -------
+        DataFrame
+            A line for each `value`, `risk` and `method`, with the `reference`, `estimate`, `lower` and `upper`; and for
+            the posterior, `probability_higher`. It is empty for a fit at one value.
+
+        Examples
+        --------
+        >>> at = {"temp": [190, 130]}
+        >>> fit = br.fit(br.datasets.motorettes(), covariates="arrhenius(temp)", at=at, risks=0.5, bayes=False)
+        >>> fit.ratios[["value", "estimate"]].round(1)
+                value  estimate
+        0  temp = 130      39.8
+        """
+        return ratios_of_points(self._subject).copy()
+
+    def paper_table(self) -> pd.DataFrame:
+        """The recommended loads and their limits as text, to paste into a paper. `export("table.tex")` gives LaTeX.
+
+        Returns
+        -------
+        DataFrame
+            A line for each risk, and a column for each curve. `attrs["caption"]` says what the numbers are.
+
+        Examples
+        --------
+        >>> fit = br.fit(br.datasets.simulated_femurs(), load_name="force", unit="kN", risks=0.5, bayes=False)
+        >>> fit.paper_table().to_dict("records")
+        [{'Risk': '50%', 'Force (kN)': '4.51 (3.39 to 5.63)'}]
+        """
+        from bayesrisk.output.outlines.paper_table import paper_table
+
+        found = paper_table(self._subject.points)
+        table = pd.DataFrame(found.grid.rows, columns=list(map(str, found.grid.header)))
+        table.attrs["caption"] = found.caption
+        return table
 
     def mean_threshold(self, *, at: Point | None = None, level: float | None = None) -> pd.DataFrame:
         """The mean threshold: the mean strength, or the mean time to failure.
@@ -221,3 +258,15 @@ class CurveReadings(Result[Analysis]):
 def _check_typical(bands: Names | None) -> None:
     if bands is not None and bands_of(bands) != (Band.POSTERIOR,):
         raise InputError("A typical group has the posterior band alone. Leave out either bands or typical=True.")
+
+
+def _at_each(analysis: Analysis, at: Points | None, table_at: Callable[[Array], pd.DataFrame]) -> pd.DataFrame:
+    setup = analysis.setup
+    found = [point for base in setup.points for point in setup.covariates.points(base, at)]
+    points = list({tuple(point.values()): point for point in found}.values())
+    tables = [table_at(analysis.x_at(point)) for point in points]
+    if len(tables) == 1:
+        return tables[0]
+    values = pd.DataFrame(points)
+    varied = values.loc[values.index.repeat(len(tables[0])), values.nunique() > 1].reset_index(drop=True)
+    return varied.join(pd.concat(tables, ignore_index=True), lsuffix=" (covariate)")

@@ -172,9 +172,10 @@ class Estimates(Result[Analysis]):
         Returns
         -------
         InferenceData or DataTree
-            The former on Python 3.11, which has ArviZ 0. It is a new copy of `idata`, whose `observed_data` is only
-            `injured` (1 or 0). `posterior_predictive` has the same for the tests run again on each draw, so that
-            ArviZ's predictive plots compare like with like. The loads are in `constant_data`.
+            The former on Python 3.11, which has ArviZ 0. It is a new copy of `idata`, whose `observed_data` is what
+            the tests recorded: `injured` (1 or 0); and `specimens`, which is the load at which each test ended if every
+            failure is exact, and else `injured` again. `posterior_predictive` has the same for the tests run again on
+            each draw, so that ArviZ's predictive checks compare like with like. The loads are in `constant_data`.
 
         Examples
         --------
@@ -187,7 +188,7 @@ class Estimates(Result[Analysis]):
         setup, posterior = analysis.setup, analysis.posterior
         tree = to_datatree(posterior, setup.index, setup.data.count, setup.groups).copy(deep=True)
         specimens = np.repeat(setup.index, setup.data.count) if holds_pointwise(posterior) else setup.index
-        return for_arviz(tree, posterior, analysis.needed_priors, specimens, analysis.options.seed)
+        return for_arviz(tree, posterior, analysis.priors, specimens, analysis.options.seed)
 
     def summary(self) -> pd.DataFrame:
         """The parameters by each estimator, side by side.

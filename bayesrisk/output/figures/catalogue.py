@@ -1,6 +1,7 @@
 """The figures of each kind of result, by name."""
 
 import inspect
+import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,11 +9,13 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from bayesrisk._errors import InputError, unknown
+from bayesrisk._errors import InputError, ReliabilityWarning, unknown
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Picture
 from bayesrisk.output.figures import curve, diagnostics, influence, overlays, priors, simulation, studies, style
-from bayesrisk.output.subjects import Subject
+from bayesrisk.output.figures.lettering import finish, font_note, unprintable
+from bayesrisk.output.figures.life_stress import plot_life_stress
+from bayesrisk.output.subjects import Subject, analysis_of
 from bayesrisk.planning.performance import Performance
 from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
@@ -25,6 +28,7 @@ KINDS: dict[str, Callable[..., Axes]] = {
     "curve": curve.plot_curve,
     "covariates": overlays.plot_covariates,
     "what-if": overlays.plot_what_if,
+    "life-stress": plot_life_stress,
     "modes": overlays.plot_modes,
     "influence": influence.plot_influence,
     "pareto-k": influence.plot_pareto_k,
@@ -49,7 +53,7 @@ def plot_fit(analysis: Analysis, ax: Axes | None, kind: str, options: Mapping[st
     except TypeError as error:
         taken = ", ".join(list(signature.parameters)[2:]) or "no options"
         raise InputError(f"The {kind} figure takes {taken}: {error}.") from None
-    return KINDS[kind](analysis, style.axes_for(ax), **options)
+    return finish(KINDS[kind](analysis, style.axes_for(ax, style.size_of(analysis)), **options), analysis.words)
 
 
 # The figures of the other results, the main one first.
@@ -68,7 +72,17 @@ def plot_study(subject: Subject, ax: Axes | None, kind: str | None = None) -> Ax
     kinds = _OF_STUDIES[type(subject)]
     if kind is not None and kind not in kinds:
         raise unknown("figure", kind, kinds)
-    return kinds[kind or next(iter(kinds))](subject, style.axes_for(ax))
+    analysis = analysis_of(subject)
+    ax = kinds[kind or next(iter(kinds))](subject, style.axes_for(ax, style.size_of(analysis)))
+    return finish(ax, analysis.words if analysis else None)
+
+
+def with_font_note(ax: Axes) -> Axes:
+    """For a figure that is handed to the user, who gets one warning in place of matplotlib's for each character."""
+    if characters := unprintable(ax):
+        warnings.warn(font_note(characters), ReliabilityWarning, stacklevel=3)
+        warnings.filterwarnings("ignore", rf"Glyph ({'|'.join(str(ord(each)) for each in characters)}) ")
+    return ax
 
 
 def main_picture(subject: Subject) -> Picture:
@@ -78,7 +92,7 @@ def main_picture(subject: Subject) -> Picture:
 
 def figure_of(subject: Subject, picture: Picture) -> Figure:
     """A figure for a file."""
-    ax = style.detached_axes()
+    ax = style.detached_axes(style.size_of(analysis_of(subject)))
     if isinstance(subject, Analysis):
         plot_fit(subject, ax, picture.kind, picture.options)
     else:

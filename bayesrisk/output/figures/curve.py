@@ -8,21 +8,34 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator
+from matplotlib.transforms import Affine2D, Transform
 
 from bayesrisk import _limits
 from bayesrisk._arguments import Names, Numbers, shares_of
 from bayesrisk._types import Array
+from bayesrisk._words import percent
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.response import share_limits
 from bayesrisk.analysis.tables import available_bands, typical_group_risks
 from bayesrisk.classical.nonparametric import Steps, turnbull
 from bayesrisk.data.observations import EXACT, INJURED, INTERVAL, UNINJURED, kinds_of, loads_of
 from bayesrisk.model.combinations import Feature
-from bayesrisk.model.covariates import Point, describe_point
+from bayesrisk.model.covariates import Point, Points, describe_point
 from bayesrisk.model.methods import Band, Estimator, bands_of
-from bayesrisk.output.curves import band_on_grid, drawn_bands, shown_loads, shown_range
+from bayesrisk.output.curves import (
+    ShownRange,
+    band_on_grid,
+    default_bands,
+    main_band,
+    range_of_all,
+    shown_range,
+    top_risk,
+)
 from bayesrisk.output.figures import style
+from bayesrisk.output.figures.lettering import finish
 
+# Heights, as shares of the highest risk that the axis shows.
+_FLOOR, _CEILING = -0.2, 1.15
 _TOP = 1.055
 _BOTTOM = -0.055
 _TALLY = -0.155
@@ -34,20 +47,19 @@ def plot_curve(
     analysis: Analysis,
     ax: Axes,
     *,
-    at: Point | None = None,
+    at: Points | None = None,
     level: Numbers | None = None,
     bands: Names | None = None,
 ) -> Axes:
-    """By default the first classical band and the credible one. Several levels are drawn over each other."""
+    """By default a classical band and the credible one. Several levels are drawn over each other."""
+    setup = analysis.setup
+    points = {describe_point(each): each for base in setup.points for each in setup.covariates.points(base, at)}
+    if len(points) > 1:
+        return _plot_points(analysis, ax, list(points.values()), level, bands)
+    (at,) = points.values()
     x = analysis.x_at(at)
-    usual = drawn_bands(analysis)
-    loads = _draw_stage(analysis, ax, x)
-    if bands is not None:
-        drawn = available_bands(analysis, bands_of(bands))
-    elif analysis.has_posterior and len(usual) > 1:
-        drawn = [usual[0], usual[-1]]
-    else:
-        drawn = usual[:1]
+    loads = _draw_stage(analysis, ax, shown_range(analysis, x))
+    drawn = default_bands(analysis) if bands is None else available_bands(analysis, bands_of(bands))
     dashes = cycle(style.DASHES[1:])
     estimates = {}
     for each in shares_of(analysis.options.level if level is None else level, "level"):
@@ -63,11 +75,36 @@ def plot_curve(
             label = style.literal(f"typical {analysis.setup.specification.group}")
             ax.plot(loads, typical, color=style.BLUE, linewidth=1.2, linestyle=":", label=label)
     if Estimator.MLE in estimates:
-        ax.plot(loads, estimates[Estimator.MLE], color=style.RED, linewidth=1.3, label="MLE")
+        ax.plot(
+            loads,
+            estimates[Estimator.MLE],
+            color=style.RED,
+            linewidth=1.3,
+            label="MLE" + ", plain model" * analysis.is_own,
+        )
     if analysis.setup.at:
         point = describe_point(analysis.point(at))
         ax.set_title(style.literal(f"curve at {point}; all specimens shown"), fontsize=10)
-    style.legend_below(ax, 4 if max(map(len, ax.get_legend_handles_labels()[1])) < 25 else 3)
+    style.legend_below(ax)
+    return ax
+
+
+def _plot_points(analysis: Analysis, ax: Axes, points: list[Point], level: Numbers | None, bands: Names | None) -> Axes:
+    """A curve for each, with one band: the recommended one, or the last of `bands`."""
+    loads = _draw_stage(analysis, ax, range_of_all([shown_range(analysis, analysis.x_at(each)) for each in points]))
+    drawn = [main_band(analysis)] if bands is None else available_bands(analysis, bands_of(bands))[-1:]
+    share = shares_of(analysis.options.level if level is None else level, "level")[-1]
+    varied = [name for name in points[0] if len({point[name] for point in points}) > 1]
+    for band in filter(None, drawn):
+        for place, point in enumerate(points):
+            limits = band_on_grid(analysis, band, loads, analysis.x_at(point), share)
+            style.draw_series(ax, loads, limits, describe_point({name: point[name] for name in varied}), place)
+        shared = {name: value for name, value in points[0].items() if name not in varied}
+        where = f", at {describe_point(shared)}" if shared else ""
+        ax.set_title(
+            style.literal(f"{style.band_name(band)} {percent(share)}{where}; all specimens shown"), fontsize=10
+        )
+    style.legend_below(ax)
     return ax
 
 
@@ -76,15 +113,16 @@ def specimen_places(analysis: Analysis, ax: Axes) -> Array:
     data = analysis.data
     heights = np.where(np.isfinite(data.upper), _TOP, _BOTTOM)
     loads = np.maximum(loads_of(data.lower, data.upper), ax.get_xlim()[0])
-    return (ax.transData - style.figure_around(ax).transFigure).transform(np.column_stack([loads, heights]))
+    return (_stage(ax) - style.figure_around(ax).transFigure).transform(np.column_stack([loads, heights]))
 
 
 def plot_stage(analysis: Analysis) -> tuple[Figure, dict[str, float]]:
     """The figure without its curves, for the report to draw on; and where its axes lie, in points."""
     ax = style.axes_for(style.detached_axes())
-    loads = _draw_stage(analysis, ax, analysis.x_at())
+    loads = _draw_stage(analysis, ax, shown_range(analysis))
     figure = style.figure_around(ax)
     style.legend_below(ax, 6)
+    finish(ax, analysis.words)
     figure.set_size_inches(7.0, 4.3)
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
@@ -100,11 +138,15 @@ def plot_stage(analysis: Analysis) -> tuple[Figure, dict[str, float]]:
     }
 
 
-def _draw_stage(analysis: Analysis, ax: Axes, x: Array) -> Array:
-    loads = shown_loads(analysis, x=x)
-    is_log = shown_range(analysis, x).is_log
-    style.risk_axes(ax, analysis, loads, is_log)
-    ax.set_ylim(-0.2, 1.15)
+def _stage(ax: Axes) -> Transform:
+    """Loads across; and upwards, shares of the highest risk that the axis shows."""
+    return Affine2D().scale(1, ax.get_ylim()[1] / _CEILING) + ax.transData
+
+
+def _draw_stage(analysis: Analysis, ax: Axes, shown: ShownRange) -> Array:
+    loads, is_log, top = shown.loads(201), shown.is_log, top_risk(analysis)
+    style.risk_axes(ax, analysis, loads, is_log, top)
+    ax.set_ylim(_FLOOR * top, _CEILING * top)
     low, high = analysis.tested_range
     spans = [span for span in ((loads[0], low), (high, loads[-1])) if span[0] < span[1]]
     for at, (start, stop) in enumerate(spans):
@@ -161,13 +203,14 @@ def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) ->
     slots = np.round(
         (position(places) - position(loads[0])) / (position(loads[-1]) - position(loads[0])) * _SLOTS
     ).astype(int)
+    crowding = style.SIZE[0] / style.inches_of(ax)[0]
     table = pd.DataFrame({"kind": kinds, "slot": slots, "load": places, "count": rows.weight})
     for kind, (label, marker) in _MARKS.items():
         marks = table[table["kind"] == kind].groupby("slot").agg(load=("load", "mean"), count=("count", "sum"))
         if not len(marks):
             continue
         height, side = (_BOTTOM, -1) if kind == UNINJURED else (_TOP, 1)
-        face = {INJURED: style.INK, UNINJURED: "white", EXACT: "#e69f00"}[kind]
+        face = {INJURED: style.INK, UNINJURED: "white", EXACT: style.AMBER}[kind]
         ax.plot(
             marks["load"],
             np.full(len(marks), height),
@@ -178,16 +221,33 @@ def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) ->
             markeredgewidth=0.8,
             label=label,
             clip_on=False,
+            transform=_stage(ax),
         )
         written: list[int] = []
         for slot, (load, count) in marks[marks["count"] > 1].sort_values("count", ascending=False).iterrows():
-            if all(abs(slot - other) > 2 + 3.2 * len(f"{count:.0f}") for other in written):
+            if all(abs(slot - other) > (2 + 3.2 * len(f"{count:.0f}")) * crowding for other in written):
                 written.append(slot)
-                ax.text(load, height + side * 0.045, f"{count:.0f}", ha="center", va="center", fontsize=7)
+                ax.text(
+                    load,
+                    height + side * 0.045,
+                    f"{count:.0f}",
+                    ha="center",
+                    va="center",
+                    fontsize=7,
+                    transform=_stage(ax),
+                )
     if rows.entry is not None:
         entries = np.unique(rows.entry[np.isfinite(rows.entry)])
         shown = entries[:: len(entries) // _SLOTS + 1]
-        ax.plot(shown, np.full(len(shown), _BOTTOM / 3), "|", color=style.GREY, markersize=5, label="entry")
+        ax.plot(
+            shown,
+            np.full(len(shown), _BOTTOM / 3),
+            "|",
+            color=style.GREY,
+            markersize=5,
+            label="entry",
+            transform=_stage(ax),
+        )
     spans = rows.take(np.flatnonzero(kinds == INTERVAL)[:: len(rows) // 300 + 1])
     for at, (lower, upper, count) in enumerate(zip(spans.lower, spans.upper, spans.weight, strict=True)):
         height = 1.095 + 0.015 * (at % 4)
@@ -199,11 +259,13 @@ def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) ->
             linewidth=1.2,
             markersize=4,
             label=None if at else "interval",
+            transform=_stage(ax),
         )
         if count > 1 and len(spans) <= 30:
             ax.annotate(
                 f"{count:.0f}",
                 (upper, height),
+                xycoords=_stage(ax),
                 xytext=(3, 0),
                 textcoords="offset points",
                 va="center",
@@ -214,8 +276,10 @@ def _draw_specimens(analysis: Analysis, ax: Axes, loads: Array, is_log: bool) ->
 def _draw_tally(analysis: Analysis, ax: Axes) -> None:
     """The number of specimens in each load interval, in boxes under the curve, as in the 1984 paper."""
     low, high = ax.get_xlim()
-    rows = analysis.model.rows
-    locator = LogLocator(numticks=8) if ax.get_xscale() == "log" else MaxNLocator(7, steps=[1, 2, 2.5, 5, 10])
+    rows, boxes = analysis.model.rows, 4 if style.is_narrow(ax) else 7
+    locator = (
+        LogLocator(numticks=boxes + 1) if ax.get_xscale() == "log" else MaxNLocator(boxes, steps=[1, 2, 2.5, 5, 10])
+    )
     ticks = np.asarray(locator.tick_values(low, high))
     edges = np.array([low, *ticks[(ticks > low) & (ticks < high)], high])
     counts = np.bincount(np.searchsorted(edges[1:-1], loads_of(rows.lower, rows.upper)), rows.weight, len(edges) - 1)
@@ -227,15 +291,19 @@ def _draw_tally(analysis: Analysis, ax: Axes) -> None:
             facecolor="white",
             edgecolor="#b9c0c9",
             linewidth=0.6,
+            transform=_stage(ax),
         )
+        share = np.diff(ax.transLimits.transform(ax.transScale.transform([(left, 0), (right, 0)]))[:, 0]).item()
         if count:
+            label = f"n = {count:,.0f}" if share * style.inches_of(ax)[0] > 0.6 else f"{count:,.0f}"
             middle = np.sqrt(left * right) if ax.get_xscale() == "log" else (left + right) / 2
             ax.text(
                 middle,
                 _TALLY - 0.012,
-                f"n = {count:,.0f}",
+                label,
                 ha="center",
                 va="center",
                 fontsize=7.5,
                 color="#56606e",
+                transform=_stage(ax),
             )

@@ -17,7 +17,7 @@ from bayesrisk.model.constraints import theta_of
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.methods import Band, Estimator
-from bayesrisk.output.curves import band_on_grid, curve_on_grid, shown_loads, shown_range
+from bayesrisk.output.curves import band_on_grid, curve_on_grid, main_band, shown_loads, shown_range, top_risk
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import comparable_steps, draw_steps
 
@@ -30,7 +30,7 @@ def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at
         return _plot_parameter(analysis, ax, prior, parameter)
     x = analysis.x_at(at)
     loads = shown_loads(analysis, 101, x)
-    style.risk_axes(ax, analysis, loads, shown_range(analysis, x).is_log)
+    style.risk_axes(ax, analysis, loads, shown_range(analysis, x).is_log, top_risk(analysis))
     risks = prior.risk(x, loads)
     ax.plot(loads, risks[:25].T, color="#c3c9d1", linewidth=0.5)[0].set_label("curves from the prior")
     lines = ax.plot(loads, prior.summary(risks, level)[1:].T, color=style.INK, linestyle="--", linewidth=1.1)
@@ -118,7 +118,7 @@ def plot_likelihood(analysis: Analysis, ax: Axes) -> Axes:
     ax.clabel(lines, fmt=levels, fontsize=8)
     if analysis.has_mle:
         ax.plot(*shown(*place(centre)), "+", color=style.RED, markersize=13, markeredgewidth=2, label="MLE")
-    if analysis.has_posterior and analysis.has_mle:
+    if analysis.priors and analysis.has_mle:
         ax.plot(
             *shown(*place(_map_theta(analysis))),
             "o",
@@ -171,9 +171,9 @@ def _plot_rate(analysis: Analysis, ax: Axes, at: Point | None, hazard: bool) -> 
         risks = np.column_stack([curve_on_grid(analysis, estimator, loads, at) for estimator in analysis.estimators])
         reached = risks.ravel() < 0.95
         ax.set_ylim(0, 1.6 * table["estimate"][reached | (not hazard)].max() if reached.any() else None)
-    name = style.load_name(analysis)
+    name, unit = style.load_name(analysis), analysis.words.unit or f"unit of {analysis.words.name}"
     ax.set(xscale="log" if shown_range(analysis, x).is_log else "linear", xlim=loads[[0, -1]], xlabel=name)
-    ax.set_ylabel(f"{'hazard' if hazard else 'density'}, per unit of {name}")
+    ax.set_ylabel(style.literal(f"{'hazard' if hazard else 'density'}, per {unit}"))
     style.legend_below(ax)
     return ax
 
@@ -200,9 +200,13 @@ def plot_probability(analysis: Analysis, ax: Axes) -> Axes:
             ax.plot(loads, paper(risks[-1]), color=style.RED, linestyle="--", label="MLE")
         else:
             ax.plot(loads, paper(risks[-1]), color=style.BLUE, label="posterior median")
+    if band := main_band(analysis):
+        level = analysis.options.level
+        style.draw_band(ax, loads, paper(band_on_grid(analysis, band, loads, analysis.x_at(), level)), band, level, ":")
     seen = np.concatenate([*(loads[(each > 0.0007) & (each < 0.995)] for each in risks), steps.upper[inner]])
     seen = seen[seen > analysis.model.floor]  # controls
-    ax.set(xscale="log" if curve.axis.log else "linear", xlabel=style.load_name(analysis), ylabel="risk")
+    ax.set(xscale="log" if curve.axis.log else "linear", xlabel=style.load_name(analysis))
+    ax.set_ylabel(style.literal(analysis.words.risk))
     if len(seen) and np.ptp(seen):
         ends = curve.axis.g(np.array([seen.min(), seen.max()]))
         ax.set_xlim(curve.axis.load(ends + 0.05 * np.ptp(ends) * np.array([-1, 1])))
@@ -237,12 +241,13 @@ def plot_predictive(analysis: Analysis, ax: Axes) -> Axes:
     )
     ax.plot(places, table["observed"], "o", color=style.INK, label="observed", clip_on=False)
     spans = zip(table["from"], table["to"], table["specimens"], strict=True)
-    ax.set_xticks(places, [f"{number(a, 3)}–{number(b, 3)}\nn = {n:,}" for a, b, n in spans], fontsize=8)
+    dash = "–\n" if style.is_narrow(ax) else "–"
+    ax.set_xticks(places, [f"{number(a, 3)}{dash}{number(b, 3)}\nn = {n:,}" for a, b, n in spans], fontsize=8)
     ax.set(
         xlabel=style.load_name(analysis),
         ylabel="injured specimens",
         ylim=(0, 1.1 * max(table["upper"].max(), table["observed"].max(), 1)),
     )
     ax.locator_params(axis="y", integer=True)
-    ax.legend(frameon=False, fontsize=8.5, ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1.0))
+    style.legend_below(ax)
     return ax

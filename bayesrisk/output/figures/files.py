@@ -11,7 +11,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-_DPI = 160
+_DPI, _DOTS = 160, 1120
 _LARGEST_SVG = 150_000
 # matplotlib's settings and its fonts are shared by all threads, as those of the local page's server.
 DRAWING = threading.RLock()
@@ -24,13 +24,15 @@ def _drawing() -> Iterator[None]:
         yield
 
 
-def image_of(figure: Figure, kind: str, dpi: int = _DPI) -> bytes:
+def image_of(figure: Figure, kind: str) -> bytes:
+    """A small figure gets as many dots as a usual one, which is enough for print."""
+    dpi = max(_DPI, _DOTS / figure.get_figwidth())
     buffer = io.BytesIO()
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
     # The usual level of compression takes about twice as long.
     quick: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
-    # In an SVG, text stays text: it is smaller, and the reader's fonts have the glyphs that ours lack.
-    with _drawing(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayesrisk"}):
+    # Text stays text, so that it can be edited. In an SVG, the reader's fonts also have the glyphs that ours lack.
+    with _drawing(), matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "bayesrisk", "pdf.fonttype": 42}):
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=undated, **quick)
     return buffer.getvalue()
 

@@ -12,9 +12,11 @@ from bayesrisk.analysis.posterior_questions import loo_curves
 from bayesrisk.analysis.specimen_influence import influence_of, most_influential, reported_influence
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Estimator
-from bayesrisk.output.curves import curve_on_grid, shown_loads, shown_range
+from bayesrisk.output.curves import curve_on_grid, shown_loads, shown_range, top_risk
 from bayesrisk.output.figures import style
 
+# The share of the largest effect under which a specimen has none to speak of.
+_MATERIAL = 0.25
 _MOST_NAMED = 6
 _MOST_CURVES = 40
 _MOST_POINTS = 3000
@@ -24,8 +26,15 @@ def _name(line: pd.Series) -> str:
     return line["label"] if isinstance(line["label"], str) and line["label"] else f"row {line['row']}"
 
 
+def _is_flagged(table: pd.DataFrame) -> pd.Series:
+    """For its effect. A flag on how that was measured, such as a high Pareto k, counts only if there is an effect."""
+    shifts = table["loo_shift"].abs()
+    has_effect = table["flags"].map(lambda flags: not {"dfbetas", "mle-vanishes"}.isdisjoint(flags))
+    return has_effect.astype(bool) | (table["flags"].map(bool) & (shifts > _MATERIAL * shifts.max()))
+
+
 def _flagged(table: pd.DataFrame) -> pd.DataFrame:
-    return most_influential(table[table["flags"].map(bool)], _MOST_NAMED)
+    return most_influential(table[_is_flagged(table)], _MOST_NAMED)
 
 
 def _needs(analysis: Analysis, classical: bool = False, loo: bool = False) -> None:
@@ -36,7 +45,7 @@ def _needs(analysis: Analysis, classical: bool = False, loo: bool = False) -> No
 
 
 def _effect(analysis: Analysis, risk: float) -> str:
-    quantity = f"log {style.load_name(analysis)}" if analysis.on_log_axis else style.load_name(analysis)
+    quantity = style.literal(f"log {analysis.words.name}") if analysis.on_log_axis else style.load_name(analysis)
     return f"change in {quantity} at {percent(risk)} risk"
 
 
@@ -50,7 +59,7 @@ def plot_influence(analysis: Analysis, ax: Axes, *, risk: float | None = None, a
     table["y"] = table["loo_shift" if analysis.loo else "empirical"]
     ax.axline((0, 0), slope=1, color=style.GREY, linewidth=0.8, linestyle=":", label="equal effect")
     ax.margins(0.12)
-    flagged = table["flags"].map(bool)
+    flagged = _is_flagged(table)
     for chosen, marker, colour, label in (
         (~flagged, "o", style.BLUE, "specimen"),
         (flagged & ~vanishes, "s", style.RED, "flagged"),
@@ -113,7 +122,7 @@ def plot_loo_curves(analysis: Analysis, ax: Axes, *, at: Point | None = None) ->
     table = most_influential(reported_influence(analysis), _MOST_CURVES)
     loads = shown_loads(analysis, 61, x)
     named = list(_flagged(table).index)
-    style.risk_axes(ax, analysis, loads, shown_range(analysis, x).is_log)
+    style.risk_axes(ax, analysis, loads, shown_range(analysis, x).is_log, top_risk(analysis))
     curves = loo_curves(analysis, table.index.to_numpy(), loads, x, 0.5)["estimate"].to_numpy().reshape(len(table), -1)
     others = [risks for entry, risks in zip(table.index, curves, strict=True) if entry not in named]
     for number, risks in enumerate(others):

@@ -11,8 +11,16 @@ from bayesrisk._words import percent
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.historical import NormalCurve
 from bayesrisk.model.covariates import Point, describe_point
-from bayesrisk.model.methods import Band, Estimator
-from bayesrisk.output.curves import ShownRange, band_on_grid, drawn_bands, shown_loads, shown_range
+from bayesrisk.model.methods import Estimator
+from bayesrisk.output.curves import (
+    band_on_grid,
+    drawn_bands,
+    main_band,
+    range_of_all,
+    shown_loads,
+    shown_range,
+    top_risk,
+)
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.curve import draw_steps
 from bayesrisk.studies.by_value import ByValueStudy
@@ -21,21 +29,18 @@ from bayesrisk.studies.severities import SeverityStudy
 
 
 def _overlay(ax: Axes, curves: Mapping[str, tuple[Analysis, Point | None]]) -> Axes:
-    """Each by its posterior if it has one, else by its MLE with its first band."""
-    ranges = [shown_range(analysis, analysis.x_at(at)) for analysis, at in curves.values()]
-    is_log = all(each.is_log for each in ranges)
-    loads = ShownRange(min(each.low for each in ranges), max(each.high for each in ranges), is_log).loads(201)
-    first = next(iter(curves.values()))[0]
-    used = set()
-    style.risk_axes(ax, first, loads, is_log)
+    """Each by its recommended method."""
+    shown = range_of_all([shown_range(analysis, analysis.x_at(at)) for analysis, at in curves.values()])
+    loads, used = shown.loads(201), set()
+    first, top = next(iter(curves.values()))[0], max(top_risk(analysis) for analysis, _ in curves.values())
+    style.risk_axes(ax, first, loads, shown.is_log, top)
     for number, (name, (analysis, at)) in enumerate(curves.items()):
-        for band in [Band.POSTERIOR] if analysis.has_posterior else drawn_bands(analysis)[:1]:
-            estimate, lower, upper = band_on_grid(analysis, band, loads, analysis.x_at(at), analysis.options.level)
-            line = ax.plot(loads, estimate, linewidth=2, label=style.literal(name), **style.series_style(number))[0]
-            ax.fill_between(loads, lower, upper, color=line.get_color(), alpha=0.13, linewidth=0)
+        for band in [main] if (main := main_band(analysis)) else drawn_bands(analysis)[:1]:
+            limits = band_on_grid(analysis, band, loads, analysis.x_at(at), analysis.options.level)
+            style.draw_series(ax, loads, limits, name, number)
             used.add(f"{style.band_name(band)} {percent(analysis.options.level)}")
     ax.set_title("; ".join(sorted(used)) or "no curve exists", fontsize=10)
-    style.legend_below(ax, 3 if max(map(len, curves)) < 25 else 2)
+    style.legend_below(ax)
     return ax
 
 

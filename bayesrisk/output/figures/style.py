@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter, PercentFormatter
-from matplotlib.transforms import Bbox, BboxTransformFrom
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.transforms import Bbox, BboxTransformFrom, ScaledTranslation
 
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
@@ -18,11 +18,15 @@ from bayesrisk.model.methods import Band
 BLUE = "#0072b2"
 RED = "#b34700"
 GREY = "#7a828c"
+AMBER = "#e69f00"
 INK = "#1c2430"
 COLOURS = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", INK)
 DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
 MARKERS = ("o", "s", "^", "D", "v", "P")
 SIZE = (7.0, 4.6)
+# A letter's mean width, as a share of the size of its type.
+LETTER = 0.53
+_NARROW = 5.0
 
 _BAND_NAMES = {
     Band.WALD: "MLE, Wald",
@@ -39,18 +43,22 @@ _BAND_NAMES = {
 _MARKER_RADIUS, _LETTER_WIDTH, _LETTER_HEIGHT = 0.009, 0.012, 0.035
 
 
-def axes_for(ax: Axes | None) -> Axes:
+def size_of(analysis: Analysis | None) -> tuple[float, float]:
+    return (analysis and analysis.options.figure_size) or SIZE
+
+
+def axes_for(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
 
-def detached_axes() -> Axes:
+def detached_axes(size: tuple[float, float] = SIZE) -> Axes:
     """Axes that pyplot does not know of, so that no window opens and nothing needs closing."""
-    return Figure(figsize=SIZE, layout="constrained").add_subplot()
+    return Figure(figsize=size, layout="constrained").add_subplot()
 
 
 def figure_around(ax: Axes) -> Figure:
@@ -59,13 +67,25 @@ def figure_around(ax: Axes) -> Figure:
     return ax.figure
 
 
+def inches_of(ax: Axes) -> tuple[float, float]:
+    """The room that the axes have with their labels: their share of the figure."""
+    spec, box = ax.get_subplotspec(), ax.figure.bbox
+    rows, columns = spec.get_gridspec().get_geometry() if spec else (1, 1)
+    return box.width / ax.figure.dpi / columns, box.height / ax.figure.dpi / rows
+
+
+def is_narrow(ax: Axes) -> bool:
+    """As in a journal's column."""
+    return inches_of(ax)[0] < _NARROW
+
+
 def literal(text: object) -> str:
     """User text, kept from being read as mathematics."""
     return str(text).replace("$", r"\$")
 
 
 def load_name(analysis: Analysis) -> str:
-    return literal(analysis.load_name)
+    return literal(analysis.words.label)
 
 
 def band_name(band: Band) -> str:
@@ -76,11 +96,17 @@ def series_style(place: int) -> dict[str, Any]:
     return {"color": COLOURS[place % len(COLOURS)], "linestyle": DASHES[place % len(DASHES)]}
 
 
-def risk_axes(ax: Axes, analysis: Analysis, loads: Array, is_log: bool) -> None:
+def risk_axes(ax: Axes, analysis: Analysis, loads: Array, is_log: bool, top: float = 1.0) -> None:
     ax.set_xscale("log" if is_log else "linear")
-    ax.set(xlim=(loads[0], loads[-1]), ylim=(-0.02, 1.02), xlabel=load_name(analysis), ylabel="risk")
-    ax.set_yticks([0, 0.25, 0.5, 0.75, 1])
-    ax.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.set(
+        xlim=(loads[0], loads[-1]),
+        ylim=(-0.02 * top, 1.02 * top),
+        xlabel=load_name(analysis),
+        ylabel=literal(analysis.words.risk),
+    )
+    ax.set_yticks(np.linspace(0, top, 5), [percent(tick) for tick in np.linspace(0, top, 5)])
+    if not is_log:
+        ax.ticklabel_format(axis="x", useOffset=False, useMathText=True)
     ax.grid(axis="y", color="#e3e7ec", linewidth=0.7)
     ax.set_axisbelow(True)
 
@@ -106,9 +132,37 @@ def draw_band(ax: Axes, loads: Array, limits: Array, band: Band, level: float, d
         ax.plot(loads, limits[1], loads, limits[2], color=RED, linestyle=dash, linewidth=1.1)[0].set_label(label)
 
 
-def legend_below(ax: Axes, columns: int = 3) -> None:
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=columns, frameon=False, fontsize=8.5)
+def draw_series(ax: Axes, loads: Array, limits: Array, name: str, place: int) -> None:
+    """One of several curves. Its band has edges with the curve's own dashes, which tell them apart in grey."""
+    own = series_style(place)
+    ax.plot(loads, limits[0], linewidth=2, label=literal(name), **own)
+    ax.fill_between(loads, limits[1], limits[2], color=own["color"], alpha=0.13, linewidth=0)
+    ax.plot(loads, limits[1], loads, limits[2], linewidth=0.5, **own)
+
+
+def legend_below(ax: Axes, columns: int = 4) -> None:
+    """In as many columns as fit, up to `columns`."""
+    if not (labels := ax.get_legend_handles_labels()[1]):
+        return
+    size = 6.8 if is_narrow(ax) else 8.5
+
+    def inches(count: int) -> float:
+        widest = [max(map(len, part), default=0) for part in np.array_split(labels, count)]
+        return sum(LETTER * letters + 3.2 for letters in widest) * size / 72
+
+    fitting = next((count for count in range(columns, 1, -1) if inches(count) < inches_of(ax)[0] - 0.3), 1)
+    spacing = {"columnspacing": 1.0, "handlelength": 2.0, "handletextpad": 0.6, "labelspacing": 0.35}
+    ax.legend(loc="upper center", ncols=fitting, frameon=False, fontsize=size, **spacing)
+    place_legend(ax)
+
+
+def place_legend(ax: Axes) -> None:
+    """Under the labels of the horizontal axis, however many lines they have."""
+    if legend := ax.get_legend():
+        ticks = max((each.get_text().count("\n") for each in ax.get_xticklabels()), default=0)
+        lines = 2 + ticks + ax.get_xlabel().count("\n")
+        gap = 0.1 + lines * (0.125 if is_narrow(ax) else 0.175)
+        legend.set_bbox_to_anchor((0.5, 0), ax.transAxes + ScaledTranslation(0, -gap, ax.figure.dpi_scale_trans))
 
 
 def name_points(ax: Axes, points: Iterable[tuple[str, float, float]]) -> None:
@@ -121,10 +175,11 @@ def name_points(ax: Axes, points: Iterable[tuple[str, float, float]]) -> None:
         *(Bbox([point, point]).transformed(to_shares).padded(_MARKER_RADIUS) for point in markers),
         *(Bbox(stem).transformed(to_shares) for stem in stems),
     ]
+    letter = np.array([_LETTER_WIDTH, _LETTER_HEIGHT]) * SIZE / inches_of(ax)
     for name, x, y in points:
         for across, up in ((1, 1), (1, -1), (-1, 1), (-1, -1)):
             corner = to_shares.transform((x, y)) + 1.2 * _MARKER_RADIUS * np.array([across, up])
-            place = Bbox([corner, corner + np.array([_LETTER_WIDTH * len(name) * across, _LETTER_HEIGHT * up])])
+            place = Bbox([corner, corner + letter * np.array([len(name) * across, up])])
             if place.xmin > 0 and not any(map(place.overlaps, taken)):
                 taken.append(place)
                 sides: dict[str, Any] = {"ha": "left" if across > 0 else "right", "va": "bottom" if up > 0 else "top"}

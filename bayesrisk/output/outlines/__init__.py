@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import singledispatch
 
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.output.blocks import Depth, Outline, Section
+from bayesrisk.output.blocks import LOAD, Block, Depth, Grid, Outline, Picture, Section, Verbatim
 from bayesrisk.output.outlines.by_value import by_value_outline
 from bayesrisk.output.outlines.families import comparison_outline
 from bayesrisk.output.outlines.fit import fit_outline
@@ -13,7 +13,7 @@ from bayesrisk.output.outlines.new_tables import population_outline, validation_
 from bayesrisk.output.outlines.ranking import ranking_outline
 from bayesrisk.output.outlines.severities import severities_outline
 from bayesrisk.output.outlines.simulation import simulation_outline
-from bayesrisk.output.subjects import Subject
+from bayesrisk.output.subjects import Subject, analysis_of
 from bayesrisk.planning.performance import Performance
 from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
@@ -45,4 +45,29 @@ def outline_of(subject: Subject, more: Sequence[Section] = (), depth: Depth = De
     """
     outline = _outline_of(subject, depth)
     first, *others = [section for section in outline.down_to(depth) if section.blocks]
-    return replace(outline, sections=[first, *more, *others])
+    return in_own_words(subject, replace(outline, sections=[first, *more, *others]))
+
+
+def in_own_words(subject: Subject, outline: Outline) -> Outline:
+    """With the load's unit in the headings of tables, and for life data its words."""
+    if (analysis := analysis_of(subject)) is None:
+        return outline
+    words = analysis.words
+
+    def heading(text: str) -> str:
+        if isinstance(text, Verbatim):
+            return text
+        return {LOAD: words.heading, "mean": words.with_unit("mean")}.get(text) or words.reworded(text)
+
+    def reworded(block: Block) -> Block:
+        if isinstance(block, Grid):
+            return replace(block, header=list(map(heading, block.header)))
+        if isinstance(block, Picture):
+            return replace(block, caption=words.reworded(block.caption))
+        return words.reworded(block) if isinstance(block, str) else block
+
+    sections = [
+        Section(words.reworded(each.title), list(map(reworded, each.blocks)), each.depth) for each in outline.sections
+    ]
+    title, subtitle, answer = map(words.reworded, (outline.title, outline.subtitle, outline.answer))
+    return Outline(title, subtitle, sections, list(map(words.notice, outline.warnings)), answer)

@@ -4,8 +4,9 @@ from bayesrisk._words import percent
 from bayesrisk.analysis.document import shown_document
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.output.blocks import Depth, Outline, Section, grid_of
-from bayesrisk.output.outlines.loads import loads_grid, shown_loads_table
+from bayesrisk.output.outlines.loads import loads_grid, ratios_grid, shown_loads_table
 from bayesrisk.output.outlines.methods_section import reproduction
+from bayesrisk.output.outlines.paper_table import paper_blocks
 from bayesrisk.output.outlines.severities import answers_of, details_of_each
 from bayesrisk.studies.by_value import ByValueStudy, by_value
 
@@ -16,12 +17,7 @@ def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
     first, level = study.first, percent(study.first.options.level)
     loads = by_value({value: shown_loads_table(analysis) for value, analysis in study.analyses.items()})
     tests = [line | {"test": _TESTS[line["test"]]} for line in study.tests.to_dict("records")]
-    ratios = [
-        line | {"risk": percent(line["risk"]), "probability_higher": round(line["probability_higher"], 2)}
-        for line in study.supported_ratios.to_dict("records")
-    ]
-    of_ratios = {"risk": "risk", "value": study.column, "method": "band", "estimate": "ratio", "lower": "lower"}
-    of_ratios |= {"upper": "upper", "probability_higher": "P(higher)"}
+    ratios = study.supported_ratios
     of_tests = {"test": "", "lr": "likelihood ratio", "df": "df", "p_value": "p"}
     reference = next(iter(study.analyses))
     sections = [
@@ -30,7 +26,7 @@ def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
         ),
         Section(
             f"Loads over those of {reference}, with {level} limits",
-            [grid_of(ratios, of_ratios, labels=3, digits=3)] if ratios else [],
+            [ratios_grid(ratios, study.column)] if len(ratios) else [],
         ),
         Section(
             f"Loads, with {level} limits",
@@ -41,9 +37,10 @@ def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
     ]
     if depth > Depth.BRIEF:
         command = reproduction(first, shown_document(first), by=study.column)
+        sections.append(Section("A table for a paper", paper_blocks(study.by_name()), Depth.REPORT))
         sections += [*details_of_each(study.by_name()), Section("To reproduce it", command, Depth.REPORT)]
     sizes = ", ".join(f"{analysis.data.specimens:,} of {value}" for value, analysis in study.analyses.items())
     where = f"; at {describe_point(first.setup.at)}" if first.setup.at else ""
     answer = f"{study.answer()}\n{answers_of(study.analyses)}"
-    title = f"Risk curves of {first.load_name}, by {study.column}"
+    title = f"Risk curves of {first.words.name}, by {study.column}"
     return Outline(title, f"{first.model.curve.title}; {sizes}{where}", sections, study.notices(), answer)

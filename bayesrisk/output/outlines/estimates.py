@@ -18,14 +18,17 @@ from bayesrisk.output.outlines.loads import loads_grid, shown_loads_table
 
 def equation_blocks(analysis: Analysis, with_mle: bool = True) -> list[Block]:
     """The recommended curve; and after a posterior's, that of the MLE."""
-    equations = [recommended_equation(analysis, analysis.x_at())]
+    equations = [recommended_equation(analysis)]
     if with_mle and equations[0] and equations[0].estimator is Estimator.POSTERIOR:
         equations.append(mle_equation(analysis))
     blocks: list[Block] = []
     for equation in filter(None, equations):
-        said = introduction(equation, analysis.point())
+        said = introduction(equation)
         said = f"For comparison, {said.lower()}" if blocks else said
-        blocks += [said, Code("\n".join(readable_formula(analysis.model.curve, equation.theta)))]
+        blocks += [
+            said,
+            Code("\n".join(readable_formula(analysis.model.curve, equation.theta, analysis.words.variable))),
+        ]
     return blocks
 
 

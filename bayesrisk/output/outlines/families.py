@@ -3,6 +3,7 @@
 from typing import Any
 
 from bayesrisk._words import listed, percent
+from bayesrisk.analysis.grades import without_flattery
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.output.blocks import Block, Depth, Outline, Section, grid_of
 from bayesrisk.output.outlines.loads import loads_grid, subtitle_of
@@ -26,7 +27,7 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
         "difference_se": "SE",
         "weight": "weight",
     }
-    loads = study.reported_loads()
+    loads = without_flattery(study.reported_loads())
     for name, each in study.analyses.items():  # the average gets the digits of the least precise family
         loads = supported_lines(each, loads, load_link(each), loads["family"].isin([name, "average"]).to_numpy())
     band = "credible" if analysis.has_posterior else next(iter(analysis.options.bands), "no")
@@ -50,7 +51,7 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
             Depth.REPORT,
         ),
     ]
-    title = f"Families of risk curves of {analysis.load_name}"
+    title = f"Families of risk curves of {analysis.words.name}"
     return Outline(title, subtitle_of(analysis), sections, study.notices(), study.answer())
 
 

@@ -1,24 +1,19 @@
 """The table of loads, and the line under a title, as every kind of result shows them."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 
-from bayesrisk._errors import Notice
 from bayesrisk._words import counted, number, percent
-from bayesrisk.analysis.document import reported_across_families, reported_prior_limits, reported_warnings
-from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted
-from bayesrisk.analysis.notices.family import risks_safe_from_the_family
+from bayesrisk.analysis.document import judged_loads, reported_prior_limits
+from bayesrisk.analysis.grades import DOUBTED, without_flattery
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, rough_limit, supported_lines
-from bayesrisk.analysis.tables import reported_loads
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.methods import Band
-from bayesrisk.output.blocks import Block, grid_of
+from bayesrisk.output.blocks import LOAD, Block, Grid, Verbatim, grid_of
 
-_FLATTERING = ("good", "fair", "marginal")
-_DOUBTED = "doubted"
 _BY_PRIOR = "†"
 # At a risk above the ceiling.
 _NO_LOAD = "none"
@@ -26,24 +21,10 @@ _NO_LOAD = "none"
 
 def subtitle_of(analysis: Analysis) -> str:
     setup = analysis.setup
-    where = f", at {describe_point(setup.at)}" if setup.at else ""
+    shared = {name: value for name, value in setup.at.items() if all(point[name] == value for point in setup.points)}
+    where = f", at {describe_point(shared)}" if shared else ""
     groups = f", for a new {setup.specification.group} (of {len(setup.groups)} tested)" if setup.groups else ""
     return f"{counted(setup.data.specimens, 'specimen')}{where}{groups}"
-
-
-def without_flattery(
-    table: pd.DataFrame, notices: Sequence[Notice], any_family: Collection[float] = ()
-) -> pd.DataFrame:
-    """A grade rewards a narrow band. One that a warning doubts may be too narrow, so it keeps only the worst grade.
-
-    At the risks in `any_family`, the choice of the family is no ground for doubt.
-    """
-    others, doubted = [notice for notice in notices if notice.code != "family-matters"], []
-    for risk, method in zip(table["risk"], table["method"], strict=True):
-        doubted.append(is_model_doubted(others if risk in any_family else notices) or is_doubted(Band(method), notices))
-    return table.assign(
-        grade=table["grade"].mask(table["grade"].isin(_FLATTERING) & np.array(doubted, dtype=bool), _DOUBTED)
-    )
 
 
 def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_average: bool = False) -> pd.DataFrame:
@@ -51,17 +32,18 @@ def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_
 
     A reported limit that only the prior bounds becomes text, with a mark.
     """
-    is_reported = table is None
-    table = reported_loads(analysis) if table is None else table
-    if not len(table):
-        return table
-    any_family: Collection[float] = analysis.options.risks
-    if not is_average and (across := reported_across_families(analysis)) is not None:
-        any_family = risks_safe_from_the_family(analysis, across).tolist()
-    lines = supported_lines(analysis, table, load_link(analysis))
-    if is_reported:
-        lines = with_prior_marks(analysis, lines, lines["method"].isin([b.value for b in Band if b.is_credible]))
-    return without_flattery(lines, reported_warnings(analysis), any_family)
+    lines = supported_lines(analysis, without_flattery(judged_loads(analysis, table, is_average)), load_link(analysis))
+    if table is not None or not len(lines):
+        return lines
+    return with_prior_marks(analysis, lines, lines["method"].isin([band.value for band in Band if band.is_credible]))
+
+
+def by_point(analysis: Analysis, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
+    """The tables of all values of `--at` under each other. If there are several, the first column is `at`."""
+    if len(analysis.points) == 1:
+        return table_of(analysis)
+    tables = {name: table_of(each) for name, each in analysis.points.items()}
+    return pd.concat(tables, names=["at", None]).reset_index(level=0).reset_index(drop=True)
 
 
 def with_prior_marks(analysis: Analysis, table: pd.DataFrame, is_credible: pd.Series) -> pd.DataFrame:
@@ -89,16 +71,31 @@ def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list
         loads |= {"upper": _NO_LOAD} if "lower" in loads else {}
         lines.append(line | {"risk": percent(line["risk"]), "estimate": number(line["estimate"]) + mark} | loads)
     columns = {
+        **({"at": "at"} if "at" in table else {}),
         "risk": "risk",
-        **(first or {}),
+        **{key: Verbatim(heading) for key, heading in (first or {}).items()},
         "method": "band",
-        "estimate": "load",
+        "estimate": LOAD,
         "lower": "lower",
         "upper": "upper",
         "grade": "grade",
     }
     remarks = ["* Outside the tested loads."] if table["extrapolated"].any() else []
     remarks += prior_remarks(table)
-    if (table["grade"] == _DOUBTED).any():
+    if (table["grade"] == DOUBTED).any():
         remarks.append("A band that a warning doubts earns no grade for being narrow.")
     return [grid_of(lines, columns, labels=len(columns) - 4), *([" ".join(remarks)] if remarks else [])]
+
+
+def ratios_grid(table: pd.DataFrame, heading: str) -> Grid:
+    """`heading` is that of the values whose loads are compared."""
+    lines = [
+        line | {"risk": percent(line["risk"]), "probability_higher": _probability(line["probability_higher"])}
+        for line in table.to_dict("records")
+    ]
+    columns = {"risk": "risk", "value": Verbatim(heading), "method": "band", "estimate": "ratio", "lower": "lower"}
+    return grid_of(lines, columns | {"upper": "upper", "probability_higher": "P(higher)"}, labels=3, digits=3)
+
+
+def _probability(share: float) -> str | float:
+    return "> 0.99" if share > 0.99 else "< 0.01" if share < 0.01 else round(share, 2)

@@ -56,7 +56,7 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
     ]
     said = [
         f"The thresholds of {counted(result['data']['specimens'], 'specimen')} ({kinds}) were modelled by "
-        f"{_distribution(analysis)} of {result['reading']['load']}{covariates}"
+        f"{_distribution(analysis)} of {analysis.words.label}{covariates}"
         f"{', and with ' + listed(limits) if limits else ''}.",
         *likelihood_sentences(analysis),
     ]
@@ -75,7 +75,13 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
     else:
         said.append("The likelihood has no finite maximum for these data, so no classical estimate is given.")
     posterior = result["posterior"]
-    if posterior:
+    if posterior and analysis.is_own:
+        said.append(
+            "All that describes the classical results. The posterior is that of another model: [describe it, with its "
+            f"priors and its sampler]. From its {posterior['chains']} chains of {posterior['draws']:,} draws, "
+            f"posterior medians are given with equal-tailed {level} credible limits."
+        )
+    elif posterior:
         how = "Metropolis ensembles, started by NUTS" if posterior.get("sampler") == Algorithm.ENSEMBLE else "NUTS"
         said += prior_sentences(analysis, posterior["priors"])
         said.append(
@@ -103,6 +109,8 @@ def methods_paragraph(analysis: Analysis, result: Document) -> str:
         measures.append("Pareto-smoothed leave-one-out")
     if measures:
         said.append(f"The influence of each specimen was assessed by {', and by '.join(measures)}.")
+    if "arrhenius(" in covariates:
+        said.append("arrhenius(T) is 11604.518/(T + 273.15), for T in °C, so that its coefficient is in eV.")
     return " ".join([*said, f"The analysis used bayesrisk {versions['bayesrisk']}."])
 
 
@@ -163,6 +171,8 @@ def reproduction(analysis: Analysis, result: Mapping[str, Any], verb: str = "fit
     for shell, line in command_lines(command_of(analysis, verb, **changed)).items():
         blocks += [f"In {shell}:", Code(line)] if shell else [Code(line)]
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
+    if analysis.is_own:
+        blocks.append("That gives the plain model. The posterior here is from your own, by `fit.with_posterior`.")
     priors = analysis.priors or Priors()
     if priors.earlier or any(prior.form is Form.PYMC or prior.source is Source.EARLIER for prior in priors.every):
         blocks.append("Add the priors that came from an earlier study or from PyMC; they are listed above.")

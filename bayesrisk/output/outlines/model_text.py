@@ -24,7 +24,7 @@ _CONTRIBUTIONS = {
 def likelihood_sentences(analysis: Analysis) -> list[str]:
     """What an injury is, the formula of the risk, and what a specimen contributes."""
     setup, curve = analysis.setup, analysis.model.curve
-    said = [f"In the table, {origin_of(analysis.data).meaning.rstrip('.')}.", *_risk(curve)]
+    said = [f"In the table, {origin_of(analysis.data).meaning.rstrip('.')}.", *_risk(curve, analysis.words.variable)]
     if analysis.model.has(Feature.CEILING):
         said.append("That holds among the specimens that can fail; the risk that is reported is ceiling·F(z).")
     if analysis.model.has(Feature.BACKGROUND):
@@ -34,7 +34,7 @@ def likelihood_sentences(analysis: Analysis) -> list[str]:
         )
     if any(levels for levels in setup.covariates.levels.values()):
         said.append("The column of a category is 1 for its specimens, and else 0.")
-    if group := setup.specification.group:
+    if (group := setup.specification.group) and not analysis.is_own:
         said.append(f"In the posterior, each {group} adds its own Normal(0, group_sd) effect to the intercept.")
         if len(curve.members) > 1:
             said.append("Each family, step or mode has its own effects and group_sd.")
@@ -53,11 +53,11 @@ def likelihood_sentences(analysis: Analysis) -> list[str]:
     return said
 
 
-def _risk(curve: Curve) -> list[str]:
+def _risk(curve: Curve, load: str) -> list[str]:
     first = curve.members[0].showing(0)
-    formula = _formula(first, first.components[0])
+    formula = _formula(first, first.components[0], load)
     if Feature.AVERAGE in curve.features:
-        return [f"For {each.name}, the risk is {_formula(each, each.components[0])}." for each in curve.members]
+        return [f"For {each.name}, the risk is {_formula(each, each.components[0], load)}." for each in curve.members]
     if Feature.SEQUENTIAL in curve.features:
         grades = listed(curve.labels)
         return [
@@ -71,7 +71,7 @@ def _risk(curve: Curve) -> list[str]:
             "For each mode, a specimen that failed by others alone was right-censored at its (upper) load.",
         ]
     if first.weight:
-        second = _formula(first, first.components[1])
+        second = _formula(first, first.components[1], load)
         return [f"The risk is weight·F₁ + (1 − weight)·F₂. F₁ is {formula}.", f"F₂ is {second}."]
     if first.grades:
         return [
@@ -86,9 +86,9 @@ def _risk(curve: Curve) -> list[str]:
     return said
 
 
-def _formula(curve: Curve, component: Component) -> str:
+def _formula(curve: Curve, component: Component, load: str) -> str:
     family, sigma = component.family, component.log_sigma.name
-    load = "load − threshold" if family.has_onset else "load"
+    load += " − threshold" * family.has_onset
     shifts = [component.location.name, *(f"coef[{term}]·{term}" for term in curve.columns.terms)]
     excess = " − ".join([f"log({load})" if family.log_axis else load, *shifts])
     stretch = " + ".join(f"sigma_coef[{term}]·{term}" for term in curve.columns.sigma_terms)

@@ -11,7 +11,7 @@ from bayesrisk.studies.validation import ValidationStudy
 def _about(subject: Population | ValidationStudy) -> str:
     analysis = subject.analysis
     return (
-        f"{analysis.model.curve.title} curve of {analysis.load_name}, fitted to {analysis.data.specimens:,} specimens"
+        f"{analysis.model.curve.title} curve of {analysis.words.name}, fitted to {analysis.data.specimens:,} specimens"
     )
 
 

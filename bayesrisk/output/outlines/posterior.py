@@ -17,7 +17,7 @@ _VAST = 1e6
 
 
 def priors_blocks(result: Document) -> list[Block]:
-    if not result["posterior"]:
+    if not result["posterior"] or not result["posterior"]["priors"]:
         return []
     priors, lines = result["posterior"]["priors"], []
     for name, prior in priors.items():
@@ -80,8 +80,9 @@ def sampler_blocks(result: Document) -> list[Block]:
     if not posterior:
         return []
     free = [each for each in posterior["parameters"].values() if each["rhat"] is not None]
+    source = "from your own model" if posterior.get("sampler") == Algorithm.OWN else f"seed {result['seed']}"
     said = (
-        f"{posterior['chains']} chains of {posterior['draws']:,} draws, seed {result['seed']}: "
+        f"{posterior['chains']} chains of {posterior['draws']:,} draws, {source}: "
         f"{counted(posterior['divergences'], 'divergence')}, R-hat at most "
         f"{max((p['rhat'] for p in free), default=float('nan')):.3f}, "
         f"ESS at least {min((p['ess'] for p in free), default=0):,.0f}. The checks "

@@ -11,6 +11,7 @@ from bayesrisk.output.blocks import Block, Depth, Outline, Picture, Section, gri
 from bayesrisk.output.outlines import estimates, posterior, specimens
 from bayesrisk.output.outlines.loads import loads_grid, shown_loads_table, subtitle_of
 from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction
+from bayesrisk.output.outlines.paper_table import paper_blocks
 from bayesrisk.studies.severities import SeverityStudy, by_grade
 
 
@@ -27,9 +28,10 @@ def severities_outline(study: SeverityStudy, depth: Depth) -> Outline:
     ]
     if depth > Depth.BRIEF:
         sections += _joint_details(study) if study.is_joint else details_of_each(analyses)
+        sections.append(Section("A table for a paper", paper_blocks(analyses), Depth.REPORT))
         command = reproduction(lowest, shown_document(lowest), at_least=list(study.analyses))
         sections.append(Section("To reproduce it", command, Depth.REPORT))
-    title = f"Risk curves of {lowest.load_name}, by severity"
+    title = f"Risk curves of {lowest.words.name}, by severity"
     return Outline(
         title, f"{lowest.model.curve.title}; {subtitle_of(lowest)}", sections, study.notices(), answers_of(analyses)
     )

@@ -6,7 +6,7 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.sentences import influence_sentence
 from bayesrisk.analysis.specimen_influence import most_influential, reported_influence
 from bayesrisk.data.observations import describe_entry
-from bayesrisk.output.blocks import Block, Grid, Picture, grid_of
+from bayesrisk.output.blocks import Block, Grid, Picture, Verbatim, grid_of
 
 _SHOWN_SPECIMENS = 5
 _LISTED_ROWS = 300
@@ -21,7 +21,7 @@ def influence_blocks(analysis: Analysis, result: Document) -> list[Block]:
     lines = [
         line
         | {
-            "test": describe_entry(analysis.data, entry),
+            "test": analysis.words.reworded(describe_entry(analysis.data, entry)),
             "deletion": "no MLE" if "mle-vanishes" in line["flags"] else line["deletion"],
         }
         for entry, line in zip(top.index, top.to_dict("records"), strict=True)
@@ -66,7 +66,7 @@ def specimens_blocks(analysis: Analysis) -> list[Block]:
         {
             "row": int(data.row[at]),
             "label": None if data.label is None else data.label[at],
-            "test": describe_entry(data, at),
+            "test": analysis.words.reworded(describe_entry(data, at)),
         }
         | {f"variable {name}": values[at] for name, values in analysis.setup.variables.items()}
         | {"count": int(data.count[at])}
@@ -76,7 +76,7 @@ def specimens_blocks(analysis: Analysis) -> list[Block]:
         "row": "row",
         "label": "label",
         "test": "test",
-        **{f"variable {n}": n for n in analysis.setup.variables},
+        **{f"variable {n}": Verbatim(n) for n in analysis.setup.variables},
         "count": "specimens",
     }
     grid: Grid = grid_of(lines, columns, labels=3)

@@ -70,7 +70,7 @@ function read() {
   if (inside) for (const end of ["x1", "x2"]) marker.setAttribute(end, across(load));
   outside.hidden = inside;
   outside.textContent =
-    `The read-out covers ${+lowest.toPrecision(4)} to ${+highest.toPrecision(4)}. For other loads, use bayesrisk predict.`;
+    `The read-out covers ${+lowest.toPrecision(4)} to ${+highest.toPrecision(4)}. Beyond, use bayesrisk predict.`;
   for (const band of bands) {
     const risks = chosen(band).map((curve) => (inside ? interpolate(curve, load) : null));
     errors(band, risks).forEach((error, at) => {
@@ -87,7 +87,7 @@ function addRow(band, at) {
   band.colour = isCredible(band) ? "#0072b2" : "#b34700";
   band.stroke = { fill: "none", stroke: band.colour, "stroke-dasharray": DASHES[at % DASHES.length] };
   band.box = Object.assign(document.createElement("input"), { type: "checkbox", onchange: draw });
-  band.box.checked = at === 0 || band.method === "posterior";
+  band.box.checked = band.drawn;
   label.append(band.box);
   const swatch = shape(label, "svg", { width: 30, height: 12 });
   if (isCredible(band)) shape(swatch, "rect", { width: 30, height: 12, fill: band.colour, opacity: 0.3 });
@@ -106,7 +106,7 @@ function point(event) {
 }
 
 bands.forEach(addRow);
-for (const each of levels) choice.add(new Option(`${+(100 * each).toPrecision(4)}%`, each, false, each === level));
+for (const each of levels) choice.add(new Option(`${+(100 * each).toPrecision(12)}%`, each, false, each === level));
 const quarter = bands[bands.length - 1].levels[0][0].findIndex((risk) => risk >= 0.25);
 input.value = +loads[quarter > 0 ? quarter : loads.length >> 1].toPrecision(3);
 input.oninput = read;
