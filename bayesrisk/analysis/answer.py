@@ -150,13 +150,7 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
             span = f"{percent(analysis.options.level)} {LIMITS[band]} limits: {span}"
         parts.append(f"{percent(risk)} at {load} ({span})" if is_quoted else f"{percent(risk)} at {load}")
     start = f"At {describe_point(analysis.setup.at)}, the" if analysis.setup.at else "The"
-    said = (
-        [
-            f"{start} {_risk(analysis) if analysis.first_point is analysis else 'risk'} reaches {listed(parts, len(parts))}."
-        ]
-        if parts
-        else []
-    )
+    said = [f"{start} {_risk(analysis)} reaches {listed(parts, len(parts))}."] if parts else []
     if not is_quoted:
         said.append("The Wald limits fall as the risk rises, so none are given.")
     return " ".join([*said, *_response(analysis, band, risks[~has_load], limits[1, ~has_load])])

@@ -87,6 +87,11 @@ def _extensible(inference_data: type) -> type:
             super().extend(other, *arguments, **options)
 
         def __reduce__(self) -> tuple[Any, ...]:
-            return inference_data, (), self.__dict__
+            return _empty, (inference_data,), self.__dict__
 
     return InferenceData
+
+
+def _empty(inference_data: type) -> Any:
+    """What a copy or a pickle starts from."""
+    return _extensible(inference_data)()

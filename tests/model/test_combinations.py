@@ -12,6 +12,7 @@ from bayesrisk.bayes.sampling import compiled
 from bayesrisk.bayes.sampling.graph import density_graph
 from bayesrisk.bayes.sampling.portable import PortableCode
 from bayesrisk.bayes.stack import pytensor, without_c
+from bayesrisk.classical.estimate import member_estimates
 from bayesrisk.model.combinations import REFUSALS, Feature, check
 
 F = Feature
@@ -108,9 +109,17 @@ def uncompiled(monkeypatch):
 
 
 @pytest.mark.parametrize("pair", [slow(pair) for pair in ALLOWED], ids=named)
-def test_any_other_pair_has_a_map_that_equals_its_mle(pair, uncompiled):
-    fit = fit_in(result_of(pair, bayes=True))
-    assert fit.map.difference_from_mle < (1e-6 if fit.mle.status == "ok" else 1e-3)
+def test_in_any_other_pair_pymcs_graph_has_its_mode_at_the_mle(pair, uncompiled):
+    """It has the same height there, and Newton's method on it would not move."""
+    analysis = fit_in(result_of(pair, bayes=True))._subject
+    estimates = member_estimates(analysis.model, analysis.estimate)
+    for (model, priors), mle in zip(analysis.priors.with_models(analysis.model), estimates, strict=True):
+        code = compiled.Compiled.of(model, priors, len(analysis.setup.groups))
+        found = code.likelihood(model.curve.natural(mle.theta), model.curve.affine[0]).at(
+            np.zeros((1, model.curve.size))
+        )
+        assert found.values[0] == pytest.approx(mle.loglik, rel=1e-9)
+        assert np.abs(mle.covariance @ found.gradients[0]).max() < 1e-6
 
 
 def test_the_manual_has_every_line_of_the_table():

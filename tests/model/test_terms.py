@@ -60,7 +60,7 @@ def loglik_by_hand(values, table, family):
     entry = np.where(entry > 0, entry, -INF)
     with np.errstate(all="ignore"):
         chance = np.where(lower == upper, responding * curve.pdf(upper), above(np.maximum(lower, entry)) - above(upper))
-        return np.log(np.maximum(chance, 1e-300) / above(entry)).sum()
+        return np.log(np.maximum(chance, 1e-300) / np.maximum(above(entry), 1e-100)).sum()
 
 
 def minimum_near(function, start, *arguments):

@@ -269,4 +269,5 @@ def _at_each(analysis: Analysis, at: Points | None, table_at: Callable[[Array], 
         return tables[0]
     values = pd.DataFrame(points)
     varied = values.loc[values.index.repeat(len(tables[0])), values.nunique() > 1].reset_index(drop=True)
-    return varied.join(pd.concat(tables, ignore_index=True), lsuffix=" (covariate)")
+    varied = varied.rename(columns={name: f"{name} (covariate)" for name in tables[0]})
+    return pd.concat([varied, pd.concat(tables, ignore_index=True)], axis=1)
