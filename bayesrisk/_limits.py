@@ -1,6 +1,8 @@
 """The sizes past which a request is refused, or a costly part is left out. docs/files.md lists them."""
 
 ROWS = 2_000_000
+# The specimens that one row stands for.
+COUNT = 10**12
 BYTES = 500_000_000
 # An Excel sheet has 16,384 columns, and 32,767 characters in a cell.
 COLUMNS = 20_000
@@ -39,6 +41,7 @@ INFLUENCE_ROWS_LISTED = 100_000
 NONPARAMETRIC_STEPS = 2_000
 
 REPEATS = 1_000_000
+FEWEST_RESAMPLES = 20
 SIMULATED_SPECIMENS = 10_000
 # Repeats × rows of one bootstrap, permutation test or simulation.
 REPEATED_ROWS = 200_000_000

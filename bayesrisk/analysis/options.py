@@ -100,7 +100,7 @@ _CHECKS: dict[str, Callable[[Any, str], object]] = {
     "bayes": lambda value, flag: bool(value),
     "draws": lambda value, flag: whole_number(value, flag, 20, _limits.DRAWS),
     "seed": whole_number,
-    "resamples": lambda value, flag: whole_number(value, flag, 20, _limits.REPEATS),
+    "resamples": lambda value, flag: whole_number(value, flag, _limits.FEWEST_RESAMPLES, _limits.REPEATS),
     "influence_risk": share_of,
     "dfbetas_limit": _cut_off,
     "k_limit": _cut_off,

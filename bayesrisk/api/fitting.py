@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from bayesrisk import _defaults
+from bayesrisk import _defaults, _limits
 from bayesrisk._arguments import Names, Numbers, Pairs, number_of, numbers_of, whole_number
 from bayesrisk._errors import InputError
 from bayesrisk._parallel import Runner
@@ -228,7 +228,7 @@ def fit(
     )
     setup = set_up(as_observations(data), specification)
     if Band.BOOTSTRAP in options.bands:
-        check_repeats(options.resamples, setup.model.rows.specimens, "--resamples")
+        check_repeats(options.resamples, setup.model.rows.specimens, "--resamples", _limits.FEWEST_RESAMPLES)
     priors, has_credible_band = None, any(band.is_credible for band in options.bands)
     if bayes:
         check_posterior_cost(setup.model, options.draws)

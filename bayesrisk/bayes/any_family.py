@@ -1,7 +1,7 @@
 """The family as data, so that one compiled graph serves every location-scale family with the same g.
 
 The graph then holds all standard distributions, and a number chooses among them. Each row costs about twice as much, so
-a large table, or one with groups, gets the graph of its own family instead.
+a large table gets the graph of its own family instead.
 """
 
 from collections.abc import Mapping

@@ -10,6 +10,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.priors.by_parts import prior_numbers
+from bayesrisk.bayes.priors.placement import VECTORS, joint_coefficients
 from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.data.observations import INTERVAL, kinds_of
 from bayesrisk.model.curves import Curve, SingleCurve
@@ -23,6 +24,7 @@ from bayesrisk.model.standard import LargestExtreme, Logistic, Normal, SmallestE
 COEFFICIENTS = "coef_raw"
 GROUP_EFFECTS, EARLIER_GROUP_EFFECTS = "group_effect_raw", "earlier_group_effect_raw"
 FAMILY_NUMBER, FAMILY_SD = "family_number", "family_sd"
+GROUP_COUNT = "group_count"
 OWN, EARLIER = "specimen_", "earlier_"
 
 # The distributions among which `FAMILY_NUMBER` chooses; see any_family.py.
@@ -40,33 +42,40 @@ def raw_name(prior: Prior) -> str:
 class Blueprint:
     """All that shapes the graph. `data` has the name and the number of dimensions of each `pm.Data`.
 
-    Without `intervals`, their costly branch is left out.
+    Without `intervals`, their costly branch is left out. The names and the numbers of covariates and of groups shape
+    no graph, unless a coefficient has a prior apart from the others'.
     """
 
     kind: tuple[tuple[Family, ...], tuple[Parameter, ...]]
     priors: tuple[Prior, ...]
-    groups: int
+    groups: bool
     earlier_groups: int
     data: tuple[tuple[str, int], ...]
     intervals: bool
-    # It holds no number, and `kind` stands for it in comparisons.
+    # They hold no number, and `kind` and `priors` stand for them in comparisons.
     curve: SingleCurve = field(compare=False, repr=False)
+    every_prior: tuple[Prior, ...] = field(compare=False, repr=False)
 
     @classmethod
     def of(cls, model: Model, priors: Priors, groups: int, is_public: bool = False) -> "Blueprint":
         """The model that users get is written out for its own family, and takes any kind of row."""
-        curve, rows, data = model.single.bare(), model.rows, model_data(model, priors, is_public)
+        curve, rows, data = model.single.bare(), model.rows, model_data(model, priors, groups, is_public)
         if FAMILY_NUMBER in data:
             # This family has every public name that the others on its axis have.
             curve = replace(curve, families=(FAMILIES["weibull" if curve.axis.log else "normal"],))
+        every_prior = tuple(prior.without_numbers() for prior in priors.each)
+        parameters, shaping = _without_terms(curve, every_prior)
         return cls(
-            kind=(curve.families, tuple(curve.parameters)),
-            priors=tuple(prior.without_numbers() for prior in priors.each),
-            groups=groups,
+            kind=(curve.families, parameters),
+            priors=shaping,
+            groups=bool(groups),
             earlier_groups=0 if priors.earlier is None else priors.earlier.rows.groups,
             data=tuple((name, value.ndim) for name, value in data.items()),
-            intervals=is_public or not _is_costly(model) or bool(np.any(kinds_of(rows.lower, rows.upper) == INTERVAL)),
+            intervals=is_public
+            or _may_have_intervals(model)
+            or bool(np.any(kinds_of(rows.lower, rows.upper) == INTERVAL)),
             curve=curve,
+            every_prior=every_prior,
         )
 
     @property
@@ -75,10 +84,24 @@ class Blueprint:
         return None if any(prior.distribution is not None for prior in self.priors) else repr(self)
 
 
-def model_data(model: Model, priors: Priors, is_public: bool = False) -> dict[str, Array]:
+def _without_terms(curve: SingleCurve, priors: tuple[Prior, ...]) -> tuple[tuple[Parameter, ...], tuple[Prior, ...]]:
+    """The parameters and the priors, with one nameless prior for each vector of coefficients if it has no others."""
+    joint = {role: joint_coefficients(priors, role) for role in VECTORS}
+    if any(prior.parameter.role in joint and prior not in joint[prior.parameter.role] for prior in priors):
+        return tuple(curve.parameters), priors
+    nameless = (replace(own[0], name="", parameter=Parameter("", role, 0)) for role, own in joint.items() if own)
+    return tuple(curve.parameters.local), (*(each for each in priors if each.parameter.role not in joint), *nameless)
+
+
+def natural_sizes(curve: SingleCurve) -> list[int]:
+    """Of the parts of the natural vector in the graph: each local entry, and then each vector of coefficients."""
+    return [1] * len(curve.parameters.local) + [each.columns.stop - each.columns.start for each in curve.predictors]
+
+
+def model_data(model: Model, priors: Priors, groups: int = 0, is_public: bool = False) -> dict[str, Array]:
     """The value of each `pm.Data` of the model."""
-    family = {} if is_public else _family_numbers(model)
-    return rows_data(model, priors) | prior_numbers(model, priors) | family
+    shaping = {} if is_public else _family_numbers(model) | ({GROUP_COUNT: np.array(float(groups))} if groups else {})
+    return rows_data(model, priors) | prior_numbers(model, priors) | shaping
 
 
 def rows_data(model: Model, priors: Priors) -> dict[str, Array]:
@@ -104,7 +127,12 @@ def row_data(curve: Curve, rows: Rows) -> dict[str, Array]:
 def _is_costly(model: Model) -> bool:
     """Whether sampling takes so long that a graph without needless branches repays its compilation."""
     rows = model.rows
-    return len(rows) > _MOST_ROWS or rows.group is not None or any(family.cost > 1 for family in model.curve.families)
+    return len(rows) > _MOST_ROWS or any(family.cost > 1 for family in model.curve.families)
+
+
+def _may_have_intervals(model: Model) -> bool:
+    """Whether its graph has their branch even if this table needs none."""
+    return not _is_costly(model) and model.rows.group is None
 
 
 def _family_numbers(model: Model) -> dict[str, Array]:

@@ -4,19 +4,25 @@ PyTensor and ArviZ fail on import where they cannot write a cache. Such a run ge
 """
 
 import atexit
+import configparser
 import hashlib
+import logging
 import os
 import re
 import shutil
 import sys
 import tempfile
 import time
+import zlib
+from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path, PurePath
 
 from bayesrisk._folders import probe
 from bayesrisk._version import IMPORTED_AT, __version__
+
+_SEAL = ".crc"
 
 
 def signpost_of(description: str) -> Path | None:
@@ -50,7 +56,8 @@ def _source_files() -> list[Path]:
 
 
 def ensure_caches() -> None:
-    """It must run before PyTensor is imported."""
+    """It must run before PyTensor is imported. It also silences the warning about a C compiler, which we do not use."""
+    logging.getLogger("pytensor.configdefaults").addFilter(_is_not_about_gpp)
     if not _is_writable(pytensor_cache()):
         others = [
             flag for flag in os.environ.get("PYTENSOR_FLAGS", "").split(",") if flag and "compiledir=" not in flag
@@ -62,10 +69,44 @@ def ensure_caches() -> None:
         os.environ["XDG_CACHE_HOME"] = str(_scratch())
 
 
+def _is_not_about_gpp(record: logging.LogRecord) -> bool:
+    return "g++ not" not in record.getMessage()
+
+
+def seal(folder: Path) -> None:
+    """Writes a checksum beside each file of machine code that has none. Numba keeps none of its own."""
+    for path in folder.rglob("*.nbc"):
+        with suppress(OSError):
+            if not (beside := path.with_suffix(_SEAL)).exists():
+                beside.write_bytes(_checksum(path))
+
+
+def discard_damaged(folder: Path) -> None:
+    """Removes the machine code that has changed since it was sealed. Loading it could crash the process."""
+    for beside in folder.rglob(f"*{_SEAL}"):
+        path = beside.with_suffix(".nbc")
+        with suppress(OSError):
+            if not path.exists() or beside.read_bytes() != _checksum(path):
+                path.unlink(missing_ok=True)
+                beside.unlink()
+
+
+def _checksum(path: Path) -> bytes:
+    return b"%08x" % zlib.crc32(path.read_bytes())
+
+
 def pytensor_cache() -> Path:
-    """Where PyTensor will put it."""
-    if stated := re.search(r"""compiledir=["']?([^,"']+)""", os.environ.get("PYTENSOR_FLAGS", "")):
-        return Path(stated[1]).expanduser()
+    """Where PyTensor will put it: its `base_compiledir`, from its flags, or else from its files of settings."""
+    if stated := re.search(
+        r"""base_compiledir=(?:"([^"]+)"|'([^']+)'|([^,]+))""", os.environ.get("PYTENSOR_FLAGS", "")
+    ):
+        return Path(stated[stated.lastindex or 0]).expanduser()
+    files = os.environ.get("PYTENSORRC", os.pathsep.join(["~/.pytensorrc", "~/.pytensorrc.txt"])).split(os.pathsep)
+    settings = configparser.RawConfigParser()
+    with suppress(configparser.Error, UnicodeError):  # PyTensor itself will say what is wrong with it
+        settings.read(map(os.path.expanduser, files))
+    if folder := settings.get("global", "base_compiledir", fallback=None):
+        return Path(folder).expanduser()
     if sys.platform == "win32" and (local := os.environ.get("LOCALAPPDATA")):
         return Path(local) / "PyTensor"
     return Path("~/.pytensor").expanduser()

@@ -12,7 +12,16 @@ import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.any_family import with_family_as_data
-from bayesrisk.bayes.blueprint import EARLIER, EARLIER_GROUP_EFFECTS, FAMILY_NUMBER, GROUP_EFFECTS, OWN, Blueprint
+from bayesrisk.bayes.blueprint import (
+    EARLIER,
+    EARLIER_GROUP_EFFECTS,
+    FAMILY_NUMBER,
+    GROUP_COUNT,
+    GROUP_EFFECTS,
+    OWN,
+    Blueprint,
+    natural_sizes,
+)
 from bayesrisk.bayes.earlier_groups import discounted_groups
 from bayesrisk.bayes.observed import OF_SINGLE, TENSOR, RowData, add_specimens, as_tests, local_of
 from bayesrisk.bayes.priors.by_parts import place
@@ -79,14 +88,16 @@ def build_graph(
     coords = {
         "term": curve.columns.terms,
         "sigma_term": curve.columns.sigma_terms,
-        "group": group_names or range(blueprint.groups),
+        "group": group_names or range(int(values.get(GROUP_COUNT, 0))),
     }
     with without_c(), RiskModel(coords={name: each for name, each in coords.items() if each}, model=None) as built:
         data = {name: pm.Data(name, values[name], dims=dims_of(name)) for name, _ in blueprint.data}
         if FAMILY_NUMBER in data:
             curve = with_family_as_data(curve, data)
-        variables = Variables(partial(number_named, data, "degrees"))
-        placed = place(Placer(curve, blueprint.priors, data, variables, TENSOR))
+        # In the graph that is compiled, the lengths of vectors follow from the data.
+        sizes = {f"{name}_raw": data[f"root[{name}]"].shape[1] for name in VECTORS.values() if f"root[{name}]" in data}
+        variables = Variables(partial(number_named, data, "degrees"), sizes if bypass else {})
+        placed = place(Placer(curve, blueprint.every_prior, data, variables, TENSOR))
         name_parameters(curve, placed)
         natural = [*(placed.local[parameter] for parameter in curve.parameters.local), *placed.coefficients]
 
@@ -100,7 +111,7 @@ def build_graph(
         rows, groups = rows_among(data, OWN), list[Tensor]()
         local = local_of(curve, seen[: len(placed.local)], seen[len(placed.local) :], rows)
         if blueprint.groups:
-            groups = add_groups(placed, blueprint.groups)
+            groups = add_groups(placed, data[GROUP_COUNT].astype("int64") if bypass else len(group_names))
             local = curve.moved(local, kept * groups[1][rows["group_index"].astype("int64")])
         if not blueprint.intervals:
             del rows["start"]
@@ -112,21 +123,16 @@ def build_graph(
     )
 
 
-def natural_sizes(curve: SingleCurve) -> list[int]:
-    """Of the parts of `Graph.natural`."""
-    return [1] * len(curve.parameters.local) + [each.columns.stop - each.columns.start for each in curve.predictors]
-
-
 def rows_among(data: Mapping[str, Tensor], prefix: str) -> dict[str, Tensor]:
     return {name.removeprefix(prefix): each for name, each in data.items() if name.startswith(prefix)}
 
 
-def add_groups(placed: Placed, count: int) -> list[Tensor]:
+def add_groups(placed: Placed, count: Tensor) -> list[Tensor]:
     """Their sd, and their effects."""
     sd = pm.Deterministic("group_sd", placed.group_sd)
     return [
         sd,
-        pm.Deterministic("group_effect", sd * pm.Normal(GROUP_EFFECTS, shape=count, dims="group"), dims="group"),
+        pm.Deterministic("group_effect", sd * pm.Normal(GROUP_EFFECTS, shape=(count,), dims="group"), dims="group"),
     ]
 
 

@@ -1,6 +1,6 @@
 """The priors as PyMC variables. Each free variable, NAME_raw, is the z of its prior's coordinate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -28,6 +28,8 @@ class Variables:
     """Adds variables to the current model, and remembers how each is scaled, for the sampler's sake."""
 
     degrees_of: Callable[[Parameter], Tensor]
+    # The lengths of those vectors whose lengths are data.
+    sizes: Mapping[str, Tensor] = field(default_factory=dict)
     # The centre and the width of each variable that has no bound.
     scaling: dict[str, tuple[Tensor, Tensor]] = field(default_factory=dict)
 
@@ -84,17 +86,17 @@ class Variables:
         pm.Potential(name, log_density)
 
     def spherical(self, name: str, form: Form, size: int, degrees: Tensor, stretch: Tensor) -> Tensor:
-        self.scaling[name] = 0.0, stretch
+        self.scaling[name], shape = (0.0, stretch), (self.sizes.get(name, size),)
         if form.is_flat:
-            return stretch * pm.Flat(name, shape=size)
+            return stretch * pm.Flat(name, shape=shape)
         if degrees is None:
-            return stretch * pm.Normal(name, shape=size)
+            return stretch * pm.Normal(name, shape=shape)
         # `pm.MvStudentT` would factorise an identity matrix at every step, and is slow to compile.
         return stretch * pm.CustomDist(
             name,
-            np.zeros(size),
+            pt.zeros(shape),
             degrees,
-            logp=partial(_spherical_logp, size),
+            logp=_spherical_logp,
             random=_spherical_random,
             support_point=_zero,
             signature="(n),()->(n)",
@@ -121,7 +123,8 @@ def _arcsine_random(rng: np.random.Generator, size: tuple[int, ...] | None) -> A
     return 2 * np.log(np.tan(np.pi / 2 * rng.random(size)))
 
 
-def _spherical_logp(size: int, z: Tensor, zeros: Tensor, degrees: Tensor) -> Tensor:
+def _spherical_logp(z: Tensor, zeros: Tensor, degrees: Tensor) -> Tensor:
+    size = z.shape[-1]
     power = (degrees + size) / 2
     constant = pt.gammaln(power) - pt.gammaln(degrees / 2) - size / 2 * pt.log(degrees * np.pi)
     return constant - power * pt.log1p((z * z).sum(axis=-1) / degrees)

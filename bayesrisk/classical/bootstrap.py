@@ -14,17 +14,20 @@ from bayesrisk.model.design import Design
 from bayesrisk.model.specification import Model
 
 
-def check_repeats(repeats: int, rows: float, flag: str) -> None:
-    if not 1 <= repeats <= _limits.REPEATS or repeats * rows > _limits.REPEATED_ROWS:
+def check_repeats(repeats: int, rows: float, flag: str, fewest: int = 1) -> None:
+    """`fewest` is the least that the flag takes."""
+    most = min(_limits.REPEATS, int(_limits.REPEATED_ROWS / max(rows, 1)))
+    if not 1 <= repeats <= most:
+        remedy = f"Give {fewest} to {most:,}." if most >= fewest else "With so many specimens, use the profile limits."
         raise InputError(
             f"{flag} {repeats:,} with {rows:,.0f} specimens is outside the limits: 1 to {_limits.REPEATS:,} "
-            f"repeats, and {_limits.REPEATED_ROWS:,} specimens in all. Lower {flag}."
+            f"repeats, and {_limits.REPEATED_ROWS:,} specimens in all. {remedy}"
         )
 
 
 def resample(model: Model, theta: Array, resamples: int, seed: int, runner: Runner) -> Array:
     """The θ of each resample; NaN where it has no MLE."""
-    check_repeats(resamples, model.rows.specimens, "--resamples")
+    check_repeats(resamples, model.rows.specimens, "--resamples", _limits.FEWEST_RESAMPLES)
     refit = partial(_refit, model, theta, Design.of(model.rows), seed)
     return np.array(runner.map(refit, range(resamples), "Bootstrap"))
 

@@ -1,7 +1,9 @@
 """The `bayesrisk` command, and how it ends."""
 
 import atexit
+import errno
 import gc
+import logging
 import os
 import sys
 import warnings
@@ -47,17 +49,25 @@ def main(arguments: list[str] | None = None) -> None:
     # load and again at exit, is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)  # where its cache lies is no concern of the user's
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # an old console must not fail on "≥"
             stream.reconfigure(errors=SPELLED_OUT)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ReliabilityWarning)  # the result's own warnings say the same
-            app(arguments, prog_name="bayesrisk")
+            try:
+                app(arguments, prog_name="bayesrisk")
+            finally:
+                sys.stdout.flush()
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            print(f"Error: Cannot write the output: {error.strerror}. Free some space.", file=sys.stderr)
+            sys.stdout = None  # else Python tries to write the rest as it exits
+            sys.exit(2)
         if os.environ.get("BAYESRISK_DEBUG"):
             raise
         print(

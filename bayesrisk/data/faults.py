@@ -127,7 +127,7 @@ class Checker:
     def counts(self, column: str) -> Array:
         values = self.numbers(column)
         known = np.where(np.isfinite(values), values, 0.0)
-        wrong = (known < 0) | (known > 1e12) | (known != np.round(known))
+        wrong = (known < 0) | (known > _limits.COUNT) | (known != np.round(known))
         self.reject(wrong, column, "is not a count. Give a whole number, 0 or more.")
         if (merged := self.table.merged.get(self.table.name(column))) is not None:
             self.reject(merged, column, "is a merged cell, so it would count again. Give each row its own count.")

@@ -12,7 +12,7 @@ from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import number, rows_named
 from bayesrisk.data.modes import mode_cells, mode_codes, modes_named
-from bayesrisk.data.observations import Observations, Origin, grades_of, origin_of, with_origin
+from bayesrisk.data.observations import Observations, Origin, grades_of, loads_of, origin_of, with_origin
 from bayesrisk.data.variables import variables_of
 from bayesrisk.model import combinations
 from bayesrisk.model.axis import Axis
@@ -26,6 +26,7 @@ from bayesrisk.model.parameters import Parameter
 from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows
 
+_HAIRLINE = 1e-6
 _BACKGROUND = "if it is an unloaded control, give --background, which allows for injuries without a load."
 
 
@@ -360,9 +361,10 @@ def set_up(
     weight = data.count.astype(float)
     # A failure that was measured at a load without risk can only be one of the background.
     is_at_start = (data.upper <= 0) & (specification.background and specification.members[0].log_axis)
+    lower, upper = _with_hairlines_exact(np.where(is_at_start, -np.inf, data.lower), data.upper)
     rows = Rows(
-        lower=np.where(is_at_start, -np.inf, data.lower),
-        upper=data.upper,
+        lower=lower,
+        upper=upper,
         weight=weight,
         x=x,
         group=codes,
@@ -379,6 +381,17 @@ def set_up(
     model = model.showing(specification.shown)
     points = tuple(learnt.points(learnt.usual(own, data.count), specification.at))
     return Setup(data, specification, model, index, learnt, variables, points[0], tuple(groups), points)
+
+
+def _with_hairlines_exact(lower: Array, upper: Array) -> tuple[Array, Array]:
+    """An interval that is a hairline beside its load and beside the scatter of the loads becomes exact.
+
+    Its chance is then the density times its width, which is a constant. As a difference it would be rounding error.
+    """
+    loads = loads_of(lower, upper)
+    is_hairline = upper - lower < _HAIRLINE * np.minimum(np.abs(loads), np.ptp(loads))
+    middle = np.where(is_hairline, lower + np.where(is_hairline, upper - lower, 0.0) / 2, 0.0)
+    return np.where(is_hairline, middle, lower), np.where(is_hairline, middle, upper)
 
 
 def _with_modes(data: Observations, variables: dict[str, Array], column: str) -> tuple[Observations, dict[str, Array]]:

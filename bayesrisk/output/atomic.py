@@ -4,11 +4,17 @@ import errno
 import os
 import secrets
 import shutil
+import socket
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
+
 from bayesrisk._errors import InputError
+
+# The file in a scratch folder that says which process made it.
+_OWNER = "owner"
 
 
 @contextmanager
@@ -56,17 +62,33 @@ def staging(folder: Path, outdated: Iterable[str] = ()) -> Iterator[Path]:
     new, old = scratch / "new", scratch / "old"
     try:
         with writing(folder):
+            _remove_abandoned(folder)
             new.mkdir(parents=True)
             old.mkdir()
-        yield new
+            (scratch / _OWNER).write_text(f"{socket.gethostname()} {os.getpid()}", "utf-8")
+        try:
+            yield new
+        except InputError as error:  # it names the file that the user expects
+            raise InputError(str(error).replace(str(new), str(folder))) from None
         _exchange(folder, new, old, outdated)
         shutil.rmtree(old, ignore_errors=True)
     finally:
         shutil.rmtree(new, ignore_errors=True)
         with suppress(OSError):  # this fails if an earlier file could not be put back, and so keeps it
+            (scratch / _OWNER).unlink(missing_ok=True)
             if old.exists():
                 old.rmdir()
             scratch.rmdir()
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """The scratch folders of runs on this machine that were killed, unless one holds earlier results."""
+    for owner in folder.glob(f".*.part/{_OWNER}"):
+        with suppress(OSError, ValueError):
+            machine, process = owner.read_text("utf-8").rsplit(" ", 1)
+            is_dead = machine == socket.gethostname() and not psutil.pid_exists(int(process))
+            if is_dead and not any(owner.with_name("old").iterdir()):
+                shutil.rmtree(owner.parent)
 
 
 def _exchange(folder: Path, new: Path, old: Path, outdated: Iterable[str]) -> None:

@@ -223,12 +223,23 @@ def _keywords(analysis: Analysis, tables: Mapping[str, pd.DataFrame], points: Ma
             comment(title + ("" if title.endswith("estimate") else f" limit, {percent(level)}")),
         ]
         lines.append("$#    lcid      sidr       sfa       sfo      offa      offo    dattyp     lcint")
-        lines.append("".join(f"{field:>10}" for field in (identifier, 0, 1.0, 1.0, 0.0, 0.0, 0, 0)))
         known = risks.notna()
-        for load, risk in _with_flat_ends(loads[known].tolist(), risks[known].tolist(), analysis.on_log_axis):
+        pairs = _with_flat_ends(loads[known].tolist(), risks[known].tolist(), analysis.on_log_axis)
+        lines.append("".join(f"{field:>10}" for field in (identifier, 0, 1.0, 1.0, 0.0, 0.0, 0, _equal_steps(pairs))))
+        for load, risk in pairs:
             written = risk if risk > 1e-30 else 0.0  # single precision has no exponents below −38
             lines.append(f"{load:20.11E}{written:20.11E}")
     return "\n".join([*lines, "*END", ""])
+
+
+def _equal_steps(pairs: list[tuple[float, float]]) -> int:
+    """LCINT. Material models resample a curve at so many equal steps; enough are taken to keep the risk within 0.001."""
+    loads, risks = np.transpose(pairs)
+    for count in (100, 1_000, 10_000, 100_000):
+        steps = np.linspace(loads[0], loads[-1], count)
+        if np.abs(np.interp(loads, steps, np.interp(steps, loads, risks)) - risks).max() < 1e-3:
+            break
+    return count
 
 
 def _with_flat_ends(loads: list[float], risks: list[float], starts_at_0: bool) -> list[tuple[float, float]]:

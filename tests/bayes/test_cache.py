@@ -15,7 +15,7 @@ from bayesrisk.bayes.blueprint import Blueprint
 SMALL_GRAPH = """
 import numpy as np
 from bayesrisk.bayes.caches import signpost_of
-from bayesrisk.bayes.sampling.density import DensityGraph, Piece
+from bayesrisk.bayes.sampling.density import DensityGraph, Sizes
 from bayesrisk.bayes.sampling.native import NativeCode
 
 signpost = signpost_of("a small graph")
@@ -24,8 +24,9 @@ if not stored:
     from bayesrisk.bayes.stack import pt
 
     a = pt.dscalar()
-    code = NativeCode.compiled(DensityGraph(-a * a, [Piece(a, 1)], [], [Piece(a + 1, 1)]), signpost)
-print("stored" if stored else "compiled", code.bind([], 1, np.zeros(1), None).at(np.array([[3.0]])).values[0])
+    code = NativeCode.compiled(DensityGraph(-a * a, [a], [], [a + 1]), signpost)
+density = code.bind([], Sizes(1, [1], 1), np.zeros(1), None)
+print("stored" if stored else "compiled", density.at(np.array([[3.0]])).values[0])
 """
 
 
@@ -59,6 +60,36 @@ def test_two_runs_at_once_a_damaged_cache_and_an_unusable_one(tmp_path):
     assert [printed(run) for run in at_once] == ["compiled -9.0"] * 2
 
 
+@pytest.mark.slow
+def test_a_zeroed_block_of_machine_code_is_compiled_again(tmp_path):
+    cache = {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path}"}
+    assert [printed(start(SMALL_GRAPH, **cache)) for _ in range(2)] == ["compiled -9.0", "stored -9.0"]
+    (path,) = (tmp_path / "bayesrisk").rglob("*density*.nbc")
+    content = path.read_bytes()
+    path.write_bytes(content[:1000] + bytes(4096) + content[5096:])
+    assert [printed(start(SMALL_GRAPH, **cache)) for _ in range(2)] == ["compiled -9.0", "stored -9.0"]
+
+
+def test_the_cache_is_where_pytensor_puts_it(tmp_path, monkeypatch):
+    (tmp_path / "rc").write_text(f"[global]\nbase_compiledir = {tmp_path / 'from-file'}\n")
+    monkeypatch.setenv("PYTENSORRC", str(tmp_path / "rc"))
+    monkeypatch.setenv("PYTENSOR_FLAGS", f"compiledir={tmp_path / 'only-c'}")
+    assert caches.pytensor_cache() == tmp_path / "from-file"
+    monkeypatch.setenv("PYTENSOR_FLAGS", f"cxx=,{caches.cache_flag(tmp_path / 'a,b')}")
+    assert caches.pytensor_cache() == tmp_path / "a,b"
+
+
+@pytest.mark.slow
+def test_single_precision_and_no_c_compiler_change_nothing(tiny_fit, tmp_path):
+    script = "import support, bayesrisk as br; print(br.fit(support.tiny()).load_at(0.5, bands='posterior').lower[0])"
+    environment = os.environ | {"PYTENSOR_FLAGS": f"floatX=float32,base_compiledir={tmp_path}", "PATH": ""}
+    run = subprocess.run(
+        [sys.executable, "-c", script], env=environment, capture_output=True, text=True, cwd=ROOT / "tests"
+    )
+    assert run.stderr == ""
+    assert float(run.stdout) == pytest.approx(tiny_fit.load_at(0.5, bands="posterior").lower[0], rel=1e-6)
+
+
 def test_a_later_run_gives_the_same_draws_without_pymc(tiny_fit):
     expected = tiny_fit.idata["posterior"]["shape"].to_numpy().mean()
     script = (
@@ -76,7 +107,7 @@ def description(**options):
 
 
 def test_each_graph_has_a_signpost_of_its_own(monkeypatch):
-    others = [{}, {"family": "normal"}, {"family": "gamma"}, {"covariates": "age"}, {"prior": {"shape": (2, 5)}}]
+    others = [{}, {"family": "normal"}, {"family": "gamma"}, {"covariates": "age"}, {"prior": {"median": (2, 5)}}]
     signposts = {caches.signpost_of(description(**options)) for options in others}
     assert len(signposts) == len(others)
     assert caches.signpost_of(description(family="lognormal")) in signposts

@@ -9,18 +9,17 @@ from support import assert_same_band, credible, tiny
 import bayesrisk as br
 from bayesrisk.bayes.blueprint import Blueprint
 from bayesrisk.bayes.sampling import compiled, native
-from bayesrisk.bayes.sampling.density import Chains, DensityGraph, Piece
+from bayesrisk.bayes.sampling.density import Chains, DensityGraph, Sizes
 from bayesrisk.bayes.sampling.portable import PortableCode
-from bayesrisk.bayes.stack import pt
+from bayesrisk.bayes.stack import pt, without_c
 
 
 @pytest.fixture(scope="module", params=[native.NativeCode.compiled, PortableCode])
 def code(request):
     """a is normal around `mean`; b is standard normal, tilted by the column sums of `table`."""
-    a, b, mean, table = pt.dscalar(), pt.tensor(shape=(2,), dtype="float64"), pt.dscalar(), pt.dmatrix()
+    a, b, mean, table = pt.dscalar(), pt.dvector(), pt.dscalar(), pt.dmatrix()
     log_density = -((a - mean) ** 2) / 2 - (b * b).sum() / 2 + (table * b).sum()
-    record = [Piece(a * b, 2), Piece(pt.exp(a), 1)]
-    return request.param(DensityGraph(log_density, [Piece(a, 1), Piece(b, 2)], [mean, table], record))
+    return request.param(DensityGraph(log_density, [a, b], [mean, table], [a * b, pt.exp(a)]))
 
 
 @pytest.mark.parametrize("rows", [1, 5])
@@ -28,7 +27,7 @@ def code(request):
 def test_values_gradients_and_records(code, rows, root):
     rng = np.random.default_rng(rows)
     table, centre, positions = rng.normal(size=(rows, 2)), rng.normal(size=3), rng.normal(size=(4, 2))
-    found = code.bind([np.array(1.5), table], 2, centre, root).at(positions)
+    found = code.bind([np.array(1.5), table], Sizes(2, [1, 2], 3), centre, root).at(positions)
     slopes = np.eye(3, 2) if root is None else root
     point = centre + positions @ slopes.T
     a, b = point[:, 0], point[:, 1:]
@@ -38,7 +37,7 @@ def test_values_gradients_and_records(code, rows, root):
 
 
 def test_sampling(code):
-    density = code.bind([np.array(1.5), np.array([[2.0, -1.0]])], 3, np.zeros(3), None)
+    density = code.bind([np.array(1.5), np.array([[2.0, -1.0]])], Sizes(3, [1, 2], 3), np.zeros(3), None)
     chains = density.sample(lambda seed: np.zeros(3), 600, tune=200, chains=2, seed=1, progress_bar=False)
     assert chains.positions.shape == (2, 600, 3)
     assert chains.statistics["diverging"].shape == (2, 600)
@@ -53,7 +52,7 @@ def test_the_data_array_by_hand():
 
 def test_positions_of_another_size_never_reach_the_machine_code(code):
     with pytest.raises(ValueError, match=r"entries|size"):
-        code.bind([np.array(0.0), np.zeros((1, 2))], 3, np.zeros(3), None).at(np.zeros((1, 2)))
+        code.bind([np.array(0.0), np.zeros((1, 2))], Sizes(3, [1, 2], 3), np.zeros(3), None).at(np.zeros((1, 2)))
 
 
 def test_the_installed_libraries_have_the_hooks():
@@ -88,6 +87,25 @@ def test_a_blueprint_follows_the_structure_and_holds_no_number():
     assert len({blueprint(tiny(), **options) for options in others}) == len(others)
     for prior in blueprint(tiny(), covariates="age", family="weibull3", min_threshold=1).priors:
         assert not any(isinstance(getattr(prior, field.name), float | tuple) for field in dataclasses.fields(prior))
+
+
+def test_names_and_numbers_of_covariates_and_a_stated_shape_need_no_graph_of_their_own(motorette_fit):
+    """The posterior under that shape is held against the public model, in which it is a normal prior on log shape."""
+    data = br.read(br.datasets.simulated_impacts(), load="deflection_mm", severity="ais", at_least=2)
+    assert motorette_fit.posterior.passed
+    known = set(compiled._CODES)
+    fit = br.fit(data, "lognormal", covariates="age + sex", prior={"sigma": (0.1, 0.4)}, draws=200)
+    for each in (fit, br.fit(data, covariates="age + sex", prior={"shape": (2, 8)}, draws=200)):
+        draw = each.idata["posterior"].isel(chain=0, draw=0)
+        point = {rv.name: draw[rv.name].to_numpy() for rv in each.model.free_RVs}
+        with without_c():
+            prior, specimens = (
+                each.model.compile_logp(part, mode="FAST_COMPILE")(point)
+                for part in (each.model.free_RVs, each.model.observed_RVs)
+            )
+        assert prior == pytest.approx(float(each.idata["log_prior"]["log_prior"][0, 0]))
+        assert specimens == pytest.approx(float(each.idata["log_likelihood"]["specimens"][0, 0].sum()))
+    assert set(compiled._CODES) == known
 
 
 def test_thinning_hides_no_divergence():

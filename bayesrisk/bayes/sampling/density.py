@@ -10,44 +10,46 @@ from bayesrisk._types import Array, Tensor
 STATISTICS = ("diverging", "energy", "step_size", "depth")
 
 
-class Piece(NamedTuple):
-    """A scalar or a vector of the graph, and how many numbers it holds."""
-
-    tensor: Tensor
-    size: int
-
-
 class Layout(NamedTuple):
-    """What a caller must know of a compiled graph: its inputs' names, its free variables' shapes, its record's size."""
+    """What a caller must know of a compiled graph: its inputs' names, and each free variable's number of axes."""
 
     inputs: Sequence[str]
-    variables: Mapping[str, Sequence[int]]
-    record_size: int
+    variables: Mapping[str, int]
+
+
+class Sizes(NamedTuple):
+    """How many numbers a position holds, each piece of the point, and the whole record. No graph depends on them."""
+
+    position: int
+    point: Sequence[int]
+    record: int
 
 
 @dataclass(frozen=True, eq=False)
 class DensityGraph:
-    """A log density of a `point` and of other `inputs`, with a `record` of values to keep at each draw."""
+    """A log density of a `point` and of other `inputs`, with a `record` of values to keep at each draw.
+
+    The pieces of the point and of the record are scalars and vectors.
+    """
 
     log_density: Tensor
-    point: Sequence[Piece]
+    point: Sequence[Tensor]
     inputs: Sequence[Tensor]
-    record: Sequence[Piece]
-    variables: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    record: Sequence[Tensor]
+    variables: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def layout(self) -> Layout:
-        return Layout([each.name for each in self.inputs], self.variables, sum(piece.size for piece in self.record))
+        return Layout([each.name for each in self.inputs], self.variables)
 
     def compile(self) -> Callable[..., Sequence[Array]]:
         """From the point's pieces and the inputs to the log density, its gradient by piece, and the record."""
         from bayesrisk.bayes.stack import pm, pytensor
 
-        point = [piece.tensor for piece in self.point]
-        outputs = [self.log_density, *pytensor.grad(self.log_density, point), *(piece.tensor for piece in self.record)]
+        outputs = [self.log_density, *pytensor.grad(self.log_density, list(self.point)), *self.record]
         # PyMC 5's sparse rewrite would start a C compiler to look for BLAS, and warn.
         mode = pytensor.compile.get_mode("NUMBA").excluding("local_usmm")
-        return pm.pytensorf.compile([*point, *self.inputs], outputs, mode=mode)
+        return pm.pytensorf.compile([*self.point, *self.inputs], outputs, mode=mode)
 
 
 class Evaluated(NamedTuple):
@@ -100,5 +102,5 @@ class Code(Protocol):
     @property
     def layout(self) -> Layout: ...
 
-    def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> Density:
+    def bind(self, inputs: Sequence[Array], sizes: Sizes, centre: Array, root: Array | None) -> Density:
         """The density at the point centre + root·position. Without a root, the position moves the first entries."""

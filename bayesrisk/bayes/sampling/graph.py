@@ -13,8 +13,8 @@ import numpy as np
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.blueprint import COEFFICIENTS, EARLIER_GROUP_EFFECTS, GROUP_EFFECTS, Blueprint, raw_name
 from bayesrisk.bayes.priors.prior import Priors
-from bayesrisk.bayes.pymc_model import Graph, build_graph, natural_sizes
-from bayesrisk.bayes.sampling.density import DensityGraph, Piece
+from bayesrisk.bayes.pymc_model import Graph, build_graph
+from bayesrisk.bayes.sampling.density import DensityGraph
 from bayesrisk.bayes.sampling.warp import Warp, location_prior
 from bayesrisk.bayes.stack import ancestors, graph_replace, pt, without_c
 
@@ -26,23 +26,17 @@ def density_graph(blueprint: Blueprint, data: Mapping[str, Array]) -> DensityGra
     """Turns the model's `pm.Data` into arguments, so that other data needs no new compilation."""
     graph = build_graph(blueprint, data, bypass=True)
     built = graph.model
-    shapes = {variable.name: variable.type.shape for variable in built.free_RVs}
-    free_sizes = [int(np.prod(shape)) for shape in shapes.values()]
-    of_natural = natural_sizes(blueprint.curve)
-    group_sizes = [1, blueprint.groups] if blueprint.groups else []
-
     own = [*(built.rvs_to_values[variable] for variable in built.free_RVs), *graph.given]
-    point = [Piece(value.type(), size) for value, size in zip(own, [*free_sizes, *of_natural], strict=True)]
+    point = [value.type() for value in own]
     with without_c():
-        outputs = _outputs(graph, blueprint, {value: piece.tensor for value, piece in zip(own, point, strict=True)})
+        outputs = _outputs(graph, blueprint, dict(zip(own, point, strict=True)))
     # Every named leaf that is left is an input: the model's data, the two switches, and the warp's numbers.
     leaves = {leaf.name: leaf for leaf in ancestors(outputs) if leaf.owner is None}
     names = [name for name in [*data, "kept", "jacobians", *Warp.NAMES] if name in leaves]
     inputs = {leaves[name]: leaves[name].type(name) for name in names}
     log_density, *record = graph_replace(outputs, inputs)
-    record_sizes = [1, *of_natural, *group_sizes, *free_sizes]
-    pieces = [Piece(tensor, size) for tensor, size in zip(record, record_sizes, strict=True)]
-    return DensityGraph(log_density, point, list(inputs.values()), pieces, shapes)
+    axes = {variable.name: variable.ndim for variable in built.free_RVs}
+    return DensityGraph(log_density, point, list(inputs.values()), record, axes)
 
 
 def _outputs(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -> list[Tensor]:
@@ -70,7 +64,7 @@ def _outputs(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -
 
 def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]) -> Tensor:
     """Changes what `values` maps the model's own variables to, and returns the log Jacobian."""
-    built, priors = graph.model, Priors(blueprint.priors)
+    built, priors = graph.model, Priors(blueprint.every_prior)
     location, second = location_prior(blueprint.curve, priors), priors.on(blueprint.curve.log_sigma)
     if location is None or raw_name(location) not in graph.scaling or (second and second.risk):
         return 0.0
@@ -97,7 +91,7 @@ def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]
     value, stretch = built.rvs_to_values[built[COEFFICIENTS]], in_values(graph.scaling[COEFFICIENTS][1]).sum()
     middle, scale = with_prior(value.type("pivot") / stretch, per_sigma * sigma / stretch)
     values[value] = middle + scale * values[value]
-    return jacobian + value.type.shape[0] * pt.log(scale)
+    return jacobian + values[value].shape[0] * pt.log(scale)
 
 
 def _with_prior(reach: float, centre: Tensor, scale: Tensor) -> tuple[Tensor, Tensor]:

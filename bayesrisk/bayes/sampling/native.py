@@ -4,7 +4,7 @@
 entry point's source is written to a folder, and Numba caches its machine code beside it, with the graph linked in. The
 folder is named after that source and PyTensor's key for the graph, and a small signpost file leads to it. A later run
 that finds the signpost needs neither the graph nor PyMC. All data travels in one array, so one compilation serves
-tables of any length.
+any number of rows, covariates and groups.
 
 The private parts that are used:
 
@@ -22,14 +22,15 @@ The data array, all of floats:
     LENGTH   its own length
     SIZE     the number of entries of a position
     then     for each array: where it starts, where it ends, and its last dimension
-    then     the arrays: the graph's inputs, the centre, and the root (which may be empty)
+    then     the arrays: the graph's inputs, the centre, the root (which may be empty), and where each piece of the
+             point starts
 """
 
 import ctypes
 import json
 import shutil
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -40,9 +41,9 @@ import numba
 import numpy as np
 from pyarrow import record_batch
 
-from bayesrisk._types import Array
-from bayesrisk.bayes.caches import file_name
-from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, Layout, Piece
+from bayesrisk._types import Array, Tensor
+from bayesrisk.bayes.caches import discard_damaged, file_name, seal
+from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, Layout, Sizes
 from bayesrisk.bayes.sampling.nuts import run_nutpie
 
 _SOURCE = "entry.py"
@@ -50,7 +51,7 @@ _LENGTH, _SIZE, _HEADER = 0, 1, 2
 _PER_ARRAY = 3
 
 # nutpie passes the size of a position as `n`. We pass 0 to get the record too, after the gradient.
-# It reads a result of 0 as success, 4 as a point to step back from, and 1 as a fault.
+# It reads a result of 0 as success, and any positive one as a point to step back from.
 # The arguments are gathered outside the `try`, within which Numba cannot compile a call with more than 30.
 _DENSITY = """
 def density(n, position, out, value, data):
@@ -122,17 +123,19 @@ def entry_source(graph: DensityGraph) -> str:
     """The entry point's source for one graph."""
     inputs = [(f"input_{at}", tensor.ndim) for at, tensor in enumerate(graph.inputs)]
     unpack = []
-    for at, (name, ndim) in enumerate([*inputs, ("centre", 1), ("root", 1)]):
+    for at, (name, ndim) in enumerate([*inputs, ("centre", 1), ("root", 1), ("starts", 1)]):
         start, end, columns = (f"int(flat[{_HEADER + _PER_ARRAY * at + part}])" for part in range(_PER_ARRAY))
         unpack.append(f"{name} = flat[{start}:{end}]{_reshaping(ndim, columns)}")
-    point = [f"x[{start}:{start + piece.size}]{_reshaping(piece.tensor.ndim)}" for start, piece in _starts(graph.point)]
+    point = [
+        f"x[int(starts[{at}]):int(starts[{at + 1}])]{_reshaping(each.ndim)}" for at, each in enumerate(graph.point)
+    ]
     return _DENSITY.format(
         length=_LENGTH,
         size=_SIZE,
         unpack=indent("\n".join(unpack), " " * 4),
         arguments=", ".join([*point, *(name for name, _ in inputs)]),
-        gradient=indent(_copies(graph.point, 1, "slope[{} + i]"), " " * 4),
-        record=indent(_copies(graph.record, 1 + len(graph.point), "out[size + {} + i]"), " " * 8),
+        gradient=indent(_copies(graph.point, 1, "slope", "0"), " " * 4),
+        record=indent(_copies(graph.record, 1 + len(graph.point), "out", "size"), " " * 8),
     )
 
 
@@ -140,20 +143,15 @@ def _reshaping(ndim: int, columns: str = "") -> str:
     return {0: ".reshape(())", 1: "", 2: f".reshape((-1, {columns}))"}[ndim]
 
 
-def _starts(pieces: Sequence[Piece]) -> Iterator[tuple[int, Piece]]:
-    """Each piece, with its start when they are laid end to end."""
-    start = 0
-    for piece in pieces:
-        yield start, piece
-        start += piece.size
-
-
-def _copies(pieces: Sequence[Piece], first: int, target: str) -> str:
-    """Loops that copy the graph's results, from number `first` on, end to end into `target`."""
-    lines = []
-    for at, (start, piece) in enumerate(_starts(pieces), first):
-        item = f"found[{at}][i]" if piece.tensor.ndim else f"found[{at}].item()"
-        lines.append(f"for i in range({piece.size}): {target.format(start)} = {item}")
+def _copies(pieces: Sequence[Tensor], first: int, target: str, start: str) -> str:
+    """Lines that copy the graph's results, from number `first` on, end to end into `target`."""
+    lines = [f"place = {start}"]
+    for at, piece in enumerate(pieces, first):
+        if piece.ndim:
+            lines.append(f"for i in range(len(found[{at}])): {target}[place + i] = found[{at}][i]")
+            lines.append(f"place += len(found[{at}])")
+        else:
+            lines += [f"{target}[place] = found[{at}].item()", "place += 1"]
     return "\n".join(lines)
 
 
@@ -195,11 +193,13 @@ def _compile_and_store(graph: DensityGraph, signpost: Path | None) -> tuple[CFun
         return _entry_points(source, None, function)
     folder = signpost.parent / file_name(source + key)
     try:
+        discard_damaged(folder)
         folder.mkdir(parents=True, exist_ok=True)
         path = folder / _SOURCE
         if not path.is_file() or path.read_bytes() != source.encode():  # Numba's cache lasts until the file is written
             path.write_bytes(source.encode())
         found = _entry_points(source, path, function)
+        seal(folder)
         signpost.write_text(json.dumps([folder.name, graph.layout]), "utf-8")
     except Exception:  # so that a damaged folder spoils one run only
         shutil.rmtree(folder, ignore_errors=True)
@@ -223,6 +223,7 @@ class NativeCode:
         with suppress(Exception):  # a damaged cache fails in many ways
             folder, layout = json.loads(signpost.read_bytes())
             path = signpost.parent / folder / _SOURCE
+            discard_damaged(path.parent)
             return cls(model_class, Layout(*layout), *_entry_points(path.read_text("utf-8"), path))
         return None
 
@@ -240,14 +241,16 @@ class NativeCode:
             with pytensor.config.change_flags(numba__cache=False):
                 return cls(model_class, graph.layout, *_compile_and_store(graph, None))
 
-    def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> "NativeDensity":
-        return NativeDensity(self, size, pack([*inputs, centre, np.empty(0) if root is None else root], size))
+    def bind(self, inputs: Sequence[Array], sizes: Sizes, centre: Array, root: Array | None) -> "NativeDensity":
+        arrays = [*inputs, centre, np.empty(0) if root is None else root, np.cumsum([0, *sizes.point])]
+        return NativeDensity(self, sizes.position, sizes.record, pack(arrays, sizes.position))
 
 
 @dataclass(frozen=True, eq=False)
 class NativeDensity:
     code: NativeCode
     size: int
+    record_size: int
     data: Array
 
     def at(self, positions: Array) -> Evaluated:
@@ -255,7 +258,7 @@ class NativeDensity:
         if positions.shape[1:] != (self.size,):  # the machine code would read past the end
             raise ValueError(f"Positions have {self.size} entries, not {positions.shape[1:]}.")
         # Each row of `out` is the value, the gradient and the record.
-        out = np.full((len(positions), 1 + self.size + self.code.layout.record_size), np.nan)
+        out = np.full((len(positions), 1 + self.size + self.record_size), np.nan)
         call, data, item = _CALL(self.code.density.address), self.data.ctypes.data, out.itemsize
         position, value = positions.ctypes.data, out.ctypes.data
         for _ in range(len(positions)):

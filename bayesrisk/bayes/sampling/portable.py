@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated
+from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, Sizes
 from bayesrisk.bayes.sampling.nuts import run_nutpie
 
 
@@ -20,16 +20,16 @@ class PortableCode:
         self.graph = graph
         self.layout = graph.layout
         self._function = graph.compile()
-        self._splits = np.cumsum([piece.size for piece in graph.point])[:-1]
         self._lock = threading.Lock()  # a PyTensor function keeps its arguments in shared storage
 
-    def bind(self, inputs: Sequence[Array], size: int, centre: Array, root: Array | None) -> "PortableDensity":
-        return PortableDensity(self, inputs, size, centre, np.eye(len(centre), size) if root is None else root)
+    def bind(self, inputs: Sequence[Array], sizes: Sizes, centre: Array, root: Array | None) -> "PortableDensity":
+        root = np.eye(len(centre), sizes.position) if root is None else root
+        return PortableDensity(self, inputs, sizes.position, np.cumsum(sizes.point)[:-1], centre, root)
 
-    def evaluate(self, point: Array, inputs: Sequence[Array]) -> tuple[float, Array, Array]:
+    def evaluate(self, point: Array, splits: Array, inputs: Sequence[Array]) -> tuple[float, Array, Array]:
         """The log density, its gradient by the point, and the record."""
-        pieces = zip(np.split(point, self._splits), self.graph.point, strict=True)
-        arguments = [values if piece.tensor.ndim else values.reshape(()) for values, piece in pieces]
+        pieces = zip(np.split(point, splits), self.graph.point, strict=True)
+        arguments = [values if piece.ndim else values.reshape(()) for values, piece in pieces]
         with self._lock:
             value, *rest = self._function(*arguments, *inputs)
         found = np.concatenate([np.ravel(part) for part in rest])
@@ -41,11 +41,14 @@ class PortableDensity:
     code: PortableCode
     inputs: Sequence[Array]
     size: int
+    splits: Array
     centre: Array
     root: Array
 
     def at(self, positions: Array) -> Evaluated:
-        found = [self.code.evaluate(self.centre + self.root @ position, self.inputs) for position in positions]
+        found = [
+            self.code.evaluate(self.centre + self.root @ position, self.splits, self.inputs) for position in positions
+        ]
         values, gradients, records = (np.array(part) for part in zip(*found, strict=True))
         return Evaluated(values, gradients @ self.root, records)
 
@@ -53,7 +56,7 @@ class PortableDensity:
         from nutpie.compiled_pyfunc import from_pyfunc
 
         def log_density(position: Array) -> tuple[float, Array]:
-            value, gradient, _ = self.code.evaluate(self.centre + self.root @ position, self.inputs)
+            value, gradient, _ = self.code.evaluate(self.centre + self.root @ position, self.splits, self.inputs)
             return value, gradient @ self.root
 
         model = from_pyfunc(
