@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 # The flags that are given once for each of their values.
-_REPEATED = ("where", "ignore", "prior")
+_REPEATED = ("where", "ignore", "prior", "fix")
 # A comma makes a list in PowerShell, which also splits a word such as -1.5 at its point.
 _BARE = re.compile(r"--?[\w-]*|[\w./][\w./:=+-]*")
 _SPECIAL_IN_SH = re.compile(r'[$`"!]|\\\\|\\$')

@@ -6,13 +6,14 @@ The functions here take public results, so that no front ever holds an analysis.
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bayesrisk._errors import restored_notice
-from bayesrisk._words import number
+from bayesrisk._errors import InputError, restored_notice
+from bayesrisk._words import number, percent
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import fit_notices, said_once
 from bayesrisk.analysis.precision import load_link, supported_lines, supported_shares
@@ -22,18 +23,23 @@ from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import Result, subject_of
 from bayesrisk.api.severities_result import Severities
 from bayesrisk.data.files.sources import NamedBytes
-from bayesrisk.data.files.workbooks import visible_sheets
-from bayesrisk.data.preview import preview
+from bayesrisk.data.files.workbooks import is_workbook, visible_sheets
+from bayesrisk.data.mending import MENDED_FILE, mended
+from bayesrisk.data.preview import Further, Preview, preview
 from bayesrisk.data.reader import USUAL_READING
+from bayesrisk.data.shapes.columns import SHAPES
+from bayesrisk.data.suggestions.offers import BETWEEN_DOUBTS, CLOSE_RIVAL, LIKELIEST
 from bayesrisk.data.suggestions.results import NoColumnsError
+from bayesrisk.data.table import matching
 from bayesrisk.data.variables import ROW
+from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.families import AVERAGE, FAMILIES
 from bayesrisk.model.formula import formula_of, parse_formula
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 from bayesrisk.output import terminal
-from bayesrisk.output.atomic import writing
+from bayesrisk.output.atomic import write_whole, writing
 from bayesrisk.output.blocks import Block, Depth, Picture, Section, frame_grid
 from bayesrisk.output.exports import csv_text, write_table
 from bayesrisk.output.outlines.loads import loads_grid, without_flattery
@@ -43,24 +49,37 @@ if TYPE_CHECKING:
     from bayesrisk.output.fragments import CurveFigure
 
 __all__ = [
+    "AVERAGE",
+    "BETWEEN_DOUBTS",
+    "CLOSE_RIVAL",
     "FAMILY_TITLES",
     "FORMAT",
+    "LIKELIEST",
+    "MENDED_FILE",
     "ROW",
+    "SHAPES",
+    "STEEPNESS",
     "USUAL_READING",
     "Block",
+    "Further",
     "NamedBytes",
     "NoColumnsError",
+    "Preview",
     "Result",
     "Section",
     "columns_in_formula",
     "console_for",
-    "covariate_choices",
     "csv_text",
     "curve_figure",
     "first_look",
     "fit_fragment",
     "formula_of",
     "frame_grid",
+    "go_together",
+    "is_workbook",
+    "matching",
+    "mended",
+    "next_test",
     "plain",
     "preview",
     "print_result",
@@ -79,11 +98,35 @@ __all__ = [
     "what_if",
     "what_if_picture",
     "write_folder",
+    "write_report",
     "write_table",
     "writing",
 ]
 
 FAMILY_TITLES = {name: family.title for name, family in FAMILIES.items()} | {AVERAGE: "average of four families"}
+# The name under which a prior states each family's steepness. A family whose steepness is fixed has none.
+STEEPNESS = {
+    name: "shape" if family.shape_power else "sigma" for name, family in FAMILIES.items() if family.fixed_sigma is None
+} | {AVERAGE: "shape"}
+
+
+def go_together(arguments: Mapping[str, Any], others: Mapping[str, Any]) -> bool:
+    """Whether the table of combinations lets each of these keyword arguments stand beside each of the others."""
+    try:
+        for feature, other in product(_features(arguments), _features(others)):
+            check({feature}, other)
+    except InputError:
+        return False
+    return True
+
+
+def _features(arguments: Mapping[str, Any]) -> list[Feature]:
+    """A feature is named by its flag, by its flag with a value, or by its command."""
+    names = set()
+    for name, value in arguments.items():
+        flag = "--" + name.replace("_", "-")
+        names |= {name, flag, f"{flag} {value}"} if value else set()
+    return [feature for feature in Feature if feature.value in names]
 
 
 def print_result(result: Result, verbose: bool, more: Sequence[Section] = ()) -> None:
@@ -112,6 +155,13 @@ def write_folder(
     from bayesrisk.output import folder as files  # it imports matplotlib
 
     return files.write_folder(subject_of(result), document, folder, figure_format, more)
+
+
+def write_report(result: Result, path: Path, more: Sequence[Section] = ()) -> Path:
+    """The report alone, as `write_folder` writes it."""
+    from bayesrisk.output.report import Report
+
+    return write_whole(path, Report(subject_of(result), more).page())
 
 
 def printable_loads(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
@@ -187,12 +237,15 @@ def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], lis
     return content, [*blocks, *(loads_grid(printable_loads(other, loads)) if len(loads) else [])]
 
 
-def covariate_choices(fit: Fit) -> list[dict[str, object]]:
-    """Each covariate's `name`, its categories as `levels` (None for a number), and the `value` that is reported."""
-    setup = subject_of(fit).setup
-    return [
-        {"name": name, "levels": levels, "value": setup.at[name]} for name, levels in setup.covariates.levels.items()
-    ]
+def next_test(fit: Fit, risk: float) -> tuple[dict[str, Any], Section]:
+    """The load to test next, for the JSON and as a section."""
+    advice = {key: value for key, value in fit.next_load(risk).items() if key != "candidates"}
+    said = (
+        f"Test at {number(advice['load'], 3)}, where the chance of injury is {advice['chance_of_injury']:.0%}. "
+        f"That should narrow the posterior of the load at {percent(advice['risk'])} risk by about "
+        f"{advice['narrowing']:.0%}."
+    )
+    return advice, Section("Next test", [said, advice["caution"]] if advice["caution"] else [said])
 
 
 def _fragments() -> Any:

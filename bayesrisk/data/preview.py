@@ -1,18 +1,21 @@
 """A table as a page shows it: its cells, how each row is understood, and what stands in the way."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
 from bayesrisk import _limits
 from bayesrisk._errors import InputError
+from bayesrisk._types import Array
 from bayesrisk._words import number
 from bayesrisk.data.cells import text_of
 from bayesrisk.data.faults import BadCell, BadCellsError
 from bayesrisk.data.files.sources import NamedBytes, open_table
+from bayesrisk.data.modes import mode_cells
 from bayesrisk.data.observations import Observations, kinds_of, origin_of
 from bayesrisk.data.reader import read
+from bayesrisk.data.suggestions.offers import about_conditions, about_modes
 from bayesrisk.data.table import Table
 from bayesrisk.data.variables import variables_of
 
@@ -29,7 +32,11 @@ class PreviewRow(TypedDict):
 
 
 class Preview(TypedDict):
-    """`summary` says how the table was read, or else `error` why it was not."""
+    """`summary` says how the table was read, or else `error` why it was not.
+
+    `warnings` are those that a fit repeats, and `notes` those about unused columns that it does not. `levels` has each
+    further column's categories, or None for numbers.
+    """
 
     columns: list[str]
     rows: list[PreviewRow]
@@ -37,22 +44,41 @@ class Preview(TypedDict):
     summary: str | None
     error: str | None
     warnings: list[str]
+    notes: list[str]
+    levels: dict[str, list[str] | None]
+
+
+class Further(NamedTuple):
+    """The columns that a model reads beside the loads and outcomes. `categorical` are among the `variables`."""
+
+    variables: Sequence[str] = ()
+    categorical: Sequence[str] = ()
+    mode: str | None = None
+
+
+_NO_FURTHER = Further()
 
 
 def preview(
-    name: str, content: bytes, file: Mapping[str, Any], reading: Mapping[str, Any] | None, variables: Sequence[str]
+    name: str,
+    content: bytes,
+    file: Mapping[str, Any],
+    readings: Sequence[Mapping[str, Any]] = (),
+    further: Further = _NO_FURTHER,
+    is_open: bool = False,
 ) -> Preview:
-    """Without a `reading`, only the cells. The first rows are shown, and any later ones that have a bad cell."""
-    data, error, faults = None, None, list[BadCell]()
-    if reading is not None:
-        try:
-            data = read(NamedBytes(content, name), **file, **reading)
-            data = variables_of(data, variables)[0] if variables else data
-        except InputError as refusal:
-            data, error = None, str(refusal)
-            faults = refusal.cells if isinstance(refusal, BadCellsError) else []
+    """The first rows, and any later ones that have a bad cell.
+
+    While a question `is_open`, there is a reading for each answer. Then only what holds whatever the answer is shown:
+    the faults if none reads, and the notes.
+    """
+    data, levels, refusal = _first_that_reads(name, content, file, readings, further)
+    faults = refusal.cells if isinstance(refusal, BadCellsError) else []
     table = origin_of(data).table if data else open_table(NamedBytes(content, name), **file)
-    columns = table.names[: _limits.PREVIEW_COLUMNS]
+    notes = [] if data is None else list(about_conditions(data, further.variables))
+    if data is not None and further.mode is None:
+        notes += about_modes(data, "This reading")
+    data = None if is_open else data
     positions = sorted(
         {
             *range(min(len(table), _limits.PREVIEW_ROWS)),
@@ -60,13 +86,36 @@ def preview(
         }
     )
     return Preview(
-        columns=columns,
+        columns=table.names[: _limits.PREVIEW_COLUMNS],
         rows=[_row(table, position, data, faults) for position in positions],
         total_rows=len(table),
         summary=None if data is None else repr(data),
-        error=error,
-        warnings=[] if data is None else [notice.message for notice in origin_of(data).notices],
+        error=None if refusal is None else str(refusal),
+        warnings=table.notes if data is None else [notice.message for notice in origin_of(data).notices],
+        notes=notes,
+        levels=levels,
     )
+
+
+def _first_that_reads(
+    name: str, content: bytes, file: Mapping[str, Any], readings: Sequence[Mapping[str, Any]], further: Further
+) -> tuple[Observations | None, dict[str, list[str] | None], InputError | None]:
+    """Its observations and levels, or else the first refusal."""
+    refusal = None
+    for reading in readings:
+        try:
+            data = read(NamedBytes(content, name), **file, **reading)
+            data, variables = variables_of(data, further.variables, further.categorical)
+            data = mode_cells(data, further.mode)[0] if further.mode else data
+        except InputError as error:
+            refusal = refusal or error
+        else:
+            return data, {column: _levels(values) for column, values in variables.items()}, None
+    return None, {}, refusal
+
+
+def _levels(values: Array) -> list[str] | None:
+    return sorted(set(values))[: _limits.MODEL_COLUMNS + 1] if values.dtype == object else None
 
 
 def _row(table: Table, position: int, data: Observations | None, faults: Sequence[BadCell]) -> PreviewRow:

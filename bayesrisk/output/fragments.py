@@ -62,7 +62,9 @@ def curve_figure(analysis: Analysis, other: Analysis | None = None, other_name: 
 def _name(analysis: Analysis, entry: int) -> str:
     data = analysis.data
     label = f" ({data.label[entry]})" if data.label is not None and data.label[entry] else ""
-    return f"row {data.row[entry]}{label}, {describe_entry(data, entry)}"
+    specimens = data.count[data.row == data.row[entry]].sum()
+    said = f"all its {specimens:,} specimens" if specimens > 1 else describe_entry(data, entry)
+    return f"row {data.row[entry]}{label}, {said}"
 
 
 def _render(outline: Outline, **parts: object) -> str:

@@ -1,5 +1,6 @@
 """Work that outlasts a request. Each job has a thread, says how far it has come, and stops when it is cancelled."""
 
+import html
 import secrets
 import threading
 from collections.abc import Callable, Iterator
@@ -24,8 +25,13 @@ class _CancelledError(BaseException):
     """No handler of ordinary errors may take it for one."""
 
 
+def own_fault(error: Exception) -> str:
+    return f"bayesrisk failed through a fault of its own ({type(error).__name__}: {error})."
+
+
 class Job:
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, as_html: Callable[[str], str]) -> None:
+        self._as_html = as_html
         self.key = secrets.token_hex(16)
         self.file: File | None = None
         self.state = "running"
@@ -45,9 +51,9 @@ class Job:
         except _CancelledError:
             return
         except br.InputError as error:
-            self._error = str(error)
+            self._error = self._as_html(str(error))
         except Exception as error:
-            self._error = f"bayesrisk failed through a fault of its own ({type(error).__name__}: {error})."
+            self._error = html.escape(own_fault(error))
         self._end("done" if self._error is None else "failed")
 
     def _watch(self, title: str, done: int, total: int) -> None:
@@ -85,7 +91,7 @@ class Job:
                 "version": self._version,
                 "result": result,
                 "progress": self._progress,
-                "error": self._error,
+                "problem": self._error,
             }
 
 
@@ -94,14 +100,15 @@ class Jobs:
         self._by_key: dict[str, Job] = {}
         self._lock = threading.Lock()
 
-    def start(self, work: Work) -> Job:
+    def start(self, work: Work, as_html: Callable[[str], str] = html.escape) -> Job:
+        """`as_html` words a refusal for the page."""
         with self._lock:
             ended = [key for key, job in self._by_key.items() if job.state != "running"]
             if len(self._by_key) - len(ended) >= _MOST_RUNNING:
                 raise br.InputError("The server is busy with other work. Cancel some, or try again in a moment.")
             for key in ended[:-_MOST_KEPT]:
                 del self._by_key[key]
-            job = Job(work)
+            job = Job(work, as_html)
             self._by_key[job.key] = job
             return job
 

@@ -5,7 +5,7 @@ import json
 import tempfile
 import threading
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -15,8 +15,11 @@ from bayesrisk import _defaults
 from bayesrisk._parallel import Runner
 from bayesrisk.api import bridge
 from bayesrisk.web.jobs import File
+from bayesrisk.web.questions import Answer, answers_to, content_of
+from bayesrisk.web.scripts import commands_of, python_of
 from bayesrisk.web.settings import Settings
 from bayesrisk.web.uploads import Upload
+from bayesrisk.web.wording import with_remedies
 
 DOWNLOADS = {"report": "report.html", "workbook": "curve.xlsx", "fit": "fit.nc", "all": "results.zip", "table": ""}
 
@@ -31,6 +34,13 @@ class _Kept:
 
     result: bridge.Result
     lock: threading.Lock = field(default_factory=threading.Lock)
+    # The questions that were last asked of it, and their answers.
+    answered: tuple[dict[str, Any], list[Answer]] = field(default_factory=lambda: ({}, []))
+
+    def answers(self, questions: dict[str, Any]) -> list[Answer]:
+        if isinstance(self.result, br.Fit) and questions != self.answered[0]:
+            self.answered = questions, answers_to(self.result, questions)
+        return self.answered[1]
 
 
 class Results:
@@ -40,9 +50,10 @@ class Results:
         self._by_call: dict[str, _Kept] = {}
         self._lock = threading.Lock()
 
-    def _kept(self, upload: Upload, settings: Settings) -> _Kept:
-        key = json.dumps([upload.key, settings.call()])
-        kept = self._by_call.get(key) or _Kept(_result(upload, settings))
+    def _kept(self, settings: Settings) -> _Kept:
+        call = settings.call
+        key = json.dumps([settings.upload.key, call.function, call.reading, call.options])
+        kept = self._by_call.get(key) or _Kept(_result(settings))
         with self._lock:
             self._by_call.pop(key, None)
             self._by_call[key] = kept
@@ -50,73 +61,82 @@ class Results:
                 del self._by_call[old]
         return kept
 
-    def view(self, upload: Upload, settings: Settings) -> Iterator[dict[str, Any]]:
-        kept = self._kept(upload, settings)
+    def view(self, settings: Settings) -> Iterator[dict[str, Any]]:
+        kept = self._kept(settings)
         result = kept.result
-        downloads = list(DOWNLOADS) if isinstance(result, br.Fit) else ["report", "all", "table"]
-        yield {
-            "commands": settings.commands(upload.name),
-            "python": settings.python(upload.name),
-            "downloads": downloads,
-        }
+        yield {"commands": commands_of(settings), "python": python_of(settings)}
         if not isinstance(result, br.Fit):
             with kept.lock:
-                yield {"html": bridge.study_fragment(result), "stage": "whole"}
+                yield {"html": with_remedies(bridge.study_fragment(result), settings), "stage": "whole"}
             return
-        yield {"covariates": bridge.covariate_choices(result)}
-        if not settings.without:
-            classical = _result(upload, settings, bayes=False, prior=None)
+        yield {"at": list(bridge.reported_point(result, {}).items())}
+        has_posterior = settings.call.options.get("bayes", True)
+        has_first_looks = has_posterior and not settings.call.questions
+        if has_first_looks:
+            classical = _result(settings, bayes=False, prior=None, compare_priors=False)
             assert isinstance(classical, br.Fit)
             yield {"html": bridge.first_look(classical, bridge.curve_figure(classical)), "stage": "classical"}
         with kept.lock:
-            yield from _with_posterior(result, settings.without)
+            answers = kept.answers(settings.call.questions)
+            figure = _figure(result, answers, has_posterior)
+            if has_first_looks:
+                yield {"html": bridge.first_look(result, figure), "stage": "posterior"}
+            Runner().report("Checking the fit")
+            whole = bridge.fit_fragment(result, figure, [each.section for each in answers])
+            yield {"html": with_remedies(whole, settings), "stage": "whole"}
 
-    def download(self, upload: Upload, settings: Settings, what: str) -> Iterator[File]:
+    def download(self, settings: Settings, what: str) -> Iterator[File]:
+        upload = settings.upload
         if what == "table":
             yield File(upload.name, upload.content)
             return
-        kept = self._kept(upload, settings)
+        kept = self._kept(settings)
         with kept.lock, tempfile.TemporaryDirectory(prefix="bayesrisk-") as scratch:
+            answers = kept.answers(settings.call.questions)
             Runner().report("Writing the files")
-            content = _written(kept.result, what, Path(scratch))
+            if what == "all":
+                content = _archive(kept.result, answers, upload, Path(scratch))
+            else:
+                content = _written(kept.result, answers, what, Path(scratch, DOWNLOADS[what])).read_bytes()
         yield File(DOWNLOADS[what], content)
 
 
-def _result(upload: Upload, settings: Settings, **changed: Any) -> bridge.Result:
-    function, reading, options = settings.call()
-    options |= _IN_THIS_PROCESS | changed
+def _result(settings: Settings, **changed: Any) -> bridge.Result:
+    function, reading, options, _ = settings.call
+    options = options | _IN_THIS_PROCESS | changed
     if function in ("fit", "compare"):
-        return getattr(br, function)(br.read(upload.source(), **reading), **options)
-    return getattr(br, function)(upload.source(), **reading, **options)
+        return getattr(br, function)(br.read(settings.upload.source(), **reading), **options)
+    return getattr(br, function)(settings.upload.source(), **reading, **options)
 
 
-def _with_posterior(fit: br.Fit, without: int | None) -> Iterator[dict[str, Any]]:
-    fit.load_at(bands="posterior")
-    if without is None:
-        figure, more = bridge.curve_figure(fit), []
-        yield {"html": bridge.first_look(fit, figure), "stage": "posterior"}
-    else:
-        other, name = fit.without(without), f"without row {without}"
-        _, blocks = bridge.what_if(fit, other, None)
-        figure, more = bridge.curve_figure(fit, other, name), [bridge.Section(name.capitalize(), blocks)]
-    Runner().report("Checking the fit")
-    yield {"html": bridge.fit_fragment(fit, figure, more), "stage": "whole"}
+def _figure(fit: br.Fit, answers: Sequence[Answer], has_posterior: bool) -> Any:
+    """The posterior is sampled first, since drawing holds a lock that all jobs share."""
+    if has_posterior:
+        fit.load_at(bands="posterior")
+    refits = [(each.refit, each.refit_name) for each in answers if each.refit is not None]
+    return bridge.curve_figure(fit, *refits[0]) if refits else bridge.curve_figure(fit)
 
 
-def _written(result: bridge.Result, what: str, folder: Path) -> bytes:
-    path, document = folder / DOWNLOADS[what], result.to_dict()
-    if what in ("workbook", "fit"):
-        if not isinstance(result, br.Fit):
-            raise br.InputError("The workbook and the saved fit are those of one curve. Choose the view “Curve”.")
-        return (result.export(path) if what == "workbook" else result.save(path)).read_bytes()
+def _written(result: bridge.Result, answers: Sequence[Answer], what: str, path: Path) -> Path:
+    result.to_dict()  # computes all, before the lock on drawing is taken
+    if what == "report":
+        with bridge.drawing():
+            return bridge.write_report(result, path, [each.section for each in answers])
+    if not isinstance(result, br.Fit):
+        raise br.InputError("The workbook and the saved fit are those of one curve. Choose the view “Curve”.")
+    return result.export(path) if what == "workbook" else result.save(path)
+
+
+def _archive(result: bridge.Result, answers: Sequence[Answer], upload: Upload, folder: Path) -> bytes:
+    """The files of --out, and the table in a folder of its own, where its name meets none of theirs."""
+    document = result.to_dict() | content_of(answers)
     with bridge.drawing():
-        if what == "report":
-            return result.report(path).read_bytes()
-        bridge.write_folder(result, document, folder, _defaults.FIGURE_FORMAT)
+        bridge.write_folder(result, document, folder, _defaults.FIGURE_FORMAT, [each.section for each in answers])
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         for each in sorted(folder.iterdir()):
             archive.write(each, each.name)
+        archive.writestr(f"table/{upload.name}", upload.content)
     return packed.getvalue()
 
 

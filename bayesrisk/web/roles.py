@@ -1,98 +1,94 @@
-"""Between the role that the page shows above each column, and the arguments of `bayesrisk.read`."""
+"""Between the role that the page shows above each column, and the arguments that name columns."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import bayesrisk as br
+from bayesrisk.api.bridge import Further, formula_of
 
-# What each role is called on the page. Most are the argument of the same name.
+
+class Role(NamedTuple):
+    """`gives` are the arguments that name its column. "result" stands for one of those in `DESIGNS`."""
+
+    title: str
+    heading: str
+    gives: tuple[str, ...]
+
+
+def _under(heading: str, **titles: str) -> dict[str, Role]:
+    """Roles that give the argument of their own name."""
+    return {name: Role(title, heading, (name,)) for name, title in titles.items()}
+
+
 ROLES = {
-    "unused": "not used",
-    "load": "load, or time",
-    "result": "injured or failed?",
-    "censored": "survived?",
-    "severity": "severity grade",
-    "count": "specimens in the row",
-    "label": "name",
-    "covariate": "covariate",
-    "metric": "another candidate load",
-    "group": "donor or batch",
-    "injured": "number injured",
-    "total": "number tested",
-    "grades": "number at one grade",
-    "lower": "highest load survived",
-    "upper": "lowest load that injured",
-    "exact": "load is the threshold?",
-    "kind": "left, right or exact",
-    "entry": "load survived before entry",
-    "subject": "specimen, tested repeatedly",
+    "unused": Role("not used", "", ()),
+    **_under("", ignore="something else"),
+    **_under("Load", load="load, or time", lower="highest load survived", upper="lowest load that injured"),
+    **_under("Load", entry="load survived before entry", metrics="another candidate load"),
+    **_under("Outcome", result="injured or failed?", censored="survived?", severity="severity grade"),
+    **_under("Outcome", kind="left, right or exact", exact="load is the threshold?", mode="mode of failure"),
+    "result_and_mode": Role("failed?, and in which mode", "Outcome", ("result", "mode")),
+    **_under("Counts", count="specimens in the row", injured="number injured", total="number tested"),
+    **_under("Counts", grades="number at one grade"),
+    **_under("Conditions", covariates="covariate"),
+    "categories": Role("covariate, as categories", "Conditions", ("covariates",)),
+    **_under("Conditions", sigma_covariates="covariate of the scatter"),
+    "both_covariates": Role("covariate, of the scatter too", "Conditions", ("covariates", "sigma_covariates")),
+    **_under("Specimen", label="name", group="donor or batch", subject="specimen, tested repeatedly"),
 }
 # The answers to how the tests were run, and what each makes of the column of results.
 DESIGNS = {"examined": "outcome", "failed": "event"}
-# The arguments of `read` that name no column.
-DETAILS = ("injured_value", "kind_values", "at_least", "otherwise", "where", "drop_missing")
+OF_SEVERAL_COLUMNS = ("ignore", "metrics", "grades", "covariates", "sigma_covariates")
+# A table's outcomes are in one of these.
+OUTCOMES = ("result", "censored", "kind", "severity")
 
-_OF_ONE_COLUMN = set(ROLES) - {"unused", "covariate", "metric", "grades"}
-_BY_LOOKS = {"load": "load", "outcome": "result", "kind": "kind", "count": "count", "injured": "injured"}
-_BY_LOOKS |= {"total": "total", "grade": "severity", "label": "label"}
+_OF_THE_MODEL = ("covariates", "sigma_covariates", "group", "mode")
 
-Roles = Sequence[tuple[str, str]]
-
-
-def columns_with(roles: Roles, role: str) -> list[str]:
-    return [column for column, own in roles if own == role]
+# By column, the key of its role.
+Roles = Mapping[str, str]
 
 
-def reading_of(roles: Roles, design: str | None, details: Mapping[str, Any]) -> dict[str, Any]:
-    """Raises `InputError`, in the page's words, while something is left to say."""
+def columns_with(roles: Roles, *arguments: str) -> list[str]:
+    return [column for column, role in roles.items() if not set(arguments).isdisjoint(ROLES[role].gives)]
+
+
+def given_by(roles: Roles) -> dict[str, list[str]]:
+    """The columns of each argument, in the order of `ROLES`."""
+    arguments = (argument for role in ROLES.values() for argument in role.gives)
+    return {argument: columns for argument in arguments if (columns := columns_with(roles, argument))}
+
+
+def reading_of(roles: Roles) -> dict[str, Any]:
+    """The arguments of `read`, still with "result". Raises `InputError`, in the page's words, if they cannot be."""
     reading: dict[str, Any] = {}
-    for role in (each for each in ROLES if each in _OF_ONE_COLUMN):
-        columns = columns_with(roles, role)
-        if len(columns) > 1:
-            raise br.InputError(f"Only one column can be “{ROLES[role]}”. Change the role of {' or '.join(columns)}.")
-        if columns and role != "group":
-            reading[role] = columns[0]
-    if grades := columns_with(roles, "grades"):
-        reading["grades"] = grades
+    for argument, columns in given_by(roles).items():
+        if len(columns) > 1 and argument not in OF_SEVERAL_COLUMNS:
+            title = ROLES[argument].title
+            raise br.InputError(f"Only one column can be “{title}”. Change the role of {' or '.join(columns)}.")
+        if argument not in (*_OF_THE_MODEL, "metrics", "ignore"):
+            reading[argument] = columns if argument in OF_SEVERAL_COLUMNS else columns[0]
     if reading.keys().isdisjoint(["load", "lower", "upper"]):
-        raise br.InputError(f"Choose the role “{ROLES['load']}” above one column.")
-    if "result" in reading:
-        if design not in DESIGNS:
-            raise br.InputError("Say how the tests were run. The table cannot show it, and it changes the curve.")
-        reading[DESIGNS[design]] = reading.pop("result")
-    is_graded = "severity" in reading or "grades" in reading
-    if is_graded and "at_least" not in details:
-        raise br.InputError("Say from which grade a specimen counts as injured.")
-    has_words = not reading.keys().isdisjoint(["outcome", "event", "censored"])
-    applies = {"at_least": is_graded, "injured_value": has_words, "otherwise": has_words}
-    applies["kind_values"] = "kind" in reading
-    return reading | {name: value for name, value in details.items() if applies.get(name, True)}
+        raise br.InputError(f"Choose the role “{ROLES['load'].title}” above one column.")
+    if explained := columns_with(roles, "ignore", "metrics", *_OF_THE_MODEL):
+        reading["ignore"] = explained
+    return reading
 
 
-def choices_of(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """The roles, the design and the details that give these arguments of `read`."""
-    roles = [(arguments[role], role) for role in ROLES if role in arguments and role in _OF_ONE_COLUMN]
-    roles += [(column, "grades") for column in arguments.get("grades", ())]
-    design = next((name for name, argument in DESIGNS.items() if argument in arguments), None)
-    if design:
-        roles.append((arguments[DESIGNS[design]], "result"))
-    details = {name: arguments[name] for name in DETAILS if name in arguments}
-    if details.get("at_least") is not None and not isinstance(details["at_least"], int | float):
-        del details["at_least"]
-    return {"roles": roles, "design": design, "details": details}
+def terms_of(roles: Roles) -> dict[str, str]:
+    """The arguments of `fit` that name columns."""
+    terms = {}
+    for argument in _OF_THE_MODEL:
+        if columns := columns_with(roles, argument):
+            terms[argument] = _formula(roles, columns) if argument in OF_SEVERAL_COLUMNS else columns[0]
+    return terms
 
 
-def suggested_choices(suggestions: br.Suggestions) -> dict[str, Any]:
-    """From the first suggestion; or where none reads, as with a bad cell, from what each column looks like.
+def _formula(roles: Roles, columns: Sequence[str]) -> str:
+    terms = {column: formula_of([column]) for column in columns}
+    return " + ".join(f"C({term})" if roles[column] == "categories" else term for column, term in terms.items())
 
-    Where the table allows both designs, neither is chosen.
-    """
-    if not suggestions.suggestions:
-        first_of_each = {
-            _BY_LOOKS[role]: column for column, role in reversed(suggestions.roles.items()) if role in _BY_LOOKS
-        }
-        return {"roles": [(column, role) for role, column in first_of_each.items()], "design": None, "details": {}}
-    choices = choices_of(suggestions.suggestions[0].arguments)
-    if len({choices_of(each.arguments)["design"] for each in suggestions.suggestions} - {None}) > 1:
-        choices["design"] = None
-    return choices
+
+def further_of(roles: Roles, with_metrics: bool) -> Further:
+    categorical = [column for column, role in roles.items() if role in ("categories", "group")]
+    variables = columns_with(roles, "covariates", "sigma_covariates", "group", *(["metrics"] if with_metrics else []))
+    return Further(variables, categorical, terms_of(roles).get("mode"))

@@ -1,6 +1,7 @@
 """The addresses that the page calls. Each request carries all of its settings, so two tabs share nothing but tables."""
 
 import io
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -8,20 +9,18 @@ from flask import Flask, Response, abort, request, send_file
 from werkzeug.exceptions import HTTPException
 
 import bayesrisk as br
-from bayesrisk import _defaults, _limits
-from bayesrisk.api.bridge import FAMILY_TITLES, stylesheet
-from bayesrisk.web.jobs import Jobs
+from bayesrisk import _limits
+from bayesrisk._arguments import whole_number
+from bayesrisk.api.bridge import mended, stylesheet
+from bayesrisk.web.jobs import Jobs, own_fault
 from bayesrisk.web.results import DOWNLOADS, Results
 from bayesrisk.web.roles import ROLES
-from bayesrisk.web.settings import Settings
+from bayesrisk.web.screen import screen_of, start_of
+from bayesrisk.web.settings import VIEWS, Settings, text_of
 from bayesrisk.web.uploads import EXAMPLES, Upload, Uploads
+from bayesrisk.web.wording import as_html
 
-# The only files that are served. No name in a request is ever made into a path.
-_STATIC = {
-    "index.html": "text/html",
-    "page.css": "text/css",
-    **dict.fromkeys(["page.js", "server.js", "table.js", "result.js"], "text/javascript"),
-}
+_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _LARGEST_SETTINGS = 1_000_000
 
 Json = dict[str, Any]
@@ -31,14 +30,19 @@ def application(jobs: Jobs) -> Flask:
     app, uploads, results = Flask(__name__, static_folder=None), Uploads(), Results()
     app.config["MAX_CONTENT_LENGTH"] = _limits.UPLOAD_BYTES
     app.json.sort_keys = False  # type: ignore[attr-defined]
-    static = {name: (files("bayesrisk.web") / "static" / name).read_bytes() for name in _STATIC}
+    # The only files that are served. No name in a request is ever made into a path.
+    static = {
+        each.name: (each.read_bytes(), kind)
+        for each in (files("bayesrisk.web") / "static").iterdir()
+        if (kind := _TYPES.get(each.name.rpartition(".")[2]))
+    }
 
-    def asked() -> tuple[Json, Upload, Settings]:
+    def asked() -> tuple[Json, Settings]:
         request.max_content_length = _LARGEST_SETTINGS
         sent = request.get_json()
         if not isinstance(sent, dict):
             abort(400)
-        return sent, uploads.get(sent.get("table")), Settings.of(sent)
+        return sent, Settings.of(uploads.get(sent.get("table")), sent)
 
     def added(upload: Upload) -> Json:
         uploads.add(upload)
@@ -47,9 +51,8 @@ def application(jobs: Jobs) -> Flask:
     @app.get("/")
     @app.get("/<name>")
     def page(name: str = "index.html") -> Response:
-        if name not in static:
-            abort(404)
-        return Response(static[name], mimetype=_STATIC[name])
+        content, kind = static.get(name) or abort(404)
+        return Response(content, mimetype=kind)
 
     @app.get("/report.css")
     def report_style() -> Response:
@@ -57,14 +60,8 @@ def application(jobs: Jobs) -> Flask:
 
     @app.get("/choices")
     def choices() -> Json:
-        defaults = {"family": _defaults.FAMILY, "level": _defaults.LEVEL, "risks": _defaults.RISKS}
-        return {
-            "roles": ROLES,
-            "families": FAMILY_TITLES,
-            "examples": EXAMPLES,
-            "largest": _limits.UPLOAD_BYTES,
-            **defaults,
-        }
+        roles = [[name, role.title, role.heading] for name, role in ROLES.items()]
+        return {"roles": roles, "views": VIEWS, "examples": EXAMPLES, "largest": _limits.UPLOAD_BYTES}
 
     @app.post("/tables")
     def add_table() -> Json:
@@ -74,25 +71,30 @@ def application(jobs: Jobs) -> Flask:
     def add_example(name: str) -> Json:
         return added(Upload.example(name))
 
+    @app.post("/mended")
+    def add_mended() -> Json:
+        sent, settings = asked()
+        row, column = (whole_number(sent.get(name), f"The {name}") for name in ("row", "column"))
+        old = settings.upload
+        name, content = mended(old.name, old.content, settings.file, row, column, text_of(sent.get("text")))
+        return added(Upload(name, content, is_mended=True))
+
     @app.post("/suggestion")
     def suggestion() -> Json:
-        _, upload, settings = asked()
-        return upload.suggestion(settings)
+        return start_of(asked()[1])
 
     @app.post("/reading")
     def reading() -> Json:
-        _, upload, settings = asked()
-        return upload.shown(settings)
+        return screen_of(asked()[1])
 
     @app.post("/jobs")
     def start() -> Json:
-        sent, upload, settings = asked()
+        sent, settings = asked()
         what = sent.get("download")
-        if what is None:
-            return {"job": jobs.start(lambda: results.view(upload, settings)).key}
-        if not isinstance(what, str) or what not in DOWNLOADS:
+        if what is not None and (not isinstance(what, str) or what not in DOWNLOADS):
             abort(400)
-        return {"job": jobs.start(lambda: results.download(upload, settings, what)).key}
+        work = partial(results.view, settings) if what is None else partial(results.download, settings, what)
+        return {"job": jobs.start(work, partial(as_html, settings=settings)).key}
 
     @app.get("/jobs/<key>")
     def news(key: str) -> Json:
@@ -117,4 +119,4 @@ def _refusal(error: Exception) -> tuple[Json, int] | HTTPException:
         return {"error": str(error)}, 422
     if isinstance(error, HTTPException):
         return {"error": f"The request was refused: {error.name}."}, error.code or 400
-    return {"error": f"bayesrisk failed through a fault of its own ({type(error).__name__}: {error})."}, 500
+    return {"error": own_fault(error)}, 500

@@ -4,8 +4,7 @@ import logging
 import os
 import socket
 import sys
-import threading
-import webbrowser
+from contextlib import nullcontext
 
 import waitress
 
@@ -13,6 +12,7 @@ import bayesrisk as br
 from bayesrisk import _limits
 from bayesrisk.web.guards import LOOPBACK, Guard
 from bayesrisk.web.jobs import Jobs
+from bayesrisk.web.launcher import opened_in_browser
 from bayesrisk.web.results import warm_up
 from bayesrisk.web.routes import application
 
@@ -65,9 +65,8 @@ def run(port: int, opens_browser: bool) -> None:
     print(server.address, flush=True)
     print("The page is at that address, for this machine only. Ctrl-C stops it.", file=sys.stderr, flush=True)
     server.jobs.start(warm_up)
-    if opens_browser:
-        threading.Thread(target=webbrowser.open, args=(server.address,), daemon=True).start()
-    server.serve()
+    with opened_in_browser(server.address) if opens_browser else nullcontext():
+        server.serve()
     if server.jobs.wait(seconds=2):
         return
     os._exit(0)  # a compilation cannot be interrupted, and would crash a Python that is shutting down around it

@@ -1,161 +1,211 @@
-"""What a request may ask for, and the calls, the command and the Python that it stands for.
-
-Only the arguments listed here are taken from a request. None of them names a path or an address.
-"""
+"""What a request asks for: which controls apply to it, and the call that it stands for."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import bayesrisk as br
 from bayesrisk import _defaults
-from bayesrisk._arguments import number_of, numbers_of, whole_number
-from bayesrisk._shell import command_lines, flags_of
-from bayesrisk.api.bridge import formula_of
-from bayesrisk.web.roles import DETAILS, ROLES, columns_with, reading_of
+from bayesrisk.api import bridge
+from bayesrisk.web.fields import Field, Situation, Step, fields_for
+from bayesrisk.web.kinds import BOX, CHOICE, RANGE, Typed
+from bayesrisk.web.roles import DESIGNS, ROLES, Roles, columns_with, further_of, given_by, reading_of, terms_of
+from bayesrisk.web.uploads import Upload
 
-VIEWS = ("curve", "families", "severities", "loads")
+VIEWS = {"curve": "Curve", "families": "Compare families", "severities": "Severities", "loads": "Rank loads"}
 
-_FILE = ("sheet", "decimal", "encoding", "header_row")
 _LONGEST_TEXT = 5_000
+_UNUSABLE = "The page sent a setting that cannot be used. Reload it."
+# An argument at its default is left out of the call, so that the command is short.
+_DEFAULTS = {"family": _defaults.FAMILY, "level": _defaults.LEVEL, "risks": list(_defaults.RISKS)}
 
 
-def _text(value: object) -> str:
-    if not isinstance(value, str | int | float) or len(str(value)) > _LONGEST_TEXT:
-        raise br.InputError("The page sent a setting that cannot be used. Reload it.")
-    return str(value)
+def text_of(value: object) -> str:
+    if not isinstance(value, str) or len(value) > _LONGEST_TEXT:
+        raise br.InputError(_UNUSABLE)
+    return value
 
 
-def _pairs(values: object) -> list[tuple[str, str]]:
-    """Names travel in lists, since a column may be called anything. A pair with an empty value is left out."""
-    if not isinstance(values, list) or not all(isinstance(each, list) and len(each) == 2 for each in values):
-        raise br.InputError("The page sent a setting that cannot be used. Reload it.")
-    return [(_text(name), _text(value)) for name, value in values if _text(value).strip()]
+def _pairs(sent: object) -> dict[str, Any]:
+    """Names travel in lists, since a column may be called anything."""
+    if not isinstance(sent, list) or not all(isinstance(each, list) and len(each) == 2 for each in sent):
+        raise br.InputError(_UNUSABLE)
+    return {text_of(name): value for name, value in sent}
 
 
-def _part(sent: Mapping[str, Any], key: str, names: tuple[str, ...]) -> dict[str, Any]:
-    part = sent.get(key)
-    return (
-        {name: part[name] for name in names if part.get(name) not in (None, "", False, [])}
-        if isinstance(part, dict)
-        else {}
-    )
+def _typed(value: object) -> Typed:
+    if isinstance(value, list) and len(value) == 2:
+        ends = [text_of(end).strip() for end in value]
+        return ends if any(ends) else ""
+    return value if isinstance(value, bool) else text_of(value)
+
+
+class Call(NamedTuple):
+    """The public function of a view, with the arguments for reading, for fitting, and for further questions."""
+
+    function: str
+    reading: dict[str, Any]
+    options: dict[str, Any]
+    questions: dict[str, Any]
 
 
 @dataclass(frozen=True)
 class Settings:
-    """The page's controls, checked for their types."""
+    """The page's controls, checked for their types. A control that does not apply keeps its value, and is not used."""
 
-    file: dict[str, Any]
-    roles: list[tuple[str, str]]
+    upload: Upload
+    roles: Roles
     design: str | None
-    details: dict[str, Any]
-    model: dict[str, Any]
-    view: str
-    joint: str | None
-    without: int | None
+    typed: Mapping[str, Typed]
+    asked_view: str
 
     @classmethod
-    def of(cls, sent: Mapping[str, Any]) -> "Settings":
-        details = _part(sent, "details", DETAILS)
-        for name, value in details.items():
-            if name == "where":
-                details[name] = [_text(each) for each in (value if isinstance(value, list) else [value])]
-            else:
-                details[name] = True if name == "drop_missing" else _text(value)
-        if "at_least" in details:
-            details["at_least"] = number_of(details["at_least"], "The lowest grade that counts as injured")
-        file: dict[str, Any] = {name: _text(value) for name, value in _part(sent, "file", _FILE).items()}
-        if "header_row" in file:
-            file["header_row"] = whole_number(number_of(file["header_row"], "The header's line"), "The header's line")
-        model = _part(sent, "model", ("family", "level", "risks", "at", "prior"))
-        return cls(
-            file=file,
-            roles=[(column, role) for column, role in _pairs(sent.get("roles", [])) if role in ROLES],
-            design=_text(sent.get("design") or "") or None,
-            details=details,
-            model={
-                name: dict(_pairs(value)) if name in ("at", "prior") else _text(value) for name, value in model.items()
-            },
-            view=sent["view"] if sent.get("view") in VIEWS else VIEWS[0],
-            joint=_text(sent.get("joint") or "") or None,
-            without=int(number_of(_text(sent["without"]), "The row")) if sent.get("without") else None,
+    def of(cls, upload: Upload, sent: Mapping[str, Any]) -> "Settings":
+        roles = {column: role for column, role in _pairs(sent.get("roles", [])).items() if text_of(role) in ROLES}
+        typed = {name: _typed(value) for name, value in _pairs(sent.get("values", [])).items()}
+        design = text_of(sent.get("design") or "")
+        return cls(upload, roles, design if design in DESIGNS else None, typed, text_of(sent.get("view", "curve")))
+
+    @cached_property
+    def views(self) -> list[str]:
+        """Those that the roles allow."""
+        given = given_by(self.roles)
+        allowed = {
+            "severities": given.keys() & {"severity", "grades"} and "exact" not in given,
+            "loads": given.keys() >= {"load", "metrics"},
+        }
+        return [view for view in VIEWS if allowed.get(view, True)]
+
+    @property
+    def view(self) -> str:
+        return self.asked_view if self.asked_view in self.views else "curve"
+
+    @cached_property
+    def _situation(self) -> Situation:
+        return Situation(
+            view=self.view,
+            roles=given_by(self.roles),
+            typed=self.typed,
+            sheets=self.upload.sheets,
+            has_encoding=self.upload.has_encoding,
+            is_mended=self.upload.is_mended,
         )
 
-    @property
-    def variables(self) -> list[str]:
-        return [*columns_with(self.roles, "covariate"), *columns_with(self.roles, "group")]
+    def _applying(self, fields: list[Field]) -> list[Field]:
+        return [each for each in fields if each.applies(self._situation)]
+
+    @cached_property
+    def _plain_fields(self) -> list[Field]:
+        """Those that apply, and that are known without reading the table."""
+        return self._applying(fields_for(self.upload.sheets, {}))
+
+    @cached_property
+    def every_field(self) -> list[Field]:
+        covariates = columns_with(self.roles, "covariates", "sigma_covariates")
+        levels = self.preview["levels"] if covariates else {}
+        return fields_for(self.upload.sheets, {name: levels[name] for name in covariates if name in levels})
 
     @property
-    def reading(self) -> dict[str, Any]:
-        """The arguments of `read` that say what the columns hold."""
-        reading = reading_of(self.roles, self.design, self.details)
-        in_use = [*self.variables, *columns_with(self.roles, "metric")]
-        return reading | ({"ignore": in_use} if in_use else {})
+    def offered(self) -> list[Field]:
+        """Without the boxes that do not go with the other settings. A ticked one stays, so that it can be unticked."""
+        return [
+            each
+            for each in self._applying(self.every_field)
+            if each.kind is not BOX or self.value(each) or self.suits(each.keyword, each.ticked)
+        ]
+
+    @cached_property
+    def _chosen(self) -> dict[str, Any]:
+        """What the user has chosen, as far as the table of combinations may object to it."""
+        chosen: dict[str, Any] = {**given_by(self.roles), "rank": self.view == "loads"}
+        for each in self._plain_fields:
+            if self.typed.get(each.name):
+                chosen[each.keyword] = each.ticked if each.kind is BOX else self.typed[each.name]
+        return chosen
+
+    def suits(self, argument: str, value: Any = True) -> bool:
+        """Whether this argument would go with all the others that are chosen."""
+        others = {name: each for name, each in self._chosen.items() if name != argument}
+        return bridge.go_together({argument: value}, others)
+
+    def value(self, field: Field) -> Typed:
+        """What the control shows."""
+        if field.name in self.typed:
+            return self.typed[field.name]
+        return next((option for option in field.options if self.suits(field.keyword, option)), field.initial)
+
+    def _arguments(self, fields: list[Field], step: Step) -> dict[str, Any]:
+        arguments: dict[str, Any] = {}
+        for each in fields:
+            value = _argument(each, self.value(each)) if each.step is step else None
+            if value is None or value == _DEFAULTS.get(each.keyword):
+                continue
+            if each.key:
+                arguments.setdefault(each.keyword, {})[each.key] = value
+            else:
+                arguments[each.keyword] = value
+        return arguments
 
     @property
-    def options(self) -> dict[str, Any]:
-        """The arguments of `fit`, without those that are at their defaults. The page gives shares in per cent."""
-        covariates, groups = columns_with(self.roles, "covariate"), columns_with(self.roles, "group")
-        options = {
-            "family": self.model.get("family"),
-            "covariates": formula_of(covariates),
-            "at": {name: value for name, value in self.model.get("at", {}).items() if name in covariates},
-            "group": groups[0] if groups else None,
-            "prior": self.model.get("prior"),
-            "level": self._shares("level")[0] if "level" in self.model else None,
-            "risks": self._shares("risks") if "risks" in self.model else None,
-        }
-        defaults = {"family": _defaults.FAMILY, "level": _defaults.LEVEL, "risks": list(_defaults.RISKS)}
-        return {name: value for name, value in options.items() if value and value != defaults.get(name)}
+    def file(self) -> dict[str, Any]:
+        return self._arguments(self._plain_fields, Step.FILE) | (bridge.MENDED_FILE if self.upload.is_mended else {})
 
-    def _shares(self, name: str) -> list[float]:
-        per_cent = numbers_of(self.model[name].replace("%", ""), f"“{name.capitalize()}”")
-        if not all(0 < each < 100 for each in per_cent):
-            raise br.InputError(f"“{name.capitalize()}” is in per cent. Give numbers between 0 and 100.")
-        return [round(each / 100, 12) for each in per_cent.tolist()]
+    @cached_property
+    def readings(self) -> tuple[list[dict[str, Any]], str | None]:
+        """The arguments of `read`, and None; or what is left to say, with a reading for each possible answer."""
+        try:
+            reading = reading_of(self.roles) | self._arguments(self._plain_fields, Step.READING)
+        except br.InputError as error:
+            return [], str(error)
+        question = None
+        if reading.keys() & {"severity", "grades"} and "at_least" not in reading:
+            reading, question = reading | {"at_least": 1}, "Say in --at-least which grades count as injured."
+        if "result" not in reading:
+            return [reading], question
+        if self.design is None:
+            question = "Say how the tests were run. The table cannot show it, and it changes the curve."
+        return [
+            {argument if name == "result" else name: value for name, value in reading.items()}
+            for design, argument in DESIGNS.items()
+            if self.design in (design, None)
+        ], question
 
-    def call(self) -> tuple[str, dict[str, Any], dict[str, Any]]:
-        """The public function of the view, with the arguments for reading and those for fitting."""
-        reading, options = self.reading | self.file, self.options
-        if self.view == "families":
-            options.pop("family", None)
-            return "compare", reading, options
+    @cached_property
+    def preview(self) -> bridge.Preview:
+        """A file that cannot be opened has no columns."""
+        (readings, question), upload = self.readings, self.upload
+        further = further_of(self.roles, with_metrics=self.view == "loads")
+        try:
+            return bridge.preview(upload.name, upload.content, self.file, readings, further, question is not None)
+        except br.InputError as error:
+            return bridge.Preview(
+                columns=[], rows=[], total_rows=0, summary=None, error=str(error), warnings=[], notes=[], levels={}
+            )
+
+    @cached_property
+    def call(self) -> Call:
+        readings, question = self.readings
+        if question:
+            raise br.InputError(question)
+        fields, reading = self._applying(self.every_field), readings[0] | self.file
+        options: dict[str, Any] = terms_of(self.roles) | self._arguments(fields, Step.FIT)
+        if options.pop("no_bayes", False):
+            options["bayes"] = False
         if self.view == "severities":
-            if "at_least" not in reading:
-                raise br.InputError(f"Severities need a column with the role “{ROLES['severity']}”.")
-            return "severities", reading | {"at_least": "all"}, options | ({"joint": self.joint} if self.joint else {})
+            reading["at_least"] = "all"
         if self.view == "loads":
-            others = columns_with(self.roles, "metric")
-            if not others or "load" not in reading:
-                raise br.InputError(f"To rank loads, give one column or more the role “{ROLES['metric']}”.")
-            return "rank", reading, {"metrics": [reading.pop("load"), *others], **options}
-        return "fit", reading, options
-
-    def commands(self, name: str) -> dict[str, str]:
-        """By shell, as `command_lines` gives them."""
-        function, reading, options = self.call()
-        verb = "fit" if function == "severities" else function
-        file = f"./{name}" if name.startswith("-") else name
-        # The command passes over its covariates, its group and its candidate loads without being told.
-        reading["ignore"] = [] if function == "rank" else columns_with(self.roles, "metric")
-        options["without"] = self.without if function == "fit" else None
-        return command_lines(["bayesrisk", verb, file, *flags_of(reading | options)])
-
-    def python(self, name: str) -> str:
-        function, reading, options = self.call()
-        if function in ("fit", "compare"):
-            lines = [
-                f"data = br.read({_arguments(repr(name), reading)})",
-                f"result = br.{function}({_arguments('data', options)})",
-            ]
-        else:
-            lines = [f"result = br.{function}({_arguments(repr(name), reading | options)})"]
-        lines.append("print(result)")
-        if self.without and function == "fit":
-            lines.append(f"print(result.without({self.without}))")
-        return "\n".join(["import bayesrisk as br", "", *lines])
+            options = {"metrics": [reading.pop("load"), *columns_with(self.roles, "metrics")], **options}
+        function = {"curve": "fit", "families": "compare", "severities": "severities", "loads": "rank"}[self.view]
+        return Call(function, reading, options, self._arguments(fields, Step.QUESTION))
 
 
-def _arguments(first: str, keywords: Mapping[str, Any]) -> str:
-    return ", ".join([first, *(f"{name}={value!r}" for name, value in keywords.items())])
+def _argument(field: Field, typed: Typed) -> Any:
+    """None for a control that is empty."""
+    if isinstance(typed, str) and field.kind is not CHOICE:
+        typed = typed.strip()
+    if not typed:
+        return None
+    if not isinstance(typed, bool if field.kind is BOX else list if field.kind is RANGE else str):
+        raise br.InputError(_UNUSABLE)
+    return field.ticked if field.kind is BOX else field.kind.read(typed, field.label)

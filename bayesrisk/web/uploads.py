@@ -4,13 +4,12 @@ import re
 import secrets
 import threading
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import bayesrisk as br
 from bayesrisk import _limits
-from bayesrisk.api.bridge import USUAL_READING, NamedBytes, preview, visible_sheets
-from bayesrisk.web.roles import choices_of, suggested_choices
-from bayesrisk.web.settings import Settings
+from bayesrisk.api.bridge import USUAL_READING, NamedBytes, is_workbook, visible_sheets
 
 EXAMPLES = {
     "simulated_femurs": "Twelve femurs (simulated)",
@@ -19,71 +18,52 @@ EXAMPLES = {
     "simulated_impacts": "48 impacts with three loads (simulated)",
 }
 
-_EXAMPLE_ROLES = {
-    "motorettes": [("temp", "covariate")],
-    "simulated_impacts": [("age", "covariate"), ("force_kN", "metric"), ("speed_m_s", "metric")],
+_EXAMPLE_COLUMNS = {
+    "motorettes": {"covariates": ["temp"]},
+    "simulated_impacts": {"covariates": ["age"], "metrics": ["force_kN", "speed_m_s"]},
 }
-_MOST_KEPT = 200
+_MOST_KEPT = 1000
 
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """`name` is only ever shown. An example comes with the `choices` that read it."""
+    """`name` is only ever shown. An example comes with the `arguments` that read it."""
 
     name: str
     content: bytes
-    choices: dict[str, Any] | None = None
+    arguments: dict[str, Any] | None = None
+    is_mended: bool = False
     key: str = field(default_factory=lambda: secrets.token_hex(16))
 
     @classmethod
     def named(cls, name: str, content: bytes) -> "Upload":
         last = re.split(r"[/\\]", name)[-1]
-        return cls("".join(letter for letter in last if letter.isprintable())[-120:].strip() or "table.csv", content)
+        shown = "".join(letter for letter in last if letter.isprintable())[-120:].strip()
+        return cls(shown if shown.strip(".") else "table.csv", content)
 
     @classmethod
     def example(cls, name: str) -> "Upload":
         if name not in EXAMPLES:
             raise br.InputError("There is no such example. Choose one from the list.")
         table = getattr(br.datasets, name)()
-        choices = choices_of(table.attrs[USUAL_READING])
-        choices["roles"] += _EXAMPLE_ROLES.get(name, [])
-        return cls(f"{name}.csv", table.to_csv(index=False).encode(), choices)
+        arguments = _EXAMPLE_COLUMNS.get(name, {}) | table.attrs[USUAL_READING]
+        return cls(f"{name}.csv", table.to_csv(index=False).encode(), arguments)
 
     def source(self) -> NamedBytes:
         return NamedBytes(self.content, self.name)
 
-    def suggestion(self, settings: Settings) -> dict[str, Any]:
-        """The sheets, and the choices to start from. Of several sheets, the first that can be read is taken."""
-        sheets, file = visible_sheets(self.name, self.content), dict(settings.file)
-        if self.choices is not None:
-            return {"sheets": sheets, "file": file, "notes": [], **self.choices}
-        tried = [file] if "sheet" in file or len(sheets) < 2 else [file | {"sheet": title} for title in sheets[:20]]
-        found, refusal = [], None
-        for each in tried:
-            try:
-                found.append((each, br.suggest(self.source(), **each)))
-            except br.InputError as error:
-                refusal = refusal or error
-        if not found:
-            return {"sheets": sheets, "file": file, "notes": [str(refusal)], "roles": [], "design": None, "details": {}}
-        file, suggestions = max(found, key=lambda pair: _merit(pair[1]))
-        notes = suggestions.notes if suggestions.suggestions else []
-        return {"sheets": sheets, "file": file, "notes": notes, **suggested_choices(suggestions)}
-
-    def shown(self, settings: Settings) -> dict[str, Any]:
-        """The table with how it is read. What the page has yet to be told is a `question`, and no `error`."""
+    @cached_property
+    def sheets(self) -> list[str]:
+        """A damaged workbook has none, and reading it says why."""
         try:
-            reading, question = settings.reading, None
-        except br.InputError as error:
-            reading, question = None, str(error)
-        return {**preview(self.name, self.content, settings.file, reading, settings.variables), "question": question}
+            return visible_sheets(self.name, self.content)
+        except br.InputError:
+            return []
 
-
-def _merit(suggestions: br.Suggestions) -> tuple[bool, bool]:
-    has_outcomes = "outcome" in suggestions.roles.values() or any(
-        each.counts["exact"] < each.counts["specimens"] for each in suggestions.suggestions
-    )
-    return has_outcomes, bool(suggestions.suggestions)
+    @cached_property
+    def has_encoding(self) -> bool:
+        is_plain = self.content.isascii() and b"\x00" not in self.content
+        return not (is_plain or self.is_mended or is_workbook(self.content))
 
 
 class Uploads:

@@ -1,13 +1,13 @@
 """Puts the readings that were tried in order, and says of each whether it is sure."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
 from bayesrisk._errors import InputError
 from bayesrisk._shell import flags_of, quoted
 from bayesrisk._words import listed, rows_named
-from bayesrisk.data.observations import checksum, loads_of, origin_of
+from bayesrisk.data.observations import Observations, checksum, loads_of, origin_of
 from bayesrisk.data.roles.conditions import formula_name, judged_entries, possible_conditions
 from bayesrisk.data.roles.evidence import counts_survivors, summarises_groups
 from bayesrisk.data.roles.modes import mode_columns
@@ -27,6 +27,10 @@ _MOST_TRIED = 16
 _SCORE_RANGE = 2.05
 # The first reading is sure only if it leads all others that make sense by more than this.
 _CLEAR_LEAD = 1.05
+CLOSE_RIVAL = "the table fits the next reading nearly as well"
+LIKELIEST = "The likeliest reading"
+# Between the doubts in a suggestion's `why`.
+BETWEEN_DOUBTS = "; and "
 
 
 def suggestions_for(table: Table, source: str, given: dict[str, Any]) -> Suggestions:
@@ -60,7 +64,7 @@ def _in_order(table: Table, candidates: list[Candidate], profiles: Sequence[Prof
         except InputError as error:
             if not trials and not faults and "subject" not in candidate.arguments:
                 words = " ".join(map(quoted, flags_of(candidate.arguments)))
-                faults.append(f"The likeliest reading, {words}, meets a fault:\n{error}")
+                faults.append(f"{LIKELIEST}, {words}, meets a fault:\n{error}")
                 if isinstance(error, MixedDecimalsError):  # that says nothing against its roles
                     break
     distinct: dict[str, Trial] = {}
@@ -79,7 +83,7 @@ def _doubts(trial: Trial, trials: Sequence[Trial], faults: Sequence[str]) -> Ite
         if trial.makes_sense:
             yield "names and values lean to another reading"
     elif any(score > trial.candidate.score - _CLEAR_LEAD for score in rivals):
-        yield "the table fits the next reading nearly as well"
+        yield CLOSE_RIVAL
 
 
 def _suggestion(trial: Trial, doubts: list[str]) -> Suggestion:
@@ -103,7 +107,7 @@ def _suggestion(trial: Trial, doubts: list[str]) -> Suggestion:
         reading=repr(data),
         counts=data.counts,
         sure=not doubts,
-        why="; and ".join(doubts) or "names and values agree, and no other reading comes close",
+        why=BETWEEN_DOUBTS.join(doubts) or "names and values agree, and no other reading comes close",
         bad_cells=[cell.described(table) for cell in trial.bad_cells],
     )
 
@@ -115,7 +119,9 @@ def _notes(table: Table, profiles: Sequence[Profile], trials: Sequence[Trial], h
     if len(set(table.names)) < len(table.names):
         yield "Some columns share a name, so no flag can name them. Rename them."
     if trials:
-        yield from _about_unused_columns(trials[0])
+        yield from (notice.message for notice in origin_of(trials[0].data).unused.values())
+        yield from about_modes(trials[0].data, "The first suggestion")
+        yield from about_conditions(trials[0].data)
     elif any(map(counts_survivors, profiles)):
         yield (
             "A column seems to count survivors. Give the failures and the survivors rows of their own, each with "
@@ -132,15 +138,18 @@ def _notes(table: Table, profiles: Sequence[Profile], trials: Sequence[Trial], h
         yield from table.notes
 
 
-def _about_unused_columns(first: Trial) -> Iterator[str]:
-    data, origin = first.data, origin_of(first.data)
-    yield from (notice.message for notice in origin.unused.values())
+def about_modes(data: Observations, reading: str) -> Iterator[str]:
+    """`reading` is what the note calls the reading that gave these observations."""
     for name, modes in islice(mode_columns(data), 1):
         yield (
-            f"Column {name!r} seems to name each failure's mode ({listed(modes, 5)}). The first suggestion gives one "
+            f"Column {name!r} seems to name each failure's mode ({listed(modes, 5)}). {reading} gives one "
             f"curve for failure by any mode. For a curve for each mode as well, add --mode {quoted(name)}."
         )
-    conditions = sorted(possible_conditions(data, judged_entries(data)), key=lambda each: not each.is_quantity)
+
+
+def about_conditions(data: Observations, in_use: Collection[str] = ()) -> Iterator[str]:
+    origin = origin_of(data)
+    conditions = sorted(possible_conditions(data, judged_entries(data), in_use), key=lambda each: not each.is_quantity)
     if names := [each.name for each in conditions if each.levels]:
         yield (
             f"The tests differ in {listed(map(repr, names), 5)}. One curve would pool them, and the fit cautions if "

@@ -1,45 +1,67 @@
-// Steps 3 and 4: the model's controls, the result, and what can be taken away.
+// The result, and the command and the Python that give it.
 
-import { byId, element } from "./server.js";
+import { setPlaceholder } from "./controls.js";
+import { byId, element, say, sayError } from "./dom.js";
+import { Lane } from "./server.js";
+import { showSpecimens } from "./specimens.js";
+import { request, save, work } from "./work.js";
 
-const WITHOUT_SHAPE = ["lognormal", "normal", "logistic", "gumbel-min", "gumbel-max"];
-const at = new Map();
-let shownCovariates = null;
+const area = byId("result");
+const fitting = new Lane(byId("working"), () => {
+  clear();
+  byId("again").hidden = false;
+});
 
-export const view = () => document.querySelector("[name=view]:checked").value;
+// A count in a title, as in "2 notes", changes with the fit.
+const titleOf = (section) => section.querySelector("summary").textContent.replace(/^\d+ (\w+?)s?$/, "$1");
 
-export function resetModel() {
-  at.clear();
-  shownCovariates = null;
-  byId("covariates").replaceChildren();
-  for (const input of document.querySelectorAll(".range input")) input.value = "";
-  document.querySelector("[name=view]").checked = true;
+/** Loads without their cautions, or those of other settings, must not stay. */
+function clear() {
+  area.replaceChildren();
+  area.dataset.stage = "";
+  byId("take").hidden = true;
 }
 
-function range(name) {
-  const [from, to] = ["from", "to"].map((end) => byId(`${name}-${end}`).value.trim());
-  return from && to ? `${from}..${to}` : "";
+/** What is shown no longer belongs to the controls. */
+export function outdate() {
+  fitting.cancel();
+  byId("results").classList.add("stale");
+  area.dataset.stage = "";
+  byId("again").hidden = true;
+  say("result-problem", null);
 }
 
-export function modelSettings() {
-  const scatter = WITHOUT_SHAPE.includes(byId("family").value) ? "sigma" : "shape";
-  if (scatter !== byId("scatter").textContent) byId("scatter-from").value = byId("scatter-to").value = "";
-  byId("scatter").textContent = scatter;
-  byId("family-control").hidden = view() === "families";
-  byId("joint-control").hidden = view() !== "severities";
-  // A range is about one load under one family, so the other views do without.
-  for (const each of document.querySelectorAll(".range")) each.hidden = view() !== "curve";
-  const prior = view() === "curve" ? [["median", range("median")], [scatter, range("scatter")]] : [];
-  const [family, level, risks] = ["family", "level", "risks"].map((id) => byId(id).value);
-  return { view: view(), joint: byId("joint").value, model: { family, level, risks, at: [...at], prior } };
+export function dropResult() {
+  clear();
+  byId("results").hidden = true;
 }
 
-function covariateControl({ name, levels, value }) {
-  const input = levels
-    ? element("select", {}, ...levels.map((level) => new Option(level, level, false, level === value)))
-    : element("input", { size: 5, inputMode: "decimal", value: at.get(name) ?? "", placeholder: +value.toPrecision(4) });
-  input.addEventListener("change", () => at.set(name, input.value));
-  return element("label", {}, `At ${name} `, input);
+export async function fit() {
+  outdate();
+  byId("results").hidden = false;
+  try {
+    await fitting.run(request(), show);
+  } catch (error) {
+    clear();
+    sayError("result-problem", error);
+  }
+}
+
+function show({ at = [], html, stage, commands, python }) {
+  for (const [name, value] of at) {
+    if (!work.values.get(`at:${name}`)) setPlaceholder(`at:${name}`, value.toPrecision ? +value.toPrecision(4) : `${value} (reference)`);
+  }
+  if (!html) return;
+  const focusedRow = area.contains(document.activeElement) && document.activeElement.dataset.row;
+  // The server's HTML is the report's own, in which every text from the table is escaped.
+  area.innerHTML = html;
+  if (stage !== "whole") area.prepend(element("p", { className: "hint" }, "A first look. The checks, and any cautions, are still to come."));
+  for (const section of area.querySelectorAll("details")) section.open = work.sections.get(titleOf(section)) ?? section.open;
+  showSpecimens(focusedRow);
+  showCode(commands, python);
+  byId("take").hidden = stage !== "whole";
+  byId("results").classList.remove("stale");
+  area.dataset.stage = stage;
 }
 
 function codeBlock(title, text) {
@@ -52,32 +74,19 @@ function codeBlock(title, text) {
   return element("div", {}, block, button);
 }
 
-/** The server's HTML is the report's own, in which every text from the table is escaped. */
-export function showResult(result, without) {
-  const names = JSON.stringify(result.covariates?.map(({ name, levels }) => [name, levels]));
-  if (names && names !== shownCovariates) {
-    shownCovariates = names;
-    byId("covariates").replaceChildren(...result.covariates.map(covariateControl));
-  }
-  if (!result.html) return;
-  const area = byId("result");
-  const hadFocus = area.contains(document.activeElement) && document.activeElement.dataset.row;
-  area.innerHTML = result.html;
-  area.dataset.stage = result.stage;
-  area.classList.remove("stale");
-  for (const button of area.querySelectorAll("[data-row]")) {
-    button.ariaPressed = String(+button.dataset.row === without);
-    if (button.dataset.left) Object.assign(button.style, { left: `${button.dataset.left}%`, top: `${button.dataset.top}%` });
-  }
-  if (hadFocus) area.querySelector(`.driving [data-row="${hadFocus}"]`)?.focus({ preventScroll: true });
-
-  for (const button of document.querySelectorAll("[data-download]")) {
-    button.hidden = !result.downloads.includes(button.dataset.download);
-  }
-  const commands = Object.entries(result.commands).flatMap(([shell, line]) => [
+function showCode(commands, python) {
+  const lines = Object.entries(commands).flatMap(([shell, line]) => [
     ...(shell ? [element("p", {}, `In ${shell}:`)] : []),
     codeBlock("the command", line),
   ]);
-  byId("code").replaceChildren(...commands, codeBlock("the Python", result.python));
-  byId("take").hidden = result.stage !== "whole";
+  byId("code").replaceChildren(...lines, codeBlock("the Python", python));
+  byId("code-hint").textContent = `Run either in the folder of ${work.name}, which is among the downloads above.`;
 }
+
+area.addEventListener("click", ({ target }) => {
+  const section = target.closest("summary")?.parentElement;
+  if (!section) return;
+  work.sections.set(titleOf(section), !section.open);
+  save();
+});
+byId("again").onclick = fit;

@@ -1,19 +1,5 @@
 // Talks to the server. Addresses are relative, so each carries the token in the page's own.
 
-export const byId = (id) => document.getElementById(id);
-
-/** An element with properties and children. Text is only ever set as text. */
-export function element(tag, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
-
-/** Shows a text in the element, or hides it if there is none. */
-export function say(id, text) {
-  Object.assign(byId(id), { textContent: text ?? "", hidden: !text });
-}
-
 export async function ask(path, method = "GET", body = undefined) {
   const isJson = body !== undefined && !(body instanceof Blob);
   let response;
@@ -33,6 +19,7 @@ export class Lane {
   #turn = 0;
   #job = null;
 
+  /** The indicator holds a progress bar, a span for the step's title, and a button that cancels. */
   constructor(indicator, whenCancelled = () => {}) {
     this.indicator = indicator;
     indicator.querySelector("button").onclick = () => {
@@ -69,7 +56,7 @@ export class Lane {
         const news = await ask(`jobs/${job}?seen=${seen}`);
         if (turn !== this.#turn) return null;
         if (news.result) show(news.result);
-        if (news.error) throw new Error(news.error);
+        if (news.problem) throw Object.assign(new Error(), { html: news.problem });
         if (news.state !== "running") return news.state === "done" ? job : null;
         seen = news.version;
         this.#report(news.progress);

@@ -1,96 +1,127 @@
-// Step 2: the table, the role of each column, and how each row is understood.
+// The table: a role above each column, how each row is understood, and cells that can be mended in place.
 
-import { byId, element, say } from "./server.js";
+import { byId, element, say, sayError, setChildren, setHtml } from "./dom.js";
+import { ask } from "./server.js";
+import { changed, inTurn, request, work } from "./work.js";
 
-const roles = new Map();
-const designs = () => [...document.querySelectorAll("[name=design]")];
-const has = (...wanted) => [...roles.values()].some((role) => wanted.includes(role));
+const [head, body] = byId("cells").querySelectorAll("thead, tbody");
+const roleOf = (column) => work.roles.get(column) ?? "unused";
 let shownColumns = null;
+let shownFault = null;
+// By the row's number. Rows are reused, so that a cell that is being typed in outlasts an answer.
+let shownRows = new Map();
 
-/** Sets the controls to a suggestion. */
-export function choose(suggestion) {
-  roles.clear();
-  for (const [column, role] of suggestion.roles) roles.set(column, role);
-  for (const input of designs()) input.checked = input.value === suggestion.design;
-  const { injured_value = "", kind_values = "", at_least = "", otherwise, where = [], drop_missing } = suggestion.details;
-  byId("injured_value").value = injured_value;
-  byId("kind_values").value = kind_values;
-  byId("at_least").value = at_least;
-  byId("where").value = where.join("; ");
-  byId("otherwise").checked = Boolean(otherwise);
-  byId("drop_missing").checked = Boolean(drop_missing);
-  byId("sheet").replaceChildren(...suggestion.sheets.map((title) => new Option(title, title)));
-  byId("sheet").value = suggestion.file.sheet ?? "";
-  byId("sheet-control").hidden = suggestion.sheets.length < 2;
-  shownColumns = null;
-}
-
-export function fileSettings() {
-  return { sheet: byId("sheet").value, decimal: byId("decimal").value, header_row: byId("header_row").value };
-}
-
-export function readingSettings() {
-  const otherwise = has("censored") ? "injured" : "uninjured";
-  return {
-    file: fileSettings(),
-    roles: [...roles],
-    design: designs().find((input) => input.checked)?.value,
-    details: {
-      injured_value: byId("injured_value").value.trim(),
-      kind_values: byId("kind_values").value.trim(),
-      at_least: byId("at_least").value,
-      otherwise: byId("otherwise").checked && otherwise,
-      where: byId("where").value.split(";").map((each) => each.trim()).filter(Boolean),
-      drop_missing: byId("drop_missing").checked,
-    },
+function heading(column) {
+  const select = element("select", { id: `role:${column}`, ariaLabel: `Role of ${column}` });
+  select.onchange = () => {
+    work.roles.set(column, select.value);
+    changed();
   };
+  return element("th", { scope: "col" }, select, column);
 }
 
-function roleChoice(column, names) {
-  const select = element("select", { ariaLabel: `Role of ${column}` });
-  select.append(...Object.entries(names).map(([role, name]) => new Option(name, role)));
-  select.value = roles.get(column) ?? "unused";
-  select.addEventListener("change", () => roles.set(column, select.value));
-  return select;
-}
-
-function cell(text, fault, column) {
-  const used = (roles.get(column) ?? "unused") === "unused" ? "unused" : "";
-  const made = element("td", { className: fault ? "bad" : used }, text);
-  if (fault) made.append(element("small", {}, fault));
-  return made;
-}
-
-/** The heading is made only for new columns, so that the keyboard's focus stays in it. */
-export function showTable(preview, names) {
-  const [head, body] = byId("cells").querySelectorAll("thead, tbody");
-  if (JSON.stringify(preview.columns) !== shownColumns) {
-    shownColumns = JSON.stringify(preview.columns);
-    const headings = preview.columns.map((column) => element("th", { scope: "col" }, roleChoice(column, names), column));
-    head.replaceChildren(element("tr", {}, element("th", {}, "row"), element("th", {}, "understood as"), ...headings));
+function showRole(select, column, roles, offered) {
+  const groups = new Map();
+  for (const [role, title, label] of roles) {
+    if (!offered.includes(role) && role !== roleOf(column)) continue;
+    if (!groups.has(label)) groups.set(label, []);
+    groups.get(label).push(new Option(title, role));
   }
-  body.replaceChildren(
-    ...preview.rows.map((row) =>
-      element(
-        "tr",
-        {},
-        element("th", { scope: "row" }, String(row.number)),
-        element("td", { className: "understood" }, row.understood),
-        ...row.cells.map((text, at) => cell(text, row.faults[at], preview.columns[at])),
-      ),
-    ),
-  );
-  const bad = body.querySelector(".bad");
-  if (bad) byId("cells").scrollTop = bad.offsetTop - head.offsetHeight - 30;
-
-  byId("design").hidden = !has("result");
-  byId("design").classList.toggle("open", !designs().some((input) => input.checked));
-  byId("kinds-control").hidden = !has("kind");
-  byId("grade-control").hidden = !has("severity", "grades");
-  byId("value-control").hidden = byId("otherwise-control").hidden = !has("result", "censored");
-  say("question", preview.question);
-  say("reading-problem", preview.error);
-  const cut = preview.rows.length < preview.total_rows ? `Showing ${preview.rows.length} of ${preview.total_rows} rows. ` : "";
-  byId("summary").textContent = cut + (preview.summary ?? "");
-  byId("reading-warnings").replaceChildren(...preview.warnings.map((text) => element("li", {}, text)));
+  const options = [...groups].flatMap(([label, own]) => (label ? [element("optgroup", { label }, ...own)] : own));
+  select.replaceChildren(...options);
+  select.value = roleOf(column);
+  select.title = select.selectedOptions[0].text;
 }
+
+function newRow(number, columns) {
+  const cells = columns.map((name, column) => {
+    const cell = element("td", { tabIndex: -1 }, element("span"), element("small"));
+    Object.assign(cell.dataset, { number, column, name });
+    return cell;
+  });
+  return element("tr", {}, element("th", { scope: "row" }, String(number)), element("td", { className: "understood" }), ...cells);
+}
+
+function showRow({ number, understood, cells, faults }, columns) {
+  const row = shownRows.get(number) ?? newRow(number, columns);
+  const [, meaning, ...own] = row.children;
+  meaning.textContent = understood;
+  own.forEach((cell, at) => {
+    cell.querySelector("span").textContent = cells[at];
+    setHtml(cell.querySelector("small"), faults[at] ?? "");
+    cell.className = faults[at] ? "bad" : ["unused", "ignore"].includes(roleOf(columns[at])) ? "unused" : "";
+    cell.tabIndex = faults[at] ? 0 : -1;
+  });
+  return [number, row];
+}
+
+export function showTable({ columns, rows, roles: offered }, roles) {
+  if (JSON.stringify(columns) !== shownColumns) {
+    shownColumns = JSON.stringify(columns);
+    shownRows.clear();
+    byId("cells").scrollTo(0, 0);
+    head.replaceChildren(element("tr", {}, element("th", {}, "row"), element("th", {}, "understood as"), ...columns.map(heading)));
+  }
+  head.querySelectorAll("select").forEach((select, at) => showRole(select, columns[at], roles, offered));
+  shownRows = new Map(rows.map((row) => showRow(row, columns)));
+  setChildren(body, [...shownRows.values()]);
+  byId("cells").hidden = !columns.length;
+}
+
+/** Only when the first bad cell is a new one, so that the table does not jump while the user works on it. */
+export function scrollToFault() {
+  const bad = body.querySelector(".bad");
+  const fault = bad && `${work.table} ${bad.dataset.number} ${bad.dataset.column}`;
+  if (bad && fault !== shownFault && !body.querySelector("input")) bad.scrollIntoView({ block: "nearest", inline: "nearest" });
+  shownFault = fault;
+}
+
+async function mend(row, column, text) {
+  const added = await ask("mended", "POST", { ...request(), row, column, text });
+  work.unmended.push({ table: work.table, name: work.name });
+  Object.assign(work, added, { obstacles: [] });
+  changed();
+}
+
+function edit(cell) {
+  const { number, column, name } = cell.dataset;
+  const shown = cell.querySelector("span");
+  const before = shown.textContent;
+  const input = element("input", { type: "text", value: before, ariaLabel: `${name} in row ${number}` });
+  input.onkeydown = ({ key }) => {
+    if (key === "Escape") input.value = before;
+    if (key === "Escape" || key === "Enter") input.blur();
+  };
+  input.onblur = () => {
+    if (!document.hasFocus()) return; // the user looks something up in another window
+    input.onblur = null;
+    input.remove();
+    shown.hidden = false;
+    if (input.value === before) return;
+    shown.textContent = input.value;
+    say("source-problem", null);
+    inTurn(() => mend(+number, +column, input.value)).catch((error) => {
+      shown.textContent = before;
+      sayError("source-problem", error);
+    });
+  };
+  shown.hidden = true;
+  cell.prepend(input);
+  input.focus();
+  input.select();
+}
+
+const isClosedCell = (cell) => cell?.dataset.number && !cell.querySelector("input");
+body.onclick = ({ target }) => {
+  const cell = target.closest("button") ? null : target.closest("td");
+  if (isClosedCell(cell)) edit(cell);
+};
+body.onkeydown = ({ key, target }) => {
+  if (key === "Enter" && isClosedCell(target)) edit(target);
+};
+
+byId("unmend").onclick = () =>
+  inTurn(() => {
+    Object.assign(work, work.unmended.pop());
+    changed();
+  });
