@@ -117,23 +117,28 @@ class Settings:
 
     @cached_property
     def _chosen(self) -> dict[str, Any]:
-        """What the user has chosen, as far as the table of combinations may object to it."""
+        """What the user has set, as far as the table of combinations may object to it."""
         chosen: dict[str, Any] = {**given_by(self.roles), "rank": self.view == "loads"}
         for each in self._plain_fields:
             if self.typed.get(each.name):
                 chosen[each.keyword] = each.ticked if each.kind is BOX else self.typed[each.name]
         return chosen
 
+    @cached_property
+    def _in_force(self) -> dict[str, Any]:
+        """With the choices that the user has left as they were."""
+        return self._chosen | {each.keyword: self.value(each) for each in self._plain_fields if each.kind is CHOICE}
+
     def suits(self, argument: str, value: Any = True) -> bool:
-        """Whether this argument would go with all the others that are chosen."""
-        others = {name: each for name, each in self._chosen.items() if name != argument}
-        return bridge.go_together({argument: value}, others)
+        """Whether this argument would go with all the others."""
+        return _goes_with(argument, value, self._in_force)
 
     def value(self, field: Field) -> Typed:
         """What the control shows."""
         if field.name in self.typed:
             return self.typed[field.name]
-        return next((option for option in field.options if self.suits(field.keyword, option)), field.initial)
+        suitable = (option for option in field.options if _goes_with(field.keyword, option, self._chosen))
+        return next(suitable, field.initial)
 
     def _arguments(self, fields: list[Field], step: Step) -> dict[str, Any]:
         arguments: dict[str, Any] = {}
@@ -198,6 +203,11 @@ class Settings:
             options = {"metrics": [reading.pop("load"), *columns_with(self.roles, "metrics")], **options}
         function = {"curve": "fit", "families": "compare", "severities": "severities", "loads": "rank"}[self.view]
         return Call(function, reading, options, self._arguments(fields, Step.QUESTION))
+
+
+def _goes_with(argument: str, value: Any, arguments: Mapping[str, Any]) -> bool:
+    others = {name: each for name, each in arguments.items() if name != argument}
+    return bridge.go_together({argument: value}, others)
 
 
 def _argument(field: Field, typed: Typed) -> Any:

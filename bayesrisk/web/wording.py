@@ -4,6 +4,7 @@ import html
 import json
 import re
 
+from bayesrisk._words import listed
 from bayesrisk.api.bridge import SHAPES
 from bayesrisk.web.remedies import CommandOnly, Part, Remedy, parts_of
 from bayesrisk.web.roles import DESIGNS, ROLES
@@ -44,7 +45,9 @@ def _shapes() -> str:
     lines = []
     for line in SHAPES.splitlines():
         flags, meaning = re.split(r"(?<= C|C\]| K) +(?=[a-z])", line, maxsplit=1)
-        names = re.findall(r"(?<!\[)--([a-z]+) C", flags)
-        titles = [ROLES["result" if name in DESIGNS.values() else name].title for name in names]
-        lines.append(html.escape(f"“{'” with “'.join(titles)}”: {meaning.partition('; --')[0]}"))
+        roles = [
+            f"{'perhaps ' if optional else ''}“{ROLES['result' if name in DESIGNS.values() else name].title}”"
+            for optional, name in re.findall(r"(\[?)--([a-z]+) C", flags)
+        ]
+        lines.append(html.escape(f"{listed(roles)}: {meaning.partition('; --')[0]}"))
     return f"<details><summary>Roles that go together</summary>{'<br>'.join(lines)}</details>"

@@ -1,17 +1,23 @@
 """What the server refuses. Every request goes to the test's own server, on loopback."""
 
 import json
+import os
+import queue
 import socket
 import tempfile
 import threading
+import webbrowser
 from http.client import HTTPConnection
+from pathlib import Path
 from urllib.parse import quote, urlsplit
+from urllib.request import url2pathname
 
 import pytest
 
 import bayesrisk as br
 from bayesrisk import _limits
 from bayesrisk._parallel import Runner
+from bayesrisk.web import server as serving
 from bayesrisk.web.server import Server
 
 TABLE = b"load,broke\n1,0\n2,0\n3,1\n4,0\n5,1\n6,1\n"
@@ -46,6 +52,37 @@ def test_it_listens_on_loopback_with_a_token_of_its_own(server):
     other.stop()
     thread.join(10)
     assert not thread.is_alive()
+
+
+def test_the_browser_is_given_a_private_file_and_not_the_token(browser, monkeypatch, capsys):
+    given, found = queue.Queue(), {}
+    monkeypatch.setattr(webbrowser, "open", given.put)
+    monkeypatch.setattr(serving, "warm_up", lambda: iter(()))
+    serve = Server.serve
+
+    def serve_one_visit(self):
+        thread = threading.Thread(target=serve, args=(self,))
+        thread.start()
+        try:
+            found["argument"] = given.get(timeout=60)
+            found["path"] = path = Path(url2pathname(urlsplit(found["argument"]).path))
+            found["modes"] = path.stat().st_mode & 0o777, path.parent.stat().st_mode & 0o777
+            page = browser.new_page()
+            page.goto(found["argument"], wait_until="commit")
+            page.wait_for_selector("#drop")
+            found["reached"] = page.url
+            page.close()
+        finally:
+            self.stop()
+            thread.join(10)
+
+    monkeypatch.setattr(Server, "serve", serve_one_visit)
+    serving.run(0, opens_browser=True)
+    address = capsys.readouterr().out.strip()
+    assert found["reached"] == address
+    assert urlsplit(address).path.strip("/") not in found["argument"]
+    assert os.name == "nt" or found["modes"] == (0o600, 0o700)
+    assert not found["path"].parent.exists()
 
 
 def test_a_port_that_is_taken_is_refused_in_words(server):
@@ -100,12 +137,12 @@ def test_a_large_upload_is_refused_before_it_is_sent(server):
 @pytest.mark.parametrize("content", [b"", b"\x00\x01\x02" * 50, b"PK\x03\x04 no workbook"])
 def test_a_file_that_is_no_table_gets_words(server, content):
     added = upload(server, content, "tests.xlsx")
-    answer = added if "error" in added else send(server, "POST", "suggestion", {"table": added["table"]}).json
-    assert "tests.xlsx" in (answer.get("error") or answer["notes"][0])
+    assert send(server, "POST", "suggestion", {"table": added["table"]}).json["roles"] == []
+    assert "tests.xlsx" in send(server, "POST", "reading", {"table": added["table"]}).json["problem"]
 
 
 @pytest.mark.parametrize(
-    "settings", [{"roles": 3}, {"roles": [[{}, []]]}, {"model": {"level": {}}}, {"without": "x"}, {"download": "../a"}]
+    "settings", [{"roles": 3}, {"roles": [[{}, []]]}, {"values": [["level", {}]]}, {"view": []}, {"download": "../a"}]
 )
 def test_bad_settings_do_not_stop_the_server(server, settings):
     assert send(server, "POST", "jobs", {"table": upload(server)["table"]} | ROLES | settings).status in (400, 422)

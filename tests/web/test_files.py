@@ -1,0 +1,81 @@
+"""The files are what the screen shows. The tables are made up."""
+
+import json
+import shlex
+import threading
+import zipfile
+
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+from web.tab import TABLE
+
+import bayesrisk as br
+from bayesrisk.api import bridge
+
+
+@pytest.fixture
+def held(monkeypatch):
+    """Makes a function of the bridge wait until the event that is returned is set."""
+    gate = threading.Event()
+
+    def hold(name):
+        function = getattr(bridge, name)
+        monkeypatch.setattr(bridge, name, lambda *arguments: gate.wait(120) and function(*arguments))
+        return gate
+
+    yield hold
+    gate.set()
+
+
+def test_the_files_hold_the_what_if_the_next_load_and_the_priors(new_tab, command):
+    tab = new_tab().give(TABLE).answer()
+    tab.set("Without row", "3").set("Next test, to learn the load at risk %", "10").set("Compare priors", True)
+    run = tab.assert_same_as(command)
+    next_test, what_if = tab.locator(".what-if p:first-of-type").all_inner_texts()
+    assert next_test in " ".join(run.out.split())
+    assert "jeffreys" in tab.text_content("#result").lower()
+
+    report = tab.download("report").read_text(encoding="utf-8")
+    assert [each for each in ("What if: without row 3", what_if, next_test) if each not in report] == []
+    with zipfile.ZipFile(tab.download("all")) as packed:
+        assert "What if: without row 3" in packed.read("report.html").decode()
+        assert "what-if.png" in packed.namelist()
+        assert packed.read("table/tests.csv") == (tab.folder / "tests.csv").read_bytes()
+        document = json.loads(packed.read("result.json"))
+    printed = command(*shlex.split(tab.command())[1:], "--json").json
+    assert document.keys() == printed.keys()
+    for key in ("loads", "what_if", "next_load", "prior_comparison"):
+        assert document[key] == printed[key]
+
+
+def test_a_second_download_leaves_the_first_running(tab, held):
+    tab.give(TABLE).answer().finished()
+    gate, arrived = held("write_report"), []
+    tab.on("download", lambda download: arrived.append(download))
+    tab.click("[data-download=report]")
+    assert tab.download("table").name == "tests.csv"
+    tab.set("Level, %", "90")
+    expect(tab.locator("#writing")).to_contain_text("Report")
+    with tab.expect_download():
+        gate.set()
+    assert "95% limits" in tab.saved(arrived[-1]).read_text(encoding="utf-8")
+    assert "Curve" in openpyxl.load_workbook(tab.download("workbook")).sheetnames
+
+
+def test_a_click_straight_after_typing_gets_the_new_setting(tab):
+    tab.give(TABLE).answer().finished()
+    tab.fill("#risks", "10")
+    with tab.expect_download() as started:
+        tab.click("[data-download=fit]", delay=400)
+    assert set(br.open_fit(tab.saved(started.value)).load_at()["risk"]) == {0.1}
+
+
+def test_no_loads_stay_without_their_cautions_after_cancel(new_tab, held):
+    gate = held("fit_fragment")
+    tab = new_tab().give(TABLE).answer()
+    expect(tab.locator("#result[data-stage=posterior]")).to_contain_text("cautions, are still to come")
+    tab.press("Cancel")
+    assert tab.inner_html("#result") == ""
+    gate.set()
+    assert tab.press("Run again").finished()
