@@ -237,7 +237,7 @@ FIELDS = [
         Step.QUESTION,
         applies=lambda now: now.has_one_posterior,
     ),
-    Field("without", "Without row", WHOLE, Step.QUESTION, applies=lambda now: now.view == "curve"),
+    Field("without", "Also fit without row", WHOLE, Step.QUESTION, applies=lambda now: now.view == "curve"),
 ]
 
 
@@ -252,4 +252,4 @@ def _at(name: str, levels: Sequence[str] | None) -> Field:
     number = Field(f"at:{name}", f"At {name}", NUMBER, Step.FIT, argument="at", key=name, is_main=True)
     if levels is None:
         return replace(number, placeholder="mean")
-    return replace(number, kind=CHOICE, options={"": "reference", **{level: level for level in levels}})
+    return replace(number, kind=CHOICE, placeholder="reference", options={"": "", **{each: each for each in levels}})

@@ -16,7 +16,7 @@ def screen_of(settings: Settings) -> dict[str, Any]:
         {**row, "faults": {at: as_html(fault, settings) for at, fault in row["faults"].items()}}
         for row in preview["rows"]
     ]
-    bad_cells = sum(len(row["faults"]) for row in preview["rows"])
+    bad_cells = sum(at < len(preview["columns"]) for row in preview["rows"] for at in row["faults"])
     problem = preview["error"]
     if bad_cells:
         problem = "Mend the marked cell below." if bad_cells == 1 else "Mend the marked cells below."
@@ -50,7 +50,7 @@ def _control(field: Field, settings: Settings) -> dict[str, Any]:
         "of_file": field.step is Step.FILE,
         "value": value,
         "options": list(options.items()),
-        "placeholder": field.placeholder,
+        "placeholder": field.placeholder or field.initial,
         "hint": field.hint,
     }
 

@@ -1,13 +1,11 @@
 """What a user does in a tab of the local page, and two made-up tables."""
 
-import os
 import re
 import shlex
 
 import pandas as pd
 
-# Milliseconds, for a first compilation on a slow machine.
-PATIENCE = int(os.environ.get("PAGE_PATIENCE", 300_000))
+PATIENCE = 40_000  # milliseconds, for a first compilation on a slow machine
 
 LOADS, BROKE = [2.1, 3.0, 3.6, 4.3, 4.8, 5.2, 5.9, 6.4, 7.1, 8.0], [0, 0, 1, 0, 0, 1, 0, 1, 1, 1]
 TABLE = pd.DataFrame({"force": LOADS, "injured": BROKE})

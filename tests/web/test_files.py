@@ -30,11 +30,11 @@ def held(monkeypatch):
 
 def test_the_files_hold_the_what_if_the_next_load_and_the_priors(new_tab, command):
     tab = new_tab().give(TABLE).answer()
-    tab.set("Without row", "3").set("Next test, to learn the load at risk %", "10").set("Compare priors", True)
+    tab.set("Also fit without row", "3").set("Next test, to learn the load at risk %", "10").set("Compare priors", True)
     run = tab.assert_same_as(command)
     next_test, what_if = tab.locator(".what-if p:first-of-type").all_inner_texts()
     assert next_test in " ".join(run.out.split())
-    assert "jeffreys" in tab.text_content("#result").lower()
+    assert "jeffreys" in tab.inner_text("#result").lower()
 
     report = tab.download("report").read_text(encoding="utf-8")
     assert [each for each in ("What if: without row 3", what_if, next_test) if each not in report] == []

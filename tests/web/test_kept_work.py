@@ -88,8 +88,9 @@ def test_the_same_columns_keep_their_roles_and_other_columns_start_afresh(tab):
     expect(tab.locator("#kept")).to_be_visible()
     assert tab.give(WITH_AGE, "another.csv").is_unfitted()
     assert "--covariates age" in tab.confirm().command()
-    assert tab.give(TABLE).answer().command() == "bayesrisk fit tests.csv --load force --outcome injured --no-bayes"
-    expect(tab.locator("#level")).to_have_value("95")
+    tab.focus("#level")
+    expect(tab.give(TABLE).locator("#level")).to_have_value("95")
+    assert tab.answer().command() == "bayesrisk fit tests.csv --load force --outcome injured --no-bayes"
     expect(tab.locator("#kept")).to_be_hidden()
 
 

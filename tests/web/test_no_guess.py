@@ -90,4 +90,4 @@ def test_marks_that_lie_on_each_other_can_each_be_chosen(tab):
     expect(tab.locator(".overlapping button")).to_have_text([f"Without row {row}, injured at 3.6" for row in (3, 11)])
     tab.click(".overlapping [data-row='3']")
     assert "--without 3" in tab.idle().command()
-    assert "--without" not in tab.press("Put row 3 back").command()
+    assert "--without" not in tab.press("Remove the curve without row 3").command()

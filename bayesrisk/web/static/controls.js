@@ -24,8 +24,12 @@ function draw(control) {
   const parts = widget === "box" ? [first, ` ${label}`] : [`${label} `, first, ...(second ? [" to ", second] : [])];
   const holder = element(second ? "span" : "label", { title: control.hint, className: "control" }, ...parts);
   const typed = () => (widget === "box" ? first.checked : second ? [first.value, second.value] : first.value);
-  holder.addEventListener("change", () => setValue(name, typed()));
-  return { holder, inputs, widget, typed };
+  const shown = { holder, inputs, widget, typed };
+  holder.addEventListener("change", () => {
+    shown.value = JSON.stringify(typed());
+    setValue(name, typed());
+  });
+  return shown;
 }
 
 function show(control) {
@@ -39,7 +43,9 @@ function show(control) {
   }
   if (control.widget === "box") first.checked = value === true;
   else if (control.widget === "choice") first.value = value;
-  else if (!shown.holder.contains(document.activeElement)) {
+  else if (shown.value !== JSON.stringify(value)) {
+    // Otherwise the text stays, since the user may be typing.
+    shown.value = JSON.stringify(value);
     shown.inputs.forEach((input, at) => (input.value = Array.isArray(value) ? value[at] : value));
   }
   setPlaceholder(control.name, control.placeholder);

@@ -8,7 +8,7 @@ import { leadToAwaited } from "./remedies.js";
 import { dropResult, fit, outdate } from "./result.js";
 import { ask } from "./server.js";
 import { connectSources, showEarlier } from "./source.js";
-import { showPutBack } from "./specimens.js";
+import { showLeftOut } from "./specimens.js";
 import { changed, request, save, setAside, startAfresh, whileBusy, work } from "./work.js";
 
 const choices = await ask("choices");
@@ -57,7 +57,7 @@ function show(screen) {
   showControls(screen.controls);
   showViews(choices.views, screen.views, screen.view);
   showDownloads(screen.view);
-  showPutBack(screen.view);
+  showLeftOut(screen.view);
   if (showReading(screen, choices.roles)) fit();
   else dropResult();
   leadToAwaited();

@@ -16,8 +16,8 @@ export function showSpecimens(focusedRow) {
   if (focusedRow) area.querySelector(`.driving [data-row="${focusedRow}"]`)?.focus({ preventScroll: true });
 }
 
-export function showPutBack(view) {
-  Object.assign(byId("with-all"), { hidden: view !== "curve" || !leftOut(), textContent: `Put row ${leftOut()} back` });
+export function showLeftOut(view) {
+  Object.assign(byId("with-all"), { hidden: view !== "curve" || !leftOut(), textContent: `Remove the curve without row ${leftOut()}` });
 }
 
 /** One for each row that has a mark at this one's place. */

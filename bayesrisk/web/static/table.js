@@ -30,7 +30,8 @@ function showRole(select, column, roles, offered) {
   const options = [...groups].flatMap(([label, own]) => (label ? [element("optgroup", { label }, ...own)] : own));
   select.replaceChildren(...options);
   select.value = roleOf(column);
-  select.title = select.selectedOptions[0].text;
+  // As wide as its own role, and not as the longest, so that more columns show.
+  select.style.width = `${3 + 0.52 * select.selectedOptions[0].text.length}em`;
 }
 
 function newRow(number, columns) {
