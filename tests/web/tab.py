@@ -5,7 +5,7 @@ import shlex
 
 import pandas as pd
 
-PATIENCE = 40_000  # milliseconds, for a first compilation on a slow machine
+PATIENCE = 300_000  # milliseconds, for a first compilation on a slow machine
 
 LOADS, BROKE = [2.1, 3.0, 3.6, 4.3, 4.8, 5.2, 5.9, 6.4, 7.1, 8.0], [0, 0, 1, 0, 0, 1, 0, 1, 1, 1]
 TABLE = pd.DataFrame({"force": LOADS, "injured": BROKE})

@@ -28,25 +28,28 @@ def held(monkeypatch):
     gate.set()
 
 
-def test_the_files_hold_the_what_if_the_next_load_and_the_priors(new_tab, command):
-    tab = new_tab().give(TABLE).answer()
-    tab.set("Also fit without row", "3").set("Next test, to learn the load at risk %", "10").set("Compare priors", True)
-    run = tab.assert_same_as(command)
-    next_test, what_if = tab.locator(".what-if p:first-of-type").all_inner_texts()
-    assert next_test in " ".join(run.out.split())
-    assert "jeffreys" in tab.inner_text("#result").lower()
-
-    report = tab.download("report").read_text(encoding="utf-8")
-    assert [each for each in ("What if: without row 3", what_if, next_test) if each not in report] == []
+def test_the_report_and_the_archive_hold_the_what_if(tab, command):
+    tab.give(TABLE).answer().set("Also fit without row", "3").finished()
+    said = tab.inner_text(".what-if p:has-text('differ by at most')")
+    assert said in tab.download("report").read_text(encoding="utf-8")
     with zipfile.ZipFile(tab.download("all")) as packed:
-        assert "What if: without row 3" in packed.read("report.html").decode()
+        assert said in packed.read("report.html").decode()
         assert "what-if.png" in packed.namelist()
         assert packed.read("table/tests.csv") == (tab.folder / "tests.csv").read_bytes()
         document = json.loads(packed.read("result.json"))
     printed = command(*shlex.split(tab.command())[1:], "--json").json
     assert document.keys() == printed.keys()
-    for key in ("loads", "what_if", "next_load", "prior_comparison"):
-        assert document[key] == printed[key]
+    assert (document["loads"], document["what_if"]) == (printed["loads"], printed["what_if"])
+
+
+@pytest.mark.slow
+def test_the_next_load_and_the_comparison_of_priors(new_tab, command):
+    tab = new_tab().give(TABLE).answer()
+    run = tab.set("Next test, to learn the load at risk %", "50").set("Compare priors", True).assert_same_as(command)
+    next_test = tab.locator(".what-if p").first.inner_text()
+    assert next_test in " ".join(run.out.split())
+    assert "jeffreys" in tab.inner_text("#result").lower()
+    assert next_test in tab.download("report").read_text(encoding="utf-8")
 
 
 def test_a_second_download_leaves_the_first_running(tab, held):

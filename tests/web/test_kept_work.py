@@ -94,13 +94,20 @@ def test_the_same_columns_keep_their_roles_and_other_columns_start_afresh(tab):
     expect(tab.locator("#kept")).to_be_hidden()
 
 
-def test_open_sections_and_a_hidden_range_stay(new_tab):
-    tab = new_tab().give(TABLE).answer()
-    tab.set("Prior shape from", "2").set("Prior shape to", "8").finished()
-    tab.click("#result summary:text-is('Parameters')")
-    tab.set("Family", "lognormal")
-    assert "--prior" not in tab.command()
-    expect(tab.locator("#shape")).to_have_count(0)
-    assert "--prior shape=2..8" in tab.set("Family", "weibull").command()
+def test_sections_stay_as_they_were_left(tab):
+    tab.give(TABLE).answer().finished()
+    for title in ("Parameters", "How the rows were read"):
+        tab.click(f"#result summary:text-is('{title}')")
+    tab.set("Level, %", "90").finished()
     expect(tab.locator("#result details[open] summary")).to_have_text(["Parameters"])
+
+
+def test_a_range_outlasts_a_family_that_hides_it(tab):
+    """The level is unusable, so that no posterior is sampled."""
+    tab.give(TABLE).answer().set("Level, %", "0").set("Classical results only", False)
+    tab.set("Prior shape from", "2").set("Prior shape to", "8").set("Family", "lognormal")
+    expect(tab.locator("#shape")).to_have_count(0)
+    expect(tab.locator("#sigma")).to_have_value("")
+    tab.set("Family", "weibull")
+    expect(tab.get_by_label("Prior shape to")).to_have_value("8")
     assert tab.press("Less").inner_text("#more-in-use") == "Prior shape 2 to 8"

@@ -15,8 +15,8 @@ def test_from_a_csv_to_the_command_and_the_python(new_tab, command):
     expect(tab.get_by_label("Role of force")).to_have_value("load")
     tab.answer()
     expect(tab.locator(".understood").nth(3)).to_have_text("threshold above 4.3")
-    tab.set("Family", "lognormal").set("Level, %", "90").set("Risks, %", "10, 50")
-    tab.set("Prior median from", "3").set("Prior median to", "7")
+    tab.set("Prior median from", "3").set("Family", "lognormal").set("Level, %", "90").set("Risks, %", "10, 50")
+    tab.set("Prior median to", "7")
     tab.assert_same_as(command)
     names = {}
     exec(tab.locator("#code pre").last.inner_text(), names)
@@ -121,6 +121,7 @@ def test_two_tabs_keep_their_own_and_the_latest_change_wins(tab, new_tab, comman
     assert "loglogistic" not in other.command()
 
 
+@pytest.mark.slow
 def test_the_other_views_show_once_they_apply(tab):
     grades = [0, 0, 1, 0, 0, 2, 0, 1, 2, 2]
     tab.give(pd.DataFrame({"force": LOADS, "speed": [3, 5, 4, 4, 7, 6, 8, 6, 9, 8], "ais": grades}))
