@@ -128,7 +128,7 @@ class Checker:
         values = self.numbers(column)
         known = np.where(np.isfinite(values), values, 0.0)
         wrong = (known < 0) | (known > _limits.COUNT) | (known != np.round(known))
-        self.reject(wrong, column, "is not a count. Give a whole number, 0 or more.")
+        self.reject(wrong, column, f"is not a count. Give a whole number from 0 to {_limits.COUNT:,}.")
         if (merged := self.table.merged.get(self.table.name(column))) is not None:
             self.reject(merged, column, "is a merged cell, so it would count again. Give each row its own count.")
         return np.where(wrong, 0, known).astype(np.int64)

@@ -233,7 +233,7 @@ def _keywords(analysis: Analysis, tables: Mapping[str, pd.DataFrame], points: Ma
 
 
 def _equal_steps(pairs: list[tuple[float, float]]) -> int:
-    """LCINT. Material models resample a curve at so many equal steps; enough are taken to keep the risk within 0.001."""
+    """LCINT. Material models resample a curve at so many equal steps, which must keep the risk within 0.001."""
     loads, risks = np.transpose(pairs)
     for count in (100, 1_000, 10_000, 100_000):
         steps = np.linspace(loads[0], loads[-1], count)
