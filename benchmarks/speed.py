@@ -116,7 +116,7 @@ def bayesian():
     cores = f"6,000 series took {one.seconds:.1f} s on one core and {two.seconds:.1f} s on two"
     replace_block("planning.md", "cores", f"{cores}, a ratio of {one.seconds / two.seconds:.2f}, with the same result.")
     whole = "`fit --json`, 20 specimens"
-    yield line(f"{whole}, later runs", "plain PyMC", ours.seconds, plain.seconds, 0.5, (ours, plain))
+    yield line(f"{whole}, later runs", "plain PyMC", ours.seconds, plain.seconds, 0.4, (ours, plain))
     yield line(f"{whole}, later runs", "Bambi", ours.seconds, bambi.seconds, None, (ours, bambi))
     yield line(f"{whole}, empty caches", "plain PyMC", cold[0].seconds, cold[1].seconds, None, cold[:2])
     yield line(f"{whole}, empty caches", "Bambi", cold[0].seconds, cold[2].seconds, None, cold[::2])
@@ -127,11 +127,14 @@ def bayesian():
 
 
 def write_study():
-    """Simulated: the 20 tests again, with an age, a donor, a grade and four more loads."""
+    """Simulated: the 20 tests again, with an age, a sex, a donor, a grade, an entry load and four more loads."""
     rng, table = np.random.default_rng(1), pd.read_csv(write_table(20)[0])
     further = {f"load{k}": (table["load"] * rng.lognormal(0, 0.05 * k, 20)).round(2) for k in range(1, 5)}
     grade = table["injured"] * (1 + np.digitize(table["load"] * rng.lognormal(0, 0.2, 20), [5, 6]))
-    table.assign(age=rng.integers(30, 85, 20), donor=np.arange(20) % 5, grade=grade, **further).to_csv("study.csv")
+    table = table.assign(age=rng.integers(30, 85, 20), donor=np.arange(20) % 5, grade=grade, **further)
+    table.assign(sex=rng.choice(["f", "m"], 20), entry=2.0 * (np.arange(20) % 2)).to_csv("study.csv")
+    lives = pd.read_csv(write_table(30)[1])
+    lives.assign(part=rng.choice(["seal", "gear"], 30)).to_csv("modes.csv", index=False)
     return "study.csv"
 
 
@@ -141,6 +144,13 @@ def slow_paths():
     graded = ("--load", "load", "--severity", "grade", "--at-least", "all")
     work = {
         "`fit --out`": (0.75, "fit", *yes_no, "--out", "results"),
+        "`--covariates age`": (0.6, "fit", *yes_no, "--covariates", "age"),
+        "`--covariates age+sex`": (0.75, "fit", *yes_no, "--covariates", "age+sex"),
+        "`--entry`": (1, "fit", *yes_no, "--entry", "entry"),
+        "`--sigma-covariates age`": (1, "fit", *yes_no, "--sigma-covariates", "age"),
+        "`--background`": (1, "fit", *yes_no, "--background"),
+        "`--ceiling`": (1, "fit", *yes_no, "--ceiling"),
+        "`--mode`, 30 lives": (1, "fit", "--load", "load", "--event", "failed", "--mode", "part"),
         "`compare`, all families": (1.5, "compare", *yes_no),
         "`--family gamma --covariates age`": (1.5, "fit", *yes_no, "--family", "gamma", "--covariates", "age"),
         "`--group`": (1, "fit", *yes_no, "--group", "donor"),
@@ -148,12 +158,29 @@ def slow_paths():
         "`rank` of five loads": (1, "rank", "--metrics", "load,load1,load2,load3,load4", "--outcome", "injured"),
         "`--joint ordinal`": (1, "fit", *graded, "--joint", "ordinal"),
     }
-    commands = [(BAYESRISK, command, table, *flags, "--json") for _, command, *flags in work.values()]
+    commands = [
+        (BAYESRISK, command, "modes.csv" if "--mode" in flags else table, *flags, "--json")
+        for _, command, *flags in work.values()
+    ]
     commands.append((PYTHON, RUNS / "plain_pymc.py", table))
     in_turns(commands, 1)
     *ours, plain = in_turns(commands, 3)
     for (name, (target, *_)), own in zip(work.items(), ours, strict=True):
         yield line(name, "plain PyMC", own.seconds, plain.seconds, target, (own, plain))
+
+
+def variations():
+    """The time that seven usual fits lose to compiling, from an empty cache: each one's first run less its second."""
+    table, shape = write_study(), ("--prior", "shape=2..8")
+    age, donors, lognormal = ("--covariates", "age"), ("--group", "donor"), ("--family", "lognormal")
+    further = (*age, *lognormal, "--prior", "sigma=0.1..0.5"), donors, (*donors, *lognormal)
+    cache = "env", f"PYTENSOR_FLAGS=base_compiledir={Path.cwd() / 'cache-variations'}"
+    lost = []
+    for flags in ((), shape, age, ("--covariates", "age+sex"), *further):
+        command = (*cache, BAYESRISK, "fit", table, "--load", "load", "--outcome", "injured", *flags, "--json")
+        lost.append(run(*command).seconds - run(*command).seconds)
+    print("Seconds lost:", *(f"{each:.1f}" for each in lost))
+    yield line("Compiling seven usual variations", "the first of them", sum(lost), lost[0], 2.5)
 
 
 def classical():
@@ -179,13 +206,14 @@ def classical():
 
 def scaling():
     lines = []
-    for size in (100_000, 1_000_000):
-        path = write_table(size, 3)[1]
+    for size, covariates in ((600, 3), (600, 30), (100_000, 3), (1_000_000, 3)):
+        path, formula = write_table(size, covariates)[1], "+".join(f"x{k}" for k in range(covariates))
         reading = run(PYTHON, "-c", f"import bayesrisk as br; br.read('{path}', load='load', event='failed')")
-        flags = "--load", "load", "--event", "failed", "--covariates", "x0+x1+x2", "--no-bayes", "--json"
+        flags = "--load", "load", "--event", "failed", "--covariates", formula, "--no-bayes", "--json"
         whole = run(BAYESRISK, "fit", path, *flags)
         cells = {"reading the CSV": reading, "the whole `fit --no-bayes --json`": whole}
-        lines.append({"rows": f"{size:,}"} | {n: f"{r.seconds:.1f} s, {r.megabytes:.0f} MB" for n, r in cells.items()})
+        shape = {"rows": f"{size:,}", "covariates": covariates}
+        lines.append(shape | {n: f"{r.seconds:.1f} s, {r.megabytes:.0f} MB" for n, r in cells.items()})
     replace_block("benchmarks.md", "scaling", markdown(lines))
 
 
@@ -198,7 +226,7 @@ def main():
     machine = f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}"
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        table = markdown([*bayesian(), *slow_paths(), *classical()])
+        table = markdown([*bayesian(), *slow_paths(), *variations(), *classical()])
         replace_block("benchmarks.md", "speed", f"{table}\n\nOn {machine}, {libraries}, survival {survival}.")
         scaling()
 

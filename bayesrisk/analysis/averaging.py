@@ -86,11 +86,10 @@ def _averaged_posterior(analysis: Analysis) -> Draws | None:
         return grid_posterior(average, priors) if len(average.rows) <= 10 * _limits.SAMPLED_ACROSS_ROWS else None
     if not is_small:
         return None
-    from bayesrisk.bayes.sampling.posteriors import sample
+    from bayesrisk.bayes.sampling.posteriors import averaged_curves
 
     analysis.runner.report("Sampling the other families")
-    posterior = sample(average, priors, analysis.options.draws, analysis.options.seed)
-    return None if posterior.trouble else posterior.curves
+    return averaged_curves(average, priors, analysis.options.draws, analysis.options.seed)
 
 
 def _can_be_carried(priors: Priors) -> bool:

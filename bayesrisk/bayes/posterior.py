@@ -65,6 +65,8 @@ class Posterior:
     refinement: Refinement | None = None
     algorithm: Algorithm = Algorithm.NUTS
     own_pointwise: Array | None = None
+    # The draws in the sampler's own coordinates, while it is at work.
+    positions: Array | None = None
 
     @property
     def is_own(self) -> bool:

@@ -26,8 +26,8 @@ from bayesrisk.model.specification import Model, Setup
 
 MEASURES = ("deletion", "one_step", "one_step_glm", "empirical", "dfbetas", "displacement")
 
-# Refits × rows, by default, for a plain family.
-_REFIT_WORK = 4_000_000
+# Refits × rows, by default. Among more rows one weighs little, so that the one-step values are all but exact.
+_REFIT_WORK = 40_000
 
 # Rows of the model, and how many specimens of each.
 Omitted = tuple[tuple[int, float], ...]
@@ -97,10 +97,9 @@ class ClassicalInfluence:
         if self.max_refits is not None:
             return self.max_refits
         members = model.members
-        if all(member.is_concave for member in members):
-            work = len(members) * len(model.rows) * (1 + len(model.curve.columns) / 10)
-            return int(np.clip(_REFIT_WORK / work, 10, 2000 / len(members)))
-        return int(np.clip(_REFIT_WORK / 100 / len(model.rows), 5, 200))
+        is_quick = all(member.is_concave for member in members)
+        work = len(model.rows) * (1 + len(model.curve.columns) / 10) * (len(members) if is_quick else 1)
+        return max(int(_REFIT_WORK / work), 10 if is_quick else 5)
 
     def refitted(self, rows: Array) -> Deletion:
         """`refit` for one specimen of each of the rows."""
@@ -110,6 +109,16 @@ class ClassicalInfluence:
         self._refits.update(zip(new, found, strict=True))
         thetas = np.reshape([self._refits[row].theta for row in rows], (len(rows), model.curve.size))
         return Deletion(thetas, np.array([self._refits[row].displacement for row in rows]))
+
+    @cached_property
+    def _known_glm_steps(self) -> dict[int, Array]:
+        return {}
+
+    def _glm_steps(self, rows: Array) -> Array:
+        model, known = self.setup.model, self._known_glm_steps
+        new = np.array([row for row in rows.tolist() if row not in known], dtype=int)
+        known.update(zip(new.tolist(), glm.glm_step(model, self.estimate.theta, new), strict=True))
+        return np.reshape([known[row] for row in rows.tolist()], (len(rows), model.curve.size))
 
     def error(self, target: Target) -> float:
         slope = jacobian(target, self.estimate.theta)
@@ -139,7 +148,7 @@ class ClassicalInfluence:
         found["deletion"][chosen[vanishes]] = np.copysign(np.inf, found["empirical"][chosen[vanishes]])
         found["displacement"][chosen] = np.where(vanishes, np.inf, refits.displacement)
         if glm.is_defined(model):
-            found["one_step_glm"][chosen] = glm.glm_step(model, theta, chosen) @ slope
+            found["one_step_glm"][chosen] = self._glm_steps(chosen) @ slope
         effect = np.where(np.isnan(found["deletion"]), found["one_step"], found["deletion"])
         found["dfbetas"] = effect / self.error(target)
         return found

@@ -4,6 +4,7 @@
 has the same leading eigenvalue as a matrix of the size of θ, and that one is solved.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +13,9 @@ import numpy as np
 from bayesrisk._types import Array
 from bayesrisk.model.derivatives import Derivatives, derivatives
 from bayesrisk.model.specification import Setup
+
+_STEP = 1e-5
+_CELLS = 1_000_000
 
 
 class Curvature(NamedTuple):
@@ -26,9 +30,8 @@ def curvatures(setup: Setup, theta: Array, local: Derivatives, covariance: Array
     values, vectors = np.linalg.eigh(covariance)
     root, weight = vectors * np.sqrt(np.maximum(values, 0.0)), local.rows.weight
     found = {"curvature_case": _leading(local.scores @ root, weight)}
-    for name, levels in setup.covariates.levels.items():
-        if levels is None:
-            found[f"curvature[{name}]"] = _leading(_by_covariate(setup, name, theta, local) @ root, weight)
+    for name, slopes in _slopes_of_columns(setup):
+        found[f"curvature[{name}]"] = _leading(_by_covariate(slopes, theta, local) @ root, weight)
     found["curvature_load"] = _leading(_by_load(theta, local) @ root, weight)
     return found
 
@@ -41,15 +44,30 @@ def _leading(delta: Array, weight: Array) -> Curvature:
     return Curvature(2 * float(values[-1]), direction * np.sign(direction[np.abs(direction).argmax()]))
 
 
-def _by_covariate(setup: Setup, name: str, theta: Array, local: Derivatives) -> Array:
-    curve, values, count = local.curve, setup.variables[name], setup.data.count
-    sd = np.sqrt(np.average((values - np.average(values, weights=count)) ** 2, weights=count))
-    first, second, third = (
-        setup.covariates.model_columns({**setup.variables, name: values + step * sd}, setup.data.row)[0]
-        for step in (0.0, 1e-5, 2e-5)
-    )
-    slopes = np.empty_like(local.rows.x)
-    slopes[setup.index] = (4 * second - 3 * first - third) / 2e-5 / curve.columns.sd
+def _slopes_of_columns(setup: Setup) -> Iterator[tuple[str, Array]]:
+    """For each numeric covariate, the derivatives of the standardised model columns by one standard deviation of it.
+
+    The formula is slow to apply, so it is applied to many changed tables at once.
+    """
+    variables, count, columns = setup.variables, setup.data.count, setup.model.curve.columns
+    names = [name for name, levels in setup.covariates.levels.items() if levels is None]
+    at_once = 1 + _CELLS // (len(count) * max(len(columns), 1))
+    for some in (names[start : start + at_once] for start in range(0, len(names), at_once)):
+        tables = [variables]
+        for name in some:
+            sd = np.sqrt(np.cov(variables[name], fweights=count, ddof=0))
+            tables += [{**variables, name: variables[name] + steps * _STEP * sd} for steps in (1, 2)]
+        stacked = {name: np.concatenate([table[name] for table in tables]) for name in setup.covariates.levels}
+        found = setup.covariates.model_columns(stacked, np.tile(setup.data.row, len(tables)))[0]
+        unchanged, *changed = np.split(found, len(tables))
+        for name, once, twice in zip(some, changed[::2], changed[1::2], strict=True):
+            slopes = np.empty_like(setup.model.rows.x)
+            slopes[setup.index] = (4 * once - 3 * unchanged - twice) / (2 * _STEP) / columns.sd
+            yield name, slopes
+
+
+def _by_covariate(slopes: Array, theta: Array, local: Derivatives) -> Array:
+    curve = local.curve
     delta = np.zeros((len(slopes), curve.size))
     for moved, coefficients, columns, _ in curve.predictors:
         delta += (slopes[:, columns] @ theta[coefficients])[:, None] * local.expand(local.hessian @ moved)
@@ -66,5 +84,5 @@ def _by_load(theta: Array, local: Derivatives) -> Array:
         moved = replace(rows, lower=rows.lower * factor + added, upper=rows.upper * factor + added)
         return derivatives(local.curve, theta, moved).gradient
 
-    step = 1e-5 * min(1.0, np.exp(theta[local.curve.components[0].log_sigma]))
+    step = _STEP * min(1.0, np.exp(theta[local.curve.components[0].log_sigma]))
     return local.expand(4 * gradient(step) - 3 * local.gradient - gradient(2 * step)) / (2 * step)

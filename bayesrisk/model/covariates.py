@@ -128,13 +128,14 @@ class Covariates:
         return found
 
     def _matrix(self, text: str, variables: Mapping[str, Array]) -> Any:
+        formula = self._parsed[text]  # first, as it refuses too many categories
         columns = {
             name: variables[name] if levels is None else self._categories(name, variables[name])
             for name, levels in self.levels.items()
         }
         frame = pd.DataFrame(columns | {escaped(name): values for name, values in columns.items()})
         with formula_errors(text), np.errstate(all="ignore"):
-            return self._parsed[text].get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
+            return formula.get_model_matrix(frame, context=TRANSFORMS, na_action="ignore", output="numpy")
 
     def _categories(self, name: str, values: Array) -> pd.Categorical:
         """Another table may spell a category in another case; one that is new is refused."""

@@ -11,7 +11,21 @@ from typing import Any
 
 from bayesrisk import _defaults
 from bayesrisk.api.bridge import AVERAGE, FAMILY_TITLES, ROW, STEEPNESS
-from bayesrisk.web.kinds import BOX, CELLS, CHOICE, NUMBER, PAIRS, PER_CENT, PER_CENTS, RANGE, TEXT, WHOLE, Kind, Typed
+from bayesrisk.web.kinds import (
+    BOX,
+    CELLS,
+    CHOICE,
+    NUMBER,
+    NUMBERS,
+    PAIRS,
+    PER_CENT,
+    PER_CENTS,
+    RANGE,
+    TEXT,
+    WHOLE,
+    Kind,
+    Typed,
+)
 
 
 class Step(Enum):
@@ -90,6 +104,10 @@ class Field:
         if self.step in (Step.FILE, Step.READING):
             return "table-controls"
         return "main-controls" if self.is_main else "more-controls"
+
+
+def _has_one_load(now: Situation) -> bool:
+    return now.view != "loads"
 
 
 def _options(**titles: str) -> dict[str, str]:
@@ -229,6 +247,9 @@ FIELDS = [
         Step.FIT,
         applies=lambda now: now.family == "weibull3" and now.view != "loads",
     ),
+    Field("load_name", "Call the load", TEXT, Step.FIT, applies=_has_one_load, placeholder="as its column"),
+    Field("unit", "Its unit", TEXT, Step.FIT, applies=_has_one_load),
+    Field("injury", "Risk of", TEXT, Step.FIT, applies=_has_one_load, placeholder="rib fracture"),
     Field("no_bayes", "Classical results only", BOX, Step.FIT),
     Field(
         "next_load",
@@ -249,7 +270,7 @@ def fields_for(sheets: Sequence[str], covariates: Mapping[str, Sequence[str] | N
 
 
 def _at(name: str, levels: Sequence[str] | None) -> Field:
-    number = Field(f"at:{name}", f"At {name}", NUMBER, Step.FIT, argument="at", key=name, is_main=True)
+    number = Field(f"at:{name}", f"At {name}", NUMBERS, Step.FIT, argument="at", key=name, is_main=True)
     if levels is None:
-        return replace(number, placeholder="mean")
+        return replace(number, placeholder="mean", hint="Several, as 45, 65, give a curve for each")
     return replace(number, kind=CHOICE, placeholder="reference", options={"": "", **{each: each for each in levels}})

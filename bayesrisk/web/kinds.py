@@ -61,6 +61,12 @@ def _shares(text: str, label: str) -> list[float]:
     return [_share(each, label) for each in re.findall(r"[^\s,;%]+", text) or [text]]
 
 
+def _numbers(text: str, label: str) -> float | list[float]:
+    """One, or several with a space or a semicolon between them. A comma within a number is its decimal mark."""
+    numbers = [_number(each, label) for each in re.split(r"\s*;\s*|,?\s+", text)]
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
 def _range(ends: list[str], label: str) -> tuple[float, float]:
     if not all(ends):
         raise br.InputError(f"“{label}” has only one end. Type the other too, or empty both.")
@@ -79,6 +85,7 @@ CELLS = Kind("text", _as_it_is, r".+")
 # NAME=VALUE, with semicolons between several.
 PAIRS = Kind("text", _texts, r"[^=;]+=(?!VALUE$)[^;]+")
 NUMBER = Kind("number", _number, r"-?\d+(\.\d+)?(e[+-]?\d+)?")
+NUMBERS = Kind("number", _numbers, r"-?\d+(\.\d+)?(e[+-]?\d+)?")
 WHOLE = Kind("number", _whole, r"\d+")
 PER_CENT = Kind("number", _share)
 PER_CENTS = Kind("text", _shares)

@@ -1,6 +1,7 @@
 """Limits that repeat, their Monte Carlo error, and the digits that are printed."""
 
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,8 +9,10 @@ from scipy import special, stats
 from support import assert_same_band, bounds, credible, tiny
 
 import bayesrisk as br
-from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.draws import Draws, quantiles
 from bayesrisk.bayes.monte_carlo import Method, Precision
+from bayesrisk.bayes.sampling.density import Evaluated
+from bayesrisk.bayes.sampling.importance import weighted_records
 from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points, middles
 
 
@@ -80,3 +83,23 @@ def test_no_printed_digit_is_finer_than_its_error(motorette_fit):
             assert error[key] <= unit
             assert abs(float(text) - value) <= unit / 2
             assert float(text) == pytest.approx(value, rel=0.1)
+
+
+def test_importance_weights_find_the_quantiles_of_a_skewed_density():
+    """Three correlated variables, whose exponentials are independent gammas."""
+    mixing = np.array([[1.0, 0, 0], [0.6, 0.8, 0], [0.2, -0.5, 0.9]]) / 2
+
+    def at(positions):
+        logs = positions @ mixing.T + np.log(4)
+        return Evaluated((4 * logs - np.exp(logs)).sum(axis=1), None, np.exp(logs))
+
+    records, weights = weighted_records(SimpleNamespace(size=3, at=at), 16_000, seed=1)
+    shares = np.array([0.025, 0.5, 0.975])
+    np.testing.assert_allclose(quantiles(records, shares, weights).T, [stats.gamma(4).ppf(shares)] * 3, rtol=0.02)
+
+
+def test_importance_weights_are_given_up_where_they_are_uneven():
+    def at(positions):
+        return Evaluated(-((np.linalg.norm(positions, axis=1) - 3) ** 2) * 500, None, positions)
+
+    assert weighted_records(SimpleNamespace(size=3, at=at), 16_000, seed=1) is None

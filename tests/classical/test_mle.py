@@ -265,3 +265,10 @@ def test_results_cannot_be_changed():
     fit.to_dict()["mle"].clear()
     pd.testing.assert_frame_equal(fit.influence(), before)
     assert fit.to_dict()["mle"]["status"] == "ok"
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-5])
+def test_hairline_intervals_fit_as_exact_rows(width):
+    loads = np.array([376000.0, 412000.0, 455000.0, 530000.0])
+    narrow, exact = classical(bounds(loads, loads + width)), classical(bounds(loads, loads))
+    assert estimates(narrow.mle) == pytest.approx(estimates(exact.mle), rel=1e-6)

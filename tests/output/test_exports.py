@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from scipy import special
-from support import AGES, SINGLE_FAMILIES, TINY_LOWER, TINY_UPPER, classical, limits, tiny, two_groups
+from support import AGES, SINGLE_FAMILIES, TINY_LOWER, TINY_UPPER, bounds, classical, limits, tiny, two_groups
 
 import bayesrisk as br
 
@@ -124,3 +124,13 @@ def test_user_text_stays_text(command, tmp_path):
 def test_an_unknown_ending(tiny_fit):
     with pytest.raises(br.InputError, match=r"\.xlsx"):
         tiny_fit.export("curve.txt")
+
+
+def test_a_solver_that_resamples_a_curve_at_equal_steps_keeps_its_risks(tmp_path):
+    """With a shape under 1, the curve rises too steeply near 0 for the solver's usual 100 steps."""
+    lives = 100 * (-np.log1p(-(np.arange(30) + 0.5) / 30)) ** (1 / 0.7)
+    text = br.fit(bounds(lives, lives), bayes=False).export(tmp_path / "curve.k").read_text()
+    header, *pairs = [line for line in text.split("*DEFINE_CURVE")[1].splitlines() if line and line[0] != "$"]
+    loads, risks = np.array([line.split() for line in pairs], dtype=float).T
+    steps = np.linspace(loads[0], loads[-1], int(header[70:]))
+    np.testing.assert_allclose(np.interp(loads, steps, np.interp(steps, loads, risks)), risks, atol=1e-3)

@@ -21,6 +21,7 @@ from bayesrisk.bayes.priors.prior import Priors
 from bayesrisk.bayes.sampling.compiled import Compiled
 from bayesrisk.bayes.sampling.density import Chains, Density
 from bayesrisk.bayes.sampling.ensemble import MOST_DIMENSIONS, walk
+from bayesrisk.bayes.sampling.importance import MOST_VARIABLES, weighted_records
 from bayesrisk.bayes.sampling.integration import MOST_PARAMETERS, integrated
 from bayesrisk.classical.newton import Peak, by_differences, maximise
 from bayesrisk.model.specification import Model
@@ -47,6 +48,7 @@ _DEEPEST = 7
 # The budget for sharper limits: at most this many times the draws, and this many rows of a plain family in all.
 _MOST_RUNS = 8
 _MOST_WORK = 500
+_WEIGHTED_POINTS = 16_000
 # With groups, NUTS takes more steps, and a risk takes an integral for each draw.
 _COST_OF_GROUPS = 5
 
@@ -138,7 +140,8 @@ class Sampler:
         records = self._density.at(chains.positions.reshape(-1, self._density.size)).records
         log_prior, natural, groups, variables = self.compiled.split(records.reshape(*chains.positions.shape[:2], -1))
         statistics = {"tree_depth" if name == "depth" else name: each for name, each in chains.statistics.items()}
-        return Posterior(self.compiled.model, natural, groups, variables, log_prior, statistics, self.mode, target)
+        found = Posterior(self.compiled.model, natural, groups, variables, log_prior, statistics, self.mode, target)
+        return replace(found, positions=chains.positions)
 
     @property
     def can_integrate(self) -> bool:
@@ -149,10 +152,21 @@ class Sampler:
         records, weights = integrated(self.compiled.posterior(self.centre, root))
         return Refinement(Method.INTEGRATION, self.compiled.split(records).natural, weights=weights)
 
+    def weighted(self, count: int, seed: int, draws: Array | None = None) -> Refinement | None:
+        """By importance sampling, perhaps with the help of `draws`. None where that does not suit the posterior."""
+        if self.compiled.size > MOST_VARIABLES or self.compiled.groups or self.root is None:
+            return None
+        found = weighted_records(self._density, count, own_seed(seed, len(_ATTEMPTS) + 1), draws)
+        return found and Refinement(Method.INTEGRATION, self.compiled.split(found[0]).natural, weights=found[1])
+
     def refined(self, posterior: Posterior, reported: Reported, seed: int) -> Posterior:
         """With limits that repeat: by integration where that is possible, and else by more draws within the budget."""
-        if self.can_integrate:
-            sharper = replace(posterior, refinement=self.integrated())
+        refinement = self.integrated() if self.can_integrate else None
+        if refinement is None and not posterior.trouble and self._affordable_runs > 1:
+            assert posterior.positions is not None
+            refinement = self.weighted(_WEIGHTED_POINTS, seed, posterior.positions.reshape(-1, self.compiled.size))
+        if refinement:
+            sharper = replace(posterior, refinement=refinement)
             precision = sharper.precision(*reported)
             if precision.worst < TARGET and (posterior.trouble or _agree(posterior, precision.limits, reported)):
                 return sharper
