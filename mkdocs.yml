@@ -30,6 +30,7 @@ nav:
   - Tutorial: tutorial.md
   - Life data: life-data.md
   - A whole study: whole-study.md
+  - Into a paper: paper.md
   - Your own PyMC model: own-model.md
   - The local page: local-page.md
   - Using it:

@@ -25,7 +25,7 @@ import bayesrisk as br
 from bayesrisk.cli.app import main as command_line
 
 DOCS = Path(__file__).resolve().parent
-PAGES = ("tutorial.md", "life-data.md", "whole-study.md", "terms.md")
+PAGES = ("tutorial.md", "life-data.md", "whole-study.md", "terms.md", "paper.md")
 WIDTH = 110
 
 STEP = re.compile(

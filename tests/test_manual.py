@@ -28,11 +28,11 @@ CLASSICAL_LINE = r" wald | profile |specimens|Without |^lnL"
 # It is taken out before the comparison, except for a group named `kept`.
 LEFT_TO_CHANCE = [
     r"^Note: The family matters.*(\n(?!Note|Caution).+)*",  # a noisy number meets a limit
-    r"^The risk reaches.*(\n.+)*",  # it repeats the table, and chooses its words by noisy numbers
+    r"^(What follows is for .*\s+)?Row \d+.* matters\s+most:\s+without\s+it,\s+the\s+posterior.*(\n.+)*",  # by the chains
     r"^(?P<kept> \d+% +(?!wald|profile)\w+ .*\d) +[a-z]+$",  # a credible band's grade
     r"^(?P<kept> \d+% +posterior +\d\d)\*? .*",  # sampled limits whose error leaves the estimate only two digits
     r"^(?P<kept> \w+_\w+( +(–|\S+ ± \S+|[-\d.]+)){4}).*",  # a load's elpd
-    r"^\* Outside the tested loads\.",
+    r"^\* Outside the (tested loads|observed ages)\.",
     r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*(\n \d+ +sim-.*)*",  # leave-one-out: its values, flags and order
     r"^(?P<kept> scale( +\d{8}){3}).*",  # the motorettes' posterior at 0 °C, where hardly one digit holds
     r"(?<=Test at )[\d.]+|(?<=chance of injury is )\d+",  # the best next load is a flat optimum
