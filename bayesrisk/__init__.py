@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from bayesrisk._errors import InputError, ReliabilityWarning
     from bayesrisk.api.by_value import ByValue, by
     from bayesrisk.api.comparison import Comparison, compare
+    from bayesrisk.api.decision_results import Forecast, Programme, Survivor
+    from bayesrisk.api.demonstration import Demonstration, demonstrate
     from bayesrisk.api.fit_result import Fit
     from bayesrisk.api.fitting import build_model, fit, prior_curves
     from bayesrisk.api.new_table_results import MeanRisk, Validation
@@ -32,10 +34,13 @@ if TYPE_CHECKING:
 _HOMES = {
     "ByValue": "api.by_value",
     "Comparison": "api.comparison",
+    "Demonstration": "api.demonstration",
     "Fit": "api.fit_result",
+    "Forecast": "api.decision_results",
     "InputError": "_errors",
     "MeanRisk": "api.new_table_results",
     "Observations": "data.observations",
+    "Programme": "api.decision_results",
     "Ranking": "api.ranking",
     "Record": "api.record",
     "ReliabilityWarning": "_errors",
@@ -43,10 +48,12 @@ _HOMES = {
     "Simulation": "api.simulation_result",
     "Suggestion": "data.suggestions.results",
     "Suggestions": "data.suggestions.results",
+    "Survivor": "api.decision_results",
     "Validation": "api.new_table_results",
     "build_model": "api.fitting",
     "by": "api.by_value",
     "compare": "api.comparison",
+    "demonstrate": "api.demonstration",
     "fit": "api.fitting",
     "open_fit": "api.opening",
     "prior_curves": "api.fitting",
@@ -60,10 +67,13 @@ _HOMES = {
 __all__ = [
     "ByValue",
     "Comparison",
+    "Demonstration",
     "Fit",
+    "Forecast",
     "InputError",
     "MeanRisk",
     "Observations",
+    "Programme",
     "Ranking",
     "Record",
     "ReliabilityWarning",
@@ -71,11 +81,13 @@ __all__ = [
     "Simulation",
     "Suggestion",
     "Suggestions",
+    "Survivor",
     "Validation",
     "build_model",
     "by",
     "compare",
     "datasets",
+    "demonstrate",
     "fit",
     "open_fit",
     "prior_curves",

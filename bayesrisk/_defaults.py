@@ -21,6 +21,8 @@ PRIOR_CURVES = 200
 DISCOUNT = 0.5
 # How sure a safe load is to be.
 CREDIBILITY = 0.95
+# The risk at which a survivor's remaining life ends.
+REMAINING_RISK = 0.5
 
 # Planning
 AIM_RISK = 0.25

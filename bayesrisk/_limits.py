@@ -35,8 +35,12 @@ AVERAGED_ROWS = 20_000
 SAMPLED_ACROSS_ROWS = 300
 INFLUENCE_ROWS_LISTED = 100_000
 NONPARAMETRIC_STEPS = 2_000
+# Distinct rows of running units in a forecast; and of survivors whose limits each need a search of their own.
+FORECAST_ROWS = 100_000
+PROFILED_SURVIVORS = 200
 
 REPEATS = 1_000_000
 SIMULATED_SPECIMENS = 10_000
+DEMONSTRATED_SPECIMENS = 1_000_000_000
 # Repeats × rows of one bootstrap, permutation test or simulation.
 REPEATED_ROWS = 200_000_000

@@ -10,6 +10,7 @@ import pandas as pd
 from bayesrisk._errors import Notice, restored_notice
 from bayesrisk.analysis.answer import Answer, answer_of
 from bayesrisk.analysis.averaging import across_families, family_weights
+from bayesrisk.analysis.demonstrated import led_by_its_bound, reported_bounds
 from bayesrisk.analysis.estimates import (
     MapSummary,
     MleSummary,
@@ -101,6 +102,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "posterior": posterior_summary(analysis) if bayes else None,
         "shape_meaning": shape_meaning(analysis),
         "loads": reported_loads(analysis),
+        "demonstrated": reported_bounds(analysis) or None,
         "families": family_weights(analysis) if analysis.is_average else None,
         "across_families": across_families(analysis),
         "terms": term_table(analysis),
@@ -147,7 +149,10 @@ def reported_warnings(analysis: Analysis) -> list[Notice]:
 @once
 def reported_answer(analysis: Analysis) -> Answer:
     """A fit that was saved without one gets it from what was saved."""
-    return saved_entry(analysis, "answer") or answer_of(analysis, reported_warnings(analysis))
+    if saved := saved_entry(analysis, "answer"):
+        return saved
+    notices = reported_warnings(analysis)
+    return led_by_its_bound(analysis, answer_of(analysis, notices), notices)
 
 
 def reported_across_families(analysis: Analysis) -> pd.DataFrame | None:

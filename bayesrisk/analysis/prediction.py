@@ -114,28 +114,36 @@ def predict(
     analysis: Analysis, cases: Cases, labels: Array | None, level: float, bands: Sequence[Band]
 ) -> tuple[pd.DataFrame, list[Notice]]:
     """`labels` are those of all rows of the table."""
-    if not bands:
-        raise InputError(f"This fit has no such band. {analysis.estimate.reason} Give --bands posterior.")
     x, loads, back = cases.distinct
-    for band in bands:
-        most = _MOST_ROWS.get(band, _MOST_SEARCHED)
-        if not band.is_wald and len(loads) > most:
-            raise InputError(f"{band} limits are given for up to {most:,} distinct rows. Give --bands wald.")
-
-    found = long_table(
-        "load", cases.loads, {band: risk_limits(analysis, band, loads, x, level)[:, back] for band in bands}
-    )
+    check_bands(analysis, bands, len(loads))
+    found = lines_of(cases, labels, {band: risk_limits(analysis, band, loads, x, level)[:, back] for band in bands})
     each = np.repeat(np.arange(len(cases.rows)), len(bands))
-    found.insert(0, "row", cases.rows[each])
-    if labels is not None:
-        found.insert(1, "label", labels[cases.rows - 1][each])
-    for name, values in cases.variables.items():
-        found.insert(found.columns.get_loc("method"), name if name not in found else f"{name}_", values[each])
     credible = [band.value for band in bands if band.is_credible]
     if credible:
         mean_risks = predictive_risk(analysis, loads, x)[back][each]
         found["predictive"] = np.where(found["method"].isin(credible), mean_risks, np.nan)
     return found.assign(extrapolated=cases.is_outside[each]), [*invalid_bands(analysis, bands), *cases.notices]
+
+
+def check_bands(analysis: Analysis, bands: Sequence[Band], distinct_rows: int) -> None:
+    if not bands:
+        raise InputError(f"This fit has no such band. {analysis.estimate.reason} Give --bands posterior.")
+    for band in bands:
+        most = _MOST_ROWS.get(band, _MOST_SEARCHED)
+        if not band.is_wald and distinct_rows > most:
+            raise InputError(f"{band} limits are given for up to {most:,} distinct rows. Give --bands wald.")
+
+
+def lines_of(cases: Cases, labels: Array | None, risks: Mapping[str, Array]) -> pd.DataFrame:
+    """One for each case and method, from each method's estimates and limits."""
+    found = long_table("load", cases.loads, risks)
+    each = np.repeat(np.arange(len(cases.rows)), len(risks))
+    found.insert(0, "row", cases.rows[each])
+    if labels is not None:
+        found.insert(1, "label", labels[cases.rows - 1][each])
+    for name, values in cases.variables.items():
+        found.insert(found.columns.get_loc("method"), name if name not in found else f"{name}_", values[each])
+    return found
 
 
 def _variable(analysis: Analysis, checker: Checker, name: str, stated: Point) -> Array:

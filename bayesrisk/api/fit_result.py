@@ -16,6 +16,7 @@ from bayesrisk.api.fit_members.decisions import Decisions
 from bayesrisk.api.fit_members.estimates import Estimates
 from bayesrisk.api.fit_members.influence import Influence
 from bayesrisk.api.fit_members.new_tables import NewTables
+from bayesrisk.api.fit_members.outlook import Outlook
 from bayesrisk.api.fit_members.refits import Refits
 from bayesrisk.api.record import Record, as_records
 from bayesrisk.api.result import subject_of
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Fit(Estimates, CurveReadings, Decisions, Checks, Influence, Refits, NewTables):
+class Fit(Estimates, CurveReadings, Decisions, Outlook, Checks, Influence, Refits, NewTables):
     """A fitted risk curve, made by `bayesrisk.fit` or `bayesrisk.open_fit`.
 
     It never changes, and its costly parts are computed on first use. Print it for a summary. In its tables, a limit

@@ -228,7 +228,7 @@ class GeneralProfile:
         curve, moved = self.curve, thetas.copy()
         for at in moving:
             own = curve.members[at].first_at(thetas[:, curve.parts[at]], self.x)
-            moved[:, curve.components[at].location] += (self.axis.standardise(load) - own.y(special.expit(logits)))[
+            moved[:, curve.components[at].location] += (curve.axis.standardise(load) - own.y(special.expit(logits)))[
                 :, 0
             ]
         return moved

@@ -9,6 +9,7 @@ limit lies above them in small samples, which is the unsafe side.
 - With a known Weibull shape k and r failures, scaleᵏ ≥ 2·Σ loadᵏ / χ²(confidence, 2r + 2) (Nelson 1985).
 - With a known sigma and no failure, the bound is the curve under which all would survive with the chance
   1 − confidence. For the Weibull that is the last formula with r = 0.
+- With a known sigma and all specimens taken to one load, it is the binomial bound of pass_fail.py.
 """
 
 import math
@@ -18,10 +19,9 @@ from scipy import special
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from bayesrisk._types import Array
 from bayesrisk.classical.concave import INTERCEPT, STEEPNESS, Concave
 from bayesrisk.classical.estimate import Estimate
-from bayesrisk.model.likelihood import loglik
+from bayesrisk.classical.pass_fail import Steepness, shown_load
 from bayesrisk.model.specification import Model
 from bayesrisk.model.standard import SmallestExtreme
 
@@ -34,19 +34,19 @@ _INNER = np.sinh(np.linspace(-4.2, 4.2, 169))
 
 def tolerance_bound(model: Model, estimate: Estimate, risk: float, confidence: float) -> float | None:
     """None where no exact bound is known."""
-    if model.features:
+    if not model.is_two_parameter:
         return None
     curve, rows, constraints = model.single, model.rows, model.constraints
     exact, survived = rows.lower == rows.upper, rows.upper == np.inf
-    if constraints.is_fixed(curve.location) or constraints.is_bounded(curve.log_sigma) or not np.all(exact | survived):
+    if constraints.is_fixed(curve.location) or constraints.is_bounded(curve.log_sigma):
         return None
     if constraints.is_fixed(curve.log_sigma) and rows.lower.max() > model.floor:
-        sigma = math.exp(constraints.fixed[curve.log_sigma])
-        if curve.axis.log and isinstance(curve.family.paper, SmallestExtreme):
-            return _known_weibull_shape(model, sigma, risk, confidence)
-        if survived.all():
-            return _without_failure(model, sigma, risk, confidence)
-    if exact.all() and estimate.exists and len(rows) <= MOST_ROWS:
+        log_sigma = constraints.fixed[curve.log_sigma]
+        if curve.axis.log and isinstance(curve.family.paper, SmallestExtreme) and np.all(exact | survived):
+            return _known_weibull_shape(model, math.exp(log_sigma), risk, confidence)
+        if survived.any():
+            return shown_load(Steepness.of(curve.family, log_sigma), rows, risk, confidence)
+    if model.is_plain and exact.all() and estimate.exists and len(rows) <= MOST_ROWS:
         return _conditional(Concave(model), estimate, risk, confidence)
     return None
 
@@ -57,20 +57,6 @@ def _known_weibull_shape(model: Model, sigma: float, risk: float, confidence: fl
     log_exposure = special.logsumexp(model.curve.axis.g(rows.lower) / sigma, b=rows.weight)
     log_hazard = math.log(special.chdtri(2 * failures + 2, 1 - confidence) / 2) - log_exposure
     return math.exp(sigma * (math.log(-math.log1p(-risk)) - log_hazard))
-
-
-def _without_failure(model: Model, sigma: float, risk: float, confidence: float) -> float:
-    curve = model.curve
-
-    def theta_at(location: float) -> Array:
-        return curve.theta(np.array([location, math.log(sigma)]))
-
-    def excess(location: float) -> float:
-        return float(loglik(curve, theta_at(location), model.rows)) - math.log1p(-confidence)
-
-    highest = float(curve.axis.g(model.rows.lower.max()))
-    location = brentq(excess, highest - 50 * sigma, highest + 50 * sigma, xtol=1e-12 * sigma)
-    return float(curve.at(theta_at(location), np.empty(0)).load(risk)[0])
 
 
 def _conditional(problem: Concave, estimate: Estimate, risk: float, confidence: float) -> float:

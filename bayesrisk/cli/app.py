@@ -14,6 +14,7 @@ from bayesrisk._characters import SPELLED_OUT
 from bayesrisk._errors import InputError, ReliabilityWarning
 from bayesrisk.cli.compare import compare
 from bayesrisk.cli.demo import demo
+from bayesrisk.cli.demonstrate import demonstrate
 from bayesrisk.cli.export import export
 from bayesrisk.cli.fit import fit
 from bayesrisk.cli.predict import predict
@@ -22,7 +23,7 @@ from bayesrisk.cli.serve import serve
 from bayesrisk.cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode="rich")
-for command in (fit, compare, rank, predict, export, simulate, serve, demo):
+for command in (fit, compare, rank, predict, export, simulate, demonstrate, serve, demo):
     app.command()(command)
 
 

@@ -36,6 +36,8 @@ _TABLES = (
     "mean-risk.csv",
     "scores.csv",
     "calibration.csv",
+    "forecast.csv",
+    "plans.csv",
 )
 
 

@@ -20,6 +20,9 @@ QUESTIONS: f.Flags = {
     "safe_risk": (float, "SHARE", "The highest load that keeps the risk under this."),
     "credibility": (float, "SHARE", f"How sure that load is to be ({f.default(_defaults.CREDIBILITY)})."),
     "next_load": (float, "SHARE", "The load to test next, to learn most about the load at this risk."),
+    "target_width": (float, "WIDTH", "With --next-load: the tests still needed for that (upper − lower)/estimate."),
+    "given": (float, "LOAD", "Report the loads and risks of a specimen that has survived this load."),
+    "forecast": (str, "D,D,…", "The failures to expect among the table's survivors, within so much more load."),
     "compare_priors": (bool, "", "Also report the loads under the standard priors, and by the profile."),
     "trend_test": (bool, "", "A permutation test of 'no trend with load'."),
     "permutations": (int, "N", f"Its number of permutations ({f.default(_defaults.PERMUTATIONS)})."),
@@ -55,6 +58,7 @@ WHAT_IF: f.Flags = {
 )
 def fit(table: TableArgument, **flags: Any) -> None:
     """Fit a risk curve to a table of tests. With no flags, show its columns and suggest a command."""
+    from bayesrisk.cli.decisions import deliver_survivor
     from bayesrisk.cli.delivery import check_output, deliver
     from bayesrisk.cli.questions import answer, grade_chances, prepare_what_ifs
     from bayesrisk.cli.reading import read_or_suggest, reading_of
@@ -77,5 +81,8 @@ def fit(table: TableArgument, **flags: Any) -> None:
         deliver(br.by(read_or_suggest(table, flags), flags["by"], **options), flags)
         return
     result = br.fit(read_or_suggest(table, flags), compare_priors=flags["compare_priors"], **options)
+    if flags["given"] is not None:
+        deliver_survivor(result, flags, asked)
+        return
     others = prepare_what_ifs(result, flags, reading)
     deliver(result, flags, *answer(result, others, flags))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import bayesrisk as br
+from bayesrisk import _defaults
 from bayesrisk.cli import flags as f
 
 if TYPE_CHECKING:
@@ -23,6 +24,18 @@ _CASES: f.Flags = {
     "bands": (str, "NAME,…", "The bands to give (default wald,posterior)."),
 }
 _LOADS: f.Flags = {"loads": (str, "L,L,…", "Loads to use in place of a FILE.")}
+_SURVIVORS: f.Flags = {
+    "given": (str, "COLUMN", "The load that each row has survived, or one for all: gives its risk and remaining life."),
+    "remaining_risk": (
+        float,
+        "SHARE",
+        f"The risk that ends the remaining life ({f.default(_defaults.REMAINING_RISK)}).",
+    ),
+}
+_FLEET: f.Flags = {
+    "forecast": (str, "D,D,…", "The failures to expect within so much more, with --load as each unit's age."),
+    **f.pick(f.COLUMNS, "event", "censored"),
+}
 _POPULATION: f.Flags = {
     "mean": (bool, "", "Give the mean risk over the rows."),
     "weight": (str, "COLUMN", "With --mean: each row's share, or its number of people."),
@@ -39,14 +52,21 @@ _OUTPUT: f.Flags = {
 
 
 @f.with_flags(
-    {"Cases": {**_CASES, **_LOADS}, "A population": _POPULATION, "New tests": _TESTS, "File": f.FILE, "Output": _OUTPUT}
+    {
+        "Cases": {**_CASES, **_LOADS},
+        "Survivors": {**_SURVIVORS, **_FLEET},
+        "A population": _POPULATION,
+        "New tests": _TESTS,
+        "File": f.FILE,
+        "Output": _OUTPUT,
+    }
 )
 def predict(
     saved: SavedArgument,
     table: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Loads, with the fit's covariates.")] = None,
     **flags: Any,
 ) -> None:
-    """Apply a saved curve to new loads: each row's risk, a population's mean risk, or scores on new tests."""
+    """Apply a saved curve to new loads: each row's risk, a fleet's failures, a mean risk, or scores on new tests."""
     from bayesrisk._arguments import mapping_of
 
     out = flags["out"]
@@ -58,12 +78,40 @@ def predict(
         raise br.InputError("--weight belongs to --mean. Give both.")
     fit = br.open_fit(saved)
     arguments = f.given(flags, _CASES, f.FILE) | {"at": mapping_of(flags["at"], "--at")}
-    if flags["mean"] or f.given(flags, _TESTS):
+    survivors = f.given(flags, _SURVIVORS)
+    if survivors and (f.given(flags, _FLEET, _POPULATION, _TESTS) or not isinstance(fit, br.Fit)):
+        raise br.InputError(
+            "--given is about each row under one curve. Leave out --forecast, --mean, counts and outcomes; and of a "
+            "joint model, give one grouping's fit-at-least-K.nc."
+        )
+    if f.given(flags, _FLEET):
+        reading = arguments | f.given(flags, _FLEET, _TESTS)
+        _forecast(fit, table, reading, flags | {"out": out if is_folder else None}, None if is_folder else file)
+    elif flags["mean"] or f.given(flags, _TESTS):
         _summarise(fit, table, arguments, flags | {"out": out if is_folder else None}, None if is_folder else file)
     elif flags["figure_format"]:
         raise br.InputError("--figure-format applies to the figure of --mean or --outcome. Leave it out.")
     else:
-        _list(fit, _predictions(fit, table, arguments, flags["loads"]), flags["json"], file)
+        _list(fit, _predictions(fit, table, arguments | survivors, flags["loads"]), flags["json"], file)
+
+
+def _forecast(
+    fit: "br.Fit | br.Severities", table: str | None, reading: dict[str, Any], flags: dict[str, Any], file: Path | None
+) -> None:
+    from bayesrisk.api.bridge import write_table
+    from bayesrisk.cli.delivery import check_output, deliver
+
+    if flags["forecast"] is None:
+        raise br.InputError(
+            "--event and --censored tell the units of a --forecast apart. To score tests, give --outcome."
+        )
+    if not isinstance(fit, br.Fit) or flags["mean"] or flags["loads"] or flags["bands"] or flags["label"]:
+        raise br.InputError("--forecast takes the fit of one curve, and no --mean, --loads, --bands or --label.")
+    check_output(flags, table)
+    result = fit.forecast(reading.pop("forecast"), table, **reading)
+    deliver(result, flags)
+    if file:
+        print(f"Wrote {write_table(result.table, file)}", file=sys.stderr)
 
 
 def _summarise(
@@ -117,6 +165,7 @@ def _first_curve(fit: "br.Fit | br.Severities") -> "br.Fit":
 
 def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", as_json: bool, file: Path | None) -> None:
     from bayesrisk.api import bridge
+    from bayesrisk.api.decision_sections import risks_and_lives
     from bayesrisk.cli.delivery import print_json
 
     fit, warnings = _first_curve(saved), bridge.warnings_that_last(saved) + found.attrs["warnings"]
@@ -125,8 +174,10 @@ def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", as_json: bool,
             {"format": bridge.FORMAT, "family": fit.family, "predictions": bridge.plain(found), "warnings": warnings}
         )
     elif len(found) <= _MOST_SHOWN:
-        grid = bridge.frame_grid(bridge.printable_risks(fit, found))
-        bridge.print_section(bridge.console_for(), bridge.Section(f"Risks by the {fit.family} curve", [grid]))
+        risks, lives = risks_and_lives(fit, found)
+        grid = bridge.frame_grid(bridge.printable_risks(fit, risks))
+        for section in (bridge.Section(f"Risks by the {fit.family} curve", [grid]), *lives):
+            bridge.print_section(bridge.console_for(), section)
     elif not file:
         sys.stdout.write(bridge.csv_text(found))
     bridge.print_warnings(warnings)

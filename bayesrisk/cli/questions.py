@@ -11,8 +11,9 @@ from bayesrisk import _defaults
 from bayesrisk._words import number, percent
 from bayesrisk.api import bridge
 from bayesrisk.api.bridge import Section, frame_grid, plain, what_if_picture
+from bayesrisk.cli.decisions import decisions
 
-_NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test"}
+_NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test", "target_width": "next_load"}
 _TOLERANCE = "The tolerance bound is exact, and is the classical one to report; in small samples Wald's is too high."
 
 
@@ -52,6 +53,9 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
             f"{percent(advice['risk'])} risk by about {advice['narrowing']:.0%}."
         )
         sections.append(Section("Next test", [said, advice["caution"]] if advice["caution"] else [said]))
+    decided, more = decisions(fit, flags)
+    found |= decided
+    sections += more
     if flags["trend_test"]:
         test = fit.trend_test(_defaults.PERMUTATIONS if flags["permutations"] is None else flags["permutations"])
         found["trend_test"] = test

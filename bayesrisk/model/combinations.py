@@ -48,6 +48,11 @@ class Feature(StrEnum):
     SIMULATION = "simulate"
     RANKING = "rank"
     VALIDATION = "predict with outcomes"
+    GIVEN = "--given"
+    GIVEN_PROFILE = "profile limits with --given"
+    FORECAST = "--forecast"
+    FORECAST_LIMITS = "the MLE's limits of a forecast"
+    OTHER_FLEET = "a forecast for another fleet"
 
 
 class Refusal(NamedTuple):
@@ -147,6 +152,16 @@ REFUSALS = (
     ),
     Refusal(F.SIMULATION, (F.GROUP,), "simulated specimens are independent", "Use a fit without --group."),
     Refusal(F.SIMULATION, _JOINT, "simulated specimens have one outcome", "Use a fit of one grouping."),
+    Refusal(F.SIMULTANEOUS, (F.GIVEN,), "it is derived for the curve of a new specimen"),
+    Refusal(F.GIVEN_PROFILE, (F.ONSET, *_JOINT), "a survivor's are not searched for in this kind of curve"),
+    Refusal(F.FORECAST, _JOINT, "it counts failures of one kind", "Use a fit of one grouping."),
+    Refusal(F.FORECAST_LIMITS, (F.GROUP,), "units of one group fail together, and the MLE does not say how much"),
+    Refusal(
+        F.OTHER_FLEET,
+        (F.GROUP,),
+        "units of one group fail together, and the fit does not know the new groups",
+        "Add the units to the table as survivors, and give --forecast to `fit`.",
+    ),
 )
 
 

@@ -117,6 +117,11 @@ class Model:
         return self.features <= {Feature.COVARIATES, Feature.GROUP}
 
     @property
+    def is_two_parameter(self) -> bool:
+        """Whether it is one family of a location and a sigma, and nothing else."""
+        return self.features <= {Feature.GAMMA}
+
+    @property
     def is_concave(self) -> bool:
         """Whether it is plain, or else ordinal."""
         return self.features <= {Feature.COVARIATES, Feature.GROUP, Feature.ORDINAL}

@@ -1,7 +1,7 @@
 """What a result shows, as sections of text and tables. The terminal and the report render the same outline."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum, auto
 from typing import Any
 
@@ -48,9 +48,13 @@ class Depth(IntEnum):
 
 @dataclass(frozen=True)
 class Section:
+    """One that is added to a result, for a question that was asked, may bring an `answer` and `warnings` of its own."""
+
     title: str
     blocks: Sequence[Block]
     depth: Depth = Depth.BRIEF
+    answer: str = ""
+    warnings: Sequence[Notice] = ()
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,11 @@ class Outline:
     @property
     def notes(self) -> list[Notice]:
         return [each for each in self.warnings if not each.is_caution]
+
+    def led_by(self, more: Sequence[Section]) -> "Outline":
+        """With the answers of these sections before its own, and their warnings after its own."""
+        answer = "\n".join(filter(None, [*(section.answer for section in more), self.answer]))
+        return replace(self, answer=answer, warnings=[*self.warnings, *(each for own in more for each in own.warnings)])
 
     def down_to(self, depth: Depth) -> list[Section]:
         return [section for section in self.sections if section.depth <= depth]

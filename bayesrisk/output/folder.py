@@ -17,12 +17,15 @@ from bayesrisk.output.exports import export_curve, write_table
 from bayesrisk.output.report import Report
 from bayesrisk.output.saved import save_analysis, save_joint
 from bayesrisk.output.subjects import Subject
+from bayesrisk.planning.demonstration import DemonstrationPlan
 from bayesrisk.planning.performance import Performance
 from bayesrisk.studies.by_value import ByValueStudy, by_value
 from bayesrisk.studies.families import FamilyStudy
+from bayesrisk.studies.forecast import FleetForecast
 from bayesrisk.studies.metrics import MetricStudy
 from bayesrisk.studies.population import Population
 from bayesrisk.studies.severities import SeverityStudy
+from bayesrisk.studies.survivor import SurvivorStudy
 from bayesrisk.studies.validation import ValidationStudy
 
 _ENDINGS = ("png", "svg", "pdf")
@@ -41,6 +44,9 @@ _FIT_FIGURES = (
     "hazard",
     "probability",
     "predictive",
+    "survivor",
+    "forecast",
+    "programme",
 )
 
 
@@ -62,8 +68,9 @@ def _outdated(subject: Subject, folder: Path) -> list[str]:
     """What an earlier run of the same command may have written. None of it must pass for this run's."""
     if not (folder / "result.json").is_file():  # no run has been here, so a file of such a name is the user's
         return []
-    if isinstance(subject, Analysis):
-        return [*_CURVES, "modes.csv", *(f"{kind}.{ending}" for kind in _FIT_FIGURES for ending in _ENDINGS)]
+    if isinstance(subject, Analysis | SurvivorStudy):
+        tables = "parameters.csv", "influence.csv", "modes.csv"
+        return [*_CURVES, *tables, *(f"{kind}.{ending}" for kind in _FIT_FIGURES for ending in _ENDINGS)]
     if isinstance(subject, SeverityStudy):
         joint = (
             ["fit.nc", *(f"grades.{ending}" for ending in _ENDINGS)] if any(folder.glob("fit-at-least-*.nc")) else []
@@ -140,6 +147,23 @@ def _write_validation(study: ValidationStudy, folder: Path) -> None:
 @_write_results.register
 def _write_simulation(performance: Performance, folder: Path) -> None:
     write_table(performance.table, folder / "simulation.csv")
+
+
+@_write_results.register
+def _write_survivor(study: SurvivorStudy, folder: Path) -> None:
+    """The saved fit is that of a new specimen, as ever."""
+    save_analysis(study.analysis, folder / "fit.nc")
+    write_table(study.table.assign(given=study.given), folder / "loads.csv")
+
+
+@_write_results.register
+def _write_forecast(forecast: FleetForecast, folder: Path) -> None:
+    write_table(forecast.table, folder / "forecast.csv")
+
+
+@_write_results.register
+def _write_demonstration(plan: DemonstrationPlan, folder: Path) -> None:
+    write_table(plan.table, folder / "plans.csv")
 
 
 def _write_loads(study: FamilyStudy | SeverityStudy | ByValueStudy, folder: Path) -> None:

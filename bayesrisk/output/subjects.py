@@ -1,13 +1,18 @@
 """What output can be made of. To add a kind, give it an outline, a main figure and its files for --out."""
 
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.planning.demonstration import DemonstrationPlan
 from bayesrisk.planning.performance import Performance
+from bayesrisk.planning.programme import RunningSeries
 from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
+from bayesrisk.studies.forecast import FleetForecast
 from bayesrisk.studies.metrics import MetricStudy
 from bayesrisk.studies.population import Population
 from bayesrisk.studies.severities import SeverityStudy
+from bayesrisk.studies.survivor import SurvivorStudy
 from bayesrisk.studies.validation import ValidationStudy
 
-AnsweringStudy = MetricStudy | ByValueStudy | Population | ValidationStudy
+Decision = SurvivorStudy | FleetForecast | RunningSeries | DemonstrationPlan
+AnsweringStudy = MetricStudy | ByValueStudy | Population | ValidationStudy | Decision
 Subject = Analysis | FamilyStudy | SeverityStudy | Performance | AnsweringStudy

@@ -55,7 +55,7 @@ def print_result(
     more: Sequence[Section] = (),
 ) -> None:
     """Warnings go to `errors`, but a failed sampler is also said before all else."""
-    outline = outline_of(subject, depth=depth)
+    outline = outline_of(subject, depth=depth).led_by(more)
     failed = [each for each in outline.warnings if each.code == "sampler-failed"]
     print_warnings(console, failed)
     console.print(
@@ -65,7 +65,7 @@ def print_result(
     )
     if outline.answer:
         console.print(Text(f"\n{outline.answer}"))
-    for section in [*outline.sections, *more]:
+    for section in [*outline.sections, *(each for each in more if each.blocks)]:
         print_section(console, section)
     shown = outline.cautions if depth is Depth.BRIEF else outline.warnings
     shown = [each for each in shown if errors is not console or each not in failed]

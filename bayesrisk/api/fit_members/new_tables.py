@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesrisk._arguments import Names
+from bayesrisk import _defaults
+from bayesrisk._arguments import Names, share_of
 from bayesrisk._errors import InputError
 from bayesrisk.analysis import prediction, tables
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.survivor_prediction import predict_survivors, read_given
 from bayesrisk.api.arguments import checked_level, with_ignored
 from bayesrisk.api.new_table_results import MeanRisk, Validation
 from bayesrisk.api.result import Result
@@ -40,6 +42,8 @@ class NewTables(Result[Analysis]):
         decimal: str | None = None,
         encoding: str | None = None,
         header_row: int | None = None,
+        given: str | float | None = None,
+        remaining_risk: float | None = None,
     ) -> pd.DataFrame:
         """The risk of each row of a new table, from its own load and covariates.
 
@@ -68,12 +72,18 @@ class NewTables(Result[Analysis]):
             The text's encoding, such as "cp1250".
         header_row : int, optional
             The header's line, counted from 1; 0 if there is none.
+        given : str or float, optional
+            The column of loads that the rows have survived, or one such load for all. The risks are then a survivor's.
+        remaining_risk : float, optional
+            With `given`: the remaining life ends at this risk. By default one half.
 
         Returns
         -------
         DataFrame
             A line for each `row` and `method`: the load and covariates, `estimate`, `lower`, `upper` and
             `extrapolated`. Credible bands also have the mean risk, `predictive`. `attrs["warnings"]` has the warnings.
+            With `given` there is also the `remaining` life to `remaining_risk`, with `remaining_lower`,
+            `remaining_upper` and `remaining_extrapolated`.
 
         Examples
         --------
@@ -85,8 +95,10 @@ class NewTables(Result[Analysis]):
         1    2  2000.0  190.0   wald      0.41   0.30   0.55         False
         """
         wanted = [load, *self._subject.setup.covariates.levels]
+        if given is None and remaining_risk is not None:
+            raise InputError("--remaining-risk belongs to --given. Give both.")
         opened = open_table(table, wanted, sheet=sheet, decimal=decimal, encoding=encoding, header_row=header_row)
-        return predictions(self._subject, opened, load, label, at, level, bands, drop_missing)
+        return predictions(self._subject, opened, load, label, at, level, bands, drop_missing, given, remaining_risk)
 
     def mean_risk(
         self,
@@ -195,15 +207,19 @@ def predictions(
     level: float | None = None,
     bands: Names | None = None,
     drop_missing: bool = False,
+    given: str | float | None = None,
+    remaining_risk: float | None = None,
 ) -> pd.DataFrame:
     """`Fit.predict`, of a table that is open."""
     asked = prediction.usual_bands(analysis) if bands is None else bands_of(bands)
-    found, notices = prediction.predict(
-        analysis,
-        prediction.read_cases(analysis, Checker(table, drop_missing), load, at or {}),
-        labels=table.text(label) if label else None,
-        level=checked_level(analysis, level),
-        bands=tables.available_bands(analysis, asked),
-    )
+    checker = Checker(table, drop_missing)
+    survived = None if given is None else read_given(analysis, checker, given)
+    cases = prediction.read_cases(analysis, checker, load, at or {})
+    how = table.text(label) if label else None, checked_level(analysis, level), tables.available_bands(analysis, asked)
+    if survived is None:
+        found, notices = prediction.predict(analysis, cases, *how)
+    else:
+        risk = share_of(_defaults.REMAINING_RISK if remaining_risk is None else remaining_risk, "--remaining-risk")
+        found, notices = predict_survivors(analysis, cases, survived, risk, *how)
     found.attrs["warnings"] = plain(notices)
     return found

@@ -11,7 +11,17 @@ from matplotlib.figure import Figure
 from bayesrisk._errors import InputError, unknown
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Picture
-from bayesrisk.output.figures import curve, diagnostics, influence, overlays, priors, simulation, studies, style
+from bayesrisk.output.figures import (
+    curve,
+    decisions,
+    diagnostics,
+    influence,
+    overlays,
+    priors,
+    simulation,
+    studies,
+    style,
+)
 from bayesrisk.output.subjects import Subject
 from bayesrisk.planning.performance import Performance
 from bayesrisk.studies.by_value import ByValueStudy
@@ -61,6 +71,7 @@ _OF_STUDIES: dict[type, dict[str, Callable[[Any, Axes], Axes]]] = {
     Population: {"population": studies.plot_population},
     ValidationStudy: {"calibration": studies.plot_calibration},
     Performance: {kind: partial(simulation.plot_simulation, kind=kind) for kind in ("coverage", "width", "g")},
+    **decisions.FIGURES,
 }
 
 
@@ -79,7 +90,9 @@ def main_picture(subject: Subject) -> Picture:
 def figure_of(subject: Subject, picture: Picture) -> Figure:
     """A figure for a file."""
     ax = style.detached_axes()
-    if isinstance(subject, Analysis):
+    if "of" in picture.options:  # a further question about the subject has a figure of its own
+        plot_study(picture.options["of"], ax, picture.kind)
+    elif isinstance(subject, Analysis):
         plot_fit(subject, ax, picture.kind, picture.options)
     else:
         plot_study(subject, ax, picture.kind)

@@ -7,6 +7,7 @@ from functools import singledispatch
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Depth, Outline, Section
 from bayesrisk.output.outlines.by_value import by_value_outline
+from bayesrisk.output.outlines.decisions import DECISION_OUTLINES
 from bayesrisk.output.outlines.families import comparison_outline
 from bayesrisk.output.outlines.fit import fit_outline
 from bayesrisk.output.outlines.new_tables import population_outline, validation_outline
@@ -36,6 +37,8 @@ _outline_of.register(ByValueStudy, by_value_outline)
 _outline_of.register(Population, population_outline)
 _outline_of.register(ValidationStudy, validation_outline)
 _outline_of.register(Performance, simulation_outline)
+for _kind, _outline in DECISION_OUTLINES.items():
+    _outline_of.register(_kind, _outline)
 
 
 def outline_of(subject: Subject, more: Sequence[Section] = (), depth: Depth = Depth.REPORT) -> Outline:
@@ -45,4 +48,4 @@ def outline_of(subject: Subject, more: Sequence[Section] = (), depth: Depth = De
     """
     outline = _outline_of(subject, depth)
     first, *others = [section for section in outline.down_to(depth) if section.blocks]
-    return replace(outline, sections=[first, *more, *others])
+    return replace(outline.led_by(more), sections=[first, *(each for each in more if each.blocks), *others])

@@ -1,7 +1,10 @@
 """What a simulation shows."""
 
+from typing import Any
+
 from bayesrisk._words import counted, listed, number, percent
-from bayesrisk.output.blocks import Depth, Outline, Picture, Section, grid_of
+from bayesrisk.analysis.options import GRADES
+from bayesrisk.output.blocks import Block, Depth, Grid, Outline, Picture, Section, grid_of
 from bayesrisk.planning.performance import Performance
 
 
@@ -26,7 +29,6 @@ def simulation_outline(performance: Performance, depth: Depth) -> Outline:
         if len(performance.sizes) > 1
         else []
     )
-    grades = {"method": "band", "risk": "risk", "good": "good", "fair": "fair", "marginal": "marginal"}
     sections = [
         Section(
             f"How the {percent(result['level'])} limits did",
@@ -39,9 +41,7 @@ def simulation_outline(performance: Performance, depth: Depth) -> Outline:
         ),
         Section(
             "Specimens needed for each grade",
-            [grid_of(needed, grades, labels=2), "Among the sizes simulated; – means that none is enough."]
-            if needed
-            else [],
+            _needed_blocks(needed) if needed else [],
         ),
         Section(
             "Koch's G",
@@ -75,3 +75,12 @@ def simulation_outline(performance: Performance, depth: Depth) -> Outline:
     subtitle = f"Truth: {truth['family']}, {about}. Fitted: {result['family']}. Seed {result['seed']}."
     title = f"{counted(result['series'], 'simulated run')} of the test series"
     return Outline(title, subtitle, sections, performance.notices())
+
+
+def _needed_blocks(needed: list[dict[str, Any]]) -> list[Block]:
+    """Every grade keeps its column, also one that no size reaches."""
+    grades = GRADES[:-1]
+    if not any(line[grade] for line in needed for grade in grades):
+        return [f"None of these sizes reaches even a {grades[-1]} band. Simulate more specimens, or other loads."]
+    rows = [[line["method"], line["risk"], *(number(line[grade]) for grade in grades)] for line in needed]
+    return [Grid(["band", "risk", *grades], rows, labels=2), "Among the sizes simulated; – means that none is enough."]

@@ -1,0 +1,69 @@
+"""What the command line adds to a fit's output when it is asked for a decision. Like bridge.py, it is private."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from bayesrisk._words import percent
+from bayesrisk.analysis.demonstrated import bounds_sentence, demonstrated
+from bayesrisk.analysis.document import reported_answer, reported_warnings
+from bayesrisk.analysis.json_values import plain
+from bayesrisk.analysis.notices import gravest_first
+from bayesrisk.analysis.notices.advice import is_model_doubted
+from bayesrisk.analysis.precision import supported_lines
+from bayesrisk.api.decision_results import Forecast, Programme
+from bayesrisk.api.fit_result import Fit
+from bayesrisk.api.result import subject_of
+from bayesrisk.model.parameters import Link
+from bayesrisk.output.blocks import Outline, Picture, Section, frame_grid
+from bayesrisk.output.outlines.decisions import forecast_section, programme_section
+
+
+def of_forecast(result: Forecast) -> tuple[dict[str, Any], Section]:
+    """The keys for the JSON, and the section."""
+    forecast = subject_of(result)
+    section = forecast_section(forecast)
+    picture = Picture("forecast", "The failures to come among the table's survivors.", {"of": forecast})
+    own = list(forecast.own_notices())
+    section = replace(section, blocks=[*section.blocks, picture], answer=forecast.sentence(), warnings=own)
+    return {"forecast": forecast.table}, section
+
+
+def of_programme(result: Programme) -> tuple[dict[str, Any], Section]:
+    series = subject_of(result)
+    section = programme_section(series)
+    picture = Picture("programme", "The limits test by test, in the table's order.", {"of": series})
+    own = list(series.own_notices())
+    return series.summary(), replace(section, blocks=[*section.blocks, picture], answer=series.answer(), warnings=own)
+
+
+def of_safe_risk(fit: Fit, risk: float, credibility: float) -> tuple[dict[str, Any], Section] | None:
+    """The bound that was asked for, if the table is a demonstration test and its answer leads with another."""
+    analysis = subject_of(fit)
+    options, bounds = analysis.options, demonstrated(analysis, [risk], credibility)
+    is_said = credibility == options.level and risk in options.risks
+    if not bounds or is_said or is_model_doubted(reported_warnings(analysis)):
+        return None
+    every = [*bounds, *demonstrated(analysis, options.risks, options.level)]
+    return {"demonstrated": every}, Section("", [], answer=bounds_sentence(analysis, bounds))
+
+
+def answer_and_warnings(fit: Fit, sections: Sequence[Section]) -> dict[str, Any]:
+    """Those keys of the fit's JSON, with what the sections add to them."""
+    analysis = subject_of(fit)
+    answer = reported_answer(analysis)
+    whole = Outline("", "", [], reported_warnings(analysis), answer["text"]).led_by(sections)
+    return plain({"answer": {**answer, "text": whole.answer}, "warnings": gravest_first(whole.warnings)})
+
+
+def risks_and_lives(fit: Fit, predictions: pd.DataFrame) -> tuple[pd.DataFrame, list[Section]]:
+    """A table of `predict` without any remaining lives, and those as a section of their own."""
+    if "remaining_extrapolated" not in predictions:
+        return predictions, []
+    own = {"remaining": "estimate", **{f"remaining_{name}": name for name in ("lower", "upper", "extrapolated")}}
+    names = [name for name in ("row", "label", "given", "method") if name in predictions]
+    lives = supported_lines(subject_of(fit), predictions[[*names, *own]].rename(columns=own), Link.LOG)
+    title = f"Remaining life: the further load to {percent(predictions['remaining_risk'].iloc[0])} risk"
+    return predictions.drop(columns=[*own, "remaining_risk"]), [Section(title, [frame_grid(lives)])]

@@ -1,0 +1,133 @@
+"""The curve of a specimen that has survived a load, as after a proof test or some time in service."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bayesrisk._errors import InputError, Notice, note
+from bayesrisk._lazy import cached_property
+from bayesrisk._types import Array
+from bayesrisk._words import listed, number, percent
+from bayesrisk.analysis.document import document_of, reported_warnings
+from bayesrisk.analysis.json_values import plain
+from bayesrisk.analysis.notices import gravest_first
+from bayesrisk.analysis.notices.advice import is_doubted, possible_bands
+from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.precision import supported
+from bayesrisk.analysis.prediction import lasting_warnings
+from bayesrisk.analysis.survivors import Survivors, missing_bands, why_no_limits
+from bayesrisk.analysis.tables import available_bands, graded, long_table
+from bayesrisk.model.covariates import Point, describe_point
+from bayesrisk.model.methods import Band
+from bayesrisk.model.parameters import Link
+from bayesrisk.studies.trust import DO_NOT_RELY, beyond_the_covariates, is_trusted, limits_name
+
+# The keys of a fit's document that are about a new specimen, and would be misread beside a survivor's loads.
+_OF_A_NEW_SPECIMEN = (
+    "across_families", "mean_threshold", "typical_group_loads", "sensitivity", "prior_comparison",
+    "limits_set_by_prior", "demonstrated", "modes", "curves", "ratios",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class SurvivorStudy:
+    """Its loads are counted from 0, like the table's. `at` has all covariates."""
+
+    analysis: Analysis
+    given: float
+    at: Point
+
+    def _survivors(self, count: int) -> Survivors:
+        return Survivors(self.analysis, self.analysis.x_at(self.at), np.full(count, self.given))
+
+    def lives(self, band: Band, risks: Array, level: float) -> Array:
+        """The estimates and limits of the remaining life, as three rows."""
+        return self._survivors(len(risks)).life_limits(band, risks, level)
+
+    def risks(self, band: Band, loads: Array, level: float) -> Array:
+        return self._survivors(len(loads)).risk_limits(band, loads - self.given, level)
+
+    def loads_table(self, risks: Array, level: float, bands: Sequence[Band]) -> pd.DataFrame:
+        loads = {band.value: self.given + self.lives(band, risks, level) for band in bands}
+        table = graded(self.analysis, long_table("risk", risks, loads))
+        return table.assign(remaining=table["estimate"] - self.given)
+
+    def risks_table(self, loads: Array, level: float, bands: Sequence[Band]) -> pd.DataFrame:
+        table = long_table("load", loads, {band: self.risks(band, loads, level) for band in bands})
+        if any(band.is_credible for band in bands):
+            means = np.repeat(self._survivors(len(loads)).mean_risk(loads - self.given), len(bands))
+            table["predictive"] = np.where([Band(method).is_credible for method in table["method"]], means, np.nan)
+        return table.assign(extrapolated=self.analysis.is_extrapolated(table["load"].to_numpy()))
+
+    def safe_loads(self, risk: float, credibility: float) -> pd.DataFrame:
+        """A one-sided limit at c is one end of a two-sided one at 2c − 1."""
+        if credibility <= 0.5:
+            raise InputError(f"--credibility is {credibility:g}. Give a share above 0.5, such as 0.95.")
+        bands = [band for band in available_bands(self.analysis) if band.is_pointwise]
+        loads = self.given + np.array([self.lives(band, np.array([risk]), 2 * credibility - 1)[1, 0] for band in bands])
+        lines = {"method": [band.value for band in bands], "load": loads}
+        return pd.DataFrame(
+            {"risk": risk, "credibility": credibility, **lines, "extrapolated": self.analysis.is_extrapolated(loads)}
+        )
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The loads at the fit's own risks."""
+        options = self.analysis.options
+        return self.loads_table(np.array(options.risks), options.level, available_bands(self.analysis))
+
+    @cached_property
+    def band(self) -> Band:
+        """The first that no warning of the fit doubts. Without any, the Wald lines still have the estimate."""
+        analysis = self.analysis
+        possible = [band for band in possible_bands(analysis) if not why_no_limits(analysis, band)] or [Band.WALD]
+        return next((band for band in possible if not is_doubted(band, reported_warnings(analysis))), possible[0])
+
+    def answer(self) -> str:
+        analysis, band = self.analysis, self.band
+        risks, level = np.array(analysis.options.risks), analysis.options.level
+        lives = self.lives(band, risks, level)
+        loads, further = self.given + lives, lives[0]
+        if band.is_credible:
+            loads, further = self.given + supported(analysis, lives, Link.LOG), supported(analysis, lives, Link.LOG)[0]
+        parts: list[str] = []
+        for risk, (load, lower, upper), more in zip(risks, loads.T, further, strict=True):
+            if load < np.inf:
+                name = "" if parts else f"{percent(level)} {limits_name(band)} limits: "
+                span = "" if np.isnan(lower) else f" ({name}{number(lower)} to {number(upper)})"
+                parts.append(f"{percent(risk)} at {number(load)}{span}, which is {number(more, 3)} more")
+        where = f", at {describe_point(self.at)}" if self.at else ""
+        start = f"For a specimen that has survived {analysis.load_name} = {number(self.given)}{where}, the risk"
+        said = [f"{start} reaches {'; '.join(parts)}."] if parts else []
+        if unreached := " or ".join(map(percent, risks[loads[0] == np.inf])):
+            said.append(f"{'It' if parts else start} levels off, so no load has a risk of {unreached}.")
+        said.append("This takes it that the load it has survived did it no harm beyond what the curve holds.")
+        return " ".join([*said, *([] if is_trusted(analysis, band) else [DO_NOT_RELY])])
+
+    def notices(self) -> list[Notice]:
+        analysis = self.analysis
+        own = [*missing_bands(analysis, available_bands(analysis)), *self._extrapolation()]
+        return gravest_first([*lasting_warnings(analysis), *beyond_the_covariates(analysis, self.at), *own])
+
+    def _extrapolation(self) -> Iterator[Notice]:
+        table, (low, high) = self.table, self.analysis.tested_range
+        tested = f"the tested loads, {number(low)} to {number(high)}"
+        if self.given > high:
+            yield Notice(
+                "extrapolated",
+                f"The survived load lies above {tested}, so all of these numbers rest on the family's upper tail. "
+                "Compare families, or test at higher loads.",
+            )
+        elif risks := listed(percent(risk) for risk in table.loc[table["extrapolated"], "risk"].unique()):
+            yield note(
+                "extrapolated", f"At {risks} risk the curve is outside {tested}, and rests on the family's tail."
+            )
+
+    def document(self) -> dict[str, Any]:
+        answer = {"method": self.band, "trusted": is_trusted(self.analysis, self.band), "text": self.answer()}
+        own = {"answer": answer, "given": self.given, "at": self.at, "loads": self.table, "warnings": self.notices()}
+        whole = document_of(self.analysis)
+        return whole | dict.fromkeys(whole.keys() & _OF_A_NEW_SPECIMEN) | plain(own)
