@@ -53,6 +53,8 @@ coverage: $(VENV)/.installed
 	$(BIN)/python benchmarks/false_winners.py
 	$(BIN)/python benchmarks/pooled_conditions.py
 	$(BIN)/python benchmarks/sampler_sweep.py
+	$(BIN)/python benchmarks/forecast_coverage.py
+	$(BIN)/python benchmarks/stopping_rule.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

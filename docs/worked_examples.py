@@ -3,7 +3,8 @@
 A page is its own script. It is read from top to bottom, in an empty folder:
 
 - a csv block after "as `NAME`:" is saved under that name;
-- a python block is run, and so is each `bayesrisk` line of an sh block;
+- a python block is run, and so is each `bayesrisk` line of an sh block, but for `simulate`, whose tables are
+  measured by benchmarks/;
 - from `<!-- output: Loads | Caution -->` to `<!-- end -->` go those paragraphs of the last command's output that begin
   with these words;
 - the image after `<!-- figure: results/curve.png -->` is a copy of that file.
@@ -25,7 +26,7 @@ import bayesrisk as br
 from bayesrisk.cli.app import main as command_line
 
 DOCS = Path(__file__).resolve().parent
-PAGES = ("tutorial.md", "life-data.md", "whole-study.md")
+PAGES = ("tutorial.md", "life-data.md", "whole-study.md", "planning.md")
 WIDTH = 110
 
 STEP = re.compile(
@@ -58,7 +59,7 @@ class Reader:
         if step["file"]:
             Path(step["file"]).write_text(step["table"], encoding="utf-8")
         elif step["shell"]:
-            for line in re.findall(r"^bayesrisk (.*)", step["shell"].replace("\\\n", " "), re.MULTILINE):
+            for line in re.findall(r"^bayesrisk (?!simulate)(.*)", step["shell"].replace("\\\n", " "), re.MULTILINE):
                 self.output = run_command(line)
         elif step["python"]:
             with contextlib.redirect_stdout(io.StringIO()):

@@ -74,8 +74,13 @@ class Cases:
         )
 
 
-def read_cases(analysis: Analysis, checker: Checker, load: str, at: Point, weight: str | None = None) -> Cases:
-    """A covariate named in `at` has that value in every row; each other one needs a column."""
+def read_cases(
+    analysis: Analysis, checker: Checker, load: str, at: Point, weight: str | None = None, are_ages: bool = False
+) -> Cases:
+    """A covariate named in `at` has that value in every row; each other one needs a column.
+
+    If the loads `are_ages`, the curve is not read at them, so only covariates can lie outside the tests.
+    """
     setup, table = analysis.setup, checker.table
     if not analysis.estimators:
         raise InputError(f"This fit has no curve to apply. {analysis.estimate.reason} Fit again with the posterior.")
@@ -97,7 +102,7 @@ def read_cases(analysis: Analysis, checker: Checker, load: str, at: Point, weigh
     rows, loads = np.flatnonzero(kept) + 1, loads[kept]
     variables = {name: values[kept] for name, values in variables.items()}
     x = analysis.model.curve.columns.standardise(setup.covariates.model_columns(variables, rows)[0])
-    outside = analysis.is_extrapolated(loads)
+    outside = analysis.is_extrapolated(loads) & (not are_ages)
     for name, values in variables.items():
         if values.dtype != object:
             outside |= (values < setup.variables[name].min()) | (values > setup.variables[name].max())

@@ -39,7 +39,7 @@ class RunningSeries:
             raise InputError(
                 f"The curve levels off at {percent(self.analysis.ceiling, 3)} risk. Aim at a risk under that."
             )
-        if not self._limits(Band.POSTERIOR)[0] > 0:
+        if not self.limits[0] > 0:
             raise InputError(
                 f"The load at {percent(self.risk)} risk is estimated at 0 or less, so its band has no relative width. "
                 "Aim at a higher risk, or use a family that starts at 0."
@@ -54,8 +54,13 @@ class RunningSeries:
         return [band for band in (Band.WALD, Band.PROFILE) if analysis.has_mle and not analysis.bands.why_invalid(band)]
 
     @cached_property
+    def limits(self) -> Array:
+        """The posterior's estimate of the load, and its limits."""
+        return self._limits(Band.POSTERIOR)
+
+    @property
     def width(self) -> float:
-        return float(relative_width(*self._limits(Band.POSTERIOR)))
+        return float(relative_width(*self.limits))
 
     @property
     def is_narrow_enough(self) -> bool:

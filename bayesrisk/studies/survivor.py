@@ -16,13 +16,12 @@ from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
 from bayesrisk.analysis.notices.advice import is_doubted, possible_bands
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.precision import supported
+from bayesrisk.analysis.precision import load_link, supported
 from bayesrisk.analysis.prediction import lasting_warnings
 from bayesrisk.analysis.survivors import Survivors, missing_bands, why_no_limits
 from bayesrisk.analysis.tables import available_bands, graded, long_table
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Band
-from bayesrisk.model.parameters import Link
 from bayesrisk.studies.trust import DO_NOT_RELY, beyond_the_covariates, is_trusted, limits_name
 
 # The keys of a fit's document that are about a new specimen, and would be misread beside a survivor's loads.
@@ -89,22 +88,23 @@ class SurvivorStudy:
     def answer(self) -> str:
         analysis, band = self.analysis, self.band
         risks, level = np.array(analysis.options.risks), analysis.options.level
-        lives = self.lives(band, risks, level)
-        loads, further = self.given + lives, lives[0]
+        loads = self.given + self.lives(band, risks, level)
         if band.is_credible:
-            loads, further = self.given + supported(analysis, lives, Link.LOG), supported(analysis, lives, Link.LOG)[0]
+            loads = supported(analysis, loads, load_link(analysis))
         parts: list[str] = []
-        for risk, (load, lower, upper), more in zip(risks, loads.T, further, strict=True):
+        for risk, (load, lower, upper) in zip(risks, loads.T, strict=True):
             if load < np.inf:
                 name = "" if parts else f"{percent(level)} {limits_name(band)} limits: "
-                span = "" if np.isnan(lower) else f" ({name}{number(lower)} to {number(upper)})"
-                parts.append(f"{percent(risk)} at {number(load)}{span}, which is {number(more, 3)} more")
+                span = f"{number(lower)} to {number(upper)}" if upper < np.inf else f"from {number(lower)} on"
+                limits = "" if np.isnan(lower) else f" ({name}{span})"
+                parts.append(f"{percent(risk)} at {number(load)}{limits}, which is {number(load - self.given, 3)} more")
         where = f", at {describe_point(self.at)}" if self.at else ""
         start = f"For a specimen that has survived {analysis.load_name} = {number(self.given)}{where}, the risk"
         said = [f"{start} reaches {'; '.join(parts)}."] if parts else []
         if unreached := " or ".join(map(percent, risks[loads[0] == np.inf])):
             said.append(f"{'It' if parts else start} levels off, so no load has a risk of {unreached}.")
-        said.append("This takes it that the load it has survived did it no harm beyond what the curve holds.")
+        if analysis.data.counts["injured"]:  # in life data, wear is what the curve describes
+            said.append("This takes it that the survived load did the specimen no harm.")
         return " ".join([*said, *([] if is_trusted(analysis, band) else [DO_NOT_RELY])])
 
     def notices(self) -> list[Notice]:

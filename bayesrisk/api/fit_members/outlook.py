@@ -1,5 +1,6 @@
 """Looking ahead: for a specimen that has survived, for a fleet, and for a test series that is still running."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from bayesrisk.data.faults import Checker
 from bayesrisk.data.files.sources import Source
 from bayesrisk.data.observations import origin_of
 from bayesrisk.data.reader import read
-from bayesrisk.data.table import matching
+from bayesrisk.data.table import Table, matching
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.rows import Rows
 from bayesrisk.planning.programme import RunningSeries
@@ -148,24 +149,31 @@ class Outlook(Result[Analysis]):
 def _other_fleet(
     analysis: Analysis, table: Source, load: str, at: Point, reading: dict[str, Any]
 ) -> tuple[Rows, list[Notice]]:
-    """Its running units. A column that the fit needed to read its own table is not passed over in silence."""
-    covariates = set(analysis.setup.covariates.levels) - set(at)
-    data = read(table, load=load, **with_ignored(reading, covariates))
+    """Its running units. With the ages alone, `read` takes every row for a failure; here all of them run."""
+    data = read(table, load=load, **with_ignored(reading, set(analysis.setup.covariates.levels) - set(at)))
     origin, has_states = origin_of(data), any(reading.get(name) for name in _STATES)
-    for names, flag in ((_STATES, None), (_COUNTS, "count")):
-        if not any(reading.get(name) for name in names) and not (names is _STATES and reading.get("where")):
-            for name in names:
-                column = origin_of(analysis.data).arguments.get(name)
-                if column and matching(column, origin.table.names):
-                    raise InputError(
-                        f"The fleet has the column {column!r}, which the fit read as --{name}. Give --{flag or name} "
-                        f"{column} here too, or remove the column."
-                    )
-    is_running = data.upper == np.inf if has_states or np.any(data.lower != data.upper) else np.ones(len(data), bool)
+    if not has_states and not reading.get("where"):
+        _check_none_unused(analysis, origin.table, _STATES)
+    if not any(reading.get(name) for name in _COUNTS):
+        _check_none_unused(analysis, origin.table, _COUNTS)
+    are_ages_alone = not has_states and np.all(data.lower == data.upper)
+    is_running = (data.upper == np.inf) | are_ages_alone
     if not is_running.any():
         raise InputError("No unit of that table still runs. Check which value marks a failure.")
-    cases = read_cases(analysis, Checker(origin.table, origin.drop_missing, data.row[is_running] - 1), load, at)
+    checker = Checker(origin.table, origin.drop_missing, data.row[is_running] - 1)
+    cases = read_cases(analysis, checker, load, at, are_ages=True)
     kept = is_running & np.isin(data.row, cases.rows)
-    notices = [each for each in origin.notices if has_states or each.code != "all-exact"]
+    notices = [each for each in origin.notices if each.code != "all-exact"]
     cases = cases.take(np.searchsorted(cases.rows, data.row[kept]), data.count[kept].astype(float), notices)
     return units_of(cases), list(cases.notices)
+
+
+def _check_none_unused(analysis: Analysis, fleet: Table, arguments: Sequence[str]) -> None:
+    """A column that the fit needed to read its own table is not passed over in silence."""
+    for name in arguments:
+        column = origin_of(analysis.data).arguments.get(name)
+        if column and matching(column, fleet.names):
+            raise InputError(
+                f"The fleet has the column {column!r}, which the fit read as --{name}. Say what it holds here, as with "
+                f"--{name} {column}; or remove it."
+            )

@@ -41,7 +41,7 @@ def plot_survivor(study: SurvivorStudy, ax: Axes) -> Axes:
     if analysis.has_mle:
         limits = study.risks(Band.WALD, loads, level)
         ax.plot(loads, limits[0], color=style.RED, linewidth=1.4, label="survivor, MLE")
-        if study.band is Band.PROFILE:
+        if not why_no_limits(analysis, Band.PROFILE):
             some = loads[::_PROFILED_EVERY]
             style.draw_band(ax, some, study.risks(Band.PROFILE, some, level), Band.PROFILE, level)
         elif not why_no_limits(analysis, Band.WALD):
@@ -79,6 +79,7 @@ def plot_forecast(forecast: FleetForecast, ax: Axes) -> Axes:
             color=style.RED,
             linewidth=1.2,
             markersize=4,
+            zorder=3,
             markevery=asked,
             label="MLE, expected",
         )

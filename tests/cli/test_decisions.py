@@ -1,0 +1,76 @@
+"""The decisions on the command line: their JSON, their place in the answer, and their files."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import bayesrisk as br
+
+FLEET = "fleet.csv --load hours --event failed --count units --no-bayes --jobs 1".split()
+
+
+@pytest.fixture
+def fleet(command):
+    """Made up."""
+    table = pd.DataFrame({"hours": [2, 5, 7, 9, 4, 10], "failed": [1, 1, 1, 1, 0, 0], "units": [1, 1, 1, 1, 100, 50]})
+    table.to_csv("fleet.csv", index=False)
+    return br.fit(br.read(table, load="hours", event="failed", count="units"), bayes=False)
+
+
+def test_a_forecast_leads_the_answer_and_serves_another_fleet(command, fleet):
+    run = command("fit", *FLEET, "--forecast", "1,3", "--json", "--out", "out")
+    assert run.json["forecast"] == fleet.forecast([1, 3]).to_dict()["forecast"]
+    assert run.json["answer"]["text"].startswith("Of 150 survivors")
+    assert "Of 150 survivors" in Path("out/report.html").read_text(encoding="utf-8")
+    assert Path("out/forecast.png").is_file()
+    saved = command("predict", "out/fit.nc", *FLEET[:7], "--forecast", "1,3", "--json")
+    assert saved.json["forecast"] == run.json["forecast"]
+    lives = command("predict", "out/fit.nc", "--loads", "12", "--given", "10")
+    assert "Remaining life: the further load to 50% risk" in lives.out
+
+
+def test_given_replaces_the_loads_and_mixes_in_no_others(command, fleet):
+    asked = "--given 8 --loads 12 --safe-risk 0.1 --risks 0.1 --json".split()
+    found = command("fit", *FLEET, *asked).json
+    assert found["given"] == 8
+    assert [line["estimate"] for line in found["loads"]] == fleet.given(8).load_at(0.1)["estimate"].tolist()
+    assert found["risks"][0]["estimate"] == fleet.given(8).risk_at(12)["estimate"][0]
+    assert min(line["load"] for line in found["safe_load"]) > 8
+    assert found["mean_threshold"] is None
+    assert found["answer"]["text"].startswith("For a specimen that has survived hours = 8")
+
+
+@pytest.mark.parametrize(
+    ("line", "pattern"),
+    [
+        ("--given 8 --forecast 2", "without --given"),
+        ("--given 8 --by failed", "about one curve"),
+        ("--target-width 0.5", "belongs to --next-load"),
+        ("--forecast soon", "Give finite numbers"),
+    ],
+)
+def test_refusals(command, fleet, line, pattern):
+    run = command("fit", *FLEET, *line.split())
+    assert (run.status, pattern in run.err) == (2, True)
+
+
+def test_a_plan_and_its_finished_test(command):
+    aim = "--safe-risk 0.1 --fix shape=2 --no-bayes --json".split()
+    plan = command("demonstrate", *aim, *"--safe-load 1000 --level 0.9 --test-load 1500 --out plan".split()).json
+    assert (plan["specimens"], plan["test_load"], plan["pass_probability"]) == (10, 1500, None)
+    assert {path.name for path in Path("plan").iterdir()} >= {"demonstration.png", "plans.csv", "report.html"}
+    Path("done.csv").write_text("hours,failed,tested\n1500,0,10\n")
+    done = command("fit", *"done.csv --load hours --injured failed --total tested --credibility 0.9".split(), *aim).json
+    assert done["answer"]["text"].startswith(
+        "The test shows with 90% confidence that the risk is under 10% up to hours = 1015"
+    )
+    assert command("demonstrate").status == 2
+
+
+def test_a_target_width(command):
+    br.datasets.simulated_femurs().to_csv("tests.csv", index=False)
+    line = "fit tests.csv --load force_kN --outcome fracture --next-load 0.25 --target-width 0.6 --jobs 1 --json"
+    found = command(*line.split()).json
+    assert found["remaining"] == found["programme"]["bands"][-1]["remaining"] > 0
+    assert found["answer"]["text"].startswith("Go on")
