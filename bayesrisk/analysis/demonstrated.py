@@ -12,7 +12,6 @@ import numpy as np
 from bayesrisk._errors import Notice
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.answer import Answer
-from bayesrisk.analysis.notices.advice import is_model_doubted
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.priors.prior import Form, Priors, Source, Subject
 from bayesrisk.classical.pass_fail import PassFail, Steepness, shown_load
@@ -83,9 +82,14 @@ def bounds_sentence(analysis: Analysis, bounds: Sequence[Bound]) -> str:
     return f"The test shows with {confidence} confidence that the risk is {listed(parts, len(parts))}."
 
 
+def is_contradicted(notices: Sequence[Notice]) -> bool:
+    """Whether the tests speak against the stated curve. That they show no trend, or no family, is no fault here."""
+    return any(notice.is_caution and notice.code in ("poor-fit", "outlier") for notice in notices)
+
+
 def led_by_its_bound(analysis: Analysis, answer: Answer, notices: Sequence[Notice]) -> Answer:
-    """A caution on the model doubts the bound too, and the answer then stays as it is."""
-    bounds = [] if is_model_doubted(notices) else reported_bounds(analysis)
+    """If the tests contradict the curve, the answer stays as it is."""
+    bounds = [] if is_contradicted(notices) else reported_bounds(analysis)
     if not bounds:
         return answer
     lead = f"{bounds_sentence(analysis, bounds)} {_GROUNDS[bounds[0]['steepness']]}"
@@ -94,5 +98,5 @@ def led_by_its_bound(analysis: Analysis, answer: Answer, notices: Sequence[Notic
     elif answer["trusted"]:
         text = f"{lead}\n{answer['text']}"
     else:
-        text = f"{lead} The bound stands; the cautions are about the estimates that follow.\n{answer['text']}"
+        text = f"{lead} It stands despite the cautions on the estimates that follow.\n{answer['text']}"
     return Answer(method=answer["method"], trusted=answer["trusted"], text=text)

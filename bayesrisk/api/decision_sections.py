@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from bayesrisk._words import percent
-from bayesrisk.analysis.demonstrated import bounds_sentence, demonstrated
+from bayesrisk.analysis.demonstrated import bounds_sentence, demonstrated, is_contradicted
 from bayesrisk.analysis.document import reported_answer, reported_warnings
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
-from bayesrisk.analysis.notices.advice import is_model_doubted
 from bayesrisk.analysis.precision import supported_lines
+from bayesrisk.api.bridge import printable_risks
 from bayesrisk.api.decision_results import Forecast, Programme
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.result import subject_of
@@ -44,7 +44,7 @@ def of_safe_risk(fit: Fit, risk: float, credibility: float) -> tuple[dict[str, A
     analysis = subject_of(fit)
     options, bounds = analysis.options, demonstrated(analysis, [risk], credibility)
     is_said = credibility == options.level and risk in options.risks
-    if not bounds or is_said or is_model_doubted(reported_warnings(analysis)):
+    if not bounds or is_said or is_contradicted(reported_warnings(analysis)):
         return None
     every = [*bounds, *demonstrated(analysis, options.risks, options.level)]
     return {"demonstrated": every}, Section("", [], answer=bounds_sentence(analysis, bounds))
@@ -58,12 +58,12 @@ def answer_and_warnings(fit: Fit, sections: Sequence[Section]) -> dict[str, Any]
     return plain({"answer": {**answer, "text": whole.answer}, "warnings": gravest_first(whole.warnings)})
 
 
-def risks_and_lives(fit: Fit, predictions: pd.DataFrame) -> tuple[pd.DataFrame, list[Section]]:
-    """A table of `predict` without any remaining lives, and those as a section of their own."""
-    if "remaining_extrapolated" not in predictions:
-        return predictions, []
+def of_survivors(fit: Fit, predictions: pd.DataFrame) -> list[Section]:
+    """A table of `predict` with `given`: the risks, unless no row has a further load; and the remaining lives."""
     own = {"remaining": "estimate", **{f"remaining_{name}": name for name in ("lower", "upper", "extrapolated")}}
+    risks = printable_risks(fit, predictions.drop(columns=[*own, "remaining_risk"]))
     names = [name for name in ("row", "label", "given", "method") if name in predictions]
     lives = supported_lines(subject_of(fit), predictions[[*names, *own]].rename(columns=own), Link.LOG)
     title = f"Remaining life: the further load to {percent(predictions['remaining_risk'].iloc[0])} risk"
-    return predictions.drop(columns=[*own, "remaining_risk"]), [Section(title, [frame_grid(lives)])]
+    of_risks = Section(f"Risks of survivors by the {fit.family} curve", [frame_grid(risks)])
+    return [*([] if risks["load"].equals(risks["given"]) else [of_risks]), Section(title, [frame_grid(lives)])]

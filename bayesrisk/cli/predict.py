@@ -151,6 +151,8 @@ def _predictions(
     from bayesrisk._arguments import numbers_of
     from bayesrisk.api.bridge import reported_point
 
+    if table and "given" in arguments:  # without a load, only the remaining life is asked for
+        arguments.setdefault("load", arguments["given"])
     if table and "load" in arguments and not loads:
         return fit.predict(table, **arguments)
     if loads and not table and "load" not in arguments:
@@ -165,7 +167,7 @@ def _first_curve(fit: "br.Fit | br.Severities") -> "br.Fit":
 
 def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", as_json: bool, file: Path | None) -> None:
     from bayesrisk.api import bridge
-    from bayesrisk.api.decision_sections import risks_and_lives
+    from bayesrisk.api.decision_sections import of_survivors
     from bayesrisk.cli.delivery import print_json
 
     fit, warnings = _first_curve(saved), bridge.warnings_that_last(saved) + found.attrs["warnings"]
@@ -173,11 +175,12 @@ def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", as_json: bool,
         print_json(
             {"format": bridge.FORMAT, "family": fit.family, "predictions": bridge.plain(found), "warnings": warnings}
         )
-    elif len(found) <= _MOST_SHOWN:
-        risks, lives = risks_and_lives(fit, found)
-        grid = bridge.frame_grid(bridge.printable_risks(fit, risks))
-        for section in (bridge.Section(f"Risks by the {fit.family} curve", [grid]), *lives):
+    elif len(found) <= _MOST_SHOWN and "remaining_extrapolated" in found:
+        for section in of_survivors(fit, found):
             bridge.print_section(bridge.console_for(), section)
+    elif len(found) <= _MOST_SHOWN:
+        grid = bridge.frame_grid(bridge.printable_risks(fit, found))
+        bridge.print_section(bridge.console_for(), bridge.Section(f"Risks by the {fit.family} curve", [grid]))
     elif not file:
         sys.stdout.write(bridge.csv_text(found))
     bridge.print_warnings(warnings)

@@ -128,6 +128,14 @@ def test_a_finished_test_leads_with_its_bound():
     assert fit.answer.text.startswith("The test shows with 90% confidence that the risk is under 10% up to load = 1015")
 
 
+def test_an_allowed_failure_keeps_the_bound_in_the_lead():
+    fit = classical(finished(1500, 18, 1), fix={"shape": 2}, level=0.9, risks=0.1)
+    load = 1500 * np.sqrt(np.log(0.9) / np.log1p(-stats.beta.ppf(0.9, 2, 17)))
+    assert fit.answer.text.startswith(
+        f"The test shows with 90% confidence that the risk is under 10% up to load = {load:.0f}."
+    )
+
+
 def test_without_a_steepness_the_bound_is_at_the_test_load():
     (bound,) = classical(finished(1500, 46, 1)).to_dict()["demonstrated"]
     assert (bound["load"], bound["risk"]) == (1500, pytest.approx(stats.beta.ppf(0.95, 2, 45)))

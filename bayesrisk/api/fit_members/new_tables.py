@@ -214,7 +214,7 @@ def predictions(
     asked = prediction.usual_bands(analysis) if bands is None else bands_of(bands)
     checker = Checker(table, drop_missing)
     survived = None if given is None else read_given(analysis, checker, given)
-    cases = prediction.read_cases(analysis, checker, load, at or {})
+    cases = prediction.read_cases(analysis, checker, load, at or {}, are_ages=load == given)
     how = table.text(label) if label else None, checked_level(analysis, level), tables.available_bands(analysis, asked)
     if survived is None:
         found, notices = prediction.predict(analysis, cases, *how)

@@ -90,7 +90,7 @@ def demonstration_outline(plan: DemonstrationPlan, depth: Depth) -> Outline:
         ),
         Section("Afterwards", [_afterwards(plan)]),
     ]
-    about = f"{plan.steepness.family.title} curve, with {known}" if known else "any curve"
+    about = f"{plan.steepness.family.title} curve{f', with {known}' if known else ''}"
     return Outline("Demonstration test", about, sections, plan.notices(), plan.answer())
 
 
