@@ -27,7 +27,7 @@ _FAR = 1e4
 # What the scan adds to log sigma.
 _FLATTENINGS = np.concatenate([np.arange(-2.0, 2.0, 0.25), np.arange(2.0, 12.0, 0.5)])
 # The logits of a member's own risk that the scan can give it.
-_LOGITS = np.linspace(-70, 25, 191)
+LOGITS = np.linspace(-70, 25, 191)
 # Where in their ranges it tries the background and the ceiling.
 _SHARES = np.array([0.02, 0.15, 0.5, 0.9])
 # μ times the variance of the score. Each round of the multiplier shrinks the miss by this factor.
@@ -235,6 +235,6 @@ class GeneralProfile:
 
     def _through(self, theta: Array, moving: Sequence[int], load: float, risk: float) -> Array:
         """The whole risk rises with these members' own, and in the same way under every steepness."""
-        scores = self._score(self._placed(np.tile(theta, (len(_LOGITS), 1)), moving, load, _LOGITS[:, None]), load)
-        logit = np.interp(self.fitted.score_of_risk(risk), np.fmax.accumulate(scores), _LOGITS)
+        scores = self._score(self._placed(np.tile(theta, (len(LOGITS), 1)), moving, load, LOGITS[:, None]), load)
+        logit = np.interp(self.fitted.score_of_risk(risk), np.fmax.accumulate(scores), LOGITS)
         return self._placed(self._flattened(theta, moving), moving, load, np.array(logit))

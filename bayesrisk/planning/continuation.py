@@ -2,10 +2,10 @@
 
 **By the posterior**, the series is continued many times. Each continuation takes one of its curves as the truth, tests
 where `next_load` would, and weights the curves by each outcome, until the weighted band is narrow enough. The priors
-stay as they are today. Once too few curves carry the weight, the rest follows from the width's fall as 1/√tests.
+stay as they are today. Once too few curves carry the weight, or the tests are many, the rest is counted as by Wald.
 
-**By Wald's method**, the MLE is the truth. n tests at the load of the risk itself add n·I to the precision of that
-load's g, where I is the information of one such test.
+**By Wald's method**, n tests at the load of the risk itself add n·I to the precision of that load's g, where I is the
+information of one such test under the truth. The classical number takes the MLE for that.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from bayesrisk.analysis.tables import relative_width
 from bayesrisk.bayes.draws import Draws, band_shares
 
 SERIES = 200
-MOST_TESTS = 300
+MOST_TESTS = 150
 _CURVES, _CANDIDATES = 4000, 31
 # The effective number of curves from which a band is still read.
 _FEWEST_CURVES = 50
@@ -60,8 +60,8 @@ class Continuations:
             loads[order], g_loads[order], repeats[order], candidates, chances[order], ends, analysis.options.level
         )
 
-    def tests_needed(self, target: float, specimens: float, rng: np.random.Generator) -> Array:
-        """In each continuation. `specimens` have been tested so far. It is infinite where the band stays unbounded."""
+    def tests_needed(self, target: float, rng: np.random.Generator) -> Array:
+        """In each continuation. It is infinite where the band stays unbounded."""
         passed = np.cumsum(self.repeats)
         truths = np.searchsorted(passed, (np.arange(SERIES) + 0.5) / SERIES * passed[-1])
         weights = np.tile(self.repeats / passed[-1], (SERIES, 1))
@@ -76,16 +76,28 @@ class Continuations:
             loads = self.candidates[chosen]
             reach = np.column_stack([np.minimum(reach[:, 0], loads), np.maximum(reach[:, 1], loads)])
 
-            widths = relative_width(*self.loads[_places(weights, band_shares(self.level))])
-            widths = np.where(np.isnan(widths), np.inf, widths)
+            places = _places(weights, band_shares(self.level))
+            is_narrow = relative_width(*self.loads[places]) <= target
             is_spent = (1 / (weights**2 @ (1 / self.repeats)) < _FEWEST_CURVES) | (done == MOST_TESTS)
-            is_over = (widths <= target) | is_spent
-            shortfall = np.maximum(_spread(widths[is_over]) / _spread(target), 1.0)
-            needed[running[is_over]] = np.ceil((specimens + done) * shortfall**2 - specimens)
+            is_cut, is_over = is_spent & ~is_narrow, is_spent | is_narrow
+            needed[running[is_over]] = done
+            needed[running[is_cut]] += self._rest(truths[running[is_cut]], places[:, is_cut], target)
             running, weights, reach = running[~is_over], weights[~is_over], reach[~is_over]
             if not len(running):
                 break
         return needed
+
+    def _rest(self, truths: Array, places: Array, target: float) -> Array:
+        """The tests that continuations still need, whose estimates and limits are the curves at these places."""
+        above = np.clip(np.searchsorted(self.candidates, self.g_loads[truths]), 1, len(self.candidates) - 1)
+        around = np.array([above - 1, above])
+        information = _information(self.candidates[around], self.chances[truths, around])
+        _, lower, upper = self.g_loads[places]
+        width = relative_width(*self.loads[places])
+        with np.errstate(all="ignore"):
+            wanted = (upper - lower) / 2 * _spread(target) / _spread(width)
+            tests = _tests_between((upper - lower) / 2, wanted, information, self.level)
+        return np.where(np.isnan(tests), np.inf, tests)
 
     def _next_tests(self, weights: Array, reach: Array) -> Array:
         """For each continuation, the candidate that `next_load` would choose: see `expected_narrowing`."""
@@ -126,8 +138,18 @@ def wald_tests_needed(analysis: Analysis, risk: float, x: Array, limits: Array, 
     if not np.isfinite([centre, lower, upper]).all() or limits[0] <= 0:
         return np.nan
     wanted = _spread(target) if curve.axis.log else target * limits[0] / 2
-    step = 1e-5 * curve.axis.spread
-    below, chance, above = curve.as_tested(theta, x).risk(curve.axis.load(centre + step * np.array([-1, 0, 1])))
-    information = ((above - below) / (2 * step)) ** 2 / (chance * (1 - chance))
-    z = special.ndtri((1 + analysis.options.level) / 2)
-    return float(np.ceil(max((z / wanted) ** 2 - (2 * z / (upper - lower)) ** 2, 0.0) / information))
+    around = centre + 1e-5 * curve.axis.spread * np.array([-1, 1])
+    information = _information(around, curve.as_tested(theta, x).risk(curve.axis.load(around)))
+    return float(_tests_between((upper - lower) / 2, wanted, information, analysis.options.level))
+
+
+def _information(g_loads: Array, chances: Array) -> Array:
+    """Of one yes/no test on a shift of the curve along g, from the chances of injury at two loads around it."""
+    slope, chance = (chances[1] - chances[0]) / (g_loads[1] - g_loads[0]), chances.mean(axis=0)
+    return slope**2 / np.maximum(chance * (1 - chance), 1e-300)
+
+
+def _tests_between(half_width: Array, wanted: Array | float, information: Array, level: float) -> Array:
+    """That narrow a normal band from one half-width on g to another."""
+    z = special.ndtri((1 + level) / 2)
+    return np.ceil(np.maximum((z / wanted) ** 2 - (z / half_width) ** 2, 0.0) / information)

@@ -73,9 +73,7 @@ class RunningSeries:
             return np.zeros(3)
         analysis = self.analysis
         series = Continuations.of(analysis, self.risk, self.x)
-        tests = series.tests_needed(
-            self.target_width, analysis.data.specimens, np.random.default_rng(analysis.options.seed)
-        )
+        tests = series.tests_needed(self.target_width, np.random.default_rng(analysis.options.seed))
         return np.quantile(tests, [0.5, (1 - _RANGE) / 2, (1 + _RANGE) / 2], method="inverted_cdf")
 
     @cached_property

@@ -192,12 +192,10 @@ class FleetForecast:
             name = "" if parts else f"{percent(self.level)} prediction limits: "
             span = "" if np.isnan(line.lower) else f" ({name}{line.lower:,.0f} to {line.upper:,.0f})"
             expected = number(line.expected, 2 if line.expected < 10 else 3)
-            parts.append(f"{expected}{'' if parts else ' to fail'} within {number(line.horizon)}{span}")
+            parts.append(f"{expected}{'' if parts else ' to fail'} within a further {number(line.horizon)}{span}")
         whose = "posterior" if self.method is Estimator.POSTERIOR else "MLE"
-        return (
-            f"Of {counted(self.units.specimens, 'survivor')}, the {whose} expects {listed(parts, len(parts))}, if "
-            f"all stay in use and their {self.analysis.load_name!r} rises by that much."
-        )
+        units = counted(self.units.specimens, "survivor")
+        return f"Of {units}, if all stay in use, the {whose} expects {listed(parts, len(parts))}."
 
     def answer(self) -> str:
         return self.sentence() if is_trusted(self.analysis, self._band) else f"{self.sentence()} {DO_NOT_RELY}"

@@ -102,7 +102,7 @@ class SurvivorStudy:
         start = f"For a specimen that has survived {analysis.load_name} = {number(self.given)}{where}, the risk"
         said = [f"{start} reaches {'; '.join(parts)}."] if parts else []
         if unreached := " or ".join(map(percent, risks[loads[0] == np.inf])):
-            said.append(f"{'It' if parts else start} levels off, so no load has a risk of {unreached}.")
+            said.append(f"{'It' if parts else start} levels off, so by the estimate no load has a risk of {unreached}.")
         if analysis.data.counts["injured"]:  # in life data, wear is what the curve describes
             said.append("This takes it that the survived load did the specimen no harm.")
         return " ".join([*said, *([] if is_trusted(analysis, band) else [DO_NOT_RELY])])

@@ -26,13 +26,13 @@ def test_a_wider_target_needs_fewer_tests(tiny_fit):
 def test_a_known_probit_curve_gains_precision_at_the_known_rate(target):
     """The median of a lognormal of sigma 1 has a normal posterior, and each test there adds 2/π to its precision.
 
-    The narrower target lies past the most tests that are simulated, so the rest follows from the 1/√tests law.
+    The narrower target lies past the most tests that are simulated, so the rest is counted from the information.
     """
     error, candidates = 0.25, np.linspace(-0.6, 0.6, 13)
     medians = error * stats.norm.ppf((np.arange(1000) + 0.5) / 1000)
     chances = stats.norm.cdf(candidates - medians[:, None])
     series = Continuations(np.exp(medians), medians, np.ones(1000), candidates, chances, (-1.0, 1.0), 0.95)
-    needed = series.tests_needed(target, np.pi / 2 / error**2, np.random.default_rng(0))
+    needed = series.tests_needed(target, np.random.default_rng(0))
     expected = ((Z / np.arcsinh(target / 2)) ** 2 - 1 / error**2) * np.pi / 2
     assert np.median(needed) == pytest.approx(expected, rel=0.05)
 

@@ -104,17 +104,32 @@ def test_the_families_of_an_average_keep_their_weights():
     assert limits(survivor.load_at(lower, bands="profile"), "profile")[0, 2] == pytest.approx(9, rel=1e-4)
 
 
+HURT, LOADS = np.array([5, 9, 22, 34, 36, 36]), np.array([0, 2, 4, 6, 9, 14])
+
+
+def levelling_off():
+    """Made up: 50 specimens at each load."""
+    data = yes_no([*LOADS, *LOADS], [1] * 6 + [0] * 6, [*HURT, *(50 - HURT)])
+    return classical(data, background=True, ceiling=True, bands="wald")
+
+
+def test_under_a_ceiling_the_profile_finds_curves_that_are_spent_before_the_given_load():
+    """A step at 4 fits these tests well enough. Under it, whatever survives 5 never fails."""
+    fit, shares = levelling_off(), np.repeat([14 / 100, 22 / 50, 106 / 150], [2, 1, 3])
+    of_step = HURT @ np.log(shares) + (50 - HURT) @ np.log1p(-shares)
+    assert 2 * (fit.mle.loglik - of_step) < stats.chi2.ppf(0.95, 1)
+    assert fit.given(5).risk_at(5.6, bands="profile")["lower"][0] == 0
+
+
 def test_a_background_drops_out_and_a_ceiling_falls():
-    hurt, loads = np.array([5, 9, 22, 34, 36, 36]), [0, 2, 4, 6, 9, 14]
-    data = yes_no(loads * 2, [1] * 6 + [0] * 6, [*hurt, *(50 - hurt)])
-    fit = classical(data, background=True, ceiling=True, bands="wald")
+    fit = levelling_off()
     curve, ceiling = fitted_curve(fit), estimates(fit.mle)["ceiling"]
     expected = 1 - (1 - ceiling * curve.cdf(7)) / (1 - ceiling * curve.cdf(4))
     survivor = fit.given(4)
     assert survivor.risk_at(7)["estimate"][0] == pytest.approx(expected)
     highest = 1 - (1 - ceiling) / (1 - ceiling * curve.cdf(4))
     assert np.isfinite(survivor.load_at([highest - 0.01, highest + 0.01])["estimate"]).tolist() == [True, False]
-    assert "no load has a risk of 25% or 50%" in fit.given(6).answer
+    assert "no load has a risk of 50%" in classical(fit.data, background=True, ceiling=True, risks=0.5).given(6).answer
 
 
 def test_any_mode_counts():

@@ -70,10 +70,12 @@ class AveragedSearch(CollectionSearch):
 
 
 class AveragedProfile:
-    def __init__(self, fitted: Distribution, weights: Array, profiles: Sequence[MemberProfile]) -> None:
+    def __init__(
+        self, fitted: Distribution, weights: Array, profiles: Sequence[MemberProfile], far: float = FAR
+    ) -> None:
         self.fitted, self.weights, self.profiles = fitted, weights, profiles
         self.heaviest = profiles[int(weights.argmax())]
-        self._furthest = furthest(fitted.axis, FAR)
+        self._furthest = furthest(fitted.axis, far)
 
     def _outward_root(self, load: float, risk: float, side: int) -> float:
         """The probit of the weighted tails, which grows as the load moves to that `side` of the curve."""

@@ -26,7 +26,8 @@ _HORIZONS, _RUNS = 24, 10_000
 
 def plot_survivor(study: SurvivorStudy, ax: Axes) -> Axes:
     analysis, level = study.analysis, study.analysis.options.level
-    lives = study.lives(study.band, np.array([1e-3, *analysis.options.risks]), level)[0]
+    risks = max(analysis.options.risks) * np.linspace(0, 1, 13)[1:] ** 2  # some may lie above a ceiling
+    lives = study.lives(Band.POSTERIOR if analysis.has_posterior else Band.WALD, risks, level)[0]
     longest = lives.max(where=np.isfinite(lives), initial=0.0) or np.ptp(analysis.tested_range) or 1.0
     loads = study.given + 1.25 * longest * np.linspace(0, 1, _LOADS) ** 1.5
     first = max(study.given - 0.4 * longest, analysis.model.floor)
@@ -41,7 +42,7 @@ def plot_survivor(study: SurvivorStudy, ax: Axes) -> Axes:
     if analysis.has_mle:
         limits = study.risks(Band.WALD, loads, level)
         ax.plot(loads, limits[0], color=style.RED, linewidth=1.4, label="survivor, MLE")
-        if not why_no_limits(analysis, Band.PROFILE):
+        if not analysis.is_average and not why_no_limits(analysis, Band.PROFILE):  # an average's take too long
             some = loads[::_PROFILED_EVERY]
             style.draw_band(ax, some, study.risks(Band.PROFILE, some, level), Band.PROFILE, level)
         elif not why_no_limits(analysis, Band.WALD):
