@@ -42,7 +42,7 @@ class Survivor(Study[SurvivorStudy]):
         >>> survivor = br.fit(br.datasets.simulated_femurs(), bayes=False).given(4)
         >>> survivor.load_at(0.25, bands="wald")[["estimate", "remaining"]].round(2)
            estimate  remaining
-        0      4.42       0.42
+        0      4.44       0.44
         """
         analysis = self._subject.analysis
         return self._subject.loads_table(

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from bayesrisk._words import percent
-from bayesrisk.analysis.demonstrated import bounds_sentence, demonstrated, is_contradicted
+from bayesrisk.analysis.demonstrated import bounds_sentence, demonstrated, is_contradicted, reported_bounds
 from bayesrisk.analysis.document import reported_answer, reported_warnings
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
@@ -42,12 +42,10 @@ def of_programme(result: Programme) -> tuple[dict[str, Any], Section]:
 def of_safe_risk(fit: Fit, risk: float, credibility: float) -> tuple[dict[str, Any], Section] | None:
     """The bound that was asked for, if the table is a demonstration test and its answer leads with another."""
     analysis = subject_of(fit)
-    options, bounds = analysis.options, demonstrated(analysis, [risk], credibility)
-    is_said = credibility == options.level and risk in options.risks
-    if not bounds or is_said or is_contradicted(reported_warnings(analysis)):
+    bounds, reported = demonstrated(analysis, [risk], credibility), reported_bounds(analysis)
+    if not bounds or bounds[0] in reported or is_contradicted(reported_warnings(analysis)):
         return None
-    every = [*bounds, *demonstrated(analysis, options.risks, options.level)]
-    return {"demonstrated": every}, Section("", [], answer=bounds_sentence(analysis, bounds))
+    return {"demonstrated": [*bounds, *reported]}, Section("", [], answer=bounds_sentence(analysis, bounds))
 
 
 def answer_and_warnings(fit: Fit, sections: Sequence[Section]) -> dict[str, Any]:

@@ -151,7 +151,8 @@ def _predictions(
     from bayesrisk._arguments import numbers_of
     from bayesrisk.api.bridge import reported_point
 
-    if table and "given" in arguments:  # without a load, only the remaining life is asked for
+    is_column = not arguments.get("given", "0").replace(".", "").isdigit()
+    if table and is_column:  # without a load, only the remaining life is asked for
         arguments.setdefault("load", arguments["given"])
     if table and "load" in arguments and not loads:
         return fit.predict(table, **arguments)

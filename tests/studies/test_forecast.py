@@ -87,17 +87,22 @@ def test_another_fleet_from_a_saved_fit(tmp_path):
     forecast = fit.forecast(2000, new, load="age", at={"temp": 180})
     assert forecast.table["expected"][0] == pytest.approx(3 * curve.cdf(2000))
     assert codes(forecast) == []
+    mixed = fit.forecast(2000, new.assign(age=[5, 6, 7], state=["run", "Failed", "run"]), load="age", at={"temp": 180})
+    assert "column 'state' may say that some have failed" in mixed.warnings[0].message
     for reading, pattern in (({"count": "units"}, "--event failed"), ({"event": "failed"}, "--count units")):
         with pytest.raises(br.InputError, match=pattern):
             fit.forecast(300, motorettes, load="hours", **reading)
 
 
 def test_refusals():
+    graded = {"load": "force_kN", "severity": "ais", "at_least": "1,2", "joint": "ordinal", "bayes": False}
+    joint = br.severities(br.datasets.simulated_impacts(), **graded)
     grouped = classical(fleet(lot=list("ababab")), group="lot")
     assert grouped.forecast(1).table[["lower", "upper"]].isna().all(axis=None)
     assert "band-not-valid" in codes(grouped.forecast(1))
     for ask, pattern in (
         (lambda: grouped.forecast(1, pd.DataFrame({"age": [1]}), load="age"), "does not know the new groups"),
+        (lambda: joint.fits[2].forecast(1), "failures of one kind"),
         (lambda: classical(fleet()).forecast([3, 0]), "above 0"),
         (lambda: classical(fleet()).forecast(3, load="age"), "needs a FILE"),
         (lambda: classical(bounds([1, 2, 4], [1, 2, 4])).forecast(3), "none is left to fail"),

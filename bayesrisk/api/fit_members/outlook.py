@@ -1,6 +1,6 @@
 """Looking ahead: for a specimen that has survived, for a fleet, and for a test series that is still running."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from bayesrisk.api.decision_results import Forecast, Programme, Survivor
 from bayesrisk.api.result import Result
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.files.sources import Source
-from bayesrisk.data.observations import origin_of
+from bayesrisk.data.observations import Origin, origin_of
 from bayesrisk.data.reader import read
 from bayesrisk.data.table import Table, matching
 from bayesrisk.model.covariates import Point
@@ -51,8 +51,8 @@ class Outlook(Result[Analysis]):
         >>> fit = br.fit(br.datasets.simulated_femurs(), bayes=False)
         >>> fit.given(4).load_at(0.25)[["method", "estimate"]].round(2)
             method  estimate
-        0     wald      4.42
-        1  profile      4.42
+        0     wald      4.44
+        1  profile      4.44
         """
         analysis = self._subject
         check_has_curve(analysis)
@@ -98,7 +98,7 @@ class Outlook(Result[Analysis]):
         >>> fleet = pd.DataFrame({"hours": [0, 2000], "units": [50, 30], "temp": 170})
         >>> fit.forecast(1000, fleet, load="hours", count="units").table[["method", "expected"]].round(1)
           method  expected
-        0    mle       1.9
+        0    mle       2.1
         """
         analysis = self._subject
         check_has_curve(analysis)
@@ -163,9 +163,22 @@ def _other_fleet(
     checker = Checker(origin.table, origin.drop_missing, data.row[is_running] - 1)
     cases = read_cases(analysis, checker, load, at, are_ages=True)
     kept = is_running & np.isin(data.row, cases.rows)
-    notices = [each for each in origin.notices if each.code != "all-exact"]
+    notices = list(_of_running_units(origin) if are_ages_alone else origin.notices)
     cases = cases.take(np.searchsorted(cases.rows, data.row[kept]), data.count[kept].astype(float), notices)
     return units_of(cases), list(cases.notices)
+
+
+def _of_running_units(origin: Origin) -> Iterator[Notice]:
+    """The notices on a table of ages alone. Those of `read` take its rows for failures."""
+    columns = {notice: f"column {column!r}" for column, notice in origin.unused.items()}
+    for notice in origin.notices:
+        if notice.code == "maybe-censored":
+            yield notice._replace(
+                message=f"Every row was counted as a unit that still runs, but {columns.get(notice, 'another column')} "
+                "may say that some have failed. If so, give it as --event, or choose rows with --where."
+            )
+        elif notice.code != "all-exact":
+            yield notice
 
 
 def _check_none_unused(analysis: Analysis, fleet: Table, arguments: Sequence[str]) -> None:
