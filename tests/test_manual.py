@@ -36,6 +36,7 @@ LEFT_TO_CHANCE = [
     r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*(\n \d+ +sim-.*)*",  # leave-one-out: its values, flags and order
     r"^(?P<kept> scale( +\d{8}){3}).*",  # the motorettes' posterior at 0 °C, where hardly one digit holds
     r"(?<=Test at )[\d.]+|(?<=chance of injury is )\d+",  # the best next load is a flat optimum
+    r"^(?P<kept> posterior( +\S+){4})( +\d+){3}$",  # the tests still needed, by 200 random continuations
     r"(?<=from the MLE by)\s+\S+",  # rounding error
 ]
 

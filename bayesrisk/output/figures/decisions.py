@@ -97,10 +97,10 @@ def plot_forecast(forecast: FleetForecast, ax: Axes) -> Axes:
 def plot_programme(series: RunningSeries, ax: Axes) -> Axes:
     analysis, data, table = series.analysis, series.analysis.data, series.history
     for method, part in table.groupby("method"):
-        limits = part[["estimate", "lower", "upper"]].to_numpy().T
-        style.draw_band(
-            ax, part["specimens"], np.where(np.isfinite(limits), limits, np.nan), Band(method), analysis.options.level
-        )
+        limits = part[["estimate", "lower", "upper"]].replace([-np.inf, np.inf], np.nan).to_numpy().T
+        style.draw_band(ax, part["specimens"], limits, Band(method), analysis.options.level)
+        if method != Band.POSTERIOR:  # a stage may be the only one with an MLE
+            ax.plot(part["specimens"], limits[1:].T, "_", color=style.RED, markersize=9)
     credible = table[table["method"] == Band.POSTERIOR]
     ax.plot(credible["specimens"], credible["estimate"], ".-", color=style.BLUE, linewidth=2, label="posterior median")
 
