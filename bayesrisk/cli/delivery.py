@@ -38,6 +38,8 @@ _TABLES = (
     "mean-risk.csv",
     "scores.csv",
     "calibration.csv",
+    "forecast.csv",
+    "plans.csv",
 )
 
 

@@ -1,6 +1,7 @@
 """The further questions and what-if refits of `bayesrisk fit`, as JSON and as sections."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,11 +9,11 @@ import pandas as pd
 
 import bayesrisk as br
 from bayesrisk import _defaults
-from bayesrisk._words import number, percent
 from bayesrisk.api import bridge
 from bayesrisk.api.bridge import Section, frame_grid, plain, what_if_picture
+from bayesrisk.cli.decisions import decisions
 
-_NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test"}
+_NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test", "target_width": "next_load"}
 _TOLERANCE = "The tolerance bound is exact, and is the classical one to report; in small samples Wald's is too high."
 
 
@@ -44,14 +45,11 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
         Section(each.title, [frame_grid(each.printed), *each.remarks]) for each in tables.values() if len(each.table)
     ]
     if flags["next_load"] is not None:
-        advice = {key: value for key, value in fit.next_load(flags["next_load"]).items() if key != "candidates"}
-        found["next_load"] = advice
-        said = (
-            f"Test at {number(advice['load'], 3)}, where the chance of injury is "
-            f"{advice['chance_of_injury']:.0%}. That should narrow the posterior of the load at "
-            f"{percent(advice['risk'])} risk by about {advice['narrowing']:.0%}."
-        )
-        sections.append(Section("Next test", [said, advice["caution"]] if advice["caution"] else [said]))
+        found["next_load"], section = bridge.next_test(fit, flags["next_load"])
+        sections.append(section)
+    decided, more = decisions(fit, flags)
+    found |= decided
+    sections += more
     if flags["trend_test"]:
         test = fit.trend_test(_defaults.PERMUTATIONS if flags["permutations"] is None else flags["permutations"])
         found["trend_test"] = test
@@ -61,7 +59,7 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
         )
         sections.append(Section("Test of no trend with load", [said]))
     if len(fit.ratios):  # these answers are for the first value of --at
-        sections = [Section(f"{each.title}, at {fit.ratios['reference'][0]}", each.blocks) for each in sections]
+        sections = [_at(each, fit.ratios["reference"][0]) for each in sections]
     for name, other in others.items():
         content, blocks = bridge.what_if(fit, other, flags["over"])
         found.setdefault("what_if", []).append({"name": name, **content})
@@ -69,6 +67,11 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
             blocks.append(what_if_picture(others))
         sections.append(Section(f"What if: {name}", blocks))
     return plain(found), sections
+
+
+def _at(section: Section, point: str) -> Section:
+    answer = section.answer and f"At {point}: {section.answer}"
+    return replace(section, title=f"{section.title}, at {point}", answer=answer)
 
 
 def grade_chances(curves: br.Severities, loads: str | None) -> tuple[dict[str, Any], list[Section]]:

@@ -16,7 +16,7 @@ from bayesrisk.output.figures.catalogue import figure_of, main_picture
 from bayesrisk.output.figures.curve import plot_curve, specimen_places
 from bayesrisk.output.figures.files import DRAWING, Drawing
 from bayesrisk.output.figures.lettering import finish
-from bayesrisk.output.outlines import outline_of
+from bayesrisk.output.outlines import outline_and_more, outline_of
 from bayesrisk.output.outlines.loads import loads_grid
 from bayesrisk.output.report import templates
 from bayesrisk.output.subjects import Subject
@@ -86,7 +86,8 @@ def first_look(analysis: Analysis, figure: CurveFigure) -> str:
 def fit_fragment(analysis: Analysis, figure: CurveFigure, more: Sequence[Section] = ()) -> str:
     top = most_influential(reported_influence(analysis), _LISTED)
     driving = [(int(analysis.data.row[entry]), _name(analysis, entry)) for entry in top.index]
-    return _render(outline_of(analysis, depth=Depth.VERBOSE), figure=figure, driving=driving, more=more)
+    outline, more = outline_and_more(analysis, more, Depth.VERBOSE)
+    return _render(outline, figure=figure, driving=driving, more=more)
 
 
 def study_fragment(subject: Subject) -> str:

@@ -12,7 +12,7 @@ from bayesrisk._errors import Notice
 from bayesrisk._words import counted
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Code, Depth, Grid, Outline, Picture, Section
-from bayesrisk.output.outlines import in_own_words, outline_of
+from bayesrisk.output.outlines import outline_and_more
 from bayesrisk.output.subjects import Subject
 
 _WIDTHS = {Depth.BRIEF: 80, Depth.VERBOSE: 110}
@@ -55,8 +55,7 @@ def print_result(
     more: Sequence[Section] = (),
 ) -> None:
     """Warnings go to `errors`, but a failed sampler is also said before all else."""
-    outline = outline_of(subject, depth=depth)
-    more = in_own_words(subject, Outline("", "", more)).sections
+    outline, more = outline_and_more(subject, more, depth)
     failed = [each for each in outline.warnings if each.code == "sampler-failed"]
     print_warnings(console, failed)
     console.print(
@@ -66,7 +65,7 @@ def print_result(
     )
     if outline.answer:
         console.print(Text(f"\n{outline.answer}"))
-    for section in [*outline.sections, *more]:
+    for section in [*outline.sections, *(each for each in more if each.blocks)]:
         print_section(console, section)
     shown = outline.cautions if depth is Depth.BRIEF else outline.warnings
     shown = [each for each in shown if errors is not console or each not in failed]

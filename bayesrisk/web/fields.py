@@ -258,6 +258,14 @@ FIELDS = [
         Step.QUESTION,
         applies=lambda now: now.has_one_posterior,
     ),
+    Field(
+        "forecast",
+        "Forecast failures within a further",
+        NUMBERS,
+        Step.QUESTION,
+        applies=lambda now: now.view == "curve",
+        hint="How much more the survivors are to run; several values with a space between them",
+    ),
     Field("without", "Also fit without row", WHOLE, Step.QUESTION, applies=lambda now: now.view == "curve"),
 ]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import bayesrisk as br
-from bayesrisk.api import bridge
+from bayesrisk.api import bridge, decision_sections
 
 
 class Answer(NamedTuple):
@@ -28,6 +28,10 @@ def _next_load(fit: br.Fit, risk: float) -> Answer:
     return Answer({"next_load": advice}, section)
 
 
+def _forecast(fit: br.Fit, horizons: float | list[float]) -> Answer:
+    return Answer(*decision_sections.of_forecast(fit.forecast(horizons)))
+
+
 def _without(fit: br.Fit, row: int) -> Answer:
     other, name = fit.without(row), f"without row {row}"
     content, blocks = bridge.what_if(fit, other, None)
@@ -40,6 +44,7 @@ def _without(fit: br.Fit, row: int) -> Answer:
 # By the name of the field that asks, which is also the command's flag.
 QUESTIONS = {
     "next_load": Question(_next_load, "result.next_load({})"),
+    "forecast": Question(_forecast, "result.forecast({})"),
     "without": Question(_without, "result.without({})"),
 }
 
@@ -48,5 +53,9 @@ def answers_to(fit: br.Fit, asked: Mapping[str, Any]) -> list[Answer]:
     return [QUESTIONS[name].answer(fit, value) for name, value in asked.items()]
 
 
-def content_of(answers: Sequence[Answer]) -> dict[str, Any]:
-    return bridge.plain({key: value for answer in answers for key, value in answer.content.items()})
+def content_of(result: bridge.Result, answers: Sequence[Answer]) -> dict[str, Any]:
+    """What the answers add to the result's JSON, or change in it."""
+    content = bridge.plain({key: value for answer in answers for key, value in answer.content.items()})
+    if isinstance(result, br.Fit) and answers:
+        content |= decision_sections.answer_and_warnings(result, [answer.section for answer in answers])
+    return content

@@ -129,7 +129,7 @@ def _written(result: bridge.Result, answers: Sequence[Answer], what: str, path: 
 
 def _archive(result: bridge.Result, answers: Sequence[Answer], upload: Upload, folder: Path) -> bytes:
     """The files of --out, and the table in a folder of its own, where its name meets none of theirs."""
-    document = result.to_dict() | content_of(answers)
+    document = result.to_dict() | content_of(result, answers)
     with bridge.drawing():
         bridge.write_folder(result, document, folder, _defaults.FIGURE_FORMAT, [each.section for each in answers])
     packed = io.BytesIO()

@@ -8,7 +8,7 @@ import zipfile
 import openpyxl
 import pytest
 from playwright.sync_api import expect
-from web.tab import TABLE
+from web.tab import TABLE, WITH_AGE
 
 import bayesrisk as br
 from bayesrisk.api import bridge
@@ -82,3 +82,21 @@ def test_no_loads_stay_without_their_cautions_after_cancel(new_tab, held):
     assert tab.inner_html("#result") == ""
     gate.set()
     assert tab.press("Run again").finished()
+
+
+def test_a_forecast_in_the_users_own_words(tab, command):
+    tab.give(TABLE).answer().set("Its unit", "kN").set("Call the load", "Axial force").set("Risk of", "fracture")
+    run = tab.set("Forecast failures within a further", "1 2").assert_same_as(command)
+    assert "to fail within a further 1 kN" in " ".join(run.out.split())
+    assert "to fail within a further 1 kN" in tab.inner_text("#result")
+    with zipfile.ZipFile(tab.download("all")) as packed:
+        document = json.loads(packed.read("result.json"))
+    printed = command(*shlex.split(tab.command())[1:], "--json").json
+    assert all(document[key] == printed[key] for key in ("answer", "forecast", "warnings"))
+
+
+def test_several_values_of_a_covariate(tab, command):
+    run = tab.give(WITH_AGE).roles(age="covariates").answer().set("At age", "45 70").assert_same_as(command)
+    assert "--at age=45,70" in tab.command().replace("'", "")
+    assert "age = 45" in run.out
+    assert all(point in tab.inner_text("#result") for point in ("age = 45", "age = 70"))

@@ -7,6 +7,7 @@ from functools import singledispatch
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import LOAD, Block, Depth, Grid, Outline, Picture, Section, Verbatim
 from bayesrisk.output.outlines.by_value import by_value_outline
+from bayesrisk.output.outlines.decisions import DECISION_OUTLINES
 from bayesrisk.output.outlines.families import comparison_outline
 from bayesrisk.output.outlines.fit import fit_outline
 from bayesrisk.output.outlines.new_tables import population_outline, validation_outline
@@ -36,6 +37,8 @@ _outline_of.register(ByValueStudy, by_value_outline)
 _outline_of.register(Population, population_outline)
 _outline_of.register(ValidationStudy, validation_outline)
 _outline_of.register(Performance, simulation_outline)
+for _kind, _outline in DECISION_OUTLINES.items():
+    _outline_of.register(_kind, _outline)
 
 
 def outline_of(subject: Subject, more: Sequence[Section] = (), depth: Depth = Depth.REPORT) -> Outline:
@@ -45,10 +48,17 @@ def outline_of(subject: Subject, more: Sequence[Section] = (), depth: Depth = De
     """
     outline = _outline_of(subject, depth)
     first, *others = [section for section in outline.down_to(depth) if section.blocks]
-    return in_own_words(subject, replace(outline, sections=[first, *more, *others]))
+    sections = [first, *(each for each in more if each.blocks), *others]
+    return _in_own_words(subject, replace(outline.led_by(more), sections=sections))
 
 
-def in_own_words(subject: Subject, outline: Outline) -> Outline:
+def outline_and_more(subject: Subject, more: Sequence[Section], depth: Depth) -> tuple[Outline, Sequence[Section]]:
+    """For a screen, which places the `more` sections itself."""
+    outline = _in_own_words(subject, outline_of(subject, depth=depth).led_by(more))
+    return outline, _in_own_words(subject, Outline("", "", more)).sections
+
+
+def _in_own_words(subject: Subject, outline: Outline) -> Outline:
     """With the load's unit in the headings of tables, and for life data its words."""
     if (analysis := analysis_of(subject)) is None:
         return outline
@@ -67,7 +77,8 @@ def in_own_words(subject: Subject, outline: Outline) -> Outline:
         return words.reworded(block) if isinstance(block, str) else block
 
     sections = [
-        Section(words.reworded(each.title), list(map(reworded, each.blocks)), each.depth) for each in outline.sections
+        replace(each, title=words.reworded(each.title), blocks=list(map(reworded, each.blocks)))
+        for each in outline.sections
     ]
     title, subtitle, answer = map(words.reworded, (outline.title, outline.subtitle, outline.answer))
     return Outline(title, subtitle, sections, list(map(words.notice, outline.warnings)), answer)
