@@ -42,7 +42,9 @@ def test_the_answer_gives_the_recommended_limits(tiny_fit):
 )
 def test_the_specimen_that_matters_most_is_the_one_that_refits_find(data, options):
     fit = br.fit(data, **options)
-    pattern = r"[Rr]ow (\d+) matters most: without it, the (\S+) load at (\d+)% risk would be about ([\d.]+)% (\w+)"
+    pattern = (
+        r"[Rr]ow (\d+) matters most: without it, the (\S+) (?:load|life) at (\d+)% risk would be about ([\d.]+)% (\w+)"
+    )
     row, method, risk, size, way = re.search(pattern, fit.answer.text).groups()
     assert int(risk) == 100 * options.get("risks", 0.5)
 

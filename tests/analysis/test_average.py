@@ -175,7 +175,6 @@ def test_compare_averages_no_family_that_reaches_below_zero():
         ({"family": "average", "families": "weibull,weibull3"}, "weibull3"),
         ({"family": "weibull", "families": "weibull,lognormal"}, "--family average"),
         ({"family": "average", "fix": {"shape": 3}}, "only for a coefficient"),
-        ({"family": "average", "group": "age"}, "--group"),
     ],
 )
 def test_what_cannot_be_averaged_is_refused(options, words):

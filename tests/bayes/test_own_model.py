@@ -131,7 +131,6 @@ def test_the_recipes_of_the_manual(tmp_path, monkeypatch):
     for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "own-model.md").read_text(), re.DOTALL)[:3]:
         exec(code, names)
     plain, corrected = names["plain"].mle.parameters["shape"], names["corrected"].posterior.parameters["shape"]
-    print(plain, corrected, names["corrected"], names["plain"].load_at(0.05, bands="profile"))
     assert plain.upper < 5
     assert corrected.lower < 5 < corrected.upper
     for name in ("corrected", "typical", "informed"):

@@ -130,7 +130,8 @@ def test_one_call_leads_to_arviz_and_to_pymcs_predictions():
     fit = br.fit(br.datasets.simulated_femurs(), draws=100)
     trace = fit.to_arviz()
     assert float(arviz.ess(trace, var_names="shape")["shape"]) == pytest.approx(fit.posterior.parameters["shape"].ess)
-    assert list(trace["observed_data"].data_vars) == list(trace["posterior_predictive"].data_vars) == ["injured"]
+    assert list(trace["observed_data"].data_vars) == ["injured", "specimens"]
+    assert list(trace["posterior_predictive"].data_vars) == ["injured"]
     loads = trace["constant_data"]["specimen_load"].to_numpy()
     expected = fit.predictive_risk(loads)["risk"]
     np.testing.assert_allclose(trace["posterior_predictive"]["injured"].mean(["chain", "draw"]), expected, atol=0.1)
@@ -139,7 +140,6 @@ def test_one_call_leads_to_arviz_and_to_pymcs_predictions():
         return {"model": fit.model, "progressbar": False, "compile_kwargs": {"mode": "FAST_COMPILE"}}
 
     with without_c():
-        trace["observed_data"]["specimens"] = trace["constant_data"]["specimen_load"]  # as `pm.sample` would leave it
         new = pm.sample_posterior_predictive(trace, random_seed=1, **quickly())["posterior_predictive"]["specimens"]
         assert [each.name for each in fit.model.observed_RVs] == ["specimens"]
         again = pm.compute_log_likelihood(trace, extend_inferencedata=False, **quickly())["specimens"]

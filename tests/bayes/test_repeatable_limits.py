@@ -14,6 +14,7 @@ from bayesrisk.bayes.monte_carlo import Method, Precision
 from bayesrisk.bayes.sampling.density import Evaluated
 from bayesrisk.bayes.sampling.importance import weighted_records
 from bayesrisk.bayes.sampling.lattice import FIRST_GRID, Grid, fitted_grid, lattice_points, middles
+from bayesrisk.bayes.sampling.sampler import Sampler
 
 
 def test_no_seed_is_needed_and_none_changes_a_two_parameter_limit():
@@ -60,11 +61,14 @@ def test_the_error_of_independent_draws_against_theory():
     )
 
 
-def test_other_models_draw_more_and_report_an_error_that_is_true():
+@pytest.mark.parametrize("method", ["integration", "sampling"])
+def test_other_models_weight_points_or_draw_more_and_report_an_error_that_is_true(monkeypatch, method):
+    if method == "sampling":  # as where the weights are uneven
+        monkeypatch.setattr(Sampler, "weighted", lambda *arguments: None)
     fits = [br.fit(tiny(), covariates="age", draws=400, seed=seed) for seed in range(6)]
     summaries = [fit.posterior.monte_carlo for fit in fits]
-    assert {each.method for each in summaries} == {"sampling"}
-    assert all(1600 < each.curves <= 8 * 1600 for each in summaries)
+    assert {each.method for each in summaries} == {method}
+    assert all(1600 < each.curves <= (8 * 1600 if method == "sampling" else 16_000) for each in summaries)
     assert fits[0].idata["posterior"].sizes["draw"] == 400
     reported = np.mean(
         [[[line[key] for key in ("estimate", "lower", "upper")] for line in each.loads] for each in summaries], axis=0

@@ -41,10 +41,11 @@ def test_the_mean_threshold_and_its_profile_limits(family):
 
 
 def test_the_posterior_of_the_mean_threshold(motorette_fit):
-    draws = motorette_fit._subject.posterior.curves.named
-    intercept, slope, sigma = (draws[name] for name in ("intercept", "coef[temp]", "sigma"))
-    expected = np.quantile(np.exp(intercept + 130 * slope) * special.gamma(1 + sigma), [0.5, 0.025, 0.975])
-    np.testing.assert_allclose(limits(motorette_fit.mean_threshold(), "posterior")[0], expected, rtol=1e-6)
+    draws = motorette_fit._subject.posterior.curves
+    intercept, slope, sigma = (draws.named[name] for name in ("intercept", "coef[temp]", "sigma"))
+    means = np.exp(intercept + 130 * slope) * special.gamma(1 + sigma)
+    below = draws.probabilities @ (means[:, None] <= limits(motorette_fit.mean_threshold(), "posterior")[0])
+    np.testing.assert_allclose(below, [0.5, 0.025, 0.975], rtol=0, atol=draws.probabilities.max())
 
 
 def test_a_term_is_tested_with_all_its_columns():

@@ -66,7 +66,7 @@ def test_entries_are_said_back_and_repeated():
     assert "'e' is the entry load, which 5 specimens had survived" in repr(data)
     assert data.to_frame()["entry"].tolist() == read_again(data).entry.tolist() == [2, -INF, 4]
     assert "e" in origin_of(data).explained
-    shown = preview("a.csv", LIVES.replace("/", "\n").encode(), {}, {**EVENT, "entry": "e"}, [])
+    shown = preview("a.csv", LIVES.replace("/", "\n").encode(), {}, [{**EVENT, "entry": "e"}])
     assert [row["understood"] for row in shown["rows"][:2]] == [
         "threshold exactly 5; entered at 2",
         "threshold above 7",

@@ -54,7 +54,7 @@ def test_a_list_takes_names_and_terms():
 
 
 def test_deaths_among_controls_are_not_sent_to_a_family_with_negative_doses():
-    with pytest.raises(br.InputError, match="background rate") as error:
+    with pytest.raises(br.InputError, match="give --background") as error:
         classical(yes_no([0, 0, 5, 10], [0, 1, 0, 1]))
     assert "normal" not in str(error.value)
 

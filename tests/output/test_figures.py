@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from support import classical, limits, tiny
 
@@ -16,10 +17,15 @@ def lines(ax):
 def test_each_figure_draws_on_the_given_axes(motorette_fit, tiny_fit, kind):
     ax, options = detached_axes(), {"others": {"less": motorette_fit.without(6)}} if kind == "what-if" else {}
     fit = tiny_fit if kind == "priors" else motorette_fit  # with covariates, each prior would be sampled
+    if kind == "modes":
+        table = pd.DataFrame({"hours": [2, 3, 4, 5, 6, 7, 9, 9], "mode": [*"abaabb", None, None]})
+        fit = br.fit(
+            br.read(table.assign(failed=table["mode"].notna()), load="hours", event="failed"), mode="mode", bayes=False
+        )
     assert fit.plot(ax, kind, **options) is ax
     assert ax.get_xlabel()
     assert ax.get_ylabel()
-    assert image_of(ax.figure, "png", 40).startswith(b"\x89PNG")
+    assert image_of(ax.figure, "png").startswith(b"\x89PNG")
 
 
 def test_the_curve_shows_the_data_and_the_numbers(tiny_fit):

@@ -153,7 +153,6 @@ def test_an_ordinal_prior_on_the_median_is_about_the_lowest_grouping():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"group": "sex"}, "--group"),
         ({"family": "weibull3"}, "weibull3"),
         ({"family": "average"}, "average"),
         ({"joint": "ordnial"}, "ordinal"),

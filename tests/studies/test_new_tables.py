@@ -13,12 +13,13 @@ NEW = pd.DataFrame({"force": [3.0, 4.0, 5.0, 6.0, 7.0, 8.0], "broke": [0, 1, 0, 
 
 
 def test_the_posterior_mean_risk_is_taken_draw_by_draw(motorette_fit):
-    draws = motorette_fit._subject.posterior.curves.named
-    intercept, slope, sigma = (draws[name][:, None] for name in ("intercept", "coef[temp]", "sigma"))
+    draws = motorette_fit._subject.posterior.curves
+    intercept, slope, sigma = (draws.named[name][:, None] for name in ("intercept", "coef[temp]", "sigma"))
     risks = stats.weibull_min.cdf(UNITS["hours"], 1 / sigma, scale=np.exp(intercept + slope * UNITS["temp"].to_numpy()))
-    expected = np.quantile(risks @ (UNITS["share"] / 10), [0.5, 0.025, 0.975])
+    means = risks @ (UNITS["share"].to_numpy() / 10)
     found = motorette_fit.mean_risk(UNITS, load="hours", weight="share").table
-    np.testing.assert_allclose(limits(found, "posterior")[0], expected, rtol=1e-6)
+    below = draws.probabilities @ (means[:, None] <= limits(found, "posterior")[0])
+    np.testing.assert_allclose(below, [0.5, 0.025, 0.975], rtol=0, atol=draws.probabilities.max())
     each = limits(motorette_fit.predict(UNITS, load="hours"), "wald")[:, 0]
     assert limits(found, "wald")[0, 0] == pytest.approx(each @ UNITS["share"] / 10)
 

@@ -72,6 +72,7 @@ def test_every_flag_of_reading_has_a_control_and_every_control_is_a_flag():
     for flag in flags_of(dict.fromkeys(flags.COLUMNS | flags.FILE, True)):
         assert "--" not in as_html(flag, settings)
     known = flags.COLUMNS | flags.FILE | flags.MODEL | flags.POSTERIOR | flags.LIMITS | QUESTIONS | SEVERAL | WHAT_IF
+    known |= flags.WORDS
     assert {field.keyword for field in FIELDS} <= known.keys()
     assert [part for part in parts_of("Raise --draws.", settings) if isinstance(part, CommandOnly)] == ["--draws"]
     for refusal in REFUSALS:

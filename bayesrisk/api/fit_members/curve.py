@@ -158,7 +158,7 @@ class CurveReadings(Result[Analysis]):
         --------
         >>> fit = br.fit(br.datasets.simulated_femurs(), load_name="force", unit="kN", risks=0.5, bayes=False)
         >>> fit.paper_table().to_dict("records")
-        [{'Risk': '50%', 'Force (kN)': '4.51 (3.39 to 5.63)'}]
+        [{'Risk': '50%', 'Force (kN)': '4.51 (3.32 to 5.64)'}]
         """
         from bayesrisk.output.outlines.paper_table import paper_table
 
