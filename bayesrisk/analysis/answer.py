@@ -18,7 +18,7 @@ from bayesrisk.analysis.notices.limits import untested_values
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import PriorLimit, limits_set_by_the_prior
 from bayesrisk.analysis.precision import load_link, rough_limit, supported, supported_lines
-from bayesrisk.analysis.prior_comparison import AGREEING, disagreement
+from bayesrisk.analysis.prior_comparison import AGREEING, disagreement, strictness
 from bayesrisk.analysis.ratios import ratios_of_points
 from bayesrisk.analysis.response import share_limits
 from bayesrisk.analysis.tables import reported_limits, wald_limits_fall
@@ -30,8 +30,6 @@ from bayesrisk.model.parameters import Link
 
 # An estimate is given to so many digits that their rounding is under a twentieth of its band's width.
 _DIGITS = (3, 4, 5, 6)
-# However wide the band, limits that differ by a factor of 1.5 do not agree.
-_WIDEST_AGREEING = np.log(1.5) / AGREEING
 LIMITS = {Band.POSTERIOR: "credible", Band.PROFILE: "profile", Band.WALD: "Wald"}
 
 
@@ -227,10 +225,7 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
         return None
     other = others[0]
     limits, theirs = limits[:, reached], reported_limits(analysis, other)[:, reached]
-    gaps = disagreement(analysis, limits, theirs)[1:].max(axis=0)
-    if analysis.on_log_axis:  # a quarter of a band that spans decades is no agreement
-        width = np.log(np.where(limits[2] < np.inf, limits[2], limits[0]) / np.maximum(limits[1], 1e-300))
-        gaps *= np.maximum(width / _WIDEST_AGREEING, 1.0)
+    gaps = disagreement(analysis, limits, theirs)[1:].max(axis=0) * strictness(analysis, limits)
     whose = ("The plain model's " if analysis.is_own else "The ") + LIMITS[other]
     if gaps.max() <= AGREEING:
         said = f"{whose} limits agree"

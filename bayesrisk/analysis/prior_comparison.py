@@ -26,6 +26,8 @@ from bayesrisk.model.specification import Model
 STATED, PROFILE = "stated", Band.PROFILE.value
 # Bands agree if no estimate or limit differs by more than this share of the fit's own band's width on g.
 AGREEING = 0.25
+# However wide the band, no sentence says that loads agree which differ by a factor of 1.5.
+_WIDEST_AGREEING = np.log(1.5) / AGREEING
 
 _COLUMNS = ["estimate", "lower", "upper"]
 _TITLES: dict[str, str] = {
@@ -120,6 +122,15 @@ def disagreement(analysis: Analysis, own: Array, *others: Array) -> Array:
     return np.nan_to_num(shares, nan=np.inf, posinf=np.inf)
 
 
+def strictness(analysis: Analysis, own: Array) -> Array:
+    """A factor on the `disagreement` at each risk, since a quarter of a band that spans decades is no agreement."""
+    if not analysis.on_log_axis:
+        return np.ones(own.shape[1])
+    with np.errstate(invalid="ignore"):
+        width = np.log(np.where(own[2] < np.inf, own[2], own[0]) / np.maximum(own[1], 1e-300))
+    return np.maximum(np.nan_to_num(width, posinf=0.0) / _WIDEST_AGREEING, 1.0)
+
+
 def comparison_sentence(analysis: Analysis, table: pd.DataFrame, shown: pd.DataFrame) -> str:
     """Of a `comparison_table`, with the numbers that are `shown`. The profile is no prior, and has no say in it."""
     lines = table[table["prior"] != PROFILE]
@@ -135,11 +146,12 @@ def comparison_sentence(analysis: Analysis, table: pd.DataFrame, shown: pd.DataF
 
     values = np.array([limits[name] for name in names])
     gaps, priors = disagreement(analysis, *values), f"{listed(_TITLES[str(name)] for name in names)} prior"
-    if gaps.max() <= AGREEING:
+    judged = gaps * strictness(analysis, values[0])
+    if judged.max() <= AGREEING:
         most = percent(np.ceil(100 * gaps.max()) / 100)
         said = f"The loads agree under {priors}: none moves by more than {most} of its band's width."
     else:
-        which, place = np.unravel_index(gaps.argmax(), gaps.shape)
+        which, place = np.unravel_index(judged.argmax(), judged.shape)
         risk, compared = lines["risk"].unique()[place], values[:, which, place]
         cells = shown[shown["risk"] == risk].set_index("prior")[_COLUMNS[which]]
         printed = cells.map(lambda cell: cell if isinstance(cell, str) else number(cell))  # a marked limit is text

@@ -63,6 +63,6 @@ def of_survivors(fit: Fit, predictions: pd.DataFrame) -> list[Section]:
     risks = printable_risks(fit, predictions.drop(columns=[*own, "remaining_risk"]))
     names = [name for name in ("row", "label", "given", "method") if name in predictions]
     lives = supported_lines(subject_of(fit), predictions[[*names, *own]].rename(columns=own), Link.LOG)
-    title = f"Remaining life: the further load to {percent(predictions['remaining_risk'].iloc[0])} risk"
+    title = f"Remaining life, until the risk reaches {percent(predictions['remaining_risk'].iloc[0])}"
     of_risks = Section(f"Risks of survivors by the {fit.family} curve", [frame_grid(risks)])
     return [*([] if risks["load"].equals(risks["given"]) else [of_risks]), Section(title, [frame_grid(lives)])]

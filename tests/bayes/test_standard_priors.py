@@ -167,6 +167,16 @@ def test_with_plenty_of_data_the_priors_agree_and_the_data_decide():
     assert fit.to_dict()["limits_set_by_prior"] == []
 
 
+def test_limits_that_differ_by_half_are_not_said_to_agree_however_wide_the_band():
+    hours, failed = [200, 350, 450, 1000, 1050, 1500, 400, 1000, 1600], [1] * 6 + [0] * 3
+    table = pd.DataFrame({"x": hours, "failed": failed, "units": [1] * 6 + [1000, 600, 50]})
+    fit = br.fit(br.read(table, load="x", event="failed", count="units"), risks=0.1)
+    limits = fit.compare_priors().set_index("prior")
+    lower, upper, jeffreys = limits["lower"]["default"], limits["upper"]["default"], limits["upper"]["jeffreys"]
+    assert 1.5 < jeffreys / upper < (upper / lower) ** 0.25
+    assert sentence(fit).startswith("The choice of the prior matters, most for the upper limit")
+
+
 @pytest.mark.parametrize("outcomes", [[0] * 7 + [1], [0] * 4 + [1] * 4, [0, 0, 1, 0, 0, 0, 0, 0]])
 def test_the_data_do_not_decide_a_load_on_which_priors_disagree(outcomes):
     fit = br.fit(yes_no(np.linspace(2, 9, 8), outcomes), max_refits=0)

@@ -27,7 +27,7 @@ def test_a_forecast_leads_the_answer_and_serves_another_fleet(command, fleet):
     saved = command("predict", "out/fit.nc", *FLEET[:7], "--forecast", "1,3", "--json")
     assert saved.json["forecast"] == run.json["forecast"]
     lives = command("predict", "out/fit.nc", "--loads", "12", "--given", "10")
-    assert "Remaining life: the further load to 50% risk" in lives.out
+    assert "Remaining life, until the risk reaches 50%" in lives.out
 
 
 def test_given_replaces_the_loads_and_mixes_in_no_others(command, fleet):

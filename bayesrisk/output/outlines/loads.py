@@ -30,10 +30,10 @@ def subtitle_of(analysis: Analysis) -> str:
 def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_average: bool = False) -> pd.DataFrame:
     """The reported loads, or another such table of this fit, with the digits and the grades that they deserve.
 
-    A reported limit that only the prior bounds becomes text, with a mark.
+    A limit that only the prior bounds becomes text, with a mark. Such a limit is open in an average of families too.
     """
     lines = supported_lines(analysis, without_flattery(judged_loads(analysis, table, is_average)), load_link(analysis))
-    if table is not None or not len(lines):
+    if (table is not None and not is_average) or not len(lines):
         return lines
     return with_prior_marks(analysis, lines, lines["method"].isin([band.value for band in Band if band.is_credible]))
 

@@ -67,7 +67,8 @@ def _column(analysis: Analysis, band: Band | None) -> list[str]:
             text + "†" * (side in each.by_prior) for side, text in (("lower", each.lower), ("upper", each.upper))
         )
         mark = "*" * bool(analysis.is_extrapolated(np.array(each.load)))
-        cells.append(f"{each.estimate}{mark} ({lower} to {upper}){'‡' * is_doubted}" if each.load < np.inf else "none")
+        span = "no limits" if lower == upper == "unbounded" else f"{lower} to {upper}"
+        cells.append(f"{each.estimate}{mark} ({span}){'‡' * is_doubted}" if each.load < np.inf else "none")
     return cells
 
 
