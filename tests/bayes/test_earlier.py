@@ -33,6 +33,7 @@ def series(size, scale=5, seed=0):
     return pd.DataFrame({"load": loads, "y": 1 * (scale * np.random.default_rng(seed).weibull(4, size) <= loads)})
 
 
+@pytest.mark.slow
 def test_a_discount_of_1_is_pooling_even_without_earlier_injuries():
     tables = [made_up("earlier_no_injuries"), made_up("four_later_tests")]
     fit = br.fit(of(tables[1]), prior_from=br.fit(of(tables[0])), discount=1)

@@ -253,6 +253,7 @@ def test_idata_works_with_arviz_and_counts_specimens():
     assert "shape" in arviz_stats.summary(fit.idata).index
 
 
+@pytest.mark.slow
 def test_a_random_intercept_and_the_curve_for_a_new_group():
     rng = np.random.default_rng(0)
     donor = np.repeat(np.arange(29), 5)

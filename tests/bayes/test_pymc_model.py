@@ -130,8 +130,8 @@ def test_one_call_leads_to_arviz_and_to_pymcs_predictions():
     fit = br.fit(br.datasets.simulated_femurs(), draws=100)
     trace = fit.to_arviz()
     assert float(arviz.ess(trace, var_names="shape")["shape"]) == pytest.approx(fit.posterior.parameters["shape"].ess)
-    assert list(trace["observed_data"].data_vars) == ["injured", "specimens"]
-    assert list(trace["posterior_predictive"].data_vars) == ["injured"]
+    for group in ("observed_data", "posterior_predictive"):
+        assert list(trace[group].data_vars) == ["injured", "specimens"]
     loads = trace["constant_data"]["specimen_load"].to_numpy()
     expected = fit.predictive_risk(loads)["risk"]
     np.testing.assert_allclose(trace["posterior_predictive"]["injured"].mean(["chain", "draw"]), expected, atol=0.1)

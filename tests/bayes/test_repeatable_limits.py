@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy import special, stats
-from support import assert_same_band, bounds, credible, tiny
+from support import assert_same_band, bounds, credible, slow, tiny
 
 import bayesrisk as br
 from bayesrisk.bayes.draws import Draws, quantiles
@@ -61,7 +61,7 @@ def test_the_error_of_independent_draws_against_theory():
     )
 
 
-@pytest.mark.parametrize("method", ["integration", "sampling"])
+@pytest.mark.parametrize("method", ["integration", slow("sampling")])
 def test_other_models_weight_points_or_draw_more_and_report_an_error_that_is_true(monkeypatch, method):
     if method == "sampling":  # as where the weights are uneven
         monkeypatch.setattr(Sampler, "weighted", lambda *arguments: None)

@@ -72,8 +72,8 @@ def assert_holds(found, expected, path=""):
         assert found == expected, path
 
 
-# The refits of these two compile a graph of their own.
-OWN_GRAPH = ("format-1", "format-2-earlier")
+# The refits of these compile a graph of their own.
+OWN_GRAPH = ("format-1", "format-2", "format-2-earlier", "format-5", "format-5-ceiling", "format-5-modes")
 
 
 @pytest.mark.parametrize(

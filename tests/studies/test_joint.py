@@ -82,6 +82,7 @@ def test_the_map_is_the_mle_and_the_posterior_is_healthy(joint):
         assert lower < limits(median, "wald")[0, 0] < upper
 
 
+@pytest.mark.slow
 def test_the_curves_cannot_cross_and_the_grades_add_up(joint):
     loads = np.geomspace(2, 500, 9)
     low, high = (fit.risk_at(loads, at={"age": 80}) for fit in joint.fits.values())

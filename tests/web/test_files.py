@@ -97,6 +97,6 @@ def test_a_forecast_in_the_users_own_words(tab, command):
 
 def test_several_values_of_a_covariate(tab, command):
     run = tab.give(WITH_AGE).roles(age="covariates").answer().set("At age", "45 70").assert_same_as(command)
-    assert "--at age=45,70" in tab.command().replace("'", "")
+    assert "age=45,70" in shlex.split(tab.command())
     assert "age = 45" in run.out
     assert all(point in tab.inner_text("#result") for point in ("age = 45", "age = 70"))
