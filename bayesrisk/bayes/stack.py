@@ -19,10 +19,12 @@ with warnings.catch_warnings():
     import pytensor.tensor as pt
     from pytensor.graph.replace import graph_replace
     from pytensor.graph.traversal import ancestors
+    from pytensor.tensor.rewriting import elemwise
 
 __all__ = [
     "ancestors",
     "arviz_with_inference_data",
+    "fusing_for_numba",
     "graph_replace",
     "pm",
     "pt",
@@ -45,3 +47,17 @@ def without_c() -> Iterator[None]:
     """PyMC 5 would start a C compiler, and take its lock, merely to fold constants."""
     with pytensor.config.change_flags(cxx=""):
         yield
+
+
+@contextmanager
+def fusing_for_numba() -> Iterator[None]:
+    """Where there is no C compiler, PyTensor fuses no more operands than NumPy can take, and warns of each such loop.
+
+    Numba has no such limit, and takes far longer to compile the unfused graph. This gives it the limit of C.
+    """
+    own = getattr(elemwise, "elemwise_max_operands_fct", None)
+    vars(elemwise)["elemwise_max_operands_fct"] = lambda node: 1024
+    try:
+        yield
+    finally:
+        vars(elemwise)["elemwise_max_operands_fct"] = own

@@ -156,12 +156,12 @@ def _code_of(blueprint: Blueprint, data: Mapping[str, Array]) -> Code:
         if signpost and (stored := NativeCode.stored(signpost)):
             return stored
     from bayesrisk.bayes.sampling.graph import density_graph  # it imports PyMC
-    from bayesrisk.bayes.stack import pytensor
+    from bayesrisk.bayes.stack import fusing_for_numba, pytensor
 
     # PyTensor keeps the machine code of single operations there.
     kernels = Path(pytensor.config.base_compiledir) / "numba"
     discard_damaged(kernels)
-    with pytensor.config.change_flags(floatX="float64"):
+    with pytensor.config.change_flags(floatX="float64"), fusing_for_numba():
         graph = density_graph(blueprint, data)
         try:
             code: Code = NativeCode.compiled(graph, signpost)
