@@ -35,7 +35,7 @@ def for_arviz(tree: "DataTree", posterior: Posterior, priors: Priors | None, row
             _add_predictions(tree, posterior, row_of_specimen, np.random.default_rng(seed))
         tree["constant_data"] = constants
     if (arviz := arviz_with_inference_data()) is None:
-        return tree
+        return tree if priors is None or "observed_data" not in tree.children else _with_both_names(tree)
     return _extensible(arviz.InferenceData)(**{name: node.to_dataset() for name, node in tree.children.items()})
 
 
@@ -53,26 +53,38 @@ def _constants(posterior: Posterior, priors: Priors) -> "Dataset":
 def _add_predictions(tree: "DataTree", posterior: Posterior, row_of_specimen: Array, rng: np.random.Generator) -> None:
     """ArviZ's leave-one-out checks need the observed and the predicted under the name of the log-likelihood.
 
-    Where every failure has its exact load, that variable is the load at which each test ended. Else it is `injured`.
+    Where every failure is measured, exactly or by inspections, that variable is the load at which each test ended.
+    Else it is `injured`.
     """
     import xarray
 
     draws, rows = posterior.draws, posterior.model.rows
-    ends = Design.of(rows).load[row_of_specimen]
-    rows = rows.take(row_of_specimen)
+    design, rows = Design.of(rows).take(row_of_specimen), rows.take(row_of_specimen)
     tested = draws.curve.as_tested(draws.theta, rows.x, rows.entry, Effects(draws.offsets(rows)))
     observed, size = tree["observed_data"].to_dataset(), (len(draws.theta), len(rows))
-    if np.all((rows.lower == rows.upper) | (rows.upper == np.inf)) and not rows.is_binary:
+    if design.measured == 1:
         lives = tested.draw(rng, size)
-        predicted = {INJURED: (lives <= ends).astype(np.int8), OBSERVED: np.clip(lives, posterior.model.floor, ends)}
+        ended = np.clip(design.measure(lives)[1], posterior.model.floor, design.load)
+        predicted = {INJURED: (lives <= design.load).astype(np.int8), OBSERVED: ended}
+        observed[OBSERVED] = observed[OBSERVED].copy(data=np.where(rows.upper < np.inf, rows.upper, rows.lower))
     else:
-        predicted = dict.fromkeys([INJURED, OBSERVED], (rng.random(size) < tested.risk(ends)).astype(np.int8))
+        predicted = dict.fromkeys([INJURED, OBSERVED], (rng.random(size) < tested.risk(design.load)).astype(np.int8))
         observed[OBSERVED] = observed[INJURED]
     like = tree["log_likelihood"][OBSERVED]
     tree["posterior_predictive"] = xarray.Dataset(
         {name: like.copy(data=values.reshape(like.shape)) for name, values in predicted.items()}
     )
     tree["observed_data"] = observed[[INJURED, OBSERVED]]
+
+
+def _with_both_names(tree: "DataTree") -> "DataTree":
+    """ArviZ 1's `loo_pit` wants a log-likelihood for every observed variable, but its `loo` wants only one.
+
+    To leave out a specimen is the same for both names, and a coordinate is found by name without being a variable.
+    """
+    pointwise = tree["log_likelihood"].to_dataset()
+    tree["log_likelihood"] = pointwise.assign_coords({INJURED: pointwise[OBSERVED]})
+    return tree
 
 
 @cache

@@ -127,7 +127,8 @@ class Design:
             return np.append(-np.inf, self.schedule)[following], self.schedule[following]
         with np.errstate(all="ignore"):
             distance = np.log(threshold / self.anchor) if self.geometric else threshold - self.anchor
-            moves = (np.ceil(distance / self.step) - np.array([[1], [0]])) * self.step
+            steps = np.ceil(distance / self.step)
+            moves = np.array([steps - 1, steps]) * self.step
             lower, upper = self.anchor * np.exp(moves) if self.geometric else self.anchor + moves
         if not self.geometric:  # rounding must not put the first inspection below 0
             lower = np.where(np.abs(lower) < 1e-9 * self.step, 0.0, lower)

@@ -200,6 +200,18 @@ def test_the_usual_calls_of_pymc_and_arviz(kind):
     assert np.isfinite(sampled["log_likelihood"]["specimens"]).all()
 
 
+def test_inspections_are_predicted_as_inspections():
+    """A failure is found at the first inspection after it, and the share found by then is the risk there."""
+    lower, upper = np.array([0, 2, 3, 5, 8.0]), np.array([2, 3, 5, 8, np.inf])
+    fit = br.fit(bounds(lower, upper, [3, 4, 9, 8, 6]))
+    trace = fit.to_arviz()
+    observed, predicted = (trace[group]["specimens"].to_numpy() for group in ("observed_data", "posterior_predictive"))
+    np.testing.assert_array_equal(observed, np.repeat([2, 3, 5, 8, 8], [3, 4, 9, 8, 6]))
+    assert set(np.unique(predicted)) == {2, 3, 5, 8}
+    drawn = (trace["posterior"][name].to_numpy() for name in ("intercept", "sigma"))
+    assert np.mean(predicted <= 3) == pytest.approx(scipy_curve("weibull", *drawn).cdf(3).mean(), abs=0.01)
+
+
 @pytest.mark.slow
 def test_pymc_samples_the_average():
     fit = br.fit(lives(), "average", families="weibull,frechet")
