@@ -185,7 +185,10 @@ def test_the_usual_calls_of_pymc_and_arviz(kind):
     az.plot_trace(trace, var_names=[first])
     if "energy" in trace["sample_stats"] or fit.posterior.sampler == "nuts":
         az.plot_energy(trace)
-    (az.plot_ppc_dist if is_new else az.plot_ppc)(trace, **{"num_samples" if is_new else "num_pp_samples": 5})
+    if is_new:  # it has no histogram for a constant, such as `injured` where every test ran to failure
+        az.plot_ppc_dist(trace, num_samples=5, var_names="specimens" if kind == "mixture" else None)
+    else:
+        az.plot_ppc(trace, num_pp_samples=5)
     pyplot.close("all")
 
     with without_c(), pytensor.config.change_flags(mode="FAST_COMPILE"), fit.model:
