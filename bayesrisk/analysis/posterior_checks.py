@@ -5,6 +5,8 @@ how far each reported load moves. The predictive check runs the same tests again
 and compares the numbers of injuries.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import TypedDict
 
 import numpy as np
@@ -60,18 +62,29 @@ def _is_contested(analysis: Analysis, risks: Array, x: Array, prior: Array) -> A
 @once
 def limits_set_by_the_prior(analysis: Analysis) -> list[PriorLimit]:
     """The reported credible limits beyond which the likelihood excludes no load."""
+    risks = np.array(analysis.options.risks)
+    return _prior_limits(analysis, risks, analysis.options.level, partial(reported_limits, analysis))
+
+
+def is_lower_limit_the_priors(analysis: Analysis, risk: float, level: float) -> bool:
+    """The same for the lower limit at any risk and level, such as a safe load."""
+    risks, x = np.array([risk]), analysis.x_at()
+    found = _prior_limits(analysis, risks, level, lambda band: load_limits(analysis, band, risks, x, level))
+    return PriorLimit(risk=risk, limit="lower") in found
+
+
+def _prior_limits(analysis: Analysis, risks: Array, level: float, limits: Callable[[Band], Array]) -> list[PriorLimit]:
     if analysis.priors is None:
         return []
-    risks, x, level = np.array(analysis.options.risks), analysis.x_at(), analysis.options.level
     if has_profile(analysis):
-        is_open = np.isinf(analysis.model.curve.axis.g(reported_limits(analysis, Band.PROFILE)[1:]))
+        is_open = np.isinf(analysis.model.curve.axis.g(limits(Band.PROFILE)[1:]))
     else:
         draws = analysis.posterior.draws
-        loglik, loads = draws.total_loglik(analysis.model.rows), draws.g_load(x, risks)
+        loglik, loads = draws.total_loglik(analysis.model.rows), draws.g_load(analysis.x_at(), risks)
         fits = (loglik >= loglik.max() - special.chdtri(1, 1 - level) / 2)[:, None]
         low, high = draws.quantiles(loads, [_FAR_TAIL, 1 - _FAR_TAIL])
         is_open = np.array([(fits & (loads <= low)).any(axis=0), (fits & (loads >= high)).any(axis=0)])
-    is_open &= np.isfinite(reported_limits(analysis, Band.POSTERIOR)[1:]) & (risks < analysis.ceiling)
+    is_open &= np.isfinite(limits(Band.POSTERIOR)[1:]) & (risks < analysis.ceiling)
     return [PriorLimit(risk=float(risks[at]), limit=("lower", "upper")[side]) for at, side in np.argwhere(is_open.T)]
 
 

@@ -17,6 +17,7 @@ from bayesrisk._words import number, percent
 from bayesrisk.analysis.document import judged_loads, reported_doubts
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import fit_notices, said_once
+from bayesrisk.analysis.posterior_checks import is_lower_limit_the_priors
 from bayesrisk.analysis.precision import load_link, supported_lines, supported_shares
 from bayesrisk.analysis.prediction import lasting_warnings
 from bayesrisk.api.fit_result import Fit
@@ -43,7 +44,7 @@ from bayesrisk.output import terminal
 from bayesrisk.output.atomic import write_whole, writing
 from bayesrisk.output.blocks import Block, Depth, Picture, Section, frame_grid
 from bayesrisk.output.exports import csv_text, write_table
-from bayesrisk.output.outlines.loads import by_point, loads_grid, shown_loads_table
+from bayesrisk.output.outlines.loads import BY_PRIOR_REMARK, by_point, loads_grid, marked_limit, shown_loads_table
 from bayesrisk.output.terminal import console_for, print_section
 
 if TYPE_CHECKING:
@@ -187,13 +188,16 @@ def printable_shares(fit: Fit, table: pd.DataFrame, column: str) -> pd.DataFrame
     return table.assign(**{column: supported_shares(subject_of(fit), table[column].to_numpy())})
 
 
-def printable_safe_loads(fit: Fit, table: pd.DataFrame) -> pd.DataFrame:
-    """A table of `safe_load`. A one-sided limit is one end of a two-sided one."""
+def printable_safe_loads(fit: Fit, table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """A table of `safe_load`, and what its mark means. A one-sided limit is one end of a two-sided one."""
     is_credible = table["method"] == Band.POSTERIOR
     if not is_credible.any():
-        return table
-    band = fit.load_at(table["risk"][0], level=2 * table["credibility"][0] - 1, bands=Band.POSTERIOR)
-    return table.assign(load=table["load"].mask(is_credible, printable_loads(fit, band)["lower"][0]))
+        return table, []
+    analysis, risk, level = subject_of(fit), table["risk"][0], 2 * table["credibility"][0] - 1
+    line = printable_loads(fit, fit.load_at(risk, level=level, bands=Band.POSTERIOR)).iloc[0]
+    is_marked = is_lower_limit_the_priors(analysis, risk, level)
+    shown = marked_limit(analysis, line["lower"], line["estimate"]) if is_marked else line["lower"]
+    return table.assign(load=table["load"].astype(object).mask(is_credible, shown)), [BY_PRIOR_REMARK] * is_marked
 
 
 def main_warnings(fit: Fit) -> tuple[Record, ...]:

@@ -61,7 +61,7 @@ def fit(table: TableArgument, **flags: Any) -> None:
     """Fit a risk curve to a table of tests. With no flags, show its columns and suggest a command."""
     from bayesrisk.cli.decisions import deliver_survivor
     from bayesrisk.cli.delivery import check_output, deliver
-    from bayesrisk.cli.questions import answer, grade_chances, prepare_what_ifs
+    from bayesrisk.cli.questions import answer, asking, grade_chances, prepare_what_ifs
     from bayesrisk.cli.reading import read_or_suggest, reading_of
 
     check_output(flags, table, flags["versus"], flags["prior_from"])
@@ -74,7 +74,8 @@ def fit(table: TableArgument, **flags: Any) -> None:
         if refused := [flag for flag in asked if flag != "--loads" or not flags["joint"]]:
             raise br.InputError(f"{refused[0]} is about one curve. Give one --at-least.")
         curves = br.severities(table, joint=flags["joint"], **reading, **options)
-        deliver(curves, flags, *grade_chances(curves, flags["loads"]))
+        found, sections = grade_chances(curves, flags["loads"])
+        deliver(curves, flags, found, [*sections, asking(f.given(flags, QUESTIONS))])
         return
     if flags["by"]:
         if asked:
@@ -86,4 +87,5 @@ def fit(table: TableArgument, **flags: Any) -> None:
         deliver_survivor(result, flags, asked)
         return
     others = prepare_what_ifs(result, flags, reading)
-    deliver(result, flags, *answer(result, others, flags))
+    found, sections = answer(result, others, flags)
+    deliver(result, flags, found, [*sections, asking(f.given(flags, QUESTIONS, WHAT_IF))])

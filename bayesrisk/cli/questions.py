@@ -1,6 +1,6 @@
 """The further questions and what-if refits of `bayesrisk fit`, as JSON and as sections."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ import pandas as pd
 
 import bayesrisk as br
 from bayesrisk import _defaults
+from bayesrisk._shell import flags_of
 from bayesrisk.api import bridge
 from bayesrisk.api.bridge import Section, frame_grid, plain, what_if_picture
 from bayesrisk.cli.decisions import decisions
@@ -83,13 +84,20 @@ def grade_chances(curves: br.Severities, loads: str | None) -> tuple[dict[str, A
     return {"grade_probabilities": plain(table)}, sections
 
 
+def asking(given: Mapping[str, Any]) -> Section:
+    """A section that shows nothing, and hands the report the flags that the fit does not keep. A file has no folder."""
+    own = {name: Path(value).name if name == "versus" else value for name, value in given.items()}
+    own.pop("compare_priors", None)
+    return Section("", [], flags=flags_of(own))
+
+
 class _Answer(NamedTuple):
     """A table for the JSON, and the same with the digits that are worth printing."""
 
     title: str
     table: pd.DataFrame
     printed: pd.DataFrame
-    remarks: tuple[str, ...] = ()
+    remarks: Sequence[str] = ()
 
 
 def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
@@ -113,12 +121,9 @@ def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
             "Highest load that keeps the risk under the limit",
             fit.safe_load(flags["safe_risk"], credibility),
         )
-        tables["safe_load"] = _Answer(
-            title,
-            table,
-            bridge.printable_safe_loads(fit, table),
-            (_TOLERANCE,) if "tolerance" in set(table["method"]) else (),
-        )
+        printed, remarks = bridge.printable_safe_loads(fit, table)
+        remarks += [_TOLERANCE] if "tolerance" in set(table["method"]) else []
+        tables["safe_load"] = _Answer(title, table, printed, remarks)
     if flags["nonparametric"]:
         table = fit.nonparametric()
         tables["nonparametric"] = _Answer("Steps of the non-parametric curve", table, table)

@@ -56,13 +56,17 @@ class Depth(IntEnum):
 
 @dataclass(frozen=True)
 class Section:
-    """One that is added to a result, for a question that was asked, may bring an `answer` and `warnings` of its own."""
+    """One that is added to a result, for a question that was asked, may bring an `answer` and `warnings` of its own.
+
+    `flags` are the words that ask that question on the command line.
+    """
 
     title: str
     blocks: Sequence[Block]
     depth: Depth = Depth.BRIEF
     answer: str = ""
     warnings: Sequence[Notice] = ()
+    flags: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

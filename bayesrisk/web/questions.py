@@ -1,9 +1,11 @@
 """The further questions to one fit. The screen, the report and the archive all take their answers from here."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import bayesrisk as br
+from bayesrisk._shell import flags_of
 from bayesrisk.api import bridge, decision_sections
 
 
@@ -50,7 +52,11 @@ QUESTIONS = {
 
 
 def answers_to(fit: br.Fit, asked: Mapping[str, Any]) -> list[Answer]:
-    return [QUESTIONS[name].answer(fit, value) for name, value in asked.items()]
+    answers = []
+    for name, value in asked.items():
+        answer = QUESTIONS[name].answer(fit, value)
+        answers.append(answer._replace(section=replace(answer.section, flags=flags_of({name: value}))))
+    return answers
 
 
 def content_of(result: bridge.Result, answers: Sequence[Answer]) -> dict[str, Any]:

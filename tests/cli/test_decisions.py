@@ -22,7 +22,9 @@ def test_a_forecast_leads_the_answer_and_serves_another_fleet(command, fleet):
     run = command("fit", *FLEET, "--forecast", "1,3", "--json", "--out", "out")
     assert run.json["forecast"] == fleet.forecast([1, 3]).to_dict()["forecast"]
     assert run.json["answer"]["text"].startswith("Of 150 survivors")
-    assert "Of 150 survivors" in Path("out/report.html").read_text(encoding="utf-8")
+    report = Path("out/report.html").read_text(encoding="utf-8")
+    assert "Of 150 survivors" in report
+    assert "--forecast &quot;1,3&quot;" in report.partition("add to the command")[2]
     assert Path("out/forecast.png").is_file()
     saved = command("predict", "out/fit.nc", *FLEET[:7], "--forecast", "1,3", "--json")
     assert saved.json["forecast"] == run.json["forecast"]
@@ -66,6 +68,15 @@ def test_a_plan_and_its_finished_test(command):
         "The test shows with 90% confidence that the risk is under 10% up to hours = 1015"
     )
     assert command("demonstrate").status == 2
+
+
+def test_a_safe_load_that_only_the_prior_bounds_is_marked(command):
+    """With the injuries among the lowest loads too, a flat curve fits, and it has a risk of 10% at any low load."""
+    reading = "tests.csv --load load --outcome hurt --safe-risk 0.1 --jobs 1".split()
+    for hurt, is_marked in (([0, 1, 0, 1, 0, 1, 0, 1], True), ([0, 0, 0, 1, 0, 1, 1, 1], False)):
+        pd.DataFrame({"load": range(3, 11), "hurt": hurt}).to_csv("tests.csv", index=False)
+        shown = command("fit", *reading).out.partition("Highest load")[2]
+        assert ("† Only the prior" in shown) == is_marked
 
 
 def test_a_target_width(command):

@@ -10,6 +10,7 @@ from bayesrisk.output.outlines.by_value import by_value_outline
 from bayesrisk.output.outlines.decisions import DECISION_OUTLINES
 from bayesrisk.output.outlines.families import comparison_outline
 from bayesrisk.output.outlines.fit import fit_outline
+from bayesrisk.output.outlines.methods_section import with_further_flags
 from bayesrisk.output.outlines.new_tables import population_outline, validation_outline
 from bayesrisk.output.outlines.ranking import ranking_outline
 from bayesrisk.output.outlines.severities import severities_outline
@@ -47,7 +48,7 @@ def outline_of(subject: Subject, more: Sequence[Section] = (), depth: Depth = De
     Short of the report, the sections that only it has are left out, and need not be computed.
     """
     outline = _outline_of(subject, depth)
-    first, *others = [section for section in outline.down_to(depth) if section.blocks]
+    first, *others = [with_further_flags(section, more) for section in outline.down_to(depth) if section.blocks]
     sections = [first, *(each for each in more if each.blocks), *others]
     return _in_own_words(subject, replace(outline.led_by(more), sections=sections))
 

@@ -5,7 +5,7 @@ from bayesrisk.analysis.document import shown_document
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.output.blocks import Depth, Outline, Section, grid_of
 from bayesrisk.output.outlines.loads import loads_grid, ratios_grid, shown_loads_table
-from bayesrisk.output.outlines.methods_section import reproduction
+from bayesrisk.output.outlines.methods_section import REPRODUCTION, reproduction
 from bayesrisk.output.outlines.paper_table import paper_blocks
 from bayesrisk.output.outlines.severities import answers_of, details_of_each
 from bayesrisk.studies.by_value import ByValueStudy, by_value
@@ -38,7 +38,7 @@ def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
     if depth > Depth.BRIEF:
         command = reproduction(first, shown_document(first), by=study.column)
         sections.append(Section("A table for a paper", paper_blocks(study.by_name()), Depth.REPORT))
-        sections += [*details_of_each(study.by_name()), Section("To reproduce it", command, Depth.REPORT)]
+        sections += [*details_of_each(study.by_name()), Section(REPRODUCTION, command, Depth.REPORT)]
     sizes = ", ".join(f"{analysis.data.specimens:,} of {value}" for value, analysis in study.analyses.items())
     where = f"; at {describe_point(first.setup.at)}" if first.setup.at else ""
     answer = f"{study.answer()}\n{answers_of(study.analyses)}"

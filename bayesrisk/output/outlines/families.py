@@ -7,7 +7,7 @@ from bayesrisk.analysis.grades import without_flattery
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.output.blocks import Block, Depth, Outline, Section, grid_of
 from bayesrisk.output.outlines.loads import loads_grid, subtitle_of
-from bayesrisk.output.outlines.methods_section import reproduction
+from bayesrisk.output.outlines.methods_section import REPRODUCTION, reproduction
 from bayesrisk.studies.families import FamilyStudy
 
 _TWO_DECIMALS = ("loglik", "aic", "aicc", "elpd", "elpd_difference", "difference_se", "weight")
@@ -44,7 +44,7 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
         ),
         Section("How the rows were read", [repr(analysis.data)]),
         Section(
-            "To reproduce it",
+            REPRODUCTION,
             reproduction(
                 analysis, result, "compare", family=None, families=list(study.analyses) if study.are_named else None
             ),

@@ -14,7 +14,7 @@ from bayesrisk.output.blocks import Block, Depth, Outline, Picture, Section
 from bayesrisk.output.curves import stress_of
 from bayesrisk.output.outlines import estimates, posterior, specimens
 from bayesrisk.output.outlines.loads import by_point, loads_grid, ratios_grid, shown_loads_table, subtitle_of
-from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction
+from bayesrisk.output.outlines.methods_section import REPRODUCTION, methods_paragraph, reproduction
 from bayesrisk.output.outlines.paper_table import paper_blocks
 
 _COMPARISON = "Loads under other priors"
@@ -65,7 +65,7 @@ def _details(analysis: Analysis, result: Document, depth: Depth) -> list[Section
         "Checks of the curve": _checks(analysis, result),
         "A table for a paper": paper_blocks(analysis.points),
         "Methods": [methods_paragraph(analysis, result)],
-        "To reproduce it": reproduction(analysis, result),
+        REPRODUCTION: reproduction(analysis, result),
         "The specimens": specimens.specimens_blocks(analysis),
     }
     where = f", at {describe_point(analysis.setup.at)}" * analysis.setup.is_one_of_several

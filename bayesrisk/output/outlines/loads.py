@@ -15,6 +15,7 @@ from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import LOAD, Block, Grid, Verbatim, grid_of
 
 _BY_PRIOR = "†"
+BY_PRIOR_REMARK = f"{_BY_PRIOR} Only the prior bounds this limit; the tests allow loads far beyond it."
 # At a risk above the ceiling.
 _NO_LOAD = "none"
 
@@ -52,14 +53,19 @@ def with_prior_marks(analysis: Analysis, table: pd.DataFrame, is_credible: pd.Se
     for each in reported_prior_limits(analysis):
         side = each["limit"]
         for at in table.index[is_credible & (table["risk"] == each["risk"])]:
-            table.loc[at, side] = rough_limit(analysis, table[side][at], table["estimate"][at]) + _BY_PRIOR
+            table.loc[at, side] = marked_limit(analysis, table[side][at], table["estimate"][at])
     return table
+
+
+def marked_limit(analysis: Analysis, limit: float, estimate: float) -> str:
+    """One that only the prior bounds."""
+    return rough_limit(analysis, limit, estimate) + _BY_PRIOR
 
 
 def prior_remarks(table: pd.DataFrame) -> list[str]:
     """What the mark means, if the table has one."""
     is_marked = any(str(limit).endswith(_BY_PRIOR) for limit in (*table["lower"], *table["upper"]))
-    return [f"{_BY_PRIOR} Only the prior bounds this limit; the tests allow loads far beyond it."] if is_marked else []
+    return [BY_PRIOR_REMARK] if is_marked else []
 
 
 def loads_grid(table: pd.DataFrame, first: dict[str, str] | None = None) -> list[Block]:

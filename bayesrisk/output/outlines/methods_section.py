@@ -1,7 +1,7 @@
 """A methods paragraph, and the command that repeats a fit."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +18,11 @@ from bayesrisk.data.table import plain_name
 from bayesrisk.model.curves import Average
 from bayesrisk.model.methods import Band
 from bayesrisk.model.specification import Joint
-from bayesrisk.output.blocks import Block, Code, Grid
+from bayesrisk.output.blocks import Block, Code, Grid, Section
 from bayesrisk.output.outlines.model_text import likelihood_sentences
 from bayesrisk.output.outlines.prior_text import prior_sentences
 
+REPRODUCTION = "To reproduce it"
 _BANDS = {
     Band.WALD: "the Wald method on the observed information",
     Band.WALD_SIMULTANEOUS: "a simultaneous Wald band",
@@ -166,10 +167,23 @@ def command_of(analysis: Analysis, verb: str = "fit", **changed: Any) -> list[st
     return ["bayesrisk", verb, source, *flags_of(arguments | changed)]
 
 
-def reproduction(analysis: Analysis, result: Mapping[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
+def _typed(words: Sequence[str]) -> list[Block]:
     blocks: list[Block] = []
-    for shell, line in command_lines(command_of(analysis, verb, **changed)).items():
+    for shell, line in command_lines(words).items():
         blocks += [f"In {shell}:", Code(line)] if shell else [Code(line)]
+    return blocks
+
+
+def with_further_flags(section: Section, more: Sequence[Section]) -> Section:
+    """The section on reproduction gains the flags that asked for the `more` sections. Any other stays as it is."""
+    flags = [word for each in more for word in each.flags]
+    if section.title != REPRODUCTION or not flags:
+        return section
+    return replace(section, blocks=[*section.blocks, "For the further questions, add to the command:", *_typed(flags)])
+
+
+def reproduction(analysis: Analysis, result: Mapping[str, Any], verb: str = "fit", **changed: Any) -> list[Block]:
+    blocks = _typed(command_of(analysis, verb, **changed))
     blocks += [f"Then: {each.message}" for each in analysis.data_notices if each.code == WHAT_IF]
     if analysis.is_own:
         blocks.append("That gives the plain model. The posterior here is from your own, by `fit.with_posterior`.")

@@ -10,7 +10,7 @@ from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 from bayesrisk.output.blocks import Block, Depth, Outline, Picture, Section, grid_of
 from bayesrisk.output.outlines.loads import subtitle_of
-from bayesrisk.output.outlines.methods_section import reproduction
+from bayesrisk.output.outlines.methods_section import REPRODUCTION, reproduction
 from bayesrisk.studies.combined_load import CombinedLoad
 from bayesrisk.studies.metrics import MetricStudy
 
@@ -24,7 +24,7 @@ def ranking_outline(study: MetricStudy, depth: Depth) -> Outline:
         Section("With all specimens", _fitted(study.ranking)),
         Section(combined.analysis.load_name if combined else "", _combined(combined) if combined else []),
         Section("How the rows were read", [repr(first.data)]),
-        Section("To reproduce it", reproduction(first, facts, "rank", **changed), Depth.REPORT),
+        Section(REPRODUCTION, reproduction(first, facts, "rank", **changed), Depth.REPORT),
     ]
     answer = study.answer() + (f"\n{_weight_sentence(combined)}" if combined and len(combined.weights) else "")
     subtitle = f"{first.model.curve.title}; {subtitle_of(first)}"

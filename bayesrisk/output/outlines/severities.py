@@ -10,7 +10,7 @@ from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.output.blocks import Block, Depth, Outline, Picture, Section, grid_of
 from bayesrisk.output.outlines import estimates, posterior, specimens
 from bayesrisk.output.outlines.loads import loads_grid, shown_loads_table, subtitle_of
-from bayesrisk.output.outlines.methods_section import methods_paragraph, reproduction
+from bayesrisk.output.outlines.methods_section import REPRODUCTION, methods_paragraph, reproduction
 from bayesrisk.output.outlines.paper_table import paper_blocks
 from bayesrisk.studies.severities import SeverityStudy, by_grade
 
@@ -30,7 +30,7 @@ def severities_outline(study: SeverityStudy, depth: Depth) -> Outline:
         sections += _joint_details(study) if study.is_joint else details_of_each(analyses)
         sections.append(Section("A table for a paper", paper_blocks(analyses), Depth.REPORT))
         command = reproduction(lowest, shown_document(lowest), at_least=list(study.analyses))
-        sections.append(Section("To reproduce it", command, Depth.REPORT))
+        sections.append(Section(REPRODUCTION, command, Depth.REPORT))
     title = f"Risk curves of {lowest.words.name}, by severity"
     return Outline(
         title, f"{lowest.model.curve.title}; {subtitle_of(lowest)}", sections, study.notices(), answers_of(analyses)
