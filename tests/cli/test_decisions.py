@@ -24,7 +24,7 @@ def test_a_forecast_leads_the_answer_and_serves_another_fleet(command, fleet):
     assert run.json["answer"]["text"].startswith("Of 150 survivors")
     report = Path("out/report.html").read_text(encoding="utf-8")
     assert "Of 150 survivors" in report
-    assert "--forecast &quot;1,3&quot;" in report.partition("add to the command")[2]
+    assert "--forecast &#34;1,3&#34;" in report.partition("add to the command")[2]
     assert Path("out/forecast.png").is_file()
     saved = command("predict", "out/fit.nc", *FLEET[:7], "--forecast", "1,3", "--json")
     assert saved.json["forecast"] == run.json["forecast"]
