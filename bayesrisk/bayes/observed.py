@@ -13,7 +13,7 @@ import numpy as np
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.posterior import OBSERVED
-from bayesrisk.bayes.stack import pm, pt
+from bayesrisk.bayes.stack import pm, pt, pytensor
 from bayesrisk.model.curves import Curve, SingleCurve
 from bayesrisk.model.curves.single import Local
 from bayesrisk.model.likelihood import log_likelihood
@@ -56,6 +56,7 @@ TENSOR = Operations(
     log_ndtr=_log_ndtr,
     logit=pm.math.logit,
     expit=pt.sigmoid,
+    held=pytensor.gradient.disconnected_grad,
 )
 
 

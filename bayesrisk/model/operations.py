@@ -31,6 +31,7 @@ NUMPY = Operations(
     gammaln=special.gammaln,
     logit=special.logit,
     expit=special.expit,
+    held=lambda x: x,  # a graph takes it for a constant in gradients
 )
 
 

@@ -80,7 +80,7 @@ def jeffreys_logp(
     lengths, each after the earlier ones are taken out of it; unlike a matrix routine, that never turns negative.
     """
     information = _log_information(standard, z, xp) + xp.log(shares)
-    largest = information.max(axis=-1)
+    largest = xp.held(information.max(axis=-1))
     weights = xp.exp(information - largest[..., None])
     found, left = len(columns) * (largest / 2 - log_sigma), list(columns)
     while left:
@@ -97,7 +97,7 @@ def _log_information(standard: Standard, z: Tensor, xp: Operations) -> Tensor:
 
 
 def _log_of_sum(logarithms: Tensor, weights: Tensor, xp: Operations) -> Tensor:
-    largest = logarithms.max(axis=-1)
+    largest = xp.held(logarithms.max(axis=-1))
     return largest + xp.log((weights * xp.exp(logarithms - largest[..., None])).sum(axis=-1))
 
 

@@ -28,9 +28,11 @@ The data array, all of floats:
 
 import ctypes
 import json
+import os
 import shutil
 import warnings
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from pathlib import Path
@@ -43,12 +45,15 @@ from pyarrow import record_batch
 
 from bayesrisk._types import Array, Tensor
 from bayesrisk.bayes.caches import discard_damaged, file_name, seal
+from bayesrisk.bayes.posterior import CHAINS
 from bayesrisk.bayes.sampling.density import STATISTICS, Chains, DensityGraph, Evaluated, Layout, Sizes
 from bayesrisk.bayes.sampling.nuts import run_nutpie
 
 _SOURCE = "entry.py"
 _LENGTH, _SIZE, _HEADER = 0, 1, 2
 _PER_ARRAY = 3
+# Fewer do not repay its start.
+_POSITIONS_OF_A_THREAD = 100
 
 # nutpie passes the size of a position as `n`. We pass 0 to get the record too, after the gradient.
 # It reads a result of 0 as success, and any positive one as a point to step back from.
@@ -259,13 +264,21 @@ class NativeDensity:
             raise ValueError(f"Positions have {self.size} entries, not {positions.shape[1:]}.")
         # Each row of `out` is the value, the gradient and the record.
         out = np.full((len(positions), 1 + self.size + self.record_size), np.nan)
+        # The machine code holds no lock, so threads run it side by side.
+        if (threads := min(os.cpu_count() or 1, CHAINS, len(out) // _POSITIONS_OF_A_THREAD)) > 1:
+            with ThreadPoolExecutor(threads) as pool:
+                list(pool.map(self._fill, np.array_split(positions, threads), np.array_split(out, threads)))
+        else:
+            self._fill(positions, out)
+        return Evaluated(out[:, 0], out[:, 1 : 1 + self.size], out[:, 1 + self.size :])
+
+    def _fill(self, positions: Array, out: Array) -> None:
         call, data, item = _CALL(self.code.density.address), self.data.ctypes.data, out.itemsize
         position, value = positions.ctypes.data, out.ctypes.data
         for _ in range(len(positions)):
             call(0, position, value + item, value, data)
             position += item * self.size
             value += item * out.shape[1]
-        return Evaluated(out[:, 0], out[:, 1 : 1 + self.size], out[:, 1 + self.size :])
 
     def sample(self, start: Callable[[int], Array], draws: int, **settings: Any) -> Chains:
         shape_info = ["position"], [slice(0, self.size)], [(self.size,)]
