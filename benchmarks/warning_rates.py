@@ -38,6 +38,13 @@ def all_exact(table):
     return injuries_exact(table.assign(load=np.inf, injured=True))
 
 
+def at_three_levels(table):
+    """A covariate that moves the thresholds, and leaves their scatter as it is."""
+    level = np.arange(len(table)) % 3
+    table = pd.DataFrame({"load": table["threshold"] * 2.0**level, "injured": True, "level": level})
+    return br.read(table, load="load", event="injured")
+
+
 def mistyped(table, rng):
     survivor = rng.choice(table.index[~table["injured"]])
     return table.assign(
@@ -58,6 +65,7 @@ SERIES = {
     "outcomes reversed, yes/no": lambda table, rng: yes_no(table.assign(injured=~table["injured"])),
     "exact loads of two populations, a factor 10 apart": lambda table, rng: all_exact(two_populations(table, rng, 10)),
     "the same, a factor 5 apart": lambda table, rng: all_exact(two_populations(table, rng, 5)),
+    "clean, all exact, at three levels of a covariate": lambda table, rng: at_three_levels(table),
 }
 
 
@@ -68,7 +76,8 @@ def cautions(kind, size, series, seed):
     for _ in range(series):
         data = SERIES[kind](clean(size, rng), rng)
         # Refits give only notes.
-        fit = br.fit(data, bayes=kind.startswith("clean"), max_refits=0, jobs=1, progress=False)
+        covariates = "level" if "covariate" in kind else None
+        fit = br.fit(data, covariates=covariates, bayes=kind.startswith("clean"), max_refits=0, jobs=1, progress=False)
         found.append({each.code for each in fit.warnings if each.importance == "caution"})
     print(
         kind,
