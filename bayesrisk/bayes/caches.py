@@ -74,11 +74,15 @@ def _is_not_about_gpp(record: logging.LogRecord) -> bool:
 
 
 def seal(folder: Path) -> None:
-    """Writes a checksum beside each file of machine code that has none. Numba keeps none of its own."""
+    """Writes a checksum beside each file of machine code. Numba keeps none of its own.
+
+    It must follow `discard_damaged`. A file that has changed since then was compiled by two runs at once.
+    """
     for path in folder.rglob("*.nbc"):
         with suppress(OSError):
-            if not (beside := path.with_suffix(_SEAL)).exists():
-                beside.write_bytes(_checksum(path))
+            beside, checksum = path.with_suffix(_SEAL), _checksum(path)
+            if not beside.exists() or beside.read_bytes() != checksum:
+                beside.write_bytes(checksum)
 
 
 def discard_damaged(folder: Path) -> None:

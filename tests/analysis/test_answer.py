@@ -40,6 +40,7 @@ def test_the_answer_gives_the_recommended_limits(tiny_fit):
         (made_up_yes_no("femurs"), {"risks": 0.1, "bayes": False}),
     ],
 )
+@pytest.mark.slow
 def test_the_specimen_that_matters_most_is_the_one_that_refits_find(data, options):
     fit = br.fit(data, **options)
     pattern = (

@@ -141,6 +141,7 @@ def test_it_is_a_whole_fit(with_age, tmp_path):
     np.testing.assert_allclose(credible(reopened, 0.1, at={"age": 30}), credible(with_age, 0.1, at={"age": 30}))
 
 
+@pytest.mark.slow
 def test_everything_is_written(command):
     br.datasets.simulated_femurs().to_csv("tests.csv", index=False)
     reading = ["--load", "force_kN", "--outcome", "fracture"]

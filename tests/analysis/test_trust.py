@@ -32,6 +32,7 @@ def test_an_unbounded_profile_is_recommended_over_wald_limits_that_only_seem_to_
     assert "without a" in fit.answer.text
 
 
+@pytest.mark.slow
 def test_a_band_far_narrower_than_its_profile_is_caught():
     """Default priors that expect the median among the tested loads, as those of a format 1 file do."""
     analysis = br.fit(br.read(made_up("few_failures"), load="hours", event="failed", count="n"), risks=0.1)._subject

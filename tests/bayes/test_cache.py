@@ -60,6 +60,14 @@ def test_two_runs_at_once_a_damaged_cache_and_an_unusable_one(tmp_path):
     assert [printed(run) for run in at_once] == ["compiled -9.0"] * 2
 
 
+def test_code_that_two_runs_wrote_is_kept(tmp_path):
+    for content in (b"of the first run", b"of the second"):
+        (tmp_path / "density.nbc").write_bytes(content)
+        caches.seal(tmp_path)
+    caches.discard_damaged(tmp_path)
+    assert (tmp_path / "density.nbc").read_bytes() == b"of the second"
+
+
 @pytest.mark.slow
 def test_a_zeroed_block_of_machine_code_is_compiled_again(tmp_path):
     cache = {"PYTENSOR_FLAGS": f"base_compiledir={tmp_path}"}

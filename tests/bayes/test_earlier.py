@@ -45,6 +45,7 @@ def test_a_discount_of_1_is_pooling_even_without_earlier_injuries():
     assert fit.idata["log_likelihood"]["specimens"].shape[-1] == 4
 
 
+@pytest.mark.slow
 def test_a_quarter_of_a_study_gives_a_band_twice_as_wide():
     earlier, new = br.fit(of(series(400))), yes_no([4.0, 5.0], [0, 1])
     whole, quarter = (br.fit(new, prior_from=earlier, discount=share).load_at(0.5) for share in (1, 0.25))

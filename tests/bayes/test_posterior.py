@@ -16,6 +16,7 @@ from support import (
     limits,
     needs_reference,
     scipy_curve,
+    slow,
     tiny,
     yes_no,
 )
@@ -127,7 +128,7 @@ def test_simulation_based_calibration(covariates, monkeypatch):
 
 @pytest.mark.parametrize(
     ("data", "family"),
-    [*((data, "weibull") for data in HARD.values()), *((legs(k), "weibull3") for k in (1, 2, 3))],
+    [*((data, "weibull") for data in HARD.values()), *(slow(legs(k), "weibull3") for k in (1, 2, 3))],
     ids=[*HARD, "legs 1", "legs 2", "legs 3"],
 )
 def test_hard_tables_need_no_expert(data, family):
@@ -277,6 +278,7 @@ def test_a_random_intercept_and_the_curve_for_a_new_group():
 
 
 @needs_reference
+@pytest.mark.slow
 def test_woods_skull_coupons_by_donor():
     table = pd.read_csv(REFERENCE / "data" / "wood1969_skull_bone_tension.csv")
     data = br.read(table, lower="failure_stress_mpa", upper="failure_stress_mpa", drop_missing=True)

@@ -40,10 +40,14 @@ def test_pointwise_equals_numpy_with_finite_gradients(family, sigma):
     assert np.isfinite(gradient).all()
 
 
+OWN_GRAPH = "exponential", "gamma", "weibull3"
+
+
 @pytest.mark.parametrize(
     ("data", "options"),
     [
-        *((tiny(), {"family": family}) for family in SINGLE_FAMILIES if family not in ("gamma", "weibull3")),
+        *((tiny(), {"family": family}) for family in SINGLE_FAMILIES if family not in OWN_GRAPH),
+        slow(tiny(), {"family": "exponential"}),
         slow(tiny(), {"family": "gamma"}),
         slow(legs(3), {"family": "weibull3"}),
         slow(two_groups(), {"family": "weibull+weibull"}),

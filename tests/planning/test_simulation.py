@@ -108,6 +108,7 @@ def test_results_do_not_depend_on_the_cores(monkeypatch):
     pd.testing.assert_frame_equal(run_with(jobs=2), alone, check_exact=True)
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker():
     from distributed import Client, LocalCluster
 

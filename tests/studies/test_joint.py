@@ -92,6 +92,7 @@ def test_the_curves_cannot_cross_and_the_grades_add_up(joint):
         np.testing.assert_allclose(grades[grades["method"] == method].groupby("load")[column].sum(), 1, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_influence_is_that_of_a_refit(joint):
     table, fit = br.datasets.simulated_impacts(), joint.fits[3]
     driver = fit.influence(0.5).sort_values("deletion", key=abs).iloc[-1]
@@ -126,6 +127,7 @@ def test_counts_are_repeated_rows():
 
 
 @pytest.mark.parametrize("model", ["ordinal", "sequential"])
+@pytest.mark.slow
 def test_a_grade_that_nobody_has_gets_a_reason_and_a_posterior(model):
     table = br.datasets.simulated_impacts().replace({"ais": {2: 3}})
     found = br.severities(table, joint=model, covariates="age", bands="wald", **IMPACTS)

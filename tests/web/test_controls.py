@@ -109,6 +109,7 @@ def test_a_remedy_leads_to_a_folded_control(tab):
     assert "--fix shape=3" in tab.set("Hold fixed", "shape=3").command()
 
 
+@pytest.mark.slow
 def test_a_background_and_a_ceiling_and_what_they_hide(tab, command):
     tab.give(GROUPS).confirm()
     assert "load of 0" in tab.problems()[0]
@@ -130,6 +131,7 @@ def test_entry_loads_modes_and_a_scatter_that_varies(tab, command):
     expect(tab.locator("#family [value=average], #background")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_groups_go_with_the_average_and_with_a_joint_model(tab, command):
     tab.give(GROUPS.iloc[1:]).confirm().set("Each row is a batch", True).set("Family", "average")
     tab.assert_same_as(command)
