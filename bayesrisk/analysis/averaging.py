@@ -86,10 +86,11 @@ def _averaged_posterior(analysis: Analysis) -> Draws | None:
         return grid_posterior(average, priors) if len(average.rows) <= 10 * _limits.SAMPLED_ACROSS_ROWS else None
     if not is_small:
         return None
-    from bayesrisk.bayes.sampling.posteriors import averaged_curves
+    from bayesrisk.bayes.sampling.posteriors import sample
 
     analysis.runner.report("Sampling the other families")
-    return averaged_curves(average, priors, analysis.options.draws, analysis.options.seed)
+    posterior = sample(average, priors, analysis.options.draws, analysis.options.seed, needs_chains=False)
+    return None if posterior.trouble else posterior.curves
 
 
 def _can_be_carried(priors: Priors) -> bool:

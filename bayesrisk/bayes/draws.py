@@ -141,6 +141,12 @@ class Draws:
         return float(self.quantiles(needed[:, None], [level])[0, 0])
 
 
+def in_proportion(weights: Array, count: int, rng: np.random.Generator) -> Array:
+    """Indices in random order, each as often as its weight asks: systematic resampling."""
+    chosen = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
+    return rng.permutation(np.minimum(chosen, len(weights) - 1))
+
+
 def quantiles(values: Array, shares: Sequence[float] | Array, weights: Array | None = None) -> Array:
     """Of each column, with weights that sum to 1."""
     if weights is None:

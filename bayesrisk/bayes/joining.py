@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array
-from bayesrisk.bayes.draws import Draws
+from bayesrisk.bayes.draws import Draws, in_proportion
 from bayesrisk.bayes.inference_data import variable_name
 from bayesrisk.bayes.monte_carlo import Method, Refinement
 from bayesrisk.bayes.posterior import Algorithm, Posterior
@@ -64,7 +64,7 @@ def joined_posterior(model: Model, members: Sequence[Posterior], weights: Array 
     if weights is None:
         log_prior = log_priors.sum(axis=0)
     else:
-        family = variables[FAMILY] = _in_proportion(weights, log_priors[0].size, rng).reshape(log_priors[0].shape)
+        family = variables[FAMILY] = in_proportion(weights, log_priors[0].size, rng).reshape(log_priors[0].shape)
         natural.append(np.eye(len(members))[family])
         modes.append(weights)
         log_prior = np.choose(family, log_priors)
@@ -98,7 +98,7 @@ def _refinement(
     if all(each.refinement is None for each in members):
         return None
     count = min(_PAIRED if each.weights is not None else len(each.theta) for each in curves)
-    chosen = [np.arange(count) if each.weights is None else _in_proportion(each.weights, count, rng) for each in curves]
+    chosen = [np.arange(count) if each.weights is None else in_proportion(each.weights, count, rng) for each in curves]
     theta, sd = _side_by_side(curves, chosen)
     return Refinement(Method.SAMPLING, curve.natural(theta), sd if sd.size else None)
 
@@ -116,7 +116,7 @@ def averaged_draws(curve: Curve, members: Sequence[Draws], weights: Array, metho
     thetas, sds, shares, places = [], [], [], []
     for at in np.flatnonzero(weights > _NEGLIGIBLE).tolist():
         own, count = members[at], len(members[at].theta)
-        chosen = [_in_proportion(each.probabilities, count, rng) for each in members]
+        chosen = [in_proportion(each.probabilities, count, rng) for each in members]
         chosen[at] = np.arange(count)
         theta, sd = _side_by_side(members, chosen)
         thetas.append(np.hstack([theta, np.tile(np.eye(len(members))[at], (count, 1))]))
@@ -127,9 +127,3 @@ def averaged_draws(curve: Curve, members: Sequence[Draws], weights: Array, metho
     order = np.argsort(np.concatenate(places), kind="stable")
     share, sd = np.concatenate(shares)[order], np.vstack(sds)[order]
     return Draws(curve, np.vstack(thetas)[order], sd if sd.size else None, weights=share / share.sum())
-
-
-def _in_proportion(weights: Array, count: int, rng: np.random.Generator) -> Array:
-    """Indices in random order, each as often as its weight asks: systematic resampling."""
-    chosen = np.searchsorted(np.cumsum(weights), (np.arange(count) + 0.5) / count)
-    return rng.permutation(np.minimum(chosen, len(weights) - 1))

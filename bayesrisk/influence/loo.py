@@ -34,7 +34,7 @@ def _resample(model: Model, priors: Priors, draws: int, seed: int, groups: int, 
     from bayesrisk.bayes.sampling.posteriors import sample
 
     own_seed = int(np.random.SeedSequence([seed, *(row + 1 for row, _ in omitted)]).generate_state(1)[0])
-    posterior = sample(without(model, omitted), priors, draws, own_seed, groups)
+    posterior = sample(without(model, omitted), priors, draws, own_seed, groups, needs_chains=False)
     return Refit(posterior.natural, posterior.groups, not posterior.trouble)
 
 

@@ -61,10 +61,10 @@ def _credible(analysis: Analysis, model: Model, risks: Array, x: Array) -> Array
         from bayesrisk.bayes.sampling.posteriors import sample
 
         analysis.runner.report(f"Sampling the posterior after {model.rows.specimens:.0f} specimens")
-        posterior = sample(model, priors, options.draws, options.seed, len(analysis.setup.groups))
+        posterior = sample(model, priors, options.draws, options.seed, len(analysis.setup.groups), needs_chains=False)
         if posterior.trouble:
             return None
-        draws = posterior.draws
+        draws = posterior.curves
     return draws.summary(draws.load(x, risks), options.level)
 
 

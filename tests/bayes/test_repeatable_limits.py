@@ -68,7 +68,7 @@ def test_other_models_weight_points_or_draw_more_and_report_an_error_that_is_tru
     fits = [br.fit(tiny(), covariates="age", draws=400, seed=seed) for seed in range(6)]
     summaries = [fit.posterior.monte_carlo for fit in fits]
     assert {each.method for each in summaries} == {method}
-    assert all(1600 < each.curves <= (8 * 1600 if method == "sampling" else 16_000) for each in summaries)
+    assert all(1600 < each.curves <= (8 * 1600 * (1 if method == "sampling" else 2)) for each in summaries)
     assert fits[0].idata["posterior"].sizes["draw"] == 400
     reported = np.mean(
         [[[line[key] for key in ("estimate", "lower", "upper")] for line in each.loads] for each in summaries], axis=0
@@ -107,3 +107,31 @@ def test_importance_weights_are_given_up_where_they_are_uneven():
         return Evaluated(-((np.linalg.norm(positions, axis=1) - 3) ** 2) * 500, None, positions)
 
     assert weighted_records(SimpleNamespace(size=3, at=at), 16_000, seed=1) is None
+
+
+def test_importance_weights_find_a_density_far_narrower_than_their_start():
+    """As with groups, for which no mode is sought. Six independent normal variables."""
+    means, sds = np.linspace(-1, 1, 6), np.geomspace(0.25, 1.5, 6)
+
+    def at(positions):
+        return Evaluated(stats.norm.logpdf(positions, means, sds).sum(axis=1), None, (positions - means) / sds)
+
+    records, weights = weighted_records(SimpleNamespace(size=6, at=at), 8_000, seed=1)
+    shares = np.array([0.025, 0.5, 0.975])
+    np.testing.assert_allclose(quantiles(records, shares, weights).T, [special.ndtri(shares)] * 6, atol=0.08)
+
+
+@pytest.mark.slow
+def test_weighted_points_with_groups_give_the_limits_of_long_chains():
+    loads, injured = np.linspace(2.5, 6.5, 20), np.array([0, 0, 0, 0, 1, 0, 1, 0, 0, 1, 0, 1, 1, 0, 1, 1, 1, 0, 1, 1])
+    data = bounds(np.where(injured, 0, loads), np.where(injured, loads, np.inf), donor=np.arange(20) % 4)
+    fit = br.fit(data, group="donor", max_refits=0)
+    assert fit.posterior.monte_carlo.method == "integration"
+    analysis = fit._subject
+    sampler, risks = Sampler.of(analysis.model, analysis.priors, groups=4), np.array([0.05, 0.5])
+    by_chains = sampler.chains(4000, seed=2).draws.load(analysis.x_at(), risks)
+    unchained = sampler.unchained(1000, seed=3).draws
+    for limits in (credible(fit, risks), unchained.summary(unchained.load(analysis.x_at(), risks), 0.95).T):
+        below = np.mean(by_chains[..., None] <= limits, axis=0)
+        np.testing.assert_allclose(below[:, 0], 0.5, atol=0.03)
+        np.testing.assert_allclose(below[:, 1:], [[0.025, 0.975]] * 2, atol=0.01)

@@ -20,6 +20,7 @@ from support import (
 
 import bayesrisk as br
 from bayesrisk.bayes.sampling import compiled
+from bayesrisk.bayes.sampling.sampler import Sampler
 
 # Weissfeld and Schneider's Table 1. They print the last column with the other sign.
 COLUMNS = ["one_step_glm", "empirical", "one_step", "deletion", "curvature_case", "curvature[temp]"]
@@ -170,9 +171,13 @@ def test_only_the_highest_rows_of_a_large_table_are_refitted():
     assert "10 distinct rows" in message(fit, "refits-limited")
 
 
-@pytest.mark.parametrize("k_limit", [None, -5])
-def test_leave_one_out_against_integration(k_limit):
-    """With a limit of −5, every row is refitted."""
+@pytest.mark.parametrize(
+    ("k_limit", "by_chains"), [(None, False), (-5, False), pytest.param(-5, True, marks=pytest.mark.slow)]
+)
+def test_leave_one_out_against_integration(monkeypatch, k_limit, by_chains):
+    """With a limit of −5, every row is refitted: by weighted points, or as where their weights are uneven."""
+    if by_chains:
+        monkeypatch.setattr(Sampler, "weighted", lambda *arguments: None)
 
     def log_prior(median, sigma):
         return stats.norm.logpdf(median, np.log(6), np.log(4) / 3.92) + stats.norm.logpdf(

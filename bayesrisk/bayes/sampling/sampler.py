@@ -6,6 +6,7 @@ R-hat and ESS.
 """
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +15,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.bayes.blueprint import COEFFICIENTS
-from bayesrisk.bayes.draws import band_shares
+from bayesrisk.bayes.draws import band_shares, in_proportion
 from bayesrisk.bayes.monte_carlo import TARGET, Method, Refinement
 from bayesrisk.bayes.posterior import CHAINS, Algorithm, Posterior
 from bayesrisk.bayes.priors.prior import Priors
@@ -49,6 +50,8 @@ _DEEPEST = 7
 _MOST_RUNS = 8
 _MOST_WORK = 500
 _WEIGHTED_POINTS = 16_000
+# So many weighted points stand for one draw of the chains.
+_POINTS_OF_A_DRAW = 2
 # With groups, NUTS takes more steps, and a risk takes an integral for each draw.
 _COST_OF_GROUPS = 5
 
@@ -138,10 +141,13 @@ class Sampler:
 
     def _posterior(self, chains: Chains, target: float) -> Posterior:
         records = self._density.at(chains.positions.reshape(-1, self._density.size)).records
-        log_prior, natural, groups, variables = self.compiled.split(records.reshape(*chains.positions.shape[:2], -1))
         statistics = {"tree_depth" if name == "depth" else name: each for name, each in chains.statistics.items()}
-        found = Posterior(self.compiled.model, natural, groups, variables, log_prior, statistics, self.mode, target)
-        return replace(found, positions=chains.positions)
+        return replace(self._of_records(records, statistics, target), positions=chains.positions)
+
+    def _of_records(self, records: Array, statistics: Mapping[str, Array], target: float) -> Posterior:
+        """The records lie chain after chain."""
+        log_prior, natural, groups, variables = self.compiled.split(records.reshape(CHAINS, -1, records.shape[-1]))
+        return Posterior(self.compiled.model, natural, groups, variables, log_prior, statistics, self.mode, target)
 
     @property
     def can_integrate(self) -> bool:
@@ -149,33 +155,64 @@ class Sampler:
 
     def integrated(self) -> Refinement:
         root = np.eye(self.compiled.size) if self.root is None else np.linalg.cholesky(self.root @ self.root.T)
-        records, weights = integrated(self.compiled.posterior(self.centre, root))
-        return Refinement(Method.INTEGRATION, self.compiled.split(records).natural, weights=weights)
+        return self._refinement(*integrated(self.compiled.posterior(self.centre, root)))
 
-    def weighted(self, count: int, seed: int, draws: Array | None = None) -> Refinement | None:
-        """By importance sampling, perhaps with the help of `draws`. None where that does not suit the posterior."""
-        if self.compiled.size > MOST_VARIABLES or self.compiled.groups or self.root is None:
+    def _refinement(self, records: Array, weights: Array) -> Refinement:
+        _, natural, groups, _ = self.compiled.split(records)
+        return Refinement(Method.INTEGRATION, natural, None if groups is None else groups[:, 0], weights)
+
+    def weighted(self, count: int, seed: int, positions: Array | None = None) -> tuple[Array, Array] | None:
+        """Records and their weights, by importance sampling. None where that does not suit the posterior.
+
+        It needs a single mode. With groups none is sought, but the warp gives every entry about unit size.
+        """
+        has_one_mode = self.compiled.model.single.weight is None if self.compiled.groups else self.root is not None
+        if self.compiled.size > MOST_VARIABLES or not has_one_mode:
             return None
-        found = weighted_records(self._density, count, own_seed(seed, len(_ATTEMPTS) + 1), draws)
-        return found and Refinement(Method.INTEGRATION, self.compiled.split(found[0]).natural, weights=found[1])
+        return weighted_records(self._density, count, own_seed(seed, len(_ATTEMPTS) + 1), positions)
+
+    def unchained(self, draws: int, seed: int) -> Posterior | None:
+        """As many draws as the chains would give, picked from weighted points in a fraction of their time."""
+        found = self.weighted(_POINTS_OF_A_DRAW * CHAINS * draws, seed)
+        if found is None:
+            return None
+        records, weights = found
+        picked = records[in_proportion(weights, CHAINS * draws, np.random.default_rng(seed))]
+        posterior = self._of_records(picked, {"diverging": np.zeros((CHAINS, draws), dtype=bool)}, np.nan)
+        return replace(posterior, refinement=self._refinement(records, weights))
 
     def refined(self, posterior: Posterior, reported: Reported, seed: int) -> Posterior:
         """With limits that repeat: by integration where that is possible, and else by more draws within the budget."""
-        refinement = self.integrated() if self.can_integrate else None
-        if refinement is None and not posterior.trouble and self._affordable_runs > 1:
-            assert posterior.positions is not None
-            refinement = self.weighted(_WEIGHTED_POINTS, seed, posterior.positions.reshape(-1, self.compiled.size))
-        if refinement:
-            sharper = replace(posterior, refinement=refinement)
+        if self.can_integrate:
+            sharper = replace(posterior, refinement=self.integrated())
             precision = sharper.precision(*reported)
             if precision.worst < TARGET and (posterior.trouble or _agree(posterior, precision.limits, reported)):
                 return sharper
-        if posterior.trouble or posterior.algorithm is Algorithm.ENSEMBLE or self._affordable_runs <= 1:
+        if posterior.trouble or self._affordable_runs <= 1:
             return posterior
         # An error falls with the root of the draws. The estimate of it is rough, so aim a little lower.
-        needed = math.ceil((posterior.precision(*reported).worst / (0.9 * TARGET)) ** 2)
+        error = posterior.precision(*reported).worst
+        runs = int(np.clip(math.ceil((error / (0.9 * TARGET)) ** 2), 1, self._affordable_runs))
+        for sharper in () if self.can_integrate else self._by_weights(posterior, runs, seed):
+            precision = sharper.precision(*reported)
+            if not _agree(posterior, precision.limits, reported):
+                break
+            if precision.worst < max(TARGET, error / math.sqrt(runs)):
+                return sharper
+        return self._with_more_runs(posterior, runs - 1, seed) if posterior.algorithm is Algorithm.NUTS else posterior
+
+    def _by_weights(self, posterior: Posterior, runs: int, seed: int) -> Iterator[Posterior]:
+        """With the usual number of weighted points; and then with as many as stand for the `runs`, if that is more."""
+        assert posterior.positions is not None
+        positions = posterior.positions.reshape(-1, self.compiled.size)
+        for count in sorted({_WEIGHTED_POINTS, max(_WEIGHTED_POINTS, _POINTS_OF_A_DRAW * runs * len(positions))}):
+            if (found := self.weighted(count, seed, positions)) is None:
+                return
+            yield replace(posterior, refinement=self._refinement(*found))
+
+    def _with_more_runs(self, posterior: Posterior, more: int, seed: int) -> Posterior:
         attempt = next(each for each in _ATTEMPTS if each.target == posterior.target_accept)
-        runs, more = [posterior], min(needed, self._affordable_runs) - 1
+        runs = [posterior]
         if more > 0:
             # The further runs are stretches of the same chains, which saves tuning each. They are checked one by one.
             chains = self._nuts(more * posterior.log_prior.shape[1], attempt, own_seed(seed, len(_ATTEMPTS)))
