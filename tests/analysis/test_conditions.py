@@ -61,6 +61,30 @@ def test_stacked_curves(name):
     assert f"column {name!r}" in message(classical(br.read(table, load="speed", injured="failed", total="total")), CODE)
 
 
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("damage_state", ["DS1", "DS2", "DS3"]),
+        ("steel grade", [1, 2, 3]),
+        ("loading mode", ["bending", "torsion", "axial"]),
+        ("crack_length", [1, 2, 4]),
+        ("description", ["peened", "polished", "ground"]),
+        ("N_plies", [8, 4, 2]),
+    ],
+)
+def test_a_condition_under_the_name_of_a_result_or_a_count(name, values):
+    assert f"column {name!r}" in message(fitted(lives(name, values)), CODE)
+
+
+def test_a_grade_of_steel_where_all_failed_and_among_yes_no_tests():
+    table = pd.DataFrame({"strength": [31, 29, 30, 33, 28, 32, 10, 11, 9, 10.5], "grade": ["S460"] * 6 + ["S235"] * 4})
+    assert "'grade'" in message(classical(br.read(table, load="strength", ignore="grade")), CODE)
+    load = np.arange(1, 42)
+    grade = np.where(load % 2, "S235", "S460")
+    table = pd.DataFrame({"load": load, "broken": 1 * (load > np.where(load % 2, 8, 32)), "grade": grade})
+    assert "'grade'" in message(classical(br.read(table, load="load", outcome="broken")), CODE)
+
+
 def test_a_second_condition_is_tested_beside_the_first():
     table = lives(wet=np.tile(["dry", "humid"], 12), kelvin=np.repeat([328, 358, 388], 8))
     assert CODE not in codes(fitted(table, covariates="oven"))

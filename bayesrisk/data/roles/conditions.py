@@ -22,6 +22,7 @@ from bayesrisk.data.roles.evidence import (
     counts_specimens,
     holds_kinds,
     holds_outcomes,
+    looks_set,
     numbers_rows,
     summarises_groups,
 )
@@ -139,7 +140,7 @@ def _varies(column: Profile, values: Array) -> bool:
     """Whether it differs between the rows, and does more than tell them apart."""
     known = values[np.isfinite(values)]
     distinct = len(np.unique(known))
-    if distinct < 2 or column.hints_at(Hint.REMARK):
+    if distinct < 2:
         return False
     if column.values is None:
         return distinct <= min(_MOST_CATEGORIES, len(known) - 1) and (is_in_steps(values) or distinct <= len(known) / 2)
@@ -151,13 +152,14 @@ def _is_result(column: Profile, values: Array, tests: _Tests) -> bool:
     share, known = tests.injured / tests.total, np.isfinite(values)
     if np.ptp(share) > 0 and np.ptp(share[known]) == 0:  # only one outcome has it, as with a crack's length
         return True
-    if holds_kinds(column) or summarises_groups(column) or counts_specimens(column) is Evidence.STRONG:
+    is_count = counts_specimens(column) is Evidence.STRONG and not looks_set(column)
+    if holds_kinds(column) or summarises_groups(column) or is_count:
         return True
     if column.hints_at(*MEASURE_HINTS) and not column.hints_at(Hint.SHARE, Hint.SETTING, Hint.COVARIATE):
         is_stress = tests.is_life and not column.hints_at(Hint.LIFE, Hint.STRENGTH)
         if not (is_stress or has_few_levels(values)):  # another measure of the same test
             return True
-    is_named = column.hints_at(*OUTCOME_HINTS, Hint.MODE, Hint.GRADE, Hint.EXACT)
+    is_named = column.hints_at(*OUTCOME_HINTS, Hint.MODE, Hint.GRADE, Hint.EXACT, Hint.REMARK)
     is_named |= holds_outcomes(column) is Evidence.STRONG
     if tests.are_groups:
         tallies = (share, tests.injured, tests.total - tests.injured, tests.total)
@@ -166,7 +168,32 @@ def _is_result(column: Profile, values: Array, tests: _Tests) -> bool:
         return True
     times = np.unique(values[known], return_counts=True)[1]
     is_stacked = share.all() and np.ptp(times) == 0 and times[0] > 1 and not column.hints_at(Hint.MODE)
-    return is_named and not (is_stacked or are_crossed(values, tests.loads))
+    return is_named and not (is_stacked or are_crossed(values, tests.loads) or _came_before(column, values, tests))
+
+
+def _came_before(column: Profile, values: Array, tests: _Tests) -> bool:
+    """Whether specimens had its values whatever their fate: a mode, a grade or a crack would set the injured apart.
+
+    Among yes/no tests every value must have both outcomes. Where thresholds were measured, one that the survivors
+    share with failures is enough, since the best condition may hold all survivors.
+    """
+    if not has_few_levels(values) or holds_outcomes(column) is Evidence.STRONG:
+        return False
+    known = np.isfinite(values)
+    injured, uninjured = set(values[known & (tests.injured > 0)]), set(values[known & (tests.injured == 0)])
+    if tests.is_yes_no:
+        return injured == uninjured
+    if uninjured:
+        return not injured.isdisjoint(uninjured)
+    # Where all failed, only the table's order is left to go by; and it may as well be sorted by mode or by load.
+    is_sorted = np.all(np.diff(tests.loads) >= 0) or np.all(np.diff(tests.loads) <= 0)
+    return _is_in_blocks(values) and not is_sorted and not column.hints_at(Hint.MODE)
+
+
+def _is_in_blocks(values: Array) -> bool:
+    """Whether the rows are listed value by value."""
+    known = values[np.isfinite(values)]
+    return bool(np.count_nonzero(np.diff(known)) + 1 == len(np.unique(known)))
 
 
 def _restates_load(column: Profile, values: Array, tests: _Tests) -> bool:

@@ -5,8 +5,10 @@ from enum import IntEnum
 
 import numpy as np
 
+from bayesrisk._types import Array
 from bayesrisk.data.outcomes import NO, SIGNS, TICKS, YES, Kind, kind_of, meanings_among, says_survived
-from bayesrisk.data.roles.names import Hint, hints_of, names_a_thing, words_in
+from bayesrisk.data.roles.names import Hint, hints_of, is_plain_tally, words_in
+from bayesrisk.data.roles.patterns import has_few_levels, lie_at_limits
 from bayesrisk.data.roles.profile import Profile
 
 OUTCOME_HINTS = (Hint.OUTCOME, Hint.INJURY, Hint.SURVIVED, Hint.CENSORING)
@@ -46,6 +48,14 @@ def numbers_rows(column: Profile) -> bool:
     return is_running or is_shuffled or is_numbered
 
 
+def looks_set(column: Profile) -> bool:
+    """Whether it has a few levels that all repeat, as a setting has. Among counts, 1 would be the commonest."""
+    values, times = np.unique(column.numbers, return_counts=True)
+    if not has_few_levels(column.numbers) or times.min() < 3:
+        return False
+    return bool(values[0] != 1 or times[0] < 2 * times[1:].max())
+
+
 def counts_specimens(column: Profile) -> Evidence:
     """Whether it says how many specimens each row stands for."""
     if not column.is_whole or column.has_unit or numbers_rows(column):
@@ -55,15 +65,16 @@ def counts_specimens(column: Profile) -> Evidence:
     numbers = column.numbers
     if column.hints_at(Hint.INJURY, Hint.SURVIVED):
         return Evidence.NONE
-    if words_in(column.name) == ["frequency"] and numbers.min() > 1 and 2 * len(set(numbers)) <= len(numbers):
+    is_repeated = numbers.min() > 1 and 2 * len(set(numbers)) <= len(numbers)
+    if words_in(column.name) == ["frequency"] and (is_repeated or looks_set(column)):
         return Evidence.NONE  # of a cyclic load
     if column.hints_at(Hint.COUNT):
         return Evidence.STRONG
-    if column.hints_at(Hint.NUMBER, Hint.TOTAL):
+    if column.hints_at(Hint.NUMBER) or (column.hints_at(Hint.TOTAL) and is_plain_tally(column.name)):
         return Evidence.STRONG if numbers.min() < 1000 and np.median(numbers) < 10_000 else Evidence.NONE
     if words_in(column.name) == ["weight"]:  # of the row, unless it is of the body
         return Evidence.WEAK if numbers.min() <= 1 else Evidence.NONE
-    if column.hints:
+    if column.hints - {Hint.TOTAL}:
         return Evidence.NONE
     # Counts of a life table are 1 in many rows and large in a few. Codes of groups run 1, 2, 3 and are even.
     values, times = np.unique(numbers, return_counts=True)
@@ -77,7 +88,7 @@ def is_called_count(column: Profile) -> bool:
     """Whether its name leaves no doubt that it counts specimens. "No." may as well number them."""
     if words_in(column.name) in (["no"], ["num"], ["number"]):
         return False
-    return counts_specimens(column) is Evidence.STRONG and not names_a_thing(column.name)
+    return counts_specimens(column) is Evidence.STRONG and is_plain_tally(column.name)
 
 
 def may_count(column: Profile) -> bool:
@@ -159,6 +170,16 @@ def below_limit_word(column: Profile) -> str | None:
     return next((word for word in unknown if Hint.BELOW_LIMIT in hints_of(word)), None)
 
 
+def word_at_limits(column: Profile, load_name: str, loads: Array | None) -> str | None:
+    """As `below_limit_word`, for a mark of any spelling: its rows share a few low loads, and the others scatter."""
+    if loads is None or column.values is not None or len(column.words) + bool(column.empty) != 2:
+        return None
+    if is_descriptive(column) or column.hints_at(*OUTCOME_HINTS) or Hint.LIFE in hints_of(load_name):
+        return None
+    unknown = [word for word, meaning in meanings_among(column.words).items() if meaning is None]
+    return next((word for word in unknown if lie_at_limits(loads, column.rows_with([word]))), None)
+
+
 def is_ticked(column: Profile) -> bool:
     """Whether some rows have a mark, and the others nothing."""
     return len(column.words) == 1 and column.empty > 0 and set(column.words) <= TICKS | YES | {"+"}
@@ -208,7 +229,7 @@ def holds_grades(column: Profile) -> Evidence:
         return Evidence.NONE
     if column.hints_at(Hint.GRADE) and np.sort(column.numbers)[-2] <= 100:
         return Evidence.STRONG
-    if column.without_stray.numbers.max() < 2 and column.numbers.max() > 2:  # outcomes, with one slip
+    if column.without_stray.numbers.max() < 2 and column.numbers.max() > 2:  # outcomes, with slips
         return Evidence.NONE
     if column.hints_at(*MEASURE_HINTS, Hint.SHARE, Hint.SURVIVED) or column.has_unit or column.numbers.max() < 2:
         return Evidence.NONE

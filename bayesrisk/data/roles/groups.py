@@ -6,8 +6,8 @@ from itertools import permutations
 import numpy as np
 
 from bayesrisk.data.roles.evidence import MEASURE_HINTS, Evidence, counts_specimens, is_descriptive, numbers_rows
-from bayesrisk.data.roles.names import Hint, names_a_thing, words_in
-from bayesrisk.data.roles.patterns import CLEAR_TREND, are_crossed, trend
+from bayesrisk.data.roles.names import Hint, is_plain_tally, words_in
+from bayesrisk.data.roles.patterns import CLEAR_TREND, are_crossed, most_slips, trend
 from bayesrisk.data.roles.profile import Profile
 
 _MOST_PAIRED = 30
@@ -43,18 +43,18 @@ def _as_group(load: Profile, injured: Profile, total: Profile) -> Evidence:
     if injured.values is None or total.values is None or injured.hints_at(Hint.SURVIVED, Hint.GRADE):
         return Evidence.NONE
     # A column of 0 and 1 beside a count is each row's outcome, unless the count is called a total.
-    least = 1 if total.hints_at(Hint.TOTAL) and not names_a_thing(total.name) else 2
+    least = 1 if total.hints_at(Hint.TOTAL) and is_plain_tally(total.name) else 2
     if injured.numbers.max() < least or total.numbers.max() < 2 or np.sum(total.numbers < 1) > 1:
         return Evidence.NONE
     is_planned = total.hints_at(Hint.TOTAL) or np.ptp(total.numbers) <= total.numbers.max() / 2
     if injured.without_stray.numbers.max() < 2 and not is_planned:  # outcomes with one slip, beside their counts
         return Evidence.NONE
     assert load.values is not None
-    if injured.numbers.max() > 1 and are_crossed(injured.values, load.values):  # it was laid out, not counted
-        return Evidence.NONE
+    if are_crossed(injured.values, load.values) or _has_a_row_for_each_outcome(load, injured, total):
+        return Evidence.NONE  # it was laid out, not counted
     is_named = injured.hints_at(Hint.INJURY, Hint.OUTCOME) or words_in(injured.name) in (["r"], ["k"], ["x"])
     exceeding = np.sum(injured.values > total.values)
-    if is_named and _is_total(total) and exceeding <= 1:  # one wrong row should show as an error
+    if is_named and _is_total(total) and exceeding <= max(1, most_slips(len(total.values))):  # to show as errors
         return Evidence.STRONG
     if exceeding > 1 or any(is_descriptive(each) or numbers_rows(each) for each in (injured, total)):
         return Evidence.NONE
@@ -68,14 +68,34 @@ def _as_group(load: Profile, injured: Profile, total: Profile) -> Evidence:
     return Evidence.WEAK if may_be_total and (is_named or not injured.hints) else Evidence.NONE
 
 
-def injured_and_uninjured(columns: Sequence[Profile]) -> list[tuple[Profile, Profile]]:
-    """Pairs such as "dead" and "alive"."""
-    return [
+def _has_a_row_for_each_outcome(load: Profile, outcome: Profile, count: Profile) -> bool:
+    """As a frequency table has: loads come once with 0 and once with 1, and the counts are no planned size."""
+    if outcome.numbers.max() > 1 or np.ptp(count.numbers) <= count.numbers.max() / 2:
+        return False
+    rows = set(zip(load.codes, outcome.codes, strict=True))
+    return len(rows) == len(load.codes) > len(set(load.codes))
+
+
+def injured_and_uninjured(load: Profile, columns: Sequence[Profile]) -> list[tuple[Profile, Profile]]:
+    """Pairs such as "dead" and "alive", by their names or else by their numbers."""
+    pairs = list(permutations(_tallies(columns), 2))
+    named = [
         (injured, uninjured)
-        for injured, uninjured in permutations(_tallies(columns), 2)
+        for injured, uninjured in pairs
         if injured.hints_at(Hint.INJURY) and not injured.hints_at(Hint.SURVIVED) and uninjured.hints_at(Hint.SURVIVED)
         if max(injured.numbers.max(), uninjured.numbers.max()) > 1
     ]
+    return named or [pair for pair in pairs if _split_equal_groups(load, *pair)]
+
+
+def _split_equal_groups(load: Profile, injured: Profile, uninjured: Profile) -> bool:
+    """Whether they have the same sum in each row, of which the first takes more as the load rises."""
+    if injured.hints or uninjured.hints:
+        return False
+    assert load.values is not None and injured.values is not None and uninjured.values is not None
+    total = injured.values + uninjured.values
+    are_groups = np.ptp(total) == 0 and total[0] not in (1, 100)  # else outcomes, or percentages
+    return bool(are_groups) and trend(load.values, injured.values, total) > 2 * CLEAR_TREND
 
 
 def grade_columns(columns: Sequence[Profile]) -> list[Profile]:

@@ -17,7 +17,7 @@ from bayesrisk.data.roles.evidence import (
     numbers_rows,
 )
 from bayesrisk.data.roles.names import Hint, words_in
-from bayesrisk.data.roles.patterns import are_crossed, has_few_levels, is_in_steps
+from bayesrisk.data.roles.patterns import are_crossed, has_few_levels, is_in_steps, most_slips
 from bayesrisk.data.roles.profile import Profile
 
 # A load's score from its name alone. Below NAMED, the name does not say that the column is one.
@@ -88,7 +88,10 @@ def _is_design(column: Profile, others: Sequence[Profile], has_outcomes: bool) -
         return False
     if column.hints_at(Hint.LIFE) and any(are_crossed(column.values, other.codes) for other in others):
         return True
-    return not has_outcomes and any(len(set(other.numbers)) >= 2 * len(set(column.numbers)) for other in others)
+    measured = [other for other in others if len(set(other.numbers)) >= 2 * len(set(column.numbers))]
+    if column.hints_at(Hint.LIFE) and any(other.hints_at(Hint.LIFE) for other in measured):
+        return True
+    return not has_outcomes and bool(measured)
 
 
 def _life_bonus(load: Profile, others: Sequence[Profile]) -> float:
@@ -120,9 +123,10 @@ def _as_bounds(low: Profile, high: Profile) -> Evidence:
     has_lower = np.isfinite(low.values)
     has_upper = np.isfinite(high.values) & (high.values != 0)
     both = has_lower & has_upper
-    # One wrong row should show as an error of the bounds, not hide that they are bounds.
+    # Slips should show as errors of the bounds, not hide that they are bounds.
     is_named = _are_named_as_bounds(low, high)
-    if np.sum(low.values[both] > high.values[both]) > (max(1, 0.2 * both.sum()) if is_named else both.sum() > 2):
+    slips = max(1, most_slips(len(both)), 0.2 * both.sum()) if is_named else both.sum() > 2
+    if np.sum(low.values[both] > high.values[both]) > slips:
         return Evidence.NONE
     if is_named and (has_lower.any() or has_upper.any()):
         is_censored = not both.all() or np.any(low.values == high.values) or np.any(low.values == 0)

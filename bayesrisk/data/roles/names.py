@@ -95,7 +95,7 @@ _WORDS = {
 }
 _NEGATIONS = frozenset("no not non un without kein keine ohne nicht".split())
 _FILLERS = frozenset("of in at the per each row der".split())
-_SPEEDS = ("kmh", "kph", "mph", "fps")
+_SPEEDS = ("kmh", "kph", "mph", "fps", "mps")
 # A time under a fraction bar makes a rate, and no lifetime. But "t/h" is a time in hours.
 _PER_TIME = re.compile(
     r"(?<=[^\W\d_]{2})(\s*/\s*|[ _]per[ _]|[ _]pro[ _])(h|hrs?|hours?|min|days?|weeks?|months?|cycles?)\b"
@@ -116,6 +116,7 @@ def words_in(name: str) -> list[str]:
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold()
     name = name.replace("ä", "ae").replace("ö", "oe").replace("ü", "ue").replace("#", " number ")
     name = re.sub(r"(?<![^\W_])(km|kilomet\w+?|miles?|mi)(\s*/\s*|[ _](per[ _])?)(h|hr|hour)(?![^\W_])", "kmh", name)
+    name = re.sub(r"(?<![^\W_])m\s*/\s*s(?![^\W_])", "mps", name)
     name = _PER_TIME.sub(" ", name)
     name = re.sub(r"\b(at|n)[ ._]risk", "atrisk", name)
     name = re.sub(r"\b(run|delta|burn)[ _-](out|v\b|in(?![a-z]))", r"\1\2", name)
@@ -175,9 +176,15 @@ def leaves_coding_open(name: str) -> bool:
 
 
 def names_a_thing(name: str) -> bool:
-    """Whether a word of it is unknown. "total leaves" may then count leaves, where "total" counts specimens."""
+    """Whether one of its several words is unknown."""
     words = [word for word in words_in(name) if word not in _FILLERS]
     return any(not hints_of(word) for word in words) and len(words) > 1
+
+
+def is_plain_tally(name: str) -> bool:
+    """Whether it speaks of specimens alone, as "total tested" does, and neither "total leaves" nor "total mass"."""
+    words = [word for word in words_in(name) if word not in _FILLERS]
+    return len(words) < 2 or all(hints_of(word) - {Hint.COVARIATE, Hint.SETTING, Hint.AGE} for word in words)
 
 
 def _negates(name: str, words: list[str]) -> bool:

@@ -13,6 +13,13 @@ from bayesrisk._types import Array
 # The one-sided 5% point of the normal distribution. A `trend` beyond it is taken as real.
 CLEAR_TREND = 1.645
 MOST_LEVELS = 12
+# A machine stops a little late, so run-outs may differ by this share of the loads' range.
+_OVERRUN = 0.001
+
+
+def most_slips(rows: int) -> int:
+    """Slips are rare: they spoil two rows at most, or a tenth of a larger table, and never half of it."""
+    return min(max(2, rows // 10), (rows - 1) // 2)
 
 
 def _tally(values: Array, counts: Array | None = None) -> tuple[Array, Array]:
@@ -35,6 +42,14 @@ def is_in_steps(values: Array, counts: Array | None = None) -> bool:
 def has_few_levels(values: Array) -> bool:
     """As `is_in_steps`, and so few that the rounding of a measurement does not explain it."""
     return is_in_steps(values) and len(_tally(values)[0]) <= MOST_LEVELS
+
+
+def is_a_ladder(values: Array) -> bool:
+    """Whether five or more rise by equal steps or by equal factors, as classes and doses do, and measurements never."""
+    if len(values) < 5 or not np.all(np.diff(values) > 0):
+        return False
+    scales = [values, np.log(values)] if values[0] > 0 else [values]
+    return any(np.allclose(np.diff(each), each[1] - each[0], atol=0) for each in scales)
 
 
 def are_set_loads(loads: Array, injured: Array, counts: Array | None = None) -> bool:
@@ -64,10 +79,15 @@ def trend(loads: Array, injured: Array, total: Array | None = None) -> float:
 def stopped_at(loads: Array, chosen: Array, counts: Array | None = None) -> float | None:
     """The load at which the `chosen` rows pile up above all others, as run-outs do at a test's end.
 
-    Two make a pile if no other loads are equal. A larger pile may have one mistyped load above it.
+    Two make a pile if no other loads are equal. A larger pile may have one mistyped load above it, or loads
+    that differ by an overrun.
     """
-    if chosen.all():
+    known = loads[np.isfinite(loads)]
+    if chosen.all() or not len(known):
         return None
+    is_last = loads >= known.max() - _OVERRUN * np.ptp(known)
+    if is_last.sum() > 2 and chosen[is_last].all():
+        loads = np.where(is_last, loads[is_last].min(), loads)
     levels, times = _tally(loads[chosen], None if counts is None else counts[chosen])
     other_levels, other_times = _tally(loads[~chosen], None if counts is None else counts[~chosen])
     if not len(levels) or times.max() < 2:

@@ -16,14 +16,18 @@ from bayesrisk.data.categories import nearly_match
 from bayesrisk.data.cells import bare_number, is_error, is_plain, lacks_number, split_mark, text_of, to_number
 from bayesrisk.data.outcomes import meaning_of, word_of
 from bayesrisk.data.roles.names import Hint, has_unit, hints_of, words_in
+from bayesrisk.data.roles.patterns import most_slips
 from bayesrisk.data.table import Table
 
 # A column with more distinct cells is judged by the rows that hold the first of them.
 _MOST_DISTINCT = 1000
 _MOST_CODES = 12
+# Grades and modes go on from 0 and 1 with the numbers up to this one.
+_HIGHEST_CODE = 3
 # The many columns of a very wide table are mostly a recorded series, with names such as "force 1" and "time 1".
 _IN_ANY_SERIES = frozenset([Hint.LOAD, Hint.LIFE, Hint.SPECIMEN])
 _OF_MEASURES = (Hint.LOAD, Hint.LIFE, Hint.STRENGTH, Hint.SHARE, Hint.LOWER, Hint.UPPER)
+_OF_OUTCOMES = (Hint.OUTCOME, Hint.INJURY, Hint.SURVIVED, Hint.CENSORING)
 _OF_TALLIES = (Hint.COUNT, Hint.NUMBER, Hint.TOTAL, Hint.INJURY, Hint.SURVIVED, Hint.GRADE)
 
 
@@ -61,7 +65,7 @@ class Profile:
 
     @cached_property
     def without_stray(self) -> "Profile":
-        """As a column of outcomes: without a value that stands once beside the usual ones, or misspells one."""
+        """As a column of outcomes: without the values that stand once beside the usual ones, or misspell one."""
         if not 1 < len(self.words) <= _MOST_CODES or self.hints_at(Hint.GRADE):
             return self
         ranked = self.words.most_common()
@@ -74,7 +78,11 @@ class Profile:
         if is_one_outcome and self.hints_at(Hint.OUTCOME) and "2" not in lone:
             stray = lone
         stray = [word for word in stray if meaning_of(word) is None]  # one survivor beside two modes is no slip
-        if len(stray) != 1:
+        beyond = [word for word in self.words if word not in ("0", "1")]
+        are_far = all(word in lone and word.isdecimal() and int(word) > _HIGHEST_CODE for word in beyond)
+        if are_far and self.hints_at(*_OF_OUTCOMES) and 1 < len(beyond) <= most_slips(self.words.total()):
+            stray = beyond
+        elif len(stray) != 1:
             return self
         values = None if self.values is None else np.where(self.rows_with(stray), np.nan, self.values)
         return replace(self, values=values, words=Counter({w: n for w, n in self.words.items() if w not in stray}))

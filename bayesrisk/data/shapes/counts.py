@@ -13,10 +13,11 @@ from bayesrisk.data.roles.evidence import (
     counts_specimens,
     counts_survivors,
     is_called_count,
+    looks_set,
     may_count,
 )
 from bayesrisk.data.roles.names import Hint
-from bayesrisk.data.roles.patterns import MOST_LEVELS, is_in_steps, rows_repeat
+from bayesrisk.data.roles.patterns import MOST_LEVELS, is_a_ladder, is_in_steps, rows_repeat
 from bayesrisk.data.roles.profile import Profile
 from bayesrisk.data.shapes.columns import SHAPING, Bounds, Columns, or_ignore
 
@@ -41,6 +42,7 @@ def unused_count(
         return None
     if not is_called_count(profile) and not (may_count(profile) and _is_frequency_table(bounds)):
         is_likely = counts_specimens(profile) or (bounds.is_all_exact and counts_failures(profile))
+        is_likely = is_likely or _counts_survivors_too(profile, bounds)
         is_likely = is_likely or (may_count(profile) and not profile.hints and _has_few_large(profile))
         if not is_likely or _lists_specimens(checker, columns, profile, unused):
             return None
@@ -52,6 +54,12 @@ def unused_count(
     return Notice("count-unused", message)
 
 
+def _counts_survivors_too(profile: Profile, bounds: Bounds) -> bool:
+    """A "number of events" that is never 0, not even in the survivors' rows, counts each row's specimens."""
+    is_named = counts_failures(profile) and profile.hints_at(Hint.NUMBER, Hint.COUNT)
+    return bool(is_named and not profile.empty and profile.numbers.min() > 0 and np.isinf(bounds.upper).any())
+
+
 def _has_few_large(profile: Profile) -> bool:
     """As where a few units fail at each inspection, and hundreds survive the last."""
     usual = np.median(profile.numbers)
@@ -59,9 +67,11 @@ def _has_few_large(profile: Profile) -> bool:
 
 
 def _is_frequency_table(bounds: Bounds) -> bool:
-    """Whether most rows begin where the last one ends; or no two are alike, though most loads occur twice."""
+    """Whether the rows are classes: in even steps, or adjoining, or all unlike though most loads occur twice."""
     if not 3 <= len(bounds.lower) <= _MOST_CLASSES:
         return False
+    if bounds.is_all_exact and is_a_ladder(bounds.lower):
+        return True
     if np.mean((bounds.lower[1:] == bounds.upper[:-1]) & (bounds.lower[1:] < bounds.upper[1:])) >= _MOST:
         return True
     if len(set(zip(bounds.lower, bounds.upper, strict=True))) < len(bounds.lower):
@@ -79,6 +89,8 @@ def _lists_specimens(checker: Checker, columns: Columns, profile: Profile, unuse
     if any(other.hints_at(Hint.COVARIATE) and len(set(other.numbers)) > MOST_LEVELS for other in others):
         return True
     keys = [checker.table.distinct(name)[0][checker.considered] for name in columns.named(*SHAPING)]
+    if looks_set(profile) and not is_in_steps(keys[0]):  # so many would not share each measured load
+        return True
     if profile.hints:  # a name that speaks for a count lets the conditions of the tests tell the rows apart
         keys += [other.codes for other in others if is_in_steps(other.codes)]
     has_outcome = bool(columns.named("outcome", "event", "censored", "severity"))

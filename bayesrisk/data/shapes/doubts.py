@@ -73,9 +73,11 @@ def _failed_run_outs(
     remedy = f"use {'--event' if columns.censored else '--censored'} {quoted(column)}"
     if columns.injured_value is not None:
         remedy = "give the other value to --injured-value"
+    last = failed & (loads >= end)
+    where = f"exactly {number(end)}" if np.ptp(loads[last]) == 0 else f"{number(end)} or above"
     message = (
-        f"By column {column!r}, {counted(bounds.count[failed & (loads == end)].sum(), 'specimen')} failed at exactly "
-        f"{number(end)}, which looks like the end of the test. If they survived it, the curve is wrong: {remedy}."
+        f"By column {column!r}, {counted(bounds.count[last].sum(), 'specimen')} failed at {where}, which looks like "
+        f"the end of the test. If they survived it, the curve is wrong: {remedy}."
     )
     yield Notice("maybe-censored", message)
 

@@ -27,6 +27,7 @@ from bayesrisk.data.roles.evidence import (
     may_hold_outcomes,
     numbers_rows,
     survivor_words,
+    word_at_limits,
 )
 from bayesrisk.data.roles.names import Hint, hints_of, words_in
 from bayesrisk.data.roles.patterns import (
@@ -83,7 +84,8 @@ def unused_columns(checker: Checker, columns: Columns, bounds: Bounds, used: Col
         elif not is_settled:
             refusal = _against_survivors(checker, columns, profile, read_as)
         caution = (
-            (None if is_settled else _coded_kinds(profile, read_as[checker.considered], columns))
+            (None if is_settled else _below_limit(checker, columns, profile, bounds))
+            or (None if is_settled else _coded_kinds(profile, read_as[checker.considered], columns))
             or _unused_entry(checker, columns, profile, bounds)
             or unused_count(checker, columns, profile, profiles, bounds)
             or (None if is_settled else _perhaps_outcomes(profile, read_as[checker.considered], bounds))
@@ -152,15 +154,25 @@ def _beside_load_alone(load: str, column: str) -> str:
     )
 
 
+def _below_limit(checker: Checker, columns: Columns, profile: Profile, bounds: Bounds) -> Notice | None:
+    """A mark for values below a limit of detection, where none was read so."""
+    word = below_limit_word(profile)
+    if not word and bounds.is_all_exact and profile.values is None:
+        loads = np.full(len(checker.table), np.nan)
+        loads[bounds.position] = bounds.lower
+        word = word_at_limits(profile, checker.table.name(str(columns.load)), loads[checker.considered])
+    if not word or INJURED in kinds_of(bounds.lower, bounds.upper):
+        return None
+    other = next((profile.spellings[each] for each in profile.words if each != word), "")
+    return _kind_unused(profile, f"{profile.spellings[word]}=left,{other}=exact")
+
+
 def _coded_kinds(profile: Profile, read_as: Array, columns: Columns) -> Notice | None:
     """A few codes that sort the rows by their shape, or that a name such as "status" makes a kind of censoring.
 
     They are harmless if they only repeat how the rows were read, survivors included.
     """
     codes, read_as = profile.codes[read_as >= 0], read_as[read_as >= 0]
-    if (word := below_limit_word(profile)) and INJURED not in read_as:
-        other = next((profile.spellings[each] for each in profile.words if each != word), "")
-        return _kind_unused(profile, f"{profile.spellings[word]}=left,{other}=exact")
     if not 2 <= len(profile.words) <= len(KINDS) or len(profile.words) == len(codes) or holds_kinds(profile):
         return None
     is_named = profile.hints_at(Hint.CENSORING, Hint.SURVIVED, Hint.OUTCOME) or "event" in words_in(profile.name)

@@ -20,6 +20,7 @@ from bayesrisk.data.roles.evidence import (
     is_called_count,
     may_hold_outcomes,
     summarises_groups,
+    word_at_limits,
 )
 from bayesrisk.data.roles.groups import grade_columns, injured_and_total, injured_and_uninjured
 from bayesrisk.data.roles.loads import NAMED, bound_pairs, is_set_in_steps, likely_loads, load_score, ordered_neighbours
@@ -112,12 +113,13 @@ def _from_groups(start: Candidate, load: Profile, others: Sequence[Profile]) -> 
         grouped = start.with_(condition, bonus, injured=injured.name, total=total.name)
         is_named = injured.hints_at(Hint.INJURY)
         yield grouped.doubting(f"no name says that {injured.name!r} counts the injured", not is_named)
-    for injured, uninjured in injured_and_uninjured(others)[:1]:
+    for injured, uninjured in injured_and_uninjured(load, others)[:1]:
         if not (load.hints_at(Hint.LIFE) and uninjured.hints_at(Hint.CENSORING)):  # else a life table
             condition = f"each row counts the uninjured in {uninjured.name!r} and the injured in {injured.name!r}"
             assert injured.values is not None and uninjured.values is not None
             bonus = 6 + fitting_bonus(load, injured.values, others, injured.values + uninjured.values)
-            yield start.with_(condition, bonus, grades=[uninjured.name, injured.name], at_least=1)
+            split = start.with_(condition, bonus, grades=[uninjured.name, injured.name], at_least=1)
+            yield split.doubting(f"no name says that {injured.name!r} counts the injured", not injured.hints)
     grades = [column.name for column in grade_columns(others)]
     for place, grade in enumerate(_usual_grades(range(1, len(grades)), "ais" in "".join(grades).casefold())):
         condition = f"the columns count the specimens of each grade, and injured means {grades[grade]!r} or worse"
@@ -134,9 +136,12 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
     kinds = [column for column in others if holds_kinds(column)]
     for column in kinds:
         yield start.with_(f"{column.name!r} names each row's kind of censoring", 7, kind=column.name)
-    for column in filter(below_limit_word, others):
-        if coding := limit_coding(column, load):
-            yield start.with_(coding.condition, _SHAPE[Evidence.STRONG] + coding.score, **coding.for_event)
+    for column in others:
+        if (below_limit_word(column) or word_at_limits(column, load.name, load.values)) and (
+            coding := limit_coding(column, load)
+        ):
+            flagged = start.with_(coding.condition, _SHAPE[Evidence.STRONG] + coding.score, **coding.for_event)
+            yield flagged.doubting(coding.doubt)
     outcomes = [column for column in others if holds_outcomes(column) and column not in kinds]
     for column in sorted(outcomes, key=holds_outcomes, reverse=True)[:_MOST_OUTCOMES]:
         shape = _SHAPE[holds_outcomes(column)] + fitting_bonus(load, injured_rows(column), others)

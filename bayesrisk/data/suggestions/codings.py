@@ -1,11 +1,11 @@
 """The ways in which a column of outcomes may say who was injured."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bayesrisk._words import listed
 from bayesrisk.data.outcomes import TICKS, meanings_among, word_of
-from bayesrisk.data.roles.evidence import below_limit_word, is_ticked, is_yes_no, survivor_words
+from bayesrisk.data.roles.evidence import below_limit_word, is_ticked, is_yes_no, survivor_words, word_at_limits
 from bayesrisk.data.roles.names import Hint, leaves_coding_open
 from bayesrisk.data.roles.patterns import CLEAR_TREND, lie_at_limits, trend
 from bayesrisk.data.roles.profile import Profile
@@ -126,7 +126,7 @@ def limit_coding(column: Profile, load: Profile) -> Coding | None:
     """A flag for values that lie below their load, a limit of detection. Its words or the loads must show it."""
     column = column.without_stray
     yes, no = _yes_and_no(column)
-    if word := below_limit_word(column):
+    if word := below_limit_word(column) or word_at_limits(column, load.name, load.values):
         yes, no = column.spellings[word], next((column.spellings[each] for each in column.words if each != word), None)
     elif not is_yes_no(column):
         return None
@@ -134,8 +134,8 @@ def limit_coding(column: Profile, load: Profile) -> Coding | None:
         return None
     marks_detection = column.hints_at(Hint.DETECTION) and not column.hints_at(Hint.BELOW_LIMIT)
     is_yes = column.rows_with([word_of(yes)])
-    is_named = bool(word) or column.hints_at(Hint.BELOW_LIMIT)
-    if is_named:
+    is_named = bool(below_limit_word(column)) or column.hints_at(Hint.BELOW_LIMIT)
+    if is_named or word:
         below, exact = yes, no or ""
     elif load.hints_at(Hint.LIFE) or (column.hints_at(Hint.INJURY) and not marks_detection):
         return None
@@ -188,6 +188,8 @@ def _numeric_codes(column: Profile) -> Iterator[Coding]:
     elif column.hints_at(Hint.CENSORING):
         condition = f"0 in {column.name!r} means a failure, and any other number a survivor"
         yield _coding(column, condition, injured_value="0", otherwise="uninjured")
+        if codes == ["2", "1"]:  # R's codes, without the intervals that would need two bounds
+            yield replace(next(kind_codings(column)), score=-0.1)
     else:
         yield from _modes(column, codes[::-1], score=-1.0)
 

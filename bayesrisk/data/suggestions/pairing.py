@@ -23,10 +23,14 @@ _FITTING_ENTRIES = 1.5
 def fitting_bonus(load: Profile, injured: Array | None, others: Sequence[Profile], total: Array | None = None) -> float:
     """An outcome goes with a set load if it rises along it, and with a lifetime if its survivors stand at the end.
 
-    Beside a lifetime a rise tells nothing, since a stress then raises the share that fails within the test.
+    Beside a lifetime a rise tells nothing, since a stress then raises the share that fails within the test. But a
+    time that has no bearing on the outcome, as a pulse's duration has none, is no lifetime.
     """
-    if load.values is None or injured is None or (total is None and holds_lives(others)):
+    if load.values is None or injured is None:
         return 0.0
+    if total is None and (lives := _measured_times(others)):
+        rises = not load.hints_at(Hint.LIFE) and trend(load.values, injured) > 2 * CLEAR_TREND
+        return _FITTING * (rises and not any(_favours_survivors(each, injured) for each in lives))
     if total is None and load.hints_at(Hint.LIFE) and not has_few_levels(load.numbers):
         return _FITTING * (stopped_at(load.values, injured == 0) is not None)
     return _FITTING * (trend(load.values, injured, total) > CLEAR_TREND)
@@ -67,8 +71,18 @@ def is_computed_from(load: Profile, injured: Profile, total: Profile) -> bool:
 
 def holds_lives(columns: Sequence[Profile]) -> bool:
     """Whether one of them is a time that was measured, not set."""
-    lives = [column for column in columns if column.hints_at(Hint.LIFE) and load_score(column) >= NAMED]
-    return any(not has_few_levels(column.numbers) for column in lives)
+    return bool(_measured_times(columns))
+
+
+def _measured_times(columns: Sequence[Profile]) -> list[Profile]:
+    times = [column for column in columns if column.hints_at(Hint.LIFE) and load_score(column) >= NAMED]
+    return [column for column in times if not has_few_levels(column.numbers)]
+
+
+def _favours_survivors(time: Profile, injured: Array) -> bool:
+    """If a stress decides who fails within a life test, the failures are the short lives."""
+    assert time.values is not None
+    return trend(time.values, injured) < -CLEAR_TREND
 
 
 def injured_rows(column: Profile) -> Array | None:

@@ -16,6 +16,7 @@ from bayesrisk.data.faults import BadCell, BadCellsError
 from bayesrisk.data.observations import Observations, loads_of, origin_of
 from bayesrisk.data.roles.evidence import Evidence, counts_survivors, holds_outcomes, may_hold_outcomes
 from bayesrisk.data.roles.names import Hint
+from bayesrisk.data.roles.patterns import most_slips
 from bayesrisk.data.roles.profile import Profile
 from bayesrisk.data.shapes.assembly import Reading, observations_from
 from bayesrisk.data.suggestions.candidates import Candidate
@@ -23,9 +24,6 @@ from bayesrisk.data.suggestions.codings import kind_codings, reversed_coding
 from bayesrisk.data.suggestions.pairing import entry_bonus
 from bayesrisk.data.suggestions.sense import Flaw, flaws_of
 from bayesrisk.data.table import Table, UnclearDecimalError
-
-# Slips are rare: they spoil two rows at most, or this share of a larger table.
-_MOST_SPOILT = 0.1
 
 
 @dataclass(frozen=True)
@@ -77,9 +75,8 @@ def _tried(table: Table, candidate: Candidate) -> Trial:
 
 def _are_slips(table: Table, error: BadCellsError) -> bool:
     """The same text in several bad cells of a column is no slip, but a code that the reading does not know."""
-    spoilt = error.rows.sum()
     texts = [(cell.column, text) for cell in error.cells if (text := text_of(table.cells(cell.column)[cell.position]))]
-    return spoilt <= max(2, _MOST_SPOILT * len(table)) and 2 * spoilt < len(table) and len(set(texts)) == len(texts)
+    return error.rows.sum() <= most_slips(len(table)) and len(set(texts)) == len(texts)
 
 
 def _those_that_read(table: Table, candidates: Sequence[Candidate]) -> Iterator[Trial]:
