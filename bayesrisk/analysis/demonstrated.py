@@ -12,6 +12,7 @@ import numpy as np
 from bayesrisk._errors import Notice
 from bayesrisk._words import listed, percent
 from bayesrisk.analysis.answer import Answer
+from bayesrisk.analysis.notices.advice import is_model_doubted
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.priors.prior import Form, Priors, Source, Subject
 from bayesrisk.classical.pass_fail import PassFail, Steepness, shown_load
@@ -84,12 +85,12 @@ def bounds_sentence(analysis: Analysis, bounds: Sequence[Bound]) -> str:
 
 
 def is_contradicted(notices: Sequence[Notice]) -> bool:
-    """Whether the tests speak against the stated curve. That they show no trend, or no family, is no fault here."""
-    return any(notice.is_caution and notice.code in ("poor-fit", "outlier") for notice in notices)
+    """Whether the stated curve, or the reading of the table, is doubted. Such a test need show no trend, or family."""
+    return is_model_doubted([notice for notice in notices if notice.code not in ("weak-trend", "family-matters")])
 
 
 def led_by_its_bound(analysis: Analysis, answer: Answer, notices: Sequence[Notice]) -> Answer:
-    """If the tests contradict the curve, the answer stays as it is."""
+    """If the bound is doubted too, the answer stays as it is."""
     bounds = [] if is_contradicted(notices) else reported_bounds(analysis)
     if not bounds:
         return answer

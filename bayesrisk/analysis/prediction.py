@@ -11,6 +11,7 @@ from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import rows_named
 from bayesrisk.analysis.document import reported_warnings
+from bayesrisk.analysis.notices.advice import DOUBT_THE_MODEL
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_questions import predictive_risk
@@ -28,9 +29,7 @@ _MOST_ROWS = {Band.POSTERIOR: 200_000, Band.BOOTSTRAP: 200_000}
 _MOST_SEARCHED = 5_000
 _LASTING = {
     "sampler-failed", "no-mle", "boundary", "posterior-disagrees", "steepness-unknown", "one-sided", "few-groups",
-    "prior-decides", "prior-conflict", "weak-trend", "poor-fit", "outlier", "family-matters", "sigmas-differ",
-    "conditions-pooled", "entry-unused", "kind-unused", "stray-value", "formula-operator", "sigma-varies",
-    "injured-controls", "modes-unmeasured", "arrhenius-unit", "own-model",
+    "prior-decides", "prior-conflict", "modes-unmeasured", "own-model", *DOUBT_THE_MODEL,
 }  # fmt: skip
 
 
@@ -111,7 +110,7 @@ def read_cases(
         notices.append(dropped_notice(np.flatnonzero(checker.dropped) + 1))
     if outside.any():
         message = f"Outside the tested loads or covariates: {rows_named(rows[outside])}."
-        notices.append(Notice("extrapolated", f"{message} Check that the curve holds there."))
+        notices.append(analysis.words.notice(Notice("extrapolated", f"{message} Check that the curve holds there.")))
     return Cases(rows, loads, variables, x, weights[kept], outside, notices)
 
 

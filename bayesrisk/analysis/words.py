@@ -114,6 +114,12 @@ class Words:
         """A load with its unit."""
         return self.with_its_unit(number(load, digits))
 
+    def difference(self, between_loads: float, digits: int = 4) -> str:
+        """Where loads are in per cent, "2% more" would be read as a share of the load."""
+        if self.unit == "%":
+            return f"{number(between_loads, digits)} percentage points"
+        return self.amount(between_loads, digits)
+
     def with_its_unit(self, text: str) -> str:
         """The same, of a number that is text already."""
         if not self.unit or not text[-1].isdigit():

@@ -27,8 +27,9 @@ def of_forecast(result: Forecast) -> tuple[dict[str, Any], Section]:
     section = forecast_section(forecast)
     picture = Picture("forecast", "The failures to come among the table's survivors.", {"of": forecast})
     own = list(forecast.own_notices())
-    section = replace(section, blocks=[*section.blocks, picture], answer=forecast.sentence(), warnings=own)
-    return {"forecast": forecast.table}, section
+    # Where the fit's own answer is distrusted, that is said once, after both.
+    said = forecast.answer() if reported_answer(forecast.analysis)["trusted"] else forecast.sentence()
+    return {"forecast": forecast.table}, replace(section, blocks=[*section.blocks, picture], answer=said, warnings=own)
 
 
 def of_programme(result: Programme) -> tuple[dict[str, Any], Section]:
@@ -37,6 +38,14 @@ def of_programme(result: Programme) -> tuple[dict[str, Any], Section]:
     picture = Picture("programme", "The limits test by test, in the table's order.", {"of": series})
     own = list(series.own_notices())
     return series.summary(), replace(section, blocks=[*section.blocks, picture], answer=series.answer(), warnings=own)
+
+
+def at_first_value(fit: Fit, section: Section) -> Section:
+    """Of an answer that is for the first of several values of `--at`, and must say so."""
+    analysis = subject_of(fit)
+    if not analysis.setup.is_one_of_several:
+        return section
+    return replace(section, title=f"{section.title}, at {next(iter(analysis.points))}")
 
 
 def of_safe_risk(fit: Fit, risk: float, credibility: float) -> tuple[dict[str, Any], Section] | None:

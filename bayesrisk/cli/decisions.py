@@ -24,7 +24,8 @@ def decisions(fit: br.Fit, flags: Mapping[str, Any]) -> tuple[dict[str, Any], li
     if flags["forecast"] is not None:
         parts.append(decision_sections.of_forecast(fit.forecast(flags["forecast"])))
     if flags["target_width"] is not None:
-        parts.append(decision_sections.of_programme(fit.programme(flags["target_width"], flags["next_load"])))
+        keys, section = decision_sections.of_programme(fit.programme(flags["target_width"], flags["next_load"]))
+        parts.append((keys, decision_sections.at_first_value(fit, section)))
     found = {key: value for keys, _ in filter(None, parts) for key, value in keys.items()}
     sections = [section for _, section in filter(None, parts)]
     return found | (decision_sections.answer_and_warnings(fit, sections) if sections else {}), sections

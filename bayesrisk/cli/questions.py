@@ -1,7 +1,6 @@
 """The further questions and what-if refits of `bayesrisk fit`, as JSON and as sections."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +11,7 @@ from bayesrisk import _defaults
 from bayesrisk._shell import flags_of
 from bayesrisk.api import bridge
 from bayesrisk.api.bridge import Section, frame_grid, plain, what_if_picture
+from bayesrisk.api.decision_sections import at_first_value
 from bayesrisk.cli.decisions import decisions
 
 _NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test", "target_width": "next_load"}
@@ -40,14 +40,12 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
     for name, needed in _NEEDS.items():
         if flags[name] is not None and not flags[needed]:
             raise br.InputError(f"--{name} belongs to --{needed}. Give both.".replace("_", "-"))
-    tables = _tables(fit, flags)
-    found: dict[str, Any] = {key: each.table for key, each in tables.items()}
-    sections = [
-        Section(each.title, [frame_grid(each.printed), *each.remarks]) for each in tables.values() if len(each.table)
-    ]
+    of_the_curve, of_the_tests = _of_the_curve(fit, flags), _of_the_tests(fit, flags)
+    found: dict[str, Any] = {key: each.table for key, each in (of_the_curve | of_the_tests).items()}
+    sections = [*(at_first_value(fit, each) for each in _sections(of_the_curve)), *_sections(of_the_tests)]
     if flags["next_load"] is not None:
         found["next_load"], section = bridge.next_test(fit, flags["next_load"])
-        sections.append(section)
+        sections.append(at_first_value(fit, section))
     decided, more = decisions(fit, flags)
     found |= decided
     sections += more
@@ -59,8 +57,6 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
             f"{test.permutations:,} permutations."
         )
         sections.append(Section("Test of no trend with load", [said]))
-    if len(fit.ratios):  # these answers are for the first value of --at
-        sections = [_at(each, fit.ratios["reference"][0]) for each in sections]
     for name, other in others.items():
         content, blocks = bridge.what_if(fit, other, flags["over"])
         found.setdefault("what_if", []).append({"name": name, **content})
@@ -68,11 +64,6 @@ def answer(fit: br.Fit, others: Mapping[str, br.Fit], flags: Mapping[str, Any]) 
             blocks.append(what_if_picture(others))
         sections.append(Section(f"What if: {name}", blocks))
     return plain(found), sections
-
-
-def _at(section: Section, point: str) -> Section:
-    answer = section.answer and f"At {point}: {section.answer}"
-    return replace(section, title=f"{section.title}, at {point}", answer=answer)
 
 
 def grade_chances(curves: br.Severities, loads: str | None) -> tuple[dict[str, Any], list[Section]]:
@@ -100,7 +91,13 @@ class _Answer(NamedTuple):
     remarks: Sequence[str] = ()
 
 
-def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
+def _sections(answers: Mapping[str, _Answer]) -> list[Section]:
+    return [
+        Section(each.title, [frame_grid(each.printed), *each.remarks]) for each in answers.values() if len(each.table)
+    ]
+
+
+def _of_the_curve(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
     """By JSON key."""
     tables = {}
     loads = flags["loads"]
@@ -124,6 +121,12 @@ def _tables(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
         printed, remarks = bridge.printable_safe_loads(fit, table)
         remarks += [_TOLERANCE] if "tolerance" in set(table["method"]) else []
         tables["safe_load"] = _Answer(title, table, printed, remarks)
+    return tables
+
+
+def _of_the_tests(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
+    """The same, of the answers that take no covariates."""
+    tables = {}
     if flags["nonparametric"]:
         table = fit.nonparametric()
         tables["nonparametric"] = _Answer("Steps of the non-parametric curve", table, table)

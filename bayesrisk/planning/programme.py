@@ -1,7 +1,7 @@
 """A test series that is still running: whether its band is narrow enough to stop, or how many more tests it takes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,11 @@ from bayesrisk.analysis.notices import gravest_first
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.prediction import lasting_warnings
 from bayesrisk.analysis.tables import load_limits, relative_width
+from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Band
 from bayesrisk.planning.continuation import Continuations, wald_tests_needed
 from bayesrisk.planning.history import history
-from bayesrisk.studies.trust import is_trusted
+from bayesrisk.studies.trust import beyond_the_covariates, fits_doubts
 
 # Of the continuations, this share needs a number of tests within the range that is given.
 _RANGE = 0.8
@@ -27,12 +28,16 @@ _RANGE = 0.8
 
 @dataclass(frozen=True, eq=False)
 class RunningSeries:
-    """Its aim is a band of the load at `risk` whose (upper − lower)/estimate is at most `target_width`."""
+    """Its aim is a band of the load at `risk` whose (upper − lower)/estimate is at most `target_width`.
+
+    `at` has the values of the covariates that `x` stands for.
+    """
 
     analysis: Analysis
     risk: float
     x: Array
     target_width: float
+    at: Point = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.risk >= self.analysis.ceiling:
@@ -66,6 +71,10 @@ class RunningSeries:
     def is_narrow_enough(self) -> bool:
         return self.width <= self.target_width
 
+    @property
+    def can_stop(self) -> bool:
+        return self.is_narrow_enough and not fits_doubts(self.analysis, Band.POSTERIOR)
+
     @cached_property
     def needed(self) -> Array:
         """The median number of further tests, and the ends of their range."""
@@ -94,9 +103,10 @@ class RunningSeries:
         return history(self.analysis, self.risk, self.x, next(reversed(self._classical_bands), None))
 
     def answer(self) -> str:
-        about = f"the credible band at {percent(self.risk)} risk has a relative width of {number(self.width, 3)}"
+        where = f" for {describe_point(self.at)}" if self.at else ""
+        about = f"the credible band{where} at {percent(self.risk)} risk has a relative width of {number(self.width, 3)}"
         target = f"the target of {number(self.target_width)}"
-        if self.is_narrow_enough and is_trusted(self.analysis, Band.POSTERIOR):
+        if self.can_stop:
             return f"You can stop: {about}, within {target}."
         if self.is_narrow_enough:
             return f"Do not stop before the fit's cautions are dealt with, though {about}, within {target}."
@@ -119,12 +129,14 @@ class RunningSeries:
             )
 
     def notices(self) -> list[Notice]:
-        return gravest_first([*lasting_warnings(self.analysis), *self.own_notices()])
+        analysis = self.analysis
+        return gravest_first(
+            [*lasting_warnings(analysis), *beyond_the_covariates(analysis, self.at), *self.own_notices()]
+        )
 
     def summary(self) -> dict[str, Any]:
         """The keys that a fit's document gains."""
-        stop = self.is_narrow_enough and is_trusted(self.analysis, Band.POSTERIOR)
-        programme = {"risk": self.risk, "target_width": self.target_width, "stop": stop, "bands": self.table}
+        programme = {"risk": self.risk, "target_width": self.target_width, "stop": self.can_stop, "bands": self.table}
         median = self.needed[0]
         return plain({"remaining": int(median) if median < np.inf else None, "programme": programme})
 

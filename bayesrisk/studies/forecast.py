@@ -26,9 +26,9 @@ from bayesrisk._words import counted, listed, number, percent
 from bayesrisk.analysis.document import reported_warnings
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import gravest_first
-from bayesrisk.analysis.notices.advice import is_doubted
+from bayesrisk.analysis.notices.advice import doubts_of, is_doubted
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.prediction import Cases, lasting_warnings
+from bayesrisk.analysis.prediction import Cases
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.classical.bands import Bands
 from bayesrisk.model import combinations
@@ -38,7 +38,7 @@ from bayesrisk.model.methods import Band, Estimator
 from bayesrisk.model.parameters import Link
 from bayesrisk.model.remaining import remaining
 from bayesrisk.model.rows import Rows
-from bayesrisk.studies.trust import DO_NOT_RELY, is_trusted
+from bayesrisk.studies.trust import inherited_warnings, with_distrust
 
 # With the most runs, a tail of 2.5% is found to ± 0.08 points. Runs × distinct rows are kept near the work, if the
 # fewest runs allow it.
@@ -173,10 +173,15 @@ class FleetForecast:
     def table(self) -> pd.DataFrame:
         return self.lines(self.horizons, runs_for(self.units))
 
+    @cached_property
+    def _judging(self) -> list[Notice]:
+        """That Wald's limits of loads are rough is no ground: the forecast's keep their level from two failures on."""
+        return [notice for notice in reported_warnings(self.analysis) if notice.code != "wald-rough"]
+
     @property
     def _band(self) -> Band:
         """The one behind the recommended lines: the posterior's, unless a warning doubts it and not Wald's."""
-        analysis, notices = self.analysis, reported_warnings(self.analysis)
+        analysis, notices = self.analysis, self._judging
         has_wald = analysis.has_mle and not why_no_mle_limits(analysis.bands) and not is_doubted(Band.WALD, notices)
         if analysis.has_posterior and not (has_wald and is_doubted(Band.POSTERIOR, notices)):
             return Band.POSTERIOR
@@ -186,20 +191,24 @@ class FleetForecast:
     def method(self) -> Estimator:
         return Estimator.POSTERIOR if self._band.is_credible else Estimator.MLE
 
+    @property
+    def doubts(self) -> list[Notice]:
+        return doubts_of(self._band, self._judging)
+
     def sentence(self) -> str:
         parts: list[str] = []
         for line in self.table[self.table["method"] == self.method].itertuples():
             name = "" if parts else f"{percent(self.level)} prediction limits: "
             span = "" if np.isnan(line.lower) else f" ({name}{line.lower:,.0f} to {line.upper:,.0f})"
             expected = number(line.expected, 2 if line.expected < 10 else 3)
-            further = self.analysis.words.amount(line.horizon)
+            further = self.analysis.words.difference(line.horizon)
             parts.append(f"{expected}{'' if parts else ' to fail'} within a further {further}{span}")
         whose = "posterior" if self.method is Estimator.POSTERIOR else "MLE"
         units = counted(self.units.specimens, "survivor")
         return f"Of {units}, if all stay in use, the {whose} expects {listed(parts, len(parts))}."
 
     def answer(self) -> str:
-        return self.sentence() if is_trusted(self.analysis, self._band) else f"{self.sentence()} {DO_NOT_RELY}"
+        return with_distrust(self.sentence(), self.doubts)
 
     def own_notices(self) -> Iterator[Notice]:
         """Those that the fit does not have already."""
@@ -223,7 +232,8 @@ class FleetForecast:
             )
 
     def notices(self) -> list[Notice]:
-        return gravest_first([*lasting_warnings(self.analysis), *map(self.analysis.words.notice, self.own_notices())])
+        own = map(self.analysis.words.notice, self.own_notices())
+        return gravest_first([*inherited_warnings(self.analysis, self.doubts), *own])
 
     def document(self) -> dict[str, Any]:
         analysis = self.analysis
@@ -231,7 +241,7 @@ class FleetForecast:
             {
                 "format": FORMAT,
                 "family": analysis.family,
-                "answer": {"method": self.method, "trusted": is_trusted(analysis, self._band), "text": self.answer()},
+                "answer": {"method": self.method, "trusted": not self.doubts, "text": self.answer()},
                 "level": self.level,
                 "survivors": int(self.units.specimens),
                 "forecast": self.table,

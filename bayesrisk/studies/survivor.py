@@ -11,18 +11,18 @@ from bayesrisk._errors import InputError, Notice, note
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
-from bayesrisk.analysis.document import document_of, judged_loads, reported_warnings
+from bayesrisk.analysis.document import document_of, reported_warnings
+from bayesrisk.analysis.grades import with_verdicts
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
 from bayesrisk.analysis.notices.advice import is_doubted, possible_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, supported
-from bayesrisk.analysis.prediction import lasting_warnings
 from bayesrisk.analysis.survivors import Survivors, missing_bands, why_no_limits
 from bayesrisk.analysis.tables import available_bands, graded, long_table
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Band
-from bayesrisk.studies.trust import DO_NOT_RELY, beyond_the_covariates, is_trusted, limits_name
+from bayesrisk.studies.trust import beyond_the_covariates, fits_doubts, inherited_warnings, limits_name, with_distrust
 
 # The keys of a fit's document that are about a new specimen, and would be misread beside a survivor's loads.
 _OF_A_NEW_SPECIMEN = (
@@ -80,8 +80,11 @@ class SurvivorStudy:
 
     @property
     def judged_table(self) -> pd.DataFrame:
-        """The same, with the columns `doubted` and `recommended`."""
-        table = judged_loads(self.analysis, self.table)
+        """The same, with the columns `doubted` and `recommended`.
+
+        A survivor's risks lie elsewhere on the curve than a new specimen's, so the family may matter at any.
+        """
+        table = with_verdicts(self.analysis, self.table, reported_warnings(self.analysis), any_family=())
         return table.assign(recommended=table["method"] == str(self.band))
 
     @cached_property
@@ -90,6 +93,10 @@ class SurvivorStudy:
         analysis = self.analysis
         possible = [band for band in possible_bands(analysis) if not why_no_limits(analysis, band)] or [Band.WALD]
         return next((band for band in possible if not is_doubted(band, reported_warnings(analysis))), possible[0])
+
+    @property
+    def doubts(self) -> list[Notice]:
+        return fits_doubts(self.analysis, self.band)
 
     def answer(self) -> str:
         analysis, band, words = self.analysis, self.band, self.analysis.words
@@ -103,7 +110,7 @@ class SurvivorStudy:
                 name = "" if parts else f"{percent(level)} {limits_name(band)} limits: "
                 span = f"{number(lower)} to {number(upper)}" if upper < np.inf else f"from {number(lower)} on"
                 limits = "" if np.isnan(lower) else f" ({name}{span})"
-                more = words.amount(load - self.given, 3)
+                more = words.difference(load - self.given, 3)
                 parts.append(f"{percent(risk)} at {words.amount(load)}{limits}, which is {more} more")
         where = f", at {describe_point(self.at)}" if self.at else ""
         start = f"For a specimen that has survived {words.name} = {words.amount(self.given)}{where}, the {words.risk}"
@@ -112,12 +119,14 @@ class SurvivorStudy:
             said.append(f"{'It' if parts else start} levels off, so by the estimate no load has a risk of {unreached}.")
         if analysis.data.counts["injured"]:  # in life data, wear is what the curve describes
             said.append("This takes it that what it survived did the specimen no harm.")
-        return words.reworded(" ".join([*said, *([] if is_trusted(analysis, band) else [DO_NOT_RELY])]))
+        return words.reworded(with_distrust(" ".join(said), self.doubts))
 
     def notices(self) -> list[Notice]:
         analysis = self.analysis
         own = [*missing_bands(analysis, available_bands(analysis)), *self._extrapolation()]
-        notices = gravest_first([*lasting_warnings(analysis), *beyond_the_covariates(analysis, self.at), *own])
+        notices = gravest_first(
+            [*inherited_warnings(analysis, self.doubts), *beyond_the_covariates(analysis, self.at), *own]
+        )
         return list(map(analysis.words.notice, notices))
 
     def _extrapolation(self) -> Iterator[Notice]:
@@ -135,7 +144,7 @@ class SurvivorStudy:
             )
 
     def document(self) -> dict[str, Any]:
-        answer = {"method": self.band, "trusted": is_trusted(self.analysis, self.band), "text": self.answer()}
+        answer = {"method": self.band, "trusted": not self.doubts, "text": self.answer()}
         own: dict[str, Any] = {"answer": answer, "given": self.given, "at": self.at, "loads": self.judged_table}
         own |= {"warnings": self.notices()}
         whole = document_of(self.analysis)

@@ -1,21 +1,28 @@
 """How far an answer that is derived from a fit can be trusted, and the words for it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from bayesrisk._errors import Notice
 from bayesrisk._words import number
 from bayesrisk.analysis.document import reported_warnings
-from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted
+from bayesrisk.analysis.notices.advice import distrust, doubts_of
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.prediction import lasting_warnings
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Band
 
-DO_NOT_RELY = "Do not rely on these numbers until the fit's cautions are dealt with."
+
+def fits_doubts(analysis: Analysis, band: Band) -> list[Notice]:
+    return doubts_of(band, reported_warnings(analysis))
 
 
-def is_trusted(analysis: Analysis, band: Band) -> bool:
-    notices = reported_warnings(analysis)
-    return not is_doubted(band, notices) and not is_model_doubted(notices)
+def with_distrust(sentence: str, doubts: Sequence[Notice]) -> str:
+    return " ".join(filter(None, [sentence, distrust(doubts, "the fit's cautions")]))
+
+
+def inherited_warnings(analysis: Analysis, doubts: Sequence[Notice]) -> list[Notice]:
+    """Those of the fit that matter wherever its curve is used, and those that this answer is distrusted for."""
+    return list(dict.fromkeys([*lasting_warnings(analysis), *doubts]))
 
 
 def limits_name(band: Band) -> str:

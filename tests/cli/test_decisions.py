@@ -1,5 +1,6 @@
 """The decisions on the command line: their JSON, their place in the answer, and their files."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -85,3 +86,17 @@ def test_a_target_width(command):
     found = command(*line.split()).json
     assert found["remaining"] == found["programme"]["bands"][-1]["remaining"] > 0
     assert found["answer"]["text"].startswith("Go on")
+
+
+def test_only_answers_for_the_first_value_of_at_are_said_to_be_so(command):
+    """Each survivor of a forecast has its own temperature, and the non-parametric curve knows of none."""
+    br.datasets.motorettes().to_csv("tests.csv", index=False)
+    line = "fit tests.csv --load hours --event failed --count units --covariates temp --at temp=190,150 --no-bayes"
+    printed = command(*line.split(), "--forecast", 1000, "--nonparametric", "--loads", 2000).out
+    titles = re.findall(r"^(?:Of 13 survivors|(?:Risks|Steps of|Failures to come).*)", printed, re.MULTILINE)
+    assert [title.strip() for title in titles] == [
+        "Of 13 survivors",
+        "Risks, at temp = 190",
+        "Steps of the non-parametric curve",
+        "Failures to come, with 95% prediction limits",
+    ]

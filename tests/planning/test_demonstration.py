@@ -1,6 +1,7 @@
 """Demonstration plans and finished tests, against the formulas and scipy.stats."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, stats
 from support import bounds, classical, codes, scipy_curve, yes_no
@@ -144,3 +145,12 @@ def test_without_a_steepness_the_bound_is_at_the_test_load():
 def test_other_tables_have_no_such_bound():
     for data in (yes_no([1, 2, 3, 4], [0, 1, 0, 1]), yes_no([2, 2], [1, 1]), bounds([1, 2, 3], [1, 2, np.inf])):
         assert classical(data).to_dict()["demonstrated"] is None
+
+
+def test_no_bound_is_shown_from_a_table_whose_counts_were_passed_over():
+    """Read as one specimen a row, it would show a risk under 75%; and 30 of its 36 specimens failed."""
+    table = pd.DataFrame({"hours": 1500, "failed": [0, 1, 0, 0], "count": [2, 30, 3, 1]})
+    assert stats.beta.ppf(0.95, 2, 3) < 30 / 36
+    fit = classical(br.read(table, load="hours", outcome="failed"), fix={"shape": 2})
+    assert "count-unused" in codes(fit)
+    assert "The test shows" not in fit.answer.text

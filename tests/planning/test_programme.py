@@ -64,3 +64,10 @@ def test_a_simulation_says_when_no_size_earns_a_grade():
     plan = {"truth": {"shape": 2, "scale": 5}, "fix": {"shape": 2}, "loads": "2..7", "series": 5, "bayes": False}
     assert "None of these sizes reaches even a marginal band" in repr(br.simulate(**plan, specimens="2,3", jobs=1))
     assert "risk  good  fair  marginal" in repr(br.simulate(**plan, specimens="3,20", jobs=1))
+
+
+def test_a_series_names_its_covariates_and_doubts_those_outside_the_tests(motorette_fit):
+    for temp, is_outside in ((100, True), (180, False)):
+        found = motorette_fit.programme(100, at={"temp": temp}).to_dict()
+        assert f"the credible band for temp = {temp} at 25% risk" in found["answer"]["text"]
+        assert ("covariate-extrapolated" in [each["code"] for each in found["warnings"]]) == is_outside

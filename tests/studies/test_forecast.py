@@ -116,3 +116,17 @@ def test_the_bearing_cage():
     """Escobar and Meeker (1999) expect 5.06 failures in 300 hours."""
     data = br.read(REFERENCE / "data" / "bearing_cage.csv", load="hours", event="event", count="count")
     assert classical(data).forecast(300).table["expected"][0] == pytest.approx(5.06, abs=0.005)
+
+
+def test_rough_wald_limits_of_loads_are_no_ground_to_doubt_a_forecast():
+    fit = classical(fleet(), risks=0.02)
+    assert "wald-rough" in codes(fit)
+    assert fit.answer.trusted
+    assert fit.forecast(1).to_dict()["answer"]["trusted"]
+
+
+def test_a_forecast_shows_the_caution_that_it_is_distrusted_for():
+    table = pd.DataFrame({"hours": [2, 5, 7, 9, 4, 10], "failed": [1, 1, 1, 1, 0, 0], "count": [1, 1, 1, 1, 100, 50]})
+    forecast = classical(br.read(table, load="hours", event="failed")).forecast(1)
+    assert "until the fit's cautions are dealt with" in forecast.to_dict()["answer"]["text"]
+    assert "count-unused" in codes(forecast)

@@ -169,3 +169,13 @@ def test_what_cannot_be_given_is_said():
     ):
         with pytest.raises(br.InputError, match=pattern):
             ask()
+
+
+def test_where_the_family_matters_no_line_of_a_survivor_is_trusted():
+    """The survivor's 1% risk is further out than a new specimen's 50%, at which the family matters."""
+    fit = classical(bounds([2, 5, 6, 7, 8, 9, 10], [2, 5, 6, 7, 8, 9, np.inf], [1] * 6 + [400]), risks=[0.01, 0.5])
+    assert "family-matters" in codes(fit)
+    assert not all(line["doubted"] for line in fit.to_dict()["loads"])
+    survivor = fit.given(fit.load_at(0.5)["estimate"][0]).to_dict()
+    assert not survivor["answer"]["trusted"]
+    assert all(line["doubted"] for line in survivor["loads"])

@@ -21,7 +21,7 @@ _DOUBT_THE_CREDIBLE = {
 _DOUBT_THE_PROFILE = {"irregular", "unbounded-likelihood", "steepness-unknown"}
 _DOUBT_THE_WALD = {"wald-rough", "boundary", "few-groups", "limit-unbounded", *_DOUBT_THE_PROFILE}
 # These cautions doubt the model or the reading of the table, and with it every band alike.
-_DOUBT_THE_MODEL = {
+DOUBT_THE_MODEL = {
     "poor-fit", "outlier", "family-matters", "weak-trend", "sigmas-differ", "sigma-varies", "injured-controls",
     "conditions-pooled", "entry-unused", "kind-unused", "count-unused", "stray-value", "formula-operator",
     "arrhenius-unit",
@@ -38,7 +38,19 @@ def is_doubted(band: Band, notices: Sequence[Notice]) -> bool:
 
 
 def is_model_doubted(notices: Sequence[Notice]) -> bool:
-    return any(notice.is_caution and notice.code in _DOUBT_THE_MODEL for notice in notices)
+    return any(notice.is_caution and notice.code in DOUBT_THE_MODEL for notice in notices)
+
+
+def doubts_of(band: Band, notices: Sequence[Notice]) -> list[Notice]:
+    """The warnings that keep a band from being trusted."""
+    return [notice for notice in notices if is_doubted(band, [notice]) or is_model_doubted([notice])]
+
+
+def distrust(doubts: Sequence[Notice], cautions: str = "the cautions") -> str:
+    """What an answer says of its doubts, if it has any. A note is enough to doubt a classical band."""
+    if any(notice.is_caution for notice in doubts):
+        return f"Do not rely on these numbers until {cautions} are dealt with."
+    return "Do not rely on these limits; the notes say why." if doubts else ""
 
 
 def possible_bands(analysis: Analysis) -> list[Band]:

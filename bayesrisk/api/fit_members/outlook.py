@@ -143,7 +143,8 @@ class Outlook(Result[Analysis]):
         width = number_of(target_width, "--target-width")
         if width <= 0:
             raise InputError(f"--target-width is {width:g}. Give the (upper − lower)/estimate to reach, such as 0.5.")
-        return Programme(RunningSeries(analysis, share_of(risk, "--next-load"), analysis.x_at(at), width))
+        aim = share_of(risk, "--next-load")
+        return Programme(RunningSeries(analysis, aim, analysis.x_at(at), width, analysis.point(at)))
 
 
 def _other_fleet(
