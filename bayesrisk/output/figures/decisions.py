@@ -48,9 +48,9 @@ def plot_survivor(study: SurvivorStudy, ax: Axes) -> Axes:
         elif not why_no_limits(analysis, Band.WALD):
             style.draw_band(ax, loads, limits, Band.WALD, level)
     if (highest := analysis.tested_range[1]) < loads[-1]:
-        ax.axvspan(max(highest, first), loads[-1], color=style.GREY, alpha=0.1, linewidth=0, label="untested loads")
+        ax.axvspan(max(highest, first), loads[-1], color=style.GREY, alpha=0.1, linewidth=0, label="outside the data")
     ax.axvline(study.given, color=style.INK, linewidth=0.8)
-    ax.set_title(f"after surviving {number(study.given)}", fontsize=10)
+    style.entitle(ax, study.at, style.literal(f"after surviving {analysis.words.amount(study.given)}"))
     style.legend_below(ax)
     return ax
 
@@ -129,6 +129,7 @@ def plot_programme(series: RunningSeries, ax: Axes) -> Axes:
     )
     ax.set_ylabel(f"{style.load_name(analysis)} at {percent(series.risk)} risk")
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    style.entitle(ax, series.at)
     style.plain_log_labels(ax.yaxis)
     style.legend_below(ax)
     return ax

@@ -38,6 +38,7 @@ def plot_prior(analysis: Analysis, ax: Axes, *, parameter: str | None = None, at
     limits = band_on_grid(analysis, Band.POSTERIOR, loads, x, level)
     style.draw_band(ax, loads, limits, Band.POSTERIOR, level)
     ax.plot(loads, limits[0], color=style.BLUE, linewidth=2.4, label="posterior median")
+    style.entitle(ax, analysis.point(at))
     style.legend_below(ax, 4)
     return ax
 
@@ -174,6 +175,7 @@ def _plot_rate(analysis: Analysis, ax: Axes, at: Point | None, hazard: bool) -> 
     name, unit = style.load_name(analysis), analysis.words.unit or f"unit of {analysis.words.name}"
     ax.set(xscale="log" if shown_range(analysis, x).is_log else "linear", xlim=loads[[0, -1]], xlabel=name)
     ax.set_ylabel(style.literal(f"{'hazard' if hazard else 'density'}, per {unit}"))
+    style.entitle(ax, analysis.point(at))
     style.legend_below(ax)
     return ax
 

@@ -69,7 +69,7 @@ def plot_influence(analysis: Analysis, ax: Axes, *, risk: float | None = None, a
             ax.plot(table["x"][chosen], table["y"][chosen], marker, color=colour, alpha=0.85, label=label)
     style.name_points(ax, ((_name(line), line["x"], line["y"]) for _, line in _flagged(table).iterrows()))
     ax.set(xlabel="deletion", ylabel="leave-one-out shift" if analysis.loo else "empirical influence")
-    ax.set_title(f"{_effect(analysis, target.risk)}: with minus without", fontsize=10)
+    style.entitle(ax, analysis.point(at), f"{_effect(analysis, target.risk)}: with minus without")
     style.legend_below(ax, 4)
     return ax
 
@@ -95,7 +95,7 @@ def plot_pareto_k(analysis: Analysis, ax: Axes) -> Axes:
     assert analysis.loo
     table = reported_influence(analysis)
     limit = analysis.loo.k_limit
-    _stems(ax, table, "pareto_k", table["pareto_k"] > limit)
+    _stems(ax, table, "pareto_k", (table["pareto_k"] > limit) & _is_flagged(table))
     ax.axhline(limit, color=style.RED, linestyle="--", linewidth=1, label=f"limit, {limit:.2g}")
     ax.set_ylabel("Pareto k")
     style.legend_below(ax)
@@ -138,5 +138,6 @@ def plot_loo_curves(analysis: Analysis, ax: Axes, *, at: Point | None = None) ->
         )
     whole = curve_on_grid(analysis, Estimator.POSTERIOR, loads, at)
     ax.plot(loads, whole, color=style.BLUE, linewidth=2.4, label="all data")
+    style.entitle(ax, analysis.point(at))
     style.legend_below(ax)
     return ax

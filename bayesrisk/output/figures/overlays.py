@@ -39,7 +39,9 @@ def _overlay(ax: Axes, curves: Mapping[str, tuple[Analysis, Point | None]]) -> A
             limits = band_on_grid(analysis, band, loads, analysis.x_at(at), analysis.options.level)
             style.draw_series(ax, loads, limits, name, number)
             used.add(f"{style.band_name(band)} {percent(analysis.options.level)}")
-    ax.set_title("; ".join(sorted(used)) or "no curve exists", fontsize=10)
+    point, *others = (analysis.point(at) for analysis, at in curves.values())
+    shared = {name: value for name, value in point.items() if all(other.get(name) == value for other in others)}
+    style.entitle(ax, shared, "; ".join(sorted(used)) or "no curve exists")
     style.legend_below(ax)
     return ax
 
@@ -132,5 +134,6 @@ def plot_families(study: FamilyStudy, ax: Axes) -> Axes:
                     markersize=4,
                     label=name,
                 )
+    style.entitle(ax, best.setup.at)
     style.legend_below(ax, 4)
     return ax

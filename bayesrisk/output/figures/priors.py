@@ -42,6 +42,7 @@ def plot_priors(analysis: Analysis, ax: Axes) -> Axes:
     ax.set_yticks(range(len(risks)), [percent(risk) for risk in risks])
     ax.grid(axis="x", color="#e3e7ec", linewidth=0.7)
     ax.set_axisbelow(True)
+    style.entitle(ax, analysis.setup.at)
     style.plain_log_labels(ax.xaxis)
     style.legend_below(ax, len(names))
     return ax

@@ -13,6 +13,7 @@ from matplotlib.transforms import Bbox, BboxTransformFrom, ScaledTranslation
 from bayesrisk._types import Array
 from bayesrisk._words import number, percent
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Band
 
 BLUE = "#0072b2"
@@ -109,6 +110,12 @@ def risk_axes(ax: Axes, analysis: Analysis, loads: Array, is_log: bool, top: flo
         ax.ticklabel_format(axis="x", useOffset=False, useMathText=True)
     ax.grid(axis="y", color="#e3e7ec", linewidth=0.7)
     ax.set_axisbelow(True)
+
+
+def entitle(ax: Axes, point: Point, title: str = "") -> None:
+    """A figure leaves its report, so its title says which values of the covariates it is for."""
+    where = literal(f"at {describe_point(point)}") if point else ""
+    ax.set_title(", ".join(filter(None, [title, where])), fontsize=10)
 
 
 def plain_log_labels(axis: Axis) -> None:
