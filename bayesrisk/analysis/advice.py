@@ -28,13 +28,12 @@ def weightiest_specimen(analysis: Analysis, band: Band) -> str | None:
     said = f"{name[0].upper()}{name[1:]} matters most: without it,"
     if np.isinf(effect):
         return f"{said} there is no maximum-likelihood curve."
-    size = analysis.words.amount(abs(effect), 2)
+    words, way = analysis.words, "lower" if effect > 0 else "higher"
+    change = f"{words.difference(abs(effect), 2)} {way}"
     if analysis.on_log_axis:
-        size = f"{number(100 * abs(np.expm1(min(-effect, 50.0))), 2)}%"
+        change = f"{number(100 * abs(np.expm1(min(-effect, 50.0))), 2)}% {way}{', relatively' * (words.unit == '%')}"
     whose = "posterior" if band.is_credible else "maximum-likelihood"
-    return (
-        f"{said} the {whose} load at {percent(risk)} risk would be about {size} {'lower' if effect > 0 else 'higher'}."
-    )
+    return f"{said} the {whose} load at {percent(risk)} risk would be about {change}."
 
 
 def narrowing(analysis: Analysis, band: Band, limits: Array) -> str | None:

@@ -13,7 +13,7 @@ from bayesrisk._errors import Notice
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.advice import narrowing, weightiest_specimen
-from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted, possible_bands
+from bayesrisk.analysis.notices.advice import distrust, doubts_of, is_doubted, possible_bands
 from bayesrisk.analysis.notices.limits import untested_values
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import PriorLimit, limits_set_by_the_prior
@@ -24,7 +24,7 @@ from bayesrisk.analysis.response import share_limits
 from bayesrisk.analysis.tables import reported_limits, wald_limits_fall
 from bayesrisk.bayes.priors.prior import Named
 from bayesrisk.model.combinations import Feature
-from bayesrisk.model.covariates import describe_point
+from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
 
@@ -60,15 +60,15 @@ def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
     if band is None:
         return Answer(method=None, trusted=False, text=words.reworded(loads_sentence(analysis, notices)))
     limits, points = reported_limits(analysis, band), analysis.points.values()
-    is_trusted = not is_doubted(band, notices) and not is_model_doubted(notices)
+    doubts = doubts_of(band, notices)
     first = [_one_outcome(analysis), *(_loads(each, band, reported_limits(each, band)) for each in points)]
     first += _ratios(analysis, band)
     if beyond := list(untested_values(analysis)):
         first.append(f"But {'; '.join(beyond)}. Out there the loads hold only if the formula does.")
     if analysis.is_own and not band.is_credible:
         first.append("These are the limits of the plain model, and not of your own.")
-    if not is_trusted:
-        first.append("Do not rely on these numbers until the cautions are dealt with.")
+    if doubts:
+        first.append(distrust(doubts))
     elif not beyond:
         first.append(_reason(analysis, band))
     agreements = [_agreement(each, band, reported_limits(each, band), notices) for each in points]
@@ -77,7 +77,7 @@ def answer_of(analysis: Analysis, notices: Sequence[Notice]) -> Answer:
     if len(points) > 1:
         second.insert(0, f"What follows is for {next(iter(analysis.points))}.")
     text = "\n".join(" ".join(filter(None, sentences)) for sentences in (first, second))
-    return Answer(method=band.value, trusted=is_trusted, text=words.reworded(text))
+    return Answer(method=band.value, trusted=not doubts, text=words.reworded(text))
 
 
 def _ratios(analysis: Analysis, band: Band) -> Iterator[str]:
@@ -87,13 +87,21 @@ def _ratios(analysis: Analysis, band: Band) -> Iterator[str]:
     table = ratios_of_points(analysis).dropna(subset="upper")
     table = table[table["method"] == (Band.POSTERIOR if band.is_credible else Band.WALD)]
     risk = min(table["risk"], key=lambda each: abs(each - 0.5), default=None)
-    is_accelerated = analysis.words.is_life and "arrhenius(" in str(analysis.setup.specification.covariates)
     for line in supported_lines(analysis, table[table["risk"] == risk], Link.LOG).itertuples():
         limits = f"{LIMITS[Band(line.method)]} limits: {number(line.lower, 3)} to {number(line.upper, 3)}"
         yield (
             f"At {percent(line.risk)} risk, the load at {line.value} is {number(line.estimate, 3)} times that at "
-            f"{line.reference} ({limits}){', the acceleration factor' * is_accelerated}."
+            f"{line.reference} ({limits}){_acceleration(analysis, analysis.points[line.value].setup.at)}."
         )
+
+
+def _acceleration(analysis: Analysis, other: Point) -> str:
+    """The factor is the cooler life over the hotter, where nothing but the temperature differs."""
+    first, terms = analysis.setup.at, [term.replace("`", "") for term in analysis.model.curve.columns.terms]
+    name, *further = [each for each in first if first[each] != other[each]]
+    if further or not analysis.words.is_life or f"arrhenius({name})" not in terms:
+        return ""
+    return f", the {'reciprocal of the ' * (float(other[name]) > float(first[name]))}acceleration factor"
 
 
 def _one_outcome(analysis: Analysis) -> str | None:

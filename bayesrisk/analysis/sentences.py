@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._words import number, percent, rows_named
-from bayesrisk.analysis.estimates import mle_point_summary, posterior_summary
+from bayesrisk.analysis.estimates import mle_summary, posterior_summary
 from bayesrisk.analysis.one_fit import Analysis
 
 
-def change_sentence(rows: str, risk: float, before: float, after: float, what: str = "load") -> str:
+def change_sentence(rows: str, risk: float, before: float, after: float, what: str = "maximum-likelihood load") -> str:
     digits = next((d for d in range(3, 7) if number(before, d) != number(after, d)), 6)
     verb = "rises" if after > before else "falls"
     return (
@@ -37,8 +37,8 @@ def influence_sentence(analysis: Analysis, line: pd.Series) -> str:
     is_approximate = np.isnan(line["deletion"])
     shift = line["empirical"] if is_approximate else line["deletion"]
     if np.isfinite(shift):
-        whole, what = float(target(analysis.estimate.theta)), "maximum-likelihood load"
-        said = change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift), what)
+        whole = float(target(analysis.estimate.theta))
+        said = change_sentence(name, target.risk, axis.load(whole), axis.load(whole - shift))
         return f"{said.removesuffix('.')}, to a first approximation." if is_approximate else said
     if analysis.loo:
         whole, (without,) = analysis.loo.medians(target.of_draws, [int(analysis.setup.index[line.name])])
@@ -56,8 +56,8 @@ def shape_meaning(analysis: Analysis) -> str | None:
         return None
     if "shape" not in analysis.model.curve.parameters.quantities or analysis.model.curve.columns.sigma_terms:
         return None
-    summary = mle_point_summary(analysis) if analysis.has_mle else posterior_summary(analysis)
-    shape = summary["parameters"]["shape"]["estimate"]
+    summary = mle_summary(analysis) if analysis.has_mle else posterior_summary(analysis)
+    shape, lower, upper = (summary["parameters"]["shape"][key] for key in ("estimate", "lower", "upper"))
     if shape < 0.95:
         meaning = "the hazard falls with load, as when some specimens are weak from the start"
     elif shape <= 1.05:
@@ -68,4 +68,9 @@ def shape_meaning(analysis: Analysis) -> str | None:
         meaning = "the hazard rises with load, and thresholds are nearly symmetric, as with one dominant mechanism"
     else:
         meaning = "the hazard rises steeply with load, and thresholds are skewed to the left"
-    return f"A shape of {number(shape, 3)} means that {meaning}."
+    said = f"A shape of {number(shape, 3)} means that {meaning}."
+    if lower < 1 < upper:
+        said += (
+            f" But its limits, {number(lower, 2)} to {number(upper, 2)}, allow a hazard that falls or one that rises."
+        )
+    return said

@@ -19,7 +19,7 @@ from bayesrisk._words import listed
 from bayesrisk.analysis.estimates import mle_point_summary
 from bayesrisk.analysis.json_values import FORMAT, plain, versions
 from bayesrisk.analysis.notices import fit_notices, gravest_first, notices_within_the_family, said_once
-from bayesrisk.analysis.notices.advice import is_doubted, is_model_doubted
+from bayesrisk.analysis.notices.advice import doubts_of
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import available_bands, graded, load_limits, long_table
 from bayesrisk.classical.historical import NoCurve, NormalCurve, grouped_probit, mertz_weber
@@ -131,8 +131,13 @@ class FamilyStudy:
     def _is_doubted(analysis: Analysis) -> bool:
         """That the family matters is no ground, since the comparison shows by how much."""
         band = Band.POSTERIOR if analysis.has_posterior else next(iter(available_bands(analysis)), None)
-        notices = notices_within_the_family(analysis)
-        return band is not None and (is_doubted(band, notices) or is_model_doubted(notices))
+        return band is not None and bool(doubts_of(band, notices_within_the_family(analysis)))
+
+    @property
+    def _against_the_best(self) -> list[Notice]:
+        """The cautions that doubt its likelihood, or that it suits the data at all."""
+        notices = notices_within_the_family(self.analyses[self.best])
+        return [each for each in doubts_of(Band.PROFILE, notices) if each.is_caution]
 
     def averaged_risks(self, loads: Array, at: Point | None, level: float) -> pd.DataFrame:
         if not self.has_average:
@@ -146,6 +151,7 @@ class FamilyStudy:
             name: [each for each in fit_notices(analysis) if each.code != "weak-trend" or name == self.best]
             for name, analysis in self.analyses.items()
         }
+        by_name[self.best] = list(dict.fromkeys([*by_name[self.best], *self._against_the_best]))
         return gravest_first([*said_once(by_name), *self._ties(), *self.skipped])
 
     def document(self) -> dict[str, Any]:
@@ -171,6 +177,10 @@ class FamilyStudy:
         return pooled_limits([self.analyses[name] for name in self.averaged], weights, quantity, level)
 
     def answer(self) -> str:
+        is_doubted = len(self.analyses) > 1 and bool(self._tied and self._against_the_best)
+        return self._verdict() + f" A caution doubts the fit of {self.best} itself." * is_doubted
+
+    def _verdict(self) -> str:
         """Which family fits best, and whether the data can tell."""
         table, tied = self.ranking, self._tied
         has_aic = table["aic"].notna()

@@ -106,8 +106,8 @@ def difference(analysis: Analysis, other: Analysis, over: tuple[float, float] | 
 
 
 def _shared_range(first: Analysis, second: Analysis) -> tuple[float, float]:
-    """The loads that both tested; if there are none, all that either did."""
+    """The loads that both tested; if those span no range, all that either did."""
     lows, highs = zip(first.tested_range, second.tested_range, strict=True)
-    if max(lows) <= min(highs):
+    if max(lows) < min(highs):
         return max(lows), min(highs)
     return min(lows), max(highs)

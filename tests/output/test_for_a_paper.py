@@ -1,5 +1,6 @@
 """Several values of a covariate, the user's words, one verdict everywhere, and sentences that refits bear out."""
 
+import html
 import json
 import re
 
@@ -7,6 +8,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 from matplotlib.text import Text
 from scipy import stats
 from support import bounds, classical, codes, credible, limits, made_up, message, yes_no
@@ -16,6 +18,12 @@ from bayesrisk.analysis.prior_summary import prior_draws
 from bayesrisk.analysis.words import Words
 from bayesrisk.output.figures import lettering
 from bayesrisk.output.figures.files import image_of
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    yield
+    pyplot.close("all")
 
 
 def impacts(**options):
@@ -204,3 +212,104 @@ def test_a_prior_is_named_for_the_load_that_its_range_is_of():
     risk = 0.5 if name == "median" else float(name.removeprefix("load@"))
     loads = prior_draws(fit._subject).load(np.empty(0), np.array([risk]))
     assert np.mean((loads > prior.lower) & (loads < prior.upper)) == pytest.approx(0.95, abs=0.015)
+
+
+def test_only_the_cooler_life_over_the_hotter_is_the_acceleration_factor():
+    table = br.datasets.motorettes()
+    data = br.read(table.assign(lot=np.resize(["a", "b"], len(table))), load="hours", event="failed", count="units")
+    hotter = classical(data, covariates="arrhenius(temp)", at={"temp": [130, 190]}).answer.text
+    assert f"is {1 / 39.79947:.3g} times that at temp = 130" in hotter  # from a likelihood written with scipy.stats
+    assert "the reciprocal of the acceleration factor" in hotter
+    lots = classical(data, covariates="arrhenius(temp) + lot", at={"lot": ["a", "b"]}).answer.text
+    assert "times that at lot = a" in lots
+    assert "acceleration" not in lots
+
+
+def test_a_change_of_loads_in_per_cent_says_which_kind_it_is():
+    loads = np.array([20.0, 22, 23, 24, 25, 27, 40])
+    normal = classical(bounds(loads, loads), "normal", unit="%", risks=0.5)
+    assert f"about {loads.mean() - loads[:-1].mean():.2g} percentage points lower." in normal.answer.text
+    logs = np.log(loads)
+    lognormal = classical(bounds(loads, loads), "lognormal", unit="%", risks=0.5)
+    assert f"about {-100 * np.expm1(logs[:-1].mean() - logs.mean()):.2g}% lower, relatively." in lognormal.answer.text
+    further = stats.norm(loads.mean(), loads.std()).isf(stats.norm.sf(25, loads.mean(), loads.std()) / 2) - 25
+    assert f"which is {further:.3g} percentage points more" in normal.given(25).to_dict()["answer"]["text"]
+
+
+@pytest.mark.parametrize(("copies", "is_open"), [(1, True), (10, False)])
+def test_a_shape_says_no_more_of_the_hazard_than_its_limits_allow(copies, is_open):
+    lives = np.array([2.0, 5, 7, 14])
+    free = stats.weibull_min.logpdf(lives, *stats.weibull_min.fit(lives, floc=0)).sum()
+    ratio = 2 * copies * (free - stats.expon.logpdf(lives, scale=lives.mean()).sum())
+    assert (ratio < stats.chi2.ppf(0.95, 1)) == is_open
+    said = classical(bounds(lives, lives, copies)).to_dict()["shape_meaning"]
+    assert "the hazard rises" in said
+    assert ("allow a hazard that falls" in said) == is_open
+
+
+@pytest.mark.parametrize("kind", ["curve", "influence", "loo-curves", "prior", "hazard", "density"])
+def test_a_figure_names_the_covariates_that_it_is_for(motorette_fit, kind):
+    assert "at temp = 130" in " ".join(motorette_fit.plot(kind=kind).get_title().split())
+    assert "at temp = 175" in " ".join(motorette_fit.plot(kind=kind, at={"temp": 175}).get_title().split())
+
+
+def test_overlaid_curves_name_the_covariates_that_they_share():
+    fit = impacts(covariates="age + sex", at={"age": 50, "sex": "f"})
+    assert fit.plot(kind="covariates", at={"age": [40, 60]}).get_title().endswith(", at sex = f")
+    assert fit.given(30).plot().get_title() == "after surviving 30, at age = 50 and sex = f"
+
+
+def test_a_high_pareto_k_does_not_single_out_a_specimen_without_effect():
+    """The first specimen survived a load at which any likely curve has next to no risk."""
+    loads = np.r_[0.05, np.linspace(3, 7, 40)]
+    fit = br.fit(yes_no(loads, 1 * (loads > 5 + 1.5 * np.sin(3 * np.arange(41)))), seed=1)
+    assert fit.influence()["pareto_k"][0] > 0.7
+    assert "row 1" not in texts_of(fit.plot(kind="pareto-k"))
+
+
+def test_the_methods_paragraph_gives_the_scatter_of_the_logarithms(motorette_fit, tmp_path):
+    report = html.unescape(motorette_fit.report(tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert f"On the logarithmic axis, the lives' standard deviation is sd = {stats.gumbel_l.std():.5g}·sigma" in report
+    assert "log(load)" not in report
+    assert "The intercept, and any scale, are those where all terms of the covariates are 0." in report
+
+
+def test_an_answer_sends_nobody_to_cautions_that_do_not_exist():
+    """Groups leave only Wald's limits, and a note doubts those."""
+    loads = np.linspace(3, 7, 24)
+    outcomes = 1 * (loads > 5 + 1.5 * np.sin(2 * np.arange(24)))
+    fit = classical(yes_no(loads, outcomes, lot=list("abcdefghijkl" * 2)), group="lot")
+    for result in (fit, fit.given(5)):
+        found = result.to_dict()
+        assert not found["answer"]["trusted"]
+        assert "Do not rely on these limits; the notes say why." in found["answer"]["text"]
+        assert {each["importance"] for each in found["warnings"]} == {"note"}
+        assert "wald-rough" in codes(result)
+
+
+def test_a_comparison_says_when_its_winner_is_doubted():
+    """Two clusters a factor of 30 apart: one of the two families must win, and neither suits."""
+    lives = np.outer([1, 30], np.linspace(1, 1.5, 20)).ravel()
+    assert stats.kstest(np.log(lives), stats.norm(*stats.norm.fit(np.log(lives))).cdf).pvalue < 0.01
+    found = br.compare(bounds(lives, lives), families=["lognormal", "normal"], bayes=False)
+    assert found.to_dict()["answer"]["text"].endswith("A caution doubts the fit of lognormal itself.")
+    assert "poor-fit" in codes(found)
+    sound = stats.lognorm(1).ppf((np.arange(40) + 0.5) / 40)
+    found = br.compare(bounds(sound, sound), families=["lognormal", "normal"], bayes=False)
+    assert "caution" not in found.to_dict()["answer"]["text"]
+
+
+def test_a_what_if_is_compared_over_a_range_though_only_one_load_is_shared():
+    fit = classical(yes_no([2, 2, 4, 4], [0, 1, 0, 1], [8, 2, 3, 7]), fix={"shape": 2})
+    gap = fit.difference(fit.without([1, 2]))
+    assert tuple(gap.over) == (2, 4)
+    loads = np.linspace(2, 4, 201)
+    whole = stats.weibull_min(2, scale=fit.mle.parameters["scale"].estimate).cdf(loads)
+    assert gap.largest == pytest.approx(np.abs(1 - 0.3 ** ((loads / 4) ** 2) - whole).max(), rel=1e-3)
+
+
+@pytest.mark.parametrize(("temp", "is_named"), [(130, True), (160, False)])
+def test_the_tables_caption_names_a_covariate_outside_the_tests(tmp_path, temp, is_named):
+    fit = classical(br.datasets.motorettes(), covariates="temp", at={"temp": [190, temp]})
+    table = fit.export(tmp_path / "table.tex").read_text(encoding="utf-8")
+    assert table.count(f"temp = {temp} lies outside the tested values, 150 to 220.") == is_named

@@ -57,8 +57,10 @@ def parameter_blocks(analysis: Analysis, result: Document) -> list[Block]:
             " PyMC's MAP under flat priors differs from the MLE by "
             f"{max(result['map']['difference_from_mle'], 1e-16):.0e}, relatively."
         )
+    if analysis.model.curve.columns.terms:
+        said += " The intercept, and any scale, are those where all terms of the covariates are 0."
     if analysis.model.curve.columns.sigma_terms:
-        said += " Like the intercept, sigma is that where all its covariates are 0."
+        said += " Sigma is that where all its own terms are 0."
     if result["group"]:
         said += " The standard errors are cluster-robust; the posterior's sigma is that within a group."
     blocks += [said, *filter(None, [result["shape_meaning"]])]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from bayesrisk._words import listed, percent
-from bayesrisk.analysis.grades import without_flattery
+from bayesrisk.analysis.grades import DOUBTED, without_flattery
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.output.blocks import Block, Depth, Outline, Section, grid_of
 from bayesrisk.output.outlines.loads import loads_grid, subtitle_of
@@ -30,6 +30,9 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
     loads = without_flattery(study.reported_loads())
     for name, each in study.analyses.items():  # the average gets the digits of the least precise family
         loads = supported_lines(each, loads, load_link(each), loads["family"].isin([name, "average"]).to_numpy())
+    remarks = _left_out_of_average(study)
+    if (loads["grade"] == DOUBTED).any():
+        remarks.append("For all of a family's warnings, fit it alone.")
     band = "credible" if analysis.has_posterior else next(iter(analysis.options.bands), "no")
     sections = [
         Section("Families, by AIC", [grid_of(families, columns, labels=2, digits=3)]),
@@ -40,7 +43,7 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
         ),
         Section(
             f"Loads, with {percent(result['level'])} {band} limits",
-            [*loads_grid(loads, {"family": "family"}), *_left_out_of_average(study)] if len(loads) else [],
+            [*loads_grid(loads, {"family": "family"}), *remarks] if len(loads) else [],
         ),
         Section("How the rows were read", [repr(analysis.data)]),
         Section(

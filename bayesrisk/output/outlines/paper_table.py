@@ -11,6 +11,7 @@ import pandas as pd
 from bayesrisk._words import counted, listed, percent
 from bayesrisk.analysis.answer import LIMITS, quoted_limits, recommended_band
 from bayesrisk.analysis.document import judged_loads, reported_doubts, reported_prior_limits
+from bayesrisk.analysis.notices.limits import untested_values
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import reported_limits
 from bayesrisk.model.covariates import describe_point
@@ -20,7 +21,7 @@ from bayesrisk.output.blocks import Block, Code, Grid, Verbatim
 _REMARKS = {
     "*": "Outside the tested loads",
     "†": "Only the prior bounds this limit",
-    "‡": "A caution doubts these limits",
+    "‡": "A warning doubts these limits",
 }
 _LATEX = {
     **{each: f"\\{each}" for each in "&%$#_{}"},
@@ -50,6 +51,8 @@ def paper_table(analyses: Mapping[str, Analysis]) -> PaperTable:
     remarks = [
         f"{mark} {said}." for mark, said in _REMARKS.items() if any(mark in cell for row in rows for cell in row)
     ]
+    if beyond := dict.fromkeys(said for each in curves.values() for said in untested_values(each)):
+        remarks.insert(0, f"The model is extrapolated: {'; '.join(beyond)}.")
     caption = " ".join([_caption(curves, bands), *remarks])
     return PaperTable(Grid(["Risk", *header], rows), words.reworded(caption))
 

@@ -33,7 +33,8 @@ def prior_sentences(analysis: Analysis, summaries: Mapping[str, PriorSummary]) -
     owners: dict[str, list[str]] = {}
     for at, (model, own) in enumerate(members):
         suffix = curve.suffix(at)
-        for sentence in _sentences(model, own, {each.name: summaries[each.name + suffix] for each in own.each}):
+        named = {each.name: summaries[each.name + suffix] for each in own.each}
+        for sentence in _sentences(model, own, named, analysis.words.variable):
             owners.setdefault(sentence, []).append(suffix.strip("[]"))
     said = [
         text if len(labels) == len(members) else f"For {listed(labels)}, {text[0].lower()}{text[1:]}"
@@ -47,7 +48,7 @@ def prior_sentences(analysis: Analysis, summaries: Mapping[str, PriorSummary]) -
     return said
 
 
-def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummary]) -> Iterator[str]:
+def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummary], variable: str) -> Iterator[str]:
     if not priors.can_be_drawn:
         names = listed(
             f"log({p.name})" if p.parameter.role is Role.LOG_SIGMA else p.parameter.name for p in priors.each
@@ -56,7 +57,7 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
         yield f"The prior was Jeffreys': flat in {names}." if is_flat else _JEFFREYS.format(parameters=names)
         return
     if any(prior.anchors or (prior.scatter and len(prior.scatter.shares) > 1) for prior in priors.each):
-        yield _tests(model, priors)
+        yield _tests(model, priors, variable)
     plain, by_density = [], dict[str, list[str]]()
     for prior in priors.each:
         if prior.anchors:
@@ -81,13 +82,14 @@ def _sentences(model: Model, priors: Priors, summaries: Mapping[str, PriorSummar
     if any(prior.subject is Subject.LOAD and not prior.anchors for prior in priors.each):
         yield "The median is the load at a risk of 0.5, and load@p that at the risk p."
     if any(prior.per_sd is not None or prior.scatter for prior in priors.each):
-        yield f"The thresholds' standard deviation is {listed(map(_sd, model.curve.components))}."
+        axis = "logarithmic axis" if all(each.axis.log for each in model.curve.components) else "curve's own axis"
+        yield f"On the {axis}, the thresholds' standard deviation is {listed(map(_sd, model.curve.components))}."
     if any(prior.per_sd is not None and not prior.anchors for prior in priors.each):
         yield "StudentT takes the degrees of freedom, the centre and the scale, and hypot(a, b) = √(a² + b²)."
 
 
-def _tests(model: Model, priors: Priors) -> str:
-    load = f"load − {model.floor:g}" if model.floor else "load"
+def _tests(model: Model, priors: Priors, variable: str) -> str:
+    load = f"{variable} − {model.floor:g}" if model.floor else variable
     each = f"log({load})" if model.curve.axis.log else "load"
     if len({component.axis.log for component in model.curve.components}) > 1:
         each += ", or its load for a component without the logarithm"
