@@ -116,7 +116,11 @@ def sentences(fit):
         (tiny(), {"family": "weibull3", "min_shape": 1}, ["log(load − threshold)", "Uniform(0, the lower of 4.6"]),
         (tiny(), {"family": "gamma"}, ["P(1/sigma², exp(z))", "/(π·√(F(zᵢ)", "sigma·√(1 + sigma²)"]),
         (tiny(), {"family": "weibull+weibull"}, ["log(median[2]) = log(median[1]) + gap", "logit(weight) ~ Normal"]),
-        (tiny(), {"family": "average", "families": "weibull,lognormal"}, ["For lognormal, the thresholds' standard"]),
+        (
+            tiny(),
+            {"family": "average", "families": "weibull,lognormal"},
+            ["For lognormal, on the logarithmic axis, the thresholds' standard"],
+        ),
         (tiny(), {"prior": "jeffreys"}, ["Jeffreys': flat in intercept and log(sigma)."]),
         (made_up_yes_no("femurs"), {"prior": "jeffreys"}, ["the root of the determinant"]),
         (made_up_yes_no("donors"), {"group": "donor"}, ["Normal(0, group_sd)", "k = hypot(sd, group_sd)/sd"]),
