@@ -15,6 +15,7 @@ from bayesrisk.web.kinds import (
     BOX,
     CELLS,
     CHOICE,
+    LEVEL,
     NUMBER,
     NUMBERS,
     PAIRS,
@@ -207,7 +208,7 @@ FIELDS = [
         applies=lambda now: now.view == "severities",
         is_main=True,
     ),
-    Field("level", "Level, %", PER_CENT, Step.FIT, initial=f"{100 * _defaults.LEVEL:g}", is_main=True),
+    Field("level", "Level, %", LEVEL, Step.FIT, initial=f"{100 * _defaults.LEVEL:g}", is_main=True),
     Field(
         "risks",
         "Risks, %",
@@ -281,4 +282,7 @@ def _at(name: str, levels: Sequence[str] | None) -> Field:
     number = Field(f"at:{name}", f"At {name}", NUMBERS, Step.FIT, argument="at", key=name, is_main=True)
     if levels is None:
         return replace(number, placeholder="mean", hint="Several, as 45, 65, give a curve for each")
-    return replace(number, kind=CHOICE, placeholder="reference", options={"": "", **{each: each for each in levels}})
+    options = {"": "", **{each: each for each in levels}}
+    if len(levels) > 1 and not any("," in each for each in levels):
+        options[",".join(levels)] = "a curve for each"
+    return replace(number, kind=CHOICE, placeholder="reference", options=options)

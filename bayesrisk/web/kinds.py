@@ -10,6 +10,8 @@ import bayesrisk as br
 # A box's state, a text, or the two ends of a range.
 Typed = bool | str | list[str]
 
+_THOUSANDS = r"[+-]?[1-9]\d{0,2},\d{3}"
+
 
 class Kind(NamedTuple):
     """`widget` is what the page draws. `read` takes what was typed, and the label by which a refusal calls it."""
@@ -26,7 +28,7 @@ def _as_it_is(text: str, label: str) -> str:
 
 def _number(text: str, label: str) -> float:
     """A decimal comma is taken, unless it may as well separate thousands."""
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+    if re.fullmatch(_THOUSANDS, text):
         plain, decimal = text.replace(",", ""), text.replace(",", ".")
         raise br.InputError(f"“{label}” is {text}, which may be {plain} or {decimal}. Type one of these.")
     try:
@@ -51,19 +53,31 @@ def _share(text: str, label: str) -> float:
     return round(per_cent / 100, 12)
 
 
-def _shares(text: str, label: str) -> list[float]:
+def _level(text: str, label: str) -> float:
+    level = _share(text, label)
+    if level < 0.01:
+        raise br.InputError(f"“{label}” is {text}, which looks like a share. Type it in per cent, as {1e4 * level:g}.")
+    return level
+
+
+def _items(text: str, label: str) -> list[str]:
+    """Of a list of numbers. A comma between digits may part two of them, or belong to one."""
     if found := re.search(r"(\d+),(\d+)", text):
         whole, rest = found.groups()
+        as_thousands = f"{whole}{rest} or " if re.fullmatch(_THOUSANDS, found[0]) else ""
         raise br.InputError(
-            f"In “{label}”, {found[0]} may be one number or two. Type {whole}.{rest} for one, "
+            f"In “{label}”, {found[0]} may be one number or two. Type {as_thousands}{whole}.{rest} for one, "
             f"or {whole}, {rest} with a space for two."
         )
-    return [_share(each, label) for each in re.findall(r"[^\s,;%]+", text) or [text]]
+    return re.findall(r"[^\s,;]+", text) or [text]
+
+
+def _shares(text: str, label: str) -> list[float]:
+    return [_share(each, label) for each in _items(text.replace("%", " "), label)]
 
 
 def _numbers(text: str, label: str) -> float | list[float]:
-    """One, or several with a space or a semicolon between them. A comma within a number is its decimal mark."""
-    numbers = [_number(each, label) for each in re.split(r"\s*;\s*|,?\s+", text)]
+    numbers = [_number(each, label) for each in _items(text, label)]
     return numbers if len(numbers) > 1 else numbers[0]
 
 
@@ -88,5 +102,6 @@ NUMBER = Kind("number", _number, r"-?\d+(\.\d+)?(e[+-]?\d+)?")
 NUMBERS = Kind("number", _numbers, r"-?\d+(\.\d+)?(e[+-]?\d+)?")
 WHOLE = Kind("number", _whole, r"\d+")
 PER_CENT = Kind("number", _share)
+LEVEL = Kind("number", _level)
 PER_CENTS = Kind("text", _shares)
 RANGE = Kind("range", _range)

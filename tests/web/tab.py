@@ -97,9 +97,9 @@ class Tab:
         return self.page.locator(".problem:visible").all_inner_texts()
 
     def finished(self):
-        """The limits on the page, as [risk, method, estimate, lower, upper]."""
+        """The words of each line of limits, such as [risk, method, estimate, lower, upper, grade]."""
         assert self.problems() == []
-        return [re.split(r"\s+", row.strip())[:5] for row in self.locator(".main-table tbody tr").all_inner_texts()]
+        return [row.split() for row in self.locator(".main-table tbody tr").all_inner_texts()]
 
     def is_unfitted(self):
         return self.page.is_hidden("#results") and self.page.inner_html("#result") == ""
@@ -113,7 +113,7 @@ class Tab:
         shown = self.finished()
         run = command(*shlex.split(self.command())[1:], "--verbose")
         assert run.status == 0, run.err
-        printed = [line.split()[:5] for line in run.out.splitlines()]
+        printed = [line.split() for line in run.out.splitlines()]
         assert len(shown) >= 2
         assert [row for row in shown if row not in printed] == []
         return run

@@ -100,3 +100,19 @@ def test_several_values_of_a_covariate(tab, command):
     assert "age=45,70" in shlex.split(tab.command())
     assert "age = 45" in run.out
     assert all(point in tab.inner_text("#result") for point in ("age = 45", "age = 70"))
+    heights = [row.bounding_box()["height"] for row in tab.locator(".main-table tbody tr").all()]
+    assert max(heights) < 30
+
+
+def test_a_curve_for_each_category(tab, command):
+    tab.give(TABLE.assign(sex=list("FMFFMMFMMF"))).roles(sex="covariates").answer()
+    tab.set("At sex", "a curve for each").assert_same_as(command)
+    assert {row[2] for row in tab.finished()} == {"F", "M"}
+
+
+@pytest.mark.slow
+def test_the_next_load_names_the_covariate_value_that_it_is_for(new_tab, command):
+    tab = new_tab().give(WITH_AGE).roles(age="covariates").answer().set("At age", "45 70")
+    run = tab.set("Next test, to learn the load at risk %", "50").assert_same_as(command)
+    assert tab.inner_text(".what-if h2") == "Next test, at age = 45"
+    assert f"Next test, at age = 45 {tab.locator('.what-if p').first.inner_text()}" in " ".join(run.out.split())

@@ -63,8 +63,14 @@ def test_typed_numbers_mean_one_thing_or_are_refused(tab):
     assert "2,5 may be one number or two" in tab.set("Risks, %", "2,5").problems()[0]
     assert tab.inner_html("#result") == ""
     assert [row[0] for row in tab.set("Risks, %", "2.5; 50").finished()] == ["2.5%", "2.5%", "50%", "50%"]
-    assert "may be 1200 or 1.200" in tab.set("At age", "1,200").problems()[0]
-    tab.set("At age", "").roles(age="unused").set("Classical results only", False)
+    assert "Type 1200 or 1.200 for one" in tab.set("At age", "1,200").problems()[0]
+    assert "45,65 may be one number or two" in tab.set("At age", "45,65").problems()[0]
+    assert "in per cent, as 95." in tab.set("Level, %", "0.95").problems()[0]
+    tab.set("At age", "").set("Level, %", "")
+    assert "may be 1200 or 1.200" in tab.set("Lowest shape", "1,200").problems()[0]
+    tab.set("Forecast failures within a further", "1000,2000")
+    assert "1000,2000 may be one number or two" in tab.set("Lowest shape", "").problems()[0]
+    tab.set("Forecast failures within a further", "").roles(age="unused").set("Classical results only", False)
     assert "has only one end" in tab.set("Prior median from", "3").problems()[0]
 
 
