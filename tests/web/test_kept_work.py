@@ -19,6 +19,9 @@ def test_a_reload_and_back_and_forward_keep_everything(tab):
     tab.goto("data:text/html,elsewhere")
     tab.go_back()
     assert (tab.idle().command(), tab.finished()) == before
+    tab.go_back()
+    tab.go_forward()
+    assert (tab.idle().command(), tab.finished()) == before
     expect(tab.control("At age")).to_have_value("70")
     tab.fill("#level", "80")
     tab.reload()

@@ -59,6 +59,32 @@ def test_cells_as_excel_copies_them(tab, command):
     assert float(tab.finished()[-1][2]) == pytest.approx(median, rel=1e-3)
 
 
+def test_pasted_cells_are_marked_mended_and_kept_as_a_files_are(tab, command):
+    """Excel copies an empty cell at the end of a row as a bare tab. The cells first land on a file's control."""
+    cells = TABLE.to_csv(sep="\t", index=False, lineterminator="\r\n")
+    tab.focus("#file")
+    assert tab.paste(cells.replace("8.0\t1", "8.0\t")).is_unfitted()
+    expect(tab.locator("td.bad[data-number='10'][data-name=injured]")).to_be_in_viewport()
+    expect(tab.locator("#drop_missing")).not_to_be_checked()
+    tab.mend(10, "injured", "1").answer().reload()
+    before = tab.idle().finished()
+    assert tab.download("table").name == "pasted-mended.csv"
+    tab.assert_same_as(command)
+    assert tab.paste(cells).is_unfitted()
+    assert tab.confirm().finished() == before
+
+
+def test_a_file_can_be_dropped_anywhere(tab):
+    holding = """(text) => {
+        const dragged = new DataTransfer();
+        dragged.items.add(new File([text], "dropped.csv"));
+        return dragged;
+    }"""
+    tab.dispatch_event("h1", "drop", {"dataTransfer": tab.evaluate_handle(holding, TABLE.to_csv(index=False))})
+    expect(tab.locator("#name")).to_have_text("dropped.csv")
+    expect(tab.locator("#cells tbody tr")).to_have_count(len(TABLE))
+
+
 def test_a_workbook_with_a_choice_of_sheets(tab, command, tmp_path):
     with pd.ExcelWriter(tmp_path / "tests.xlsx") as book:
         TABLE.to_excel(book, sheet_name="Pilot", index=False)

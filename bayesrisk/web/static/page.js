@@ -38,6 +38,7 @@ async function refresh() {
   const own = ++turn;
   outdate();
   say("source-problem", null);
+  say("download-problem", null);
   try {
     const screen = await read(() => own === turn);
     if (!screen) return;

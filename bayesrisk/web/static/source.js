@@ -46,7 +46,7 @@ export function connectSources({ examples, largest }) {
 
   function paste(event) {
     const text = event.clipboardData.getData("text/plain");
-    if (event.target.closest?.("input") || !text.trim()) return;
+    if (event.target.closest?.("input[type=text]") || !text.trim()) return;
     event.preventDefault();
     const looksLikeCells = /\t/.test(text) && /[\r\n]/.test(text.trim());
     if (!work.table || looksLikeCells || event.target.id === "paste") return loadFile(new Blob([text]), PASTED);
