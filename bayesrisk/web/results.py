@@ -75,7 +75,7 @@ class Results:
         if has_first_looks:
             classical = _result(settings, bayes=False, prior=None, compare_priors=False)
             assert isinstance(classical, br.Fit)
-            yield {"html": bridge.first_look(classical, bridge.curve_figure(classical)), "stage": "classical"}
+            yield {"html": bridge.first_look(classical, _figure(classical, [], False)), "stage": "classical"}
         with kept.lock:
             answers = kept.answers(settings.call.questions)
             figure = _figure(result, answers, has_posterior)
@@ -114,7 +114,9 @@ def _figure(fit: br.Fit, answers: Sequence[Answer], has_posterior: bool) -> Any:
     if has_posterior:
         fit.load_at(bands="posterior")
     refits = [(each.refit, each.refit_name) for each in answers if each.refit is not None]
-    return bridge.curve_figure(fit, *refits[0]) if refits else bridge.curve_figure(fit)
+    with bridge.drawing():
+        Runner().report("Drawing the curve")  # a job that was cancelled while it waited ends here
+        return bridge.curve_figure(fit, *refits[0]) if refits else bridge.curve_figure(fit)
 
 
 def _written(result: bridge.Result, answers: Sequence[Answer], what: str, path: Path) -> Path:
@@ -141,9 +143,10 @@ def _archive(result: bridge.Result, answers: Sequence[Answer], upload: Upload, f
 
 
 def warm_up() -> Iterator[dict[str, Any]]:
-    """Loads PyMC, and the compiled code of the models that a first visit meets."""
-    for prior in (None, {"median": (3, 6)}, {"shape": (2, 8)}):
-        fit = br.fit(br.datasets.simulated_femurs(), prior=prior, draws=100, max_refits=0, **_IN_THIS_PROCESS)
-        if prior is None:
+    """Compiles, or loads, the kinds of model that a first visit meets, while the user chooses and checks a table."""
+    femurs, motorettes = br.datasets.simulated_femurs(), br.datasets.motorettes()
+    for table, terms in ((femurs, {}), (motorettes, {"covariates": "temp"}), (femurs, {"prior": {"median": (3, 6)}})):
+        fit = br.fit(table, draws=100, max_refits=0, **_IN_THIS_PROCESS | terms)
+        if not terms:
             bridge.fit_fragment(fit, bridge.curve_figure(fit))
         yield {"map": fit.map is not None}
