@@ -5,7 +5,7 @@ the curve's own score for a risk. The other methods have modules of their own. d
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import special
@@ -138,8 +138,17 @@ class Bands:
         if band is Band.BOOTSTRAP:
             return _percentiles(curve.at(self.resampled, x).risk(loads), level)
         if band.is_profile:
-            return _each(self._profile(x).risk_limit, loads, critical)
+            return self._searched(self._profile(x).risk_limit, loads, critical)
         return self._score_limits(band, loads, x, level)
+
+    def _searched(self, limit: Callable[[float, int, float], float], loads: Array, critical: float) -> Limits:
+        """Where the likelihood is not concave, a whole band takes long enough to be watched, and shared among cores."""
+        if self.model.is_concave:
+            return _each(limit, loads, critical)
+        tasks = [(float(load), side, critical) for side in (-1, 1) for load in loads]
+        found = replace(self.runner, scheduler=None).map(lambda task: limit(*task), tasks, "Profile limits")
+        lower, upper = np.reshape(found, (2, -1))
+        return lower, upper
 
     def _score_limits(self, band: Band, loads: Array, x: Array, level: float) -> Limits:
         """Those of the risk that are symmetric on its score."""

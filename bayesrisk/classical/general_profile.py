@@ -33,6 +33,8 @@ _SHARES = np.array([0.02, 0.15, 0.5, 0.9])
 # μ times the variance of the score. Each round of the multiplier shrinks the miss by this factor.
 _STIFFNESS = 100.0
 _ROUNDS = 8
+# The climb ends within 1e-6 of the best lnL, so the root of a deviance is no more exact than this.
+_NOISE = 1e-6
 # Of the differences that give the derivatives of the miss.
 _STEP = 2e-5
 # A way whose start is worse than the best curve so far by this much in lnL is not climbed.
@@ -129,10 +131,10 @@ class GeneralProfile:
             deviance, near = self.deviance(*point_at(at), near, ways)
             return float(np.sqrt(deviance))
 
-        limit = reach(partial(root, ways=1), centre, unit, critical, room, np.sqrt(at_centre))
+        limit = reach(partial(root, ways=1), centre, unit, critical, room, np.sqrt(at_centre), _NOISE)
         if np.isinf(limit) or (at_limit := root(limit, None)) ** 2 > critical - 1e-5:
             return limit
-        return reach(partial(root, ways=None), limit, unit / 4, critical, room - abs(limit - centre), at_limit)
+        return reach(partial(root, ways=None), limit, unit / 4, critical, room - abs(limit - centre), at_limit, _NOISE)
 
     # The best curve through one point.
 

@@ -141,12 +141,19 @@ class ConcaveProfile:
 
 
 def reach(
-    root: Callable[[float], float], centre: float, unit: float, critical: float, room: float, at_centre: float = 0.0
+    root: Callable[[float], float],
+    centre: float,
+    unit: float,
+    critical: float,
+    room: float,
+    at_centre: float = 0.0,
+    noise: float = 0.0,
 ) -> float:
     """Where the `root` of a deviance reaches that of `critical`, going out from `centre`.
 
     `unit` is about one standard error, with the sign of the direction. The result is infinite if that does not happen
     within the distance `room`. The root is nearly linear in the distance, which is why the search works on it.
+    A root that is only known to within `noise` has arrived when it is that near.
     """
     target = np.sqrt(max(critical, 0.0))
     if at_centre >= target or not room:
@@ -167,4 +174,6 @@ def reach(
         if inside:
             growth = max(growth, 1.5 * outside / inside)
         inside, outside = outside, min(outside * growth, furthest)
-    return centre + unit * brentq(excess, inside, outside, xtol=1e-8, rtol=1e-9)
+    return centre + unit * brentq(
+        lambda at: excess(at) * (abs(excess(at)) > noise), inside, outside, xtol=1e-8, rtol=1e-9
+    )
