@@ -221,6 +221,12 @@ def what_if_picture(others: Mapping[str, Fit]) -> Picture:
     return Picture("what-if", "The curve with all data, and the what-if refits.", {"others": analyses})
 
 
+def which_value(fit: Fit) -> str:
+    """The words that name the first of several values of `--at`, after a comma; none if there is but one."""
+    analysis = subject_of(fit)
+    return f", at {next(iter(analysis.points))}" if analysis.setup.is_one_of_several else ""
+
+
 def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], list[Block]]:
     """A refit beside the fit, for the JSON and as blocks."""
     analysis = subject_of(other)
@@ -230,9 +236,10 @@ def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], lis
     gap = fit.difference(other, over) if has_curves else None
     blocks: list[Block] = [notice.message for notice in notices]
     if gap:
+        where = which_value(fit).removeprefix(",")
         blocks.append(
             f"From {number(gap.over[0])} to {number(gap.over[1])}, the "
-            f"{'MLE' if gap.method == 'mle' else 'posterior'} curves "
+            f"{'MLE' if gap.method == 'mle' else 'posterior'} curves{where} "
             f"differ by at most {100 * gap.largest:.1f} percentage points of risk, at a load of "
             f"{analysis.words.amount(gap.load)}."
         )
@@ -249,8 +256,9 @@ def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], lis
 def next_test(fit: Fit, risk: float) -> tuple[dict[str, Any], Section]:
     """The load to test next, for the JSON and as a section."""
     advice = {key: value for key, value in fit.next_load(risk).items() if key != "candidates"}
+    load = subject_of(fit).words.amount(advice["load"], 3)
     said = (
-        f"Test at {number(advice['load'], 3)}, where the chance of injury is {advice['chance_of_injury']:.0%}. "
+        f"Test at {load}, where the chance of injury is {advice['chance_of_injury']:.0%}. "
         f"That should narrow the posterior of the load at {percent(advice['risk'])} risk by about "
         f"{advice['narrowing']:.0%}."
     )

@@ -12,7 +12,7 @@ from bayesrisk.analysis.document import reported_answer, reported_warnings
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
 from bayesrisk.analysis.precision import supported_lines
-from bayesrisk.api.bridge import printable_risks
+from bayesrisk.api.bridge import printable_risks, which_value
 from bayesrisk.api.decision_results import Forecast, Programme
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.result import subject_of
@@ -42,10 +42,7 @@ def of_programme(result: Programme) -> tuple[dict[str, Any], Section]:
 
 def at_first_value(fit: Fit, section: Section) -> Section:
     """Of an answer that is for the first of several values of `--at`, and must say so."""
-    analysis = subject_of(fit)
-    if not analysis.setup.is_one_of_several:
-        return section
-    return replace(section, title=f"{section.title}, at {next(iter(analysis.points))}")
+    return replace(section, title=section.title + which_value(fit))
 
 
 def of_safe_risk(fit: Fit, risk: float, credibility: float) -> tuple[dict[str, Any], Section] | None:

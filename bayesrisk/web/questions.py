@@ -25,14 +25,9 @@ class Question(NamedTuple):
     python: str
 
 
-def _at_first_point(title: str, fit: br.Fit) -> str:
-    """Where there is a curve for each of several covariate values, the title says that it is about the first."""
-    return f"{title}, at {fit.ratios['reference'][0]}" if len(fit.ratios) else title
-
-
 def _next_load(fit: br.Fit, risk: float) -> Answer:
     advice, section = bridge.next_test(fit, risk)
-    return Answer({"next_load": advice}, replace(section, title=_at_first_point(section.title, fit)))
+    return Answer({"next_load": advice}, decision_sections.at_first_value(fit, section))
 
 
 def _forecast(fit: br.Fit, horizons: float | list[float]) -> Answer:
@@ -45,7 +40,7 @@ def _without(fit: br.Fit, row: int) -> Answer:
     left_out = fit.data.specimens - other.data.specimens
     title = f"What if: {name}" + (f", all its {left_out:,} specimens" if left_out > 1 else "")
     section = bridge.Section(title, [*blocks, bridge.what_if_picture({name: other})])
-    return Answer({"what_if": [{"name": f"without {row}", **content}]}, section, other, _at_first_point(name, fit))
+    return Answer({"what_if": [{"name": f"without {row}", **content}]}, section, other, name + bridge.which_value(fit))
 
 
 # By the name of the field that asks, which is also the command's flag.
