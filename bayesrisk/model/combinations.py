@@ -179,6 +179,11 @@ def why_not(features: Collection[Feature], method: Feature) -> str | None:
     return next((refusal.reason for refusal, _ in _conflicts({*features, method}) if refusal.feature is method), None)
 
 
+def allows(features: Collection[Feature], further: Feature) -> bool:
+    """Whether a model with these features could have one more, so that a warning may advise it."""
+    return not any(_conflicts({*features, further}))
+
+
 def check(features: Collection[Feature], *more: Feature) -> None:
     """Refuses the first pair that does not go together."""
     for refusal, other in _conflicts({*features, *more}):

@@ -9,6 +9,7 @@ from scipy import optimize, special, stats
 from support import INF, classical, codes, credible, estimates, limits, message, scipy_curve
 
 import bayesrisk as br
+from bayesrisk._parallel import WATCHER
 from bayesrisk.model.derivatives import derivatives
 from bayesrisk.model.likelihood import loglik
 
@@ -179,6 +180,26 @@ def test_injured_controls_are_refused_or_get_a_caution():
     assert "injured-controls" not in codes(classical(data, "logistic", background=True))
     shifted = br.read(table.assign(dose=table["dose"] - 1), load="dose", injured="dead", total="n")
     assert "injured-controls" not in codes(classical(shifted, "logistic"))
+
+
+def test_a_model_that_refuses_a_background_is_not_told_to_add_one():
+    table = pd.DataFrame({"dose": [0, 0, 0, 1, 1, 2, 2, 4, 4, 8, 8], "grade": [0, 0, 1, 0, 1, 0, 2, 1, 2, 2, 2]})
+    options = {"load": "dose", "severity": "grade", "at_least": [1, 2], "family": "logistic", "bayes": False}
+    said = message(br.severities(table, joint="ordinal", **options).fits[1], "injured-controls")
+    assert "fit one plain curve with --background" in said
+
+
+def test_a_long_search_for_a_band_can_be_watched_and_stopped():
+    def watcher(title, done, total):
+        if title == "Profile limits" and done == 3:
+            raise TimeoutError(total)
+
+    fit, token = fit_of(simulated(["entry"], size=30), ["entry"]), WATCHER.set(watcher)
+    try:
+        with pytest.raises(TimeoutError, match="8"):
+            fit.risk_at([6, 8, 10, 12], bands="profile")
+    finally:
+        WATCHER.reset(token)
 
 
 def test_a_sigma_that_the_data_reject_gets_a_caution():

@@ -11,7 +11,7 @@ from bayesrisk._words import counted, number, rows_named
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.scatter import scatter_tests
 from bayesrisk.data.roles.names import words_in
-from bayesrisk.model.combinations import Feature
+from bayesrisk.model.combinations import Feature, allows
 
 # Shared by the tests.
 _LEVEL = 0.02
@@ -41,11 +41,14 @@ def injured_controls(analysis: Analysis) -> Iterator[Notice]:
     data = analysis.data
     injured = data.upper == 0
     if injured.any() and analysis.tested_range[0] == 0 and not analysis.model.has(Feature.BACKGROUND):
+        remedy = "give --background"
+        if not allows(analysis.model.features, Feature.BACKGROUND):
+            remedy = "fit one plain curve with --background, which this model does not take"
         yield Notice(
             "injured-controls",
             f"At a load of 0, {counted(data.count[injured].sum(), 'specimen')} "
             f"{'was' if np.sum(data.count[injured]) == 1 else 'were'} injured ({rows_named(data.row[injured])}), and "
-            "this curve puts that down to the load. If they are unloaded controls, give --background.",
+            f"this curve puts that down to the load. If they are unloaded controls, {remedy}.",
         )
 
 
