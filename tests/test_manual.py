@@ -30,7 +30,6 @@ LEFT_TO_CHANCE = [
     r"^Note: The family matters.*(\n(?!Note|Caution).+)*",  # a noisy number meets a limit
     r"^(What follows is for .*\s+)?Row \d+.* matters\s+most:\s+without\s+it,\s+the\s+posterior.*(\n.+)*",  # by chains
     r"^(?P<kept> \d+% +(?!wald|profile)\w+ .*\d) +[a-z]+$",  # a credible band's grade
-    r"^(?P<kept> \d+% +posterior +\d\d)\*? .*",  # sampled limits whose error leaves the estimate only two digits
     r"^(?P<kept> \w+_\w+( +(–|\S+ ± \S+|[-\d.]+)){4}).*",  # a load's elpd
     r"^\* Outside the (tested loads|observed ages)\.",
     r"^(?P<kept> \d+ +sim-\d+ +\w+ at( +\S+){3}).*(\n \d+ +sim-.*)*",  # leave-one-out: its values, flags and order
