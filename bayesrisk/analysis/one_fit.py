@@ -41,7 +41,8 @@ from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Estimator
 from bayesrisk.model.rows import tested_loads
-from bayesrisk.model.specification import Model, Setup
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model
 
 T = TypeVar("T")
 

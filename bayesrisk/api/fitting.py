@@ -25,7 +25,8 @@ from bayesrisk.classical.bootstrap import check_repeats
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
 from bayesrisk.model.methods import Band
-from bayesrisk.model.specification import Setup, model_at_loads, set_up
+from bayesrisk.model.setup import Setup, set_up
+from bayesrisk.model.specification import model_at_loads
 
 if TYPE_CHECKING:
     import pymc as pm

@@ -15,7 +15,8 @@ from bayesrisk.api.severities_result import Severities
 from bayesrisk.data.files.sources import Source
 from bayesrisk.data.observations import Observations, origin_of
 from bayesrisk.data.reader import grades_in, read, read_again
-from bayesrisk.model.specification import Joint, set_up
+from bayesrisk.model.setup import set_up
+from bayesrisk.model.specification import Joint
 from bayesrisk.studies.joint import graded_observations, higher_grouping
 from bayesrisk.studies.severities import SeverityStudy
 

@@ -25,7 +25,8 @@ from bayesrisk.data.roles.names import known_unit
 from bayesrisk.model.combinations import Feature, check
 from bayesrisk.model.predictors import Columns
 from bayesrisk.model.rows import Rows, tested_loads
-from bayesrisk.model.specification import Model, Setup, Specification, model_of
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model, Specification, model_of
 
 # Likelihood-ratio statistics on one degree of freedom, at p = 0.01 and 0.001.
 CONFLICT, _GROSS_CONFLICT = 6.63, 10.83

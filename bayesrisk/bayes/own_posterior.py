@@ -16,7 +16,8 @@ from bayesrisk.bayes.posterior import OBSERVED, Algorithm, Posterior
 from bayesrisk.bayes.priors.placement import VECTORS
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.operations import NUMPY
-from bayesrisk.model.specification import Model, Setup
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model
 
 _FEWEST_DRAWS = 100
 

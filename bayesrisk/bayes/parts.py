@@ -22,7 +22,8 @@ from bayesrisk.data.observations import INTERVAL
 from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.curves.single import Local
 from bayesrisk.model.parameters import Parameter
-from bayesrisk.model.specification import Model, Setup
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model
 
 
 def _context(setup: Setup) -> tuple[pm.Model, Model, SingleCurve]:

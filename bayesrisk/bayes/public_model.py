@@ -29,7 +29,8 @@ from bayesrisk.model.curves import Collection
 from bayesrisk.model.curves.single import Local
 from bayesrisk.model.likelihood import log_likelihood
 from bayesrisk.model.rows import Tests
-from bayesrisk.model.specification import Model, Setup
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model
 
 _MOST_SPECIMENS = 100_000
 

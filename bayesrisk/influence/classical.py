@@ -22,7 +22,8 @@ from bayesrisk.influence.target import Target
 from bayesrisk.model.derivatives import Derivatives, derivatives
 from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.numerics import jacobian
-from bayesrisk.model.specification import Model, Setup
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model
 
 MEASURES = ("deletion", "one_step", "one_step_glm", "empirical", "dfbetas", "displacement")
 

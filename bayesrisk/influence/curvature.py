@@ -12,7 +12,7 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.model.derivatives import Derivatives, derivatives
-from bayesrisk.model.specification import Setup
+from bayesrisk.model.setup import Setup
 
 _STEP = 1e-5
 _CELLS = 1_000_000

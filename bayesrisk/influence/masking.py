@@ -10,7 +10,7 @@ from bayesrisk._types import Array
 from bayesrisk.influence.classical import ClassicalInfluence, Deletion, Omitted, refit
 from bayesrisk.influence.loo import LeaveOneOut
 from bayesrisk.influence.target import Target
-from bayesrisk.model.specification import Setup
+from bayesrisk.model.setup import Setup
 
 GROUP_COLUMNS = (
     "rows",

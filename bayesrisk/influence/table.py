@@ -7,7 +7,7 @@ from bayesrisk._types import Array
 from bayesrisk.influence.classical import MEASURES, ClassicalInfluence
 from bayesrisk.influence.loo import LeaveOneOut
 from bayesrisk.influence.target import Target
-from bayesrisk.model.specification import Setup
+from bayesrisk.model.setup import Setup
 
 _TOP = 3
 

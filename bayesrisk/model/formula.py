@@ -32,6 +32,7 @@ _CALLS = {*TRANSFORMS, "I", "C"}
 _ARITHMETIC = (ast.Add, ast.Sub, ast.Mult, ast.Div, ast.Pow)
 _QUOTED = re.compile(r"`([^`]*)`")
 _ESCAPE = re.compile(r"_u([0-9a-f]{6})_")
+_SCIENTIFIC = re.compile(r"(?<![\w.])\d+\.?\d*[eE]-\d{1,2}(?![\w.])")
 _MOST_PRODUCTS = 10
 
 
@@ -94,11 +95,19 @@ def unescaped(text: str) -> str:
 
 
 def _for_formulaic(text: str) -> str:
-    """Outside the backticks, R's ^ becomes Python's **, so that I(age^2) works too."""
+    """Outside the backticks, R's ^ becomes Python's **, so that I(age^2) works too.
+
+    Small numbers are written out, since formulaic would read 1e-3 as the column 1e, less 3.
+    """
     parts = _QUOTED.split(text)
     parts[::2] = [re.sub(r"\bnp\.", "", part).replace("^", "**") for part in parts[::2]]
+    parts[::2] = [_SCIENTIFIC.sub(lambda found: _written_out(float(found[0])), part) for part in parts[::2]]
     parts[1::2] = [f"`{escaped(name)}`" for name in parts[1::2]]
     return "".join(parts)
+
+
+def _written_out(value: float) -> str:
+    return np.format_float_positional(value, trim="0")
 
 
 def check_powers(text: str, categorical: Collection[str] = ()) -> None:

@@ -30,7 +30,8 @@ from bayesrisk.data.table import Table
 from bayesrisk.influence.classical import Omitted
 from bayesrisk.influence.loo import Refit
 from bayesrisk.model.covariates import Covariates
-from bayesrisk.model.specification import Setup, Specification, set_up
+from bayesrisk.model.setup import Setup, set_up
+from bayesrisk.model.specification import Specification
 from bayesrisk.output.atomic import write_whole
 from bayesrisk.output.saved_priors import earlier_arrays, restored_priors, stored_priors
 from bayesrisk.studies.joint import higher_grouping

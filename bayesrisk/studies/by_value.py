@@ -36,7 +36,8 @@ from bayesrisk.data.roles.names import Hint, hints_of
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
-from bayesrisk.model.specification import Model, Setup
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model
 from bayesrisk.studies.load_ratios import Independent, Paired, Ratios, ValuesInOne
 
 _TEST_LEVEL = 0.05

@@ -28,7 +28,7 @@ from bayesrisk.data.observations import loads_of, origin_of, with_origin
 from bayesrisk.model.curves import Curve
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link, Parameter
-from bayesrisk.model.specification import set_up
+from bayesrisk.model.setup import set_up
 
 # Beyond this logit of the balance, a limit is that of one load alone.
 _OPEN = ALONE - 1e-3

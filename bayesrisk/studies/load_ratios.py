@@ -24,7 +24,8 @@ from bayesrisk.classical.mle import fit_mle
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.methods import Band
 from bayesrisk.model.predictors import Columns
-from bayesrisk.model.specification import Model, Setup, model_of
+from bayesrisk.model.setup import Setup
+from bayesrisk.model.specification import Model, model_of
 
 _QUANTILES = (np.arange(500) + 0.5) / 500
 

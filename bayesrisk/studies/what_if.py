@@ -20,7 +20,7 @@ from bayesrisk.data.observations import Observations, origin_of, select, with_no
 from bayesrisk.data.units import check_same_unit
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.methods import Estimator
-from bayesrisk.model.specification import set_up
+from bayesrisk.model.setup import set_up
 from bayesrisk.studies.load_limit import limited_to
 
 

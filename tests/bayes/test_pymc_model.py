@@ -11,7 +11,8 @@ from bayesrisk.bayes.blueprint import row_data
 from bayesrisk.bayes.observed import TENSOR, as_tests
 from bayesrisk.bayes.stack import pm, pt, pytensor, without_c
 from bayesrisk.model.likelihood import log_likelihood, pointwise
-from bayesrisk.model.specification import Specification, set_up
+from bayesrisk.model.setup import set_up
+from bayesrisk.model.specification import Specification
 
 # Every kind of row: in the body, far in each tail, at load 0, and around a threshold of 0.5.
 LOWER = [4, -INF, 5, 4, 7, 1e4, -INF, 0.501, 900, 0.501, 800, 0, 0.2, 0.3]

@@ -99,6 +99,7 @@ def test_signs_that_are_meant(formula):
     [
         ("mass/age^2", "I(mass / age**2)"),
         ("age*0.1", "I(age * 0.1)"),
+        ("age*1e-3", "I(age * 0.001)"),
         ("(age - 45)/10", "I((age - 45) / 10)"),
         ("11605/(age + 273.15)", "I(11605 / (age + 273.15))"),
         ("age - 1", "I(age - 1)"),

@@ -8,7 +8,8 @@ from bayesrisk.model.derivatives import derivatives
 from bayesrisk.model.likelihood import loglik, pointwise
 from bayesrisk.model.loggamma import LogGamma, quantile_series, smooth_quantile
 from bayesrisk.model.operations import NUMPY
-from bayesrisk.model.specification import Specification, set_up
+from bayesrisk.model.setup import set_up
+from bayesrisk.model.specification import Specification
 
 MIXTURES = ["weibull+weibull", "lognormal+gamma", "normal+gumbel-max"]
 
