@@ -149,8 +149,13 @@ class LeaveOneOut:
         return self.refitted.get(row) or self.posterior.draws.weighted(self._psis[0][row])
 
     def shifts(self, quantity: Callable[[Draws], Array]) -> Array:
-        """The quantity's posterior mean with all data, minus that without one specimen of each row."""
+        """The quantity's posterior mean with all data, minus that without one specimen of each row.
+
+        All are NaN if a draw overflows, as the scale can where hardly anything but the prior bounds it.
+        """
         values, log_weights = quantity(self.posterior.draws), self._psis[0]
+        if not np.isfinite(values).all():
+            return np.full(len(log_weights), np.nan)
         means = np.concatenate([np.exp(log_weights[at : at + 500]) @ values for at in range(0, len(log_weights), 500)])
         for row, draws in self.refitted.items():
             means[row] = quantity(draws).mean()

@@ -64,12 +64,11 @@ def test_groups_that_agree_exactly_do_not_narrow_the_band():
 
 
 def test_a_simultaneous_band_is_wider_by_hotellings_factor():
-    """For two parameters it is √(2·F(2, ν))/t(ν), which falls as ν rises. Six groups give a little under 5."""
+    """For two parameters it is √(2·F(2, ν))/t(ν). Six balanced groups give ν = 5."""
     fit = classical(donors([20.0, 23, 19, 26, 22, 18]), "normal", group="donor")
     table = fit.load_at(0.5, bands=["wald", "wald-simultaneous"])
     single, joint = table["upper"] - table["estimate"]
-    at_five, at_three = np.sqrt(2 * stats.f.ppf(0.95, 2, [5, 3])) / stats.t.ppf(0.975, [5, 3])
-    assert at_five < joint / single < at_three
+    assert joint / single == pytest.approx(np.sqrt(2 * stats.f.ppf(0.95, 2, 5)) / stats.t.ppf(0.975, 5), rel=1e-6)
 
 
 def test_balanced_donors_have_students_interval_even_if_one_lies_far_out():

@@ -220,3 +220,8 @@ def test_rankings_that_disagree_are_flagged():
     ranks = pd.DataFrame({name: table[name].abs().rank(ascending=False) for name in ("dfbetas", "loo_shift")})
     expected = (ranks.min(axis=1) <= 3) & (ranks.max(axis=1) > 6)
     assert table["flags"].map(lambda flags: "ranks-differ" in flags).tolist() == expected.tolist()
+
+
+def test_a_quantity_that_overflows_has_no_shift(tiny_fit):
+    shifts = tiny_fit._subject.loo.shifts(lambda draws: np.append(draws.theta[1:, 0], np.inf))
+    assert np.isnan(shifts).all()
