@@ -13,6 +13,8 @@ from bayesrisk.cli.app import main
 
 matplotlib.use("Agg")
 gc.set_threshold(100_000)  # as the command does; compiling makes many objects that live on
+if "PYTEST_XDIST_WORKER" in os.environ:  # the cores are busy already; a test of workers states their number
+    os.environ["LOKY_MAX_CPU_COUNT"] = "1"
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 
