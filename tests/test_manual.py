@@ -104,6 +104,7 @@ def first_difference(printed, today):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", WORKED_EXAMPLES["PAGES"])
+@pytest.mark.long
 def test_a_worked_example_shows_todays_output(name):
     printed = page(f"docs/{name}")
     today = WORKED_EXAMPLES["run_page"](name)

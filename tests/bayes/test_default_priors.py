@@ -236,6 +236,7 @@ def test_the_posterior_is_calibrated_for_its_prior(family, loads):
     ],
     ids=["plain", "covariate", "groups"],
 )
+@pytest.mark.long
 def test_so_is_the_whole_fit(options):
     """Five loads give at most 32 tables, so many curves cost few fits."""
     assert_even(ranks_of_the_truth(np.linspace(2, 7, 5), 300, lambda each: each.posterior.curves, draws=300, **options))

@@ -72,6 +72,7 @@ def test_a_prior_that_the_earlier_fit_stated_is_kept():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_correlated_coefficients_are_kept():
     old, new = br.datasets.motorettes(), made_up("three_more_motorettes")
     reading, options = {"load": "hours", "event": "failed", "count": "units"}, {"covariates": "temp + I(temp**2)"}
@@ -117,6 +118,7 @@ def test_with_groups_each_groups_likelihood_is_discounted(data, family):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_weak_earlier_donor_lowers_the_safe_load():
     options, later = {"family": "lognormal", "group": "donor"}, measured("donors_later")
     fit = br.fit(later, prior_from=br.fit(measured("donors_earlier"), **options), **options)

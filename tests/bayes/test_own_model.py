@@ -216,6 +216,7 @@ def test_inspections_are_predicted_as_inspections():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_pymc_samples_the_average():
     fit = br.fit(lives(), "average", families="weibull,frechet")
     with fit.model:

@@ -114,6 +114,7 @@ def test_priors_on_two_loads():
 
 @pytest.mark.parametrize("covariates", [None, "age"])
 @pytest.mark.slow
+@pytest.mark.long
 def test_simulation_based_calibration(covariates, monkeypatch):
     """Truths drawn from the prior have uniform ranks in their posteriors, from the sampler's first attempt."""
     monkeypatch.setattr(sampler, "_ATTEMPTS", (sampler._Attempt(0.95, 200),))

@@ -40,6 +40,7 @@ def test_a_standard_prior_is_the_one_integrated_by_hand(prior, data, family):
 
 
 @pytest.mark.parametrize("prior", ["broad", slow("jeffreys")])
+@pytest.mark.long
 def test_so_is_the_whole_fit(prior, tmp_path):
     fit = br.fit(FEMURS, prior=prior, max_refits=1)
     assert_same_band(credible(fit), limits_by_hand(FEMURS, prior=prior), 0.02)

@@ -109,6 +109,7 @@ def uncompiled(monkeypatch):
 
 
 @pytest.mark.parametrize("pair", [slow(pair) for pair in ALLOWED], ids=named)
+@pytest.mark.long
 def test_in_any_other_pair_pymcs_graph_has_its_mode_at_the_mle(pair, uncompiled):
     """It has the same height there, and Newton's method on it would not move."""
     analysis = fit_in(result_of(pair, bayes=True))._subject
