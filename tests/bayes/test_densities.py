@@ -59,8 +59,6 @@ def test_the_installed_libraries_have_the_hooks():
     assert native.nutpies_model_class().__name__ == "CompiledPyMCModel"
 
 
-# A far step of the tuning may have an infinite gradient. NUTS steps back from it, but NumPy warns first.
-@pytest.mark.filterwarnings("ignore:.* encountered in matmul:RuntimeWarning")
 @pytest.mark.slow
 def test_a_fit_without_the_hooks_is_the_same(monkeypatch, tiny_fit):
     expected = credible(tiny_fit)

@@ -50,14 +50,18 @@ class PortableDensity:
             self.code.evaluate(self.centre + self.root @ position, self.splits, self.inputs) for position in positions
         ]
         values, gradients, records = (np.array(part) for part in zip(*found, strict=True))
-        return Evaluated(values, gradients @ self.root, records)
+        return Evaluated(values, self._by_position(gradients), records)
+
+    def _by_position(self, gradient: Array) -> Array:
+        with np.errstate(all="ignore"):  # at a cliff it is infinite, and the sampler steps back
+            return gradient @ self.root
 
     def sample(self, start: Callable[[int], Array], draws: int, **settings: Any) -> Chains:
         from nutpie.compiled_pyfunc import from_pyfunc
 
         def log_density(position: Array) -> tuple[float, Array]:
             value, gradient, _ = self.code.evaluate(self.centre + self.root @ position, self.splits, self.inputs)
-            return value, gradient @ self.root
+            return value, self._by_position(gradient)
 
         model = from_pyfunc(
             self.size,
