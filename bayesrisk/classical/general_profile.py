@@ -4,6 +4,9 @@ That curve is found by the method of multipliers (Hestenes 1969). With h the mis
 maximises lnL + λ·h − μ·h²/2, and λ then moves by −μ·h. The likelihood need not be concave, and there may be several
 ways to pass through the point: any one member of a collection may move, or all of them. Each way is tried, from the
 best of a scan of curves that pass through the point.
+
+A band has hundreds of limits of risks, so each is first sought directly, on the edge of the likelihood region. The
+search above then only has to confirm that no other way goes further.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -15,7 +18,7 @@ from scipy import special
 from bayesrisk._types import Array
 from bayesrisk.classical.climbing import Box, BySteepness, free_space, numpy_likelihood, within_reach
 from bayesrisk.classical.estimate import Estimate
-from bayesrisk.classical.newton import maximise, stencil
+from bayesrisk.classical.newton import Objective, furthest_at_level, maximise, stencil
 from bayesrisk.classical.profile import furthest, reach
 from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.numerics import jacobian
@@ -35,6 +38,7 @@ _STIFFNESS = 100.0
 _ROUNDS = 8
 # The climb ends within 1e-6 of the best lnL, so the root of a deviance is no more exact than this.
 _NOISE = 1e-6
+_AT_THE_LIMIT = 10 * _NOISE
 # Of the differences that give the derivatives of the miss.
 _STEP = 2e-5
 # A way whose start is worse than the best curve so far by this much in lnL is not climbed.
@@ -89,8 +93,23 @@ class GeneralProfile:
         room = highest - start if side > 0 else start - lowest
         if not room or (start != centre and self.deviance(*point_at(start), self.estimate.theta)[0] >= critical):
             return float(self.fitted.risk(load)[0])
+        if (score := self._on_the_edge(load, side, critical)) is not None and 0 < side * (score - start) < room:
+            return point_at(score)[1]
         unit = side * min(self.error_of_z(float(self.axis.standardise(load))), 1.0)
         return point_at(self._reach(point_at, start, unit, critical, room))[1]
+
+    def _on_the_edge(self, load: float, side: int, critical: float) -> float | None:
+        """The score at the limit, if Newton's method reaches it from the estimate and no other way goes further."""
+        coordinates, level = self._coordinates, self.estimate.loglik - critical / 2
+        of_score, box = self._differenced(lambda free: self._score(self._thetas(free), load), load)
+        start = coordinates.inward(self.estimate.theta[self.space.free])
+        if (found := furthest_at_level(of_score, side, self._likelihood, level, start, *box)) is None:
+            return None
+        point, multiplier = found
+        theta = self.space.point(coordinates.outward(point))
+        score = float(self._score(theta, load))
+        deviance = self.deviance(load, float(self.fitted.risk_of_score(score)), theta, multiplier=multiplier)[0]
+        return score if abs(deviance - critical) < _AT_THE_LIMIT else None
 
     def far_deviance(self, risk: float, side: int) -> float:
         return self.deviance(self.axis.restore(side * self._furthest), risk, self.estimate.theta)[0]
@@ -132,7 +151,7 @@ class GeneralProfile:
             return float(np.sqrt(deviance))
 
         limit = reach(partial(root, ways=1), centre, unit, critical, room, np.sqrt(at_centre), _NOISE)
-        if np.isinf(limit) or (at_limit := root(limit, None)) ** 2 > critical - 1e-5:
+        if np.isinf(limit) or (at_limit := root(limit, None)) ** 2 > critical - _AT_THE_LIMIT:
             return limit
         return reach(partial(root, ways=None), limit, unit / 4, critical, room - abs(limit - centre), at_limit, _NOISE)
 
@@ -141,14 +160,18 @@ class GeneralProfile:
     def _score(self, theta: Array, load: float) -> Array:
         return self.curve.at(theta, self.x).score(load)[..., 0]
 
-    def deviance(self, load: float, risk: float, near: Array, ways: int | None = None) -> tuple[float, Array]:
+    def _thetas(self, free: Array) -> Array:
+        return self.space.origin + free @ self.space.basis.T
+
+    def deviance(
+        self, load: float, risk: float, near: Array, ways: int | None = None, multiplier: float = 0.0
+    ) -> tuple[float, Array]:
         """Of the best curve that has `risk` at `load`, and that curve. By default all ways are tried."""
         target = float(self.fitted.score_of_risk(risk))
-        y = float(self.axis.standardise(load))
-        stiffness = _STIFFNESS / min(self.error_of_z(y), 1.0) ** 2
+        stiffness = _STIFFNESS / min(self.error_of_z(float(self.axis.standardise(load))), 1.0) ** 2
 
         def miss(free: Array) -> Array:
-            return self._score(self.space.origin + free @ self.space.basis.T, load) - target
+            return self._score(self._thetas(free), load) - target
 
         starts, best, value = [], near, -np.inf
         with np.errstate(all="ignore"):
@@ -158,24 +181,30 @@ class GeneralProfile:
                 heights[np.isnan(heights)] = -np.inf
                 starts.append((heights.max(), free[heights.argmax()]))
             for height, start in sorted(starts, key=lambda each: -each[0])[:ways]:
-                if height > value - _HOPELESS and (found := self._constrained(miss, stiffness, start, y))[0] > value:
-                    value, best = found[0], self.space.point(found[1])
+                if height > value - _HOPELESS:
+                    reached, free = self._constrained(miss, load, start, stiffness, multiplier)
+                    if reached > value:
+                        value, best = reached, self.space.point(free)
         return max(2 * (self.estimate.loglik - value), 0.0), best
 
     def _loglik(self, free: Array) -> Array:
-        theta, rows = self.space.origin + free @ self.space.basis.T, self.model.rows
+        theta, rows = self._thetas(free), self.model.rows
         parts = np.array_split(theta, 1 + len(theta) * len(rows) // 2_000_000)
         return np.concatenate([loglik(self.curve, part, rows) for part in parts])
 
+    def _differenced(self, function: Callable[[Array], Array], load: float) -> tuple[Objective, Box]:
+        """A function of the free entries, with its derivatives in the climb's coordinates; and the box of those."""
+        coordinates, steps = self._coordinates, np.full(len(self.lower), _STEP)
+        steps[coordinates.steepnesses] /= max(1.0, abs(float(self.axis.standardise(load))))
+        box = coordinates.bounds(self.lower, self.upper, flattest=3 * steps.min(initial=1.0))
+        return stencil(lambda points: function(coordinates.outward(points)), steps), box
+
     def _constrained(
-        self, miss: Callable[[Array], Array], stiffness: float, free: Array, y: float
+        self, miss: Callable[[Array], Array], load: float, free: Array, stiffness: float, multiplier: float
     ) -> tuple[float, Array]:
-        """The highest lnL near `free` at which the miss at y is 0."""
-        coordinates, steps = self._coordinates, np.full(len(free), _STEP)
-        steps[coordinates.steepnesses] /= max(1.0, abs(y))
-        lower, upper = coordinates.bounds(self.lower, self.upper, flattest=3 * steps.min(initial=1.0))
-        of_miss = stencil(lambda points: miss(coordinates.outward(points)), steps)
-        multiplier, value, point = 0.0, -np.inf, coordinates.inward(free)
+        """The highest lnL near `free` at which the miss at the load is 0."""
+        coordinates, (of_miss, (lower, upper)) = self._coordinates, self._differenced(miss, load)
+        value, point = -np.inf, coordinates.inward(free)
 
         def objective(point: Array) -> tuple[float, Array, Array]:
             (own, gradient, hessian), (h, slope, bend) = self._likelihood(point), of_miss(point)

@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import null_space
 from scipy.linalg.lapack import dposv
 
 from bayesrisk._types import Array
 
 # A function's value, gradient and Hessian.
 Objective = Callable[[Array], tuple[float, Array, Array]]
+
+_STEPS_TO_A_LEVEL = 12
 
 
 class Peak(NamedTuple):
@@ -143,6 +147,32 @@ def _within(point: Array, step: Array, gradient: Array, hessian: Array, lower: A
         held |= pushing
     room = np.where(step < 0, lower - point, upper - point)[step != 0] / step[step != 0]
     return step * min(1.0, room.min(initial=np.inf) * (1 + 1e-12))
+
+
+def furthest_at_level(
+    quantity: Objective, side: int, objective: Objective, level: float, peak: Array, lower: Array, upper: Array
+) -> tuple[Array, float] | None:
+    """The point where `objective` has fallen to `level` and `quantity` lies furthest to one side, and λ there.
+
+    At that point objective + λ·quantity is stationary. Each step goes to the like point of their quadratic models, as
+    in Venzon and Moolgavkar (1988). Nothing safeguards it: None if it leaves the bounds, or ends at no local extreme.
+    """
+    point, multiplier = peak, 0.0
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        for _ in range(_STEPS_TO_A_LEVEL):
+            if not len(point) or not np.all((lower < point) & (point < upper)):
+                break
+            (value, gradient, hessian), (_, slope, bend) = objective(point), quantity(point)
+            curvature = -hessian - multiplier * bend
+            to_peak, outward = np.linalg.solve(curvature, np.column_stack([gradient, slope])).T
+            multiplier = side * np.sqrt((2 * (value - level) + gradient @ to_peak) / (slope @ outward))
+            step = to_peak + multiplier * outward
+            point = point + step
+            if np.abs(step) @ np.abs(curvature) @ np.abs(step) < 1e-8:
+                along = null_space(slope[None])
+                is_extreme = np.all(np.linalg.eigvalsh(along.T @ curvature @ along) > 0)
+                return (point, float(multiplier)) if is_extreme else None
+    return None
 
 
 def stencil(function: Callable[[Array], Array], steps: Array) -> Objective:

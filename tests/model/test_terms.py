@@ -119,15 +119,17 @@ def test_at_a_profile_limit_the_likelihood_by_hand_has_fallen_by_the_critical_va
     fit = fit_of(table, terms)
     start, values_of = unbounded(fit)
 
-    def through(vector, load):
+    def through(vector, load, risk):
         values = values_of([0.0, *vector])
-        if values.get("ceiling", 1) <= 0.4:
+        if (share := risk / values.get("ceiling", 1)) >= 1:
             return 1e6
-        values["intercept"] = np.log(load / curve_by_hand(values, 0.5, "weibull").ppf(0.4 / values.get("ceiling", 1)))
+        values["intercept"] = np.log(load / curve_by_hand(values, 0.5, "weibull").ppf(share))
         return -loglik_by_hand(values, table, "weibull")
 
-    for limit in limits(fit.load_at(0.4, bands="profile"), "profile")[0, 1:]:
-        assert 2 * (fit.mle.loglik + minimum_near(through, start[1:], limit)) == pytest.approx(
+    points = [(load, 0.4) for load in limits(fit.load_at(0.4, bands="profile"), "profile")[0, 1:]]
+    points += [(8.0, risk) for risk in limits(fit.risk_at(8.0, bands="profile"), "profile")[0, 1:]]
+    for point in points:
+        assert 2 * (fit.mle.loglik + minimum_near(through, start[1:], *point)) == pytest.approx(
             stats.chi2.ppf(0.95, 1), abs=2e-3
         )
 
