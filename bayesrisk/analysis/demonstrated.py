@@ -71,8 +71,9 @@ def demonstrated(analysis: Analysis, risks: Sequence[float], confidence: float) 
     ]
 
 
-def reported_bounds(analysis: Analysis) -> list[Bound]:
-    return demonstrated(analysis, analysis.options.risks, analysis.options.level)
+def reported_bounds(analysis: Analysis, notices: Sequence[Notice]) -> list[Bound]:
+    """At the fit's own risks and level. There are none where its warnings contradict them."""
+    return [] if is_contradicted(notices) else demonstrated(analysis, analysis.options.risks, analysis.options.level)
 
 
 def bounds_sentence(analysis: Analysis, bounds: Sequence[Bound]) -> str:
@@ -91,7 +92,7 @@ def is_contradicted(notices: Sequence[Notice]) -> bool:
 
 def led_by_its_bound(analysis: Analysis, answer: Answer, notices: Sequence[Notice]) -> Answer:
     """If the bound is doubted too, the answer stays as it is."""
-    bounds = [] if is_contradicted(notices) else reported_bounds(analysis)
+    bounds = reported_bounds(analysis, notices)
     if not bounds:
         return answer
     lead = f"{bounds_sentence(analysis, bounds)} {analysis.words.reworded(_GROUNDS[bounds[0]['steepness']])}"

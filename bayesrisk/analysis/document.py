@@ -107,7 +107,7 @@ def document_of(analysis: Analysis, influence: bool = True) -> dict[str, Any]:
         "loads": judged_loads(analysis),
         "curves": [_curve(each) for each in analysis.points.values()] if setup.is_one_of_several else None,
         "ratios": ratios_of_points(analysis) if setup.is_one_of_several else None,
-        "demonstrated": reported_bounds(analysis) or None,
+        "demonstrated": reported_bounds(analysis, notices_of(analysis)) or None,
         "families": family_weights(analysis) if analysis.is_average else None,
         "across_families": across_families(analysis),
         "terms": term_table(analysis),

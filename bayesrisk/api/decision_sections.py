@@ -48,8 +48,9 @@ def at_first_value(fit: Fit, section: Section) -> Section:
 def of_safe_risk(fit: Fit, risk: float, credibility: float) -> tuple[dict[str, Any], Section] | None:
     """The bound that was asked for, if the table is a demonstration test and its answer leads with another."""
     analysis = subject_of(fit)
-    bounds, reported = demonstrated(analysis, [risk], credibility), reported_bounds(analysis)
-    if not bounds or bounds[0] in reported or is_contradicted(reported_warnings(analysis)):
+    notices = reported_warnings(analysis)
+    bounds, reported = demonstrated(analysis, [risk], credibility), reported_bounds(analysis, notices)
+    if not bounds or bounds[0] in reported or is_contradicted(notices):
         return None
     return {"demonstrated": [*bounds, *reported]}, Section("", [], answer=bounds_sentence(analysis, bounds))
 

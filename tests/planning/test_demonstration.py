@@ -154,3 +154,4 @@ def test_no_bound_is_shown_from_a_table_whose_counts_were_passed_over():
     fit = classical(br.read(table, load="hours", outcome="failed"), fix={"shape": 2})
     assert "count-unused" in codes(fit)
     assert "The test shows" not in fit.answer.text
+    assert fit.to_dict()["demonstrated"] is None
