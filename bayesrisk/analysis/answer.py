@@ -30,7 +30,6 @@ from bayesrisk.model.parameters import Link
 
 # An estimate is given to so many digits that their rounding is under a twentieth of its band's width.
 _DIGITS = (3, 4, 5, 6)
-LIMITS = {Band.POSTERIOR: "credible", Band.PROFILE: "profile", Band.WALD: "Wald"}
 
 
 class Answer(TypedDict):
@@ -39,6 +38,12 @@ class Answer(TypedDict):
     method: str | None
     trusted: bool
     text: str
+
+
+def limits_name(band: Band) -> str:
+    """What a sentence calls them, as in "credible limits"."""
+    names = {Band.POSTERIOR: "credible", Band.WALD: "Wald"}
+    return names.get(band, band.value)
 
 
 def recommended_band(analysis: Analysis, notices: Sequence[Notice]) -> Band | None:
@@ -88,7 +93,7 @@ def _ratios(analysis: Analysis, band: Band) -> Iterator[str]:
     table = table[table["method"] == (Band.POSTERIOR if band.is_credible else Band.WALD)]
     risk = min(table["risk"], key=lambda each: abs(each - 0.5), default=None)
     for line in supported_lines(analysis, table[table["risk"] == risk], Link.LOG).itertuples():
-        limits = f"{LIMITS[Band(line.method)]} limits: {number(line.lower, 3)} to {number(line.upper, 3)}"
+        limits = f"{limits_name(Band(line.method))} limits: {number(line.lower, 3)} to {number(line.upper, 3)}"
         yield (
             f"At {percent(line.risk)} risk, the load at {line.value} is {number(line.estimate, 3)} times that at "
             f"{line.reference} ({limits}){_acceleration(analysis, analysis.points[line.value].setup.at)}."
@@ -153,7 +158,7 @@ def _loads(analysis: Analysis, band: Band, limits: Array) -> str:
             span += f"; only the prior bounds {'both' if len(sides) > 1 else f'the {sides[0]}'}"
         if not parts and analysis.first_point is analysis:
             load = f"{analysis.words.name} = {load}"
-            span = f"{percent(analysis.options.level)} {LIMITS[band]} limits: {span}"
+            span = f"{percent(analysis.options.level)} {limits_name(band)} limits: {span}"
         parts.append(f"{percent(risk)} at {load} ({span})" if is_quoted else f"{percent(risk)} at {load}")
     start = f"At {describe_point(analysis.setup.at)}, the" if analysis.setup.at else "The"
     said = [f"{start} {_risk(analysis)} reaches {listed(parts, len(parts))}."] if parts else []
@@ -234,7 +239,7 @@ def _agreement(analysis: Analysis, band: Band, limits: Array, notices: Sequence[
     other = others[0]
     limits, theirs = limits[:, reached], reported_limits(analysis, other)[:, reached]
     gaps = disagreement(analysis, limits, theirs)[1:].max(axis=0) * strictness(analysis, limits)
-    whose = ("The plain model's " if analysis.is_own else "The ") + LIMITS[other]
+    whose = ("The plain model's " if analysis.is_own else "The ") + limits_name(other)
     if gaps.max() <= AGREEING:
         said = f"{whose} limits agree"
     else:

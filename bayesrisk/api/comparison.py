@@ -146,7 +146,8 @@ class Comparison(Result[FamilyStudy]):
     ) -> pd.DataFrame:
         """The load at each risk, by each family's posterior and by their average.
 
-        A classical comparison has no average, and gives the limits of its first band.
+        A classical comparison has no average. Its limits are those that each family's own fit recommends, or those of
+        the first of any `bands` that were given.
 
         Parameters
         ----------
@@ -160,15 +161,15 @@ class Comparison(Result[FamilyStudy]):
         Returns
         -------
         DataFrame
-            As from `Fit.load_at`, with `family` in place of `method`.
+            As from `Fit.load_at`, with a line for each `risk` and `family`. `method` comes last.
 
         Examples
         --------
         >>> comparison = br.compare(br.datasets.simulated_femurs(), "weibull,lognormal", bayes=False)
-        >>> comparison.load_at(0.25).round(2)
-           risk     family  estimate  lower  upper  width grade  extrapolated
-        0  0.25    weibull      3.89   2.94   5.13   0.56  fair         False
-        1  0.25  lognormal      3.79   2.95   4.86   0.50  fair         False
+        >>> comparison.load_at(0.25)[["family", "method", "estimate", "lower", "upper"]].round(2)
+              family   method  estimate  lower  upper
+        0    weibull  profile      3.89   1.88   4.74
+        1  lognormal  profile      3.79   1.94   4.58
         """
         first = self._subject.first
         return self._subject.loads_at_risks(checked_risks(first, risks), at, checked_level(first, level))

@@ -23,6 +23,7 @@ from bayesrisk._lazy import cached_property
 from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
+from bayesrisk.analysis.answer import limits_name
 from bayesrisk.analysis.document import document_of, filed_loads, reported_warnings
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import gravest_first, said_once
@@ -158,7 +159,7 @@ class ByValueStudy:
         if len(ratios):
             risk = ratios["risk"][(ratios["risk"] - 0.5).abs().idxmin()]
             for line in ratios[ratios["risk"] == risk].groupby("value", sort=False).tail(1).itertuples():
-                kind = "credible" if line.method == Band.POSTERIOR else "Wald"
+                kind = limits_name(Band(line.method))
                 said.append(
                     f"At {percent(risk)} risk, the load of {line.value} is {number(line.estimate, 3)} times that of "
                     f"{line.reference} ({level} {kind} limits: {number(line.lower, 3)} to {number(line.upper, 3)})."

@@ -12,10 +12,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from bayesrisk import _defaults
 from bayesrisk._errors import InputError, Notice, note
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed
+from bayesrisk.analysis.answer import recommended_band
 from bayesrisk.analysis.estimates import mle_point_summary
 from bayesrisk.analysis.json_values import FORMAT, plain, versions
 from bayesrisk.analysis.notices import fit_notices, gravest_first, notices_within_the_family, said_once
@@ -26,7 +28,7 @@ from bayesrisk.classical.historical import NoCurve, NormalCurve, grouped_probit,
 from bayesrisk.classical.nonparametric import turnbull
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import Point
-from bayesrisk.model.methods import Band
+from bayesrisk.model.methods import Band, bands_of
 from bayesrisk.studies.family_weights import loo_table, pooled_limits
 
 # Closer than these, two families cannot be told apart.
@@ -108,30 +110,35 @@ class FamilyStudy:
         table = pd.DataFrame(lines, columns=["method", "loglik", "g", "mean", "sd", "reason"])
         return table.assign(g=np.exp(table["loglik"].astype(float) / rows.specimens))
 
+    @cached_property
+    def bands(self) -> dict[str, Band]:
+        """The one that is quoted for each family that has a curve."""
+        return {name: band for name, analysis in self.analyses.items() if (band := _quoted_band(analysis))}
+
     def loads_at_risks(self, risks: Array, at: Point | None, level: float) -> pd.DataFrame:
-        """By each posterior, and by their average; in a classical comparison, by the first band."""
+        """Of each family by its band, which the last column names; and of the average of the posteriors."""
         by_family = {}
-        for name, analysis in self.analyses.items():
-            bands = [Band.POSTERIOR] if analysis.has_posterior else available_bands(analysis)
-            if bands:
-                by_family[name] = load_limits(analysis, bands[0], risks, analysis.x_at(at), level)
+        for name, band in self.bands.items():
+            analysis = self.analyses[name]
+            by_family[name] = load_limits(analysis, band, risks, analysis.x_at(at), level)
         if self.has_average:
             by_family["average"] = self._average(lambda each: each.posterior.curves.load(each.x_at(at), risks), level)
-        return graded(self.first, long_table("risk", risks, by_family)).rename(columns={"method": "family"})
+        table = graded(self.first, long_table("risk", risks, by_family)).rename(columns={"method": "family"})
+        return table.assign(method=[self.bands.get(name, Band.POSTERIOR).value for name in table["family"]])
 
     def reported_loads(self) -> pd.DataFrame:
-        """With whether each line is `doubted`, as in that family's own fit."""
+        """With whether each line is `doubted`, as in that family's own fit.
+
+        That the family matters is no ground for doubt here, since the comparison shows by how much.
+        """
         options = self.first.options
         table = self.loads_at_risks(np.array(options.risks), None, options.level)
-        doubts = {name: self._is_doubted(analysis) for name, analysis in self.analyses.items()}
-        doubts["average"] = all(doubts[name] for name in self.averaged) if self.has_average else False
+        doubts = {
+            name: bool(doubts_of(band, notices_within_the_family(self.analyses[name])))
+            for name, band in self.bands.items()
+        }
+        doubts["average"] = self.has_average and all(doubts[name] for name in self.averaged)
         return table.assign(doubted=table["family"].map(doubts).astype(bool))
-
-    @staticmethod
-    def _is_doubted(analysis: Analysis) -> bool:
-        """That the family matters is no ground, since the comparison shows by how much."""
-        band = Band.POSTERIOR if analysis.has_posterior else next(iter(available_bands(analysis)), None)
-        return band is not None and bool(doubts_of(band, notices_within_the_family(analysis)))
 
     @property
     def _against_the_best(self) -> list[Notice]:
@@ -215,3 +222,13 @@ class FamilyStudy:
             "grounds, or fit --family average; their loads differ most at low risks."
         )
         return [note("families-tie", message)]
+
+
+def _quoted_band(analysis: Analysis) -> Band | None:
+    """The posterior's. Without it, the first that the user chose, or else the one that the family's fit recommends."""
+    if analysis.has_posterior:
+        return Band.POSTERIOR
+    first = next(iter(available_bands(analysis)), None)
+    if analysis.options.bands != bands_of(_defaults.BANDS):
+        return first
+    return recommended_band(analysis, notices_within_the_family(analysis)) or first

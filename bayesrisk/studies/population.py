@@ -15,6 +15,7 @@ from bayesrisk._errors import Notice
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import counted, percent
+from bayesrisk.analysis.answer import limits_name
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
@@ -75,7 +76,7 @@ class Population:
 
     def answer(self) -> str:
         line = self.table.iloc[-1]
-        kind = "credible" if line["method"] == Band.POSTERIOR else "Wald"
+        kind = limits_name(Band(line["method"]))
         said = f"Over {counted(len(self.cases.rows), 'row')}, the mean risk is {percent(line['estimate'], 2)}"
         if np.isnan(line["lower"]):
             return f"{said}, without limits."

@@ -11,6 +11,7 @@ from bayesrisk._errors import InputError, Notice, note
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
+from bayesrisk.analysis.answer import limits_name
 from bayesrisk.analysis.document import document_of, reported_warnings
 from bayesrisk.analysis.grades import with_verdicts
 from bayesrisk.analysis.json_values import plain
@@ -22,7 +23,7 @@ from bayesrisk.analysis.survivors import Survivors, missing_bands, why_no_limits
 from bayesrisk.analysis.tables import available_bands, graded, long_table
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Band
-from bayesrisk.studies.trust import beyond_the_covariates, fits_doubts, inherited_warnings, limits_name, with_distrust
+from bayesrisk.studies.trust import beyond_the_covariates, fits_doubts, inherited_warnings, with_distrust
 
 # The keys of a fit's document that are about a new specimen, and would be misread beside a survivor's loads.
 _OF_A_NEW_SPECIMEN = (

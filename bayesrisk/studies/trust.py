@@ -25,10 +25,6 @@ def inherited_warnings(analysis: Analysis, doubts: Sequence[Notice]) -> list[Not
     return list(dict.fromkeys([*lasting_warnings(analysis), *doubts]))
 
 
-def limits_name(band: Band) -> str:
-    return "credible" if band.is_credible else "Wald" if band.is_wald else band.value
-
-
 def beyond_the_covariates(analysis: Analysis, at: Point) -> Iterator[Notice]:
     for name, value in at.items():
         values = analysis.setup.variables[name]

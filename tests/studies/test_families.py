@@ -1,7 +1,9 @@
+import re
+
 import arviz_stats
 import numpy as np
 import pytest
-from support import codes, message, tiny, yes_no
+from support import bounds, codes, message, tiny, yes_no
 
 import bayesrisk as br
 
@@ -49,3 +51,22 @@ def test_leave_one_out_comparison_and_the_averaged_curve():
         table["weight"][name] * fit.exceedance(4, upper)["probability"][0] for name, fit in comparison.fits.items()
     )
     assert beyond == pytest.approx(0.025, abs=0.001)
+
+
+def test_a_classical_comparison_quotes_the_band_that_each_fit_recommends():
+    comparison = br.compare(tiny(), "weibull,lognormal", bayes=False)
+    for line in comparison.load_at(0.05).itertuples():
+        fit = comparison.fits[line.family]
+        assert line.method == fit.answer.method == "profile"
+        assert line.lower == fit.load_at(0.05, bands="profile")["lower"][0]
+    assert "Loads, with 95% profile limits" in repr(comparison)
+    assert "Loads, with 95% Wald limits" in repr(br.compare(tiny(), "weibull,lognormal", bayes=False, bands="wald"))
+
+
+def test_a_comparison_names_each_band_where_they_differ():
+    """A mixture has no profile."""
+    lives = np.outer([1, 30], np.linspace(1, 1.5, 20)).ravel()
+    comparison = br.compare(bounds(lives, lives), "lognormal,lognormal+lognormal", bayes=False)
+    assert comparison.load_at(0.25)["method"].tolist() == ["profile", "wald"]
+    assert "Loads, with 95% limits" in repr(comparison)
+    assert re.search(r"25% +lognormal\+lognormal +wald", repr(comparison))

@@ -6,7 +6,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
 
 from bayesrisk._errors import InputError
 from bayesrisk._words import percent
-from bayesrisk.analysis.answer import LIMITS
+from bayesrisk.analysis.answer import limits_name
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import load_limits
 from bayesrisk.data.observations import INJURED, UNINJURED, kinds_of, loads_of
@@ -38,7 +38,7 @@ def plot_life_stress(analysis: Analysis, ax: Axes, *, covariate: str | None = No
         dash = style.DASHES[at % len(style.DASHES)]
         ax.plot(values, limits[:, 0, at], color=style.INK, linestyle=dash, linewidth=1.4, label=f"{percent(risk)} risk")
         if not at:
-            label = f"its {percent(options.level)} {LIMITS[band]} band"
+            label = f"its {percent(options.level)} {limits_name(band)} band"
             ax.fill_between(values, *limits[:, 1:, 0].T, color=style.BLUE, alpha=0.2, linewidth=0, label=label)
     _draw_specimens(analysis, ax, name)
     for value in reported:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from bayesrisk._words import listed, percent
+from bayesrisk.analysis.answer import limits_name
 from bayesrisk.analysis.grades import DOUBTED, without_flattery
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.output.blocks import Block, Depth, Outline, Section, grid_of
@@ -33,7 +34,9 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
     remarks = _left_out_of_average(study)
     if (loads["grade"] == DOUBTED).any():
         remarks.append("For all of a family's warnings, fit it alone.")
-    band = "credible" if analysis.has_posterior else next(iter(analysis.options.bands), "no")
+    limits = "limits"
+    if len(bands := set(study.bands.values())) == 1:  # the title names it, in place of a column
+        limits, loads = f"{limits_name(bands.pop())} limits", loads.drop(columns="method")
     sections = [
         Section("Families, by AIC", [grid_of(families, columns, labels=2, digits=3)]),
         Section("Older and non-parametric curves", _older(result["older"], analysis.has_covariates)),
@@ -42,7 +45,7 @@ def comparison_outline(study: FamilyStudy, depth: Depth) -> Outline:
             [grid_of(sorted(families, key=lambda line: -float(line["elpd"])), by_loo)] if families[0]["elpd"] else [],
         ),
         Section(
-            f"Loads, with {percent(result['level'])} {band} limits",
+            f"Loads, with {percent(result['level'])} {limits}",
             [*loads_grid(loads, {"family": "family"}), *remarks] if len(loads) else [],
         ),
         Section("How the rows were read", [repr(analysis.data)]),

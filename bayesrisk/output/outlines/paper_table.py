@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._words import counted, listed, percent
-from bayesrisk.analysis.answer import LIMITS, quoted_limits, recommended_band
+from bayesrisk.analysis.answer import limits_name, quoted_limits, recommended_band
 from bayesrisk.analysis.document import judged_loads, reported_doubts, reported_prior_limits
 from bayesrisk.analysis.notices.limits import untested_values
 from bayesrisk.analysis.one_fit import Analysis
@@ -81,7 +81,7 @@ def _caption(curves: Mapping[str, Analysis], bands: Mapping[str, Band | None]) -
     by_band = {band: [name for name in bands if bands[name] is band] for band in bands.values() if band}
     methods = [
         f"{'posterior medians' if band.is_credible else 'maximum-likelihood estimates'} with "
-        f"{percent(first.options.level)} {LIMITS[band]} limits{f' for {listed(names)}' * (len(by_band) > 1)}"
+        f"{percent(first.options.level)} {limits_name(band)} limits{f' for {listed(names)}' * (len(by_band) > 1)}"
         for band, names in by_band.items()
     ]
     shared = {name: value for name, value in setup.at.items() if all(point[name] == value for point in setup.points)}

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk._words import number, percent
+from bayesrisk.analysis.answer import limits_name
 from bayesrisk.analysis.json_values import versions
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.model.methods import Band
@@ -93,7 +94,7 @@ def _weight_sentence(combined: CombinedLoad) -> str:
     limits = f"{number(line['lower'], 3)} to {number(line['upper'], 3)}"
     level = percent(combined.analysis.options.level)
     load = f"{first} + {number(line['estimate'], 3)}·{second}"
-    kind = "credible" if line["method"] == Band.POSTERIOR else line["method"]
+    kind = limits_name(Band(line["method"]))
     return f"Combined, the load is {load} ({level} {kind} limits of the weight: {limits})."
 
 
