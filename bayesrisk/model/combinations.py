@@ -174,14 +174,10 @@ def _conflicts(features: Collection[Feature]) -> Iterator[tuple[Refusal, Feature
             yield from ((refusal, other) for other in refusal.others if other in features)
 
 
-def why_not(features: Collection[Feature], method: Feature) -> str | None:
-    """Why a model with these features has no such method, if it has none."""
-    return next((refusal.reason for refusal, _ in _conflicts({*features, method}) if refusal.feature is method), None)
-
-
-def allows(features: Collection[Feature], further: Feature) -> bool:
-    """Whether a model with these features could have one more, so that a warning may advise it."""
-    return not any(_conflicts({*features, further}))
+def why_not(features: Collection[Feature], further: Feature) -> str | None:
+    """Why a model with these features cannot have a further one, such as a method or a term; None if it can."""
+    conflicts = _conflicts({*features, further})
+    return next((refusal.reason for refusal, other in conflicts if further in (refusal.feature, other)), None)
 
 
 def check(features: Collection[Feature], *more: Feature) -> None:

@@ -100,9 +100,9 @@ class Model:
     def has(self, feature: Feature) -> bool:
         return feature in self.features
 
-    def why_not(self, method: Feature) -> str | None:
-        """Why a method does not suit this model, if it does not."""
-        return combinations.why_not(self.features, method)
+    def why_not(self, further: Feature) -> str | None:
+        """Why a method or a further term does not suit this model, if it does not."""
+        return combinations.why_not(self.features, further)
 
     @property
     def is_plain(self) -> bool:

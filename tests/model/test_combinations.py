@@ -13,7 +13,7 @@ from bayesrisk.bayes.sampling.graph import density_graph
 from bayesrisk.bayes.sampling.portable import PortableCode
 from bayesrisk.bayes.stack import pytensor, without_c
 from bayesrisk.classical.estimate import member_estimates
-from bayesrisk.model.combinations import REFUSALS, Feature, check
+from bayesrisk.model.combinations import REFUSALS, Feature, check, why_not
 
 F = Feature
 PARTS = {
@@ -129,3 +129,9 @@ def test_the_manual_has_every_line_of_the_table():
     assert len(lines) == len(REFUSALS)
     for line, refusal in zip(lines, REFUSALS, strict=True):
         assert all(words in line for words in (refusal.feature, *refusal.others, refusal.reason, refusal.remedy))
+
+
+def test_a_reason_is_given_whichever_of_a_pair_is_the_further_one():
+    assert "two-parameter" in why_not({Feature.MODES}, Feature.BACKGROUND)
+    assert "two-parameter" in why_not({Feature.BACKGROUND}, Feature.MODES)
+    assert why_not({Feature.CEILING}, Feature.BACKGROUND) is None

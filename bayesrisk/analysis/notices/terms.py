@@ -11,7 +11,7 @@ from bayesrisk._words import counted, number, rows_named
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.classical.scatter import scatter_tests
 from bayesrisk.data.roles.names import words_in
-from bayesrisk.model.combinations import Feature, allows
+from bayesrisk.model.combinations import Feature
 
 # Shared by the tests.
 _LEVEL = 0.02
@@ -42,7 +42,7 @@ def injured_controls(analysis: Analysis) -> Iterator[Notice]:
     injured = data.upper == 0
     if injured.any() and analysis.tested_range[0] == 0 and not analysis.model.has(Feature.BACKGROUND):
         remedy = "give --background"
-        if not allows(analysis.model.features, Feature.BACKGROUND):
+        if analysis.model.why_not(Feature.BACKGROUND):
             remedy = "fit one plain curve with --background, which this model does not take"
         yield Notice(
             "injured-controls",
