@@ -11,12 +11,13 @@ from bayesrisk._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from bayesrisk._errors import InputError, ReliabilityWarning
+    from bayesrisk.api.before_fitting import build_model, prior_curves
     from bayesrisk.api.by_value import ByValue, by
     from bayesrisk.api.comparison import Comparison, compare
     from bayesrisk.api.decision_results import Forecast, Programme, Survivor
     from bayesrisk.api.demonstration import Demonstration, demonstrate
     from bayesrisk.api.fit_result import Fit
-    from bayesrisk.api.fitting import build_model, fit, prior_curves
+    from bayesrisk.api.fitting import fit
     from bayesrisk.api.new_table_results import MeanRisk, Validation
     from bayesrisk.api.opening import open_fit
     from bayesrisk.api.ranking import Ranking, rank
@@ -50,13 +51,13 @@ _HOMES = {
     "Suggestions": "data.suggestions.results",
     "Survivor": "api.decision_results",
     "Validation": "api.new_table_results",
-    "build_model": "api.fitting",
+    "build_model": "api.before_fitting",
     "by": "api.by_value",
     "compare": "api.comparison",
     "demonstrate": "api.demonstration",
     "fit": "api.fitting",
     "open_fit": "api.opening",
-    "prior_curves": "api.fitting",
+    "prior_curves": "api.before_fitting",
     "rank": "api.ranking",
     "read": "data.reader",
     "severities": "api.severities",

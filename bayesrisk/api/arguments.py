@@ -2,7 +2,8 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from typing import Any
 
 from bayesrisk._arguments import Names, Numbers, Pairs, mapping_of, names_of, number_of, numbers_of, share_of, shares_of
@@ -54,6 +55,7 @@ def checked_bands(analysis: Analysis, bands: Names | None) -> list[Band]:
 
 def specification_of(
     family: str,
+    *,
     covariates: Names | None = None,
     at: Pairs = None,
     fix: Pairs = None,
@@ -107,9 +109,20 @@ def at_one_point(analysis: Analysis) -> Analysis:
     return analysis
 
 
+def arguments_of(function: Callable[..., object], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the given arguments that the function takes, by their names."""
+    return {name: given[name] for name in _parameters(function) if name in given}
+
+
+@cache
+def _parameters(function: Callable[..., object]) -> tuple[str, ...]:
+    """To read a signature takes a good part of the time of a small classical fit."""
+    return tuple(inspect.signature(function).parameters)
+
+
 def take_reading(options: dict[str, Any]) -> dict[str, Any]:
     """Removes the arguments of `read` from `options`, and returns them."""
-    return {name: options.pop(name) for name in inspect.signature(read).parameters if name in options}
+    return {name: options.pop(name) for name in arguments_of(read, options)}
 
 
 def with_ignored(reading: dict[str, Any], columns: Iterable[str]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from bayesrisk._errors import InputError, Notice
 from bayesrisk.analysis.prediction import lasting_warnings
 from bayesrisk.analysis.survivors import check_has_curve
 from bayesrisk.api.arguments import specification_of
-from bayesrisk.api.fitting import Saved, analysis_in
+from bayesrisk.api.earlier_fits import Saved, analysis_in
 from bayesrisk.api.result import Study
 from bayesrisk.bayes.draws import Draws
 from bayesrisk.bayes.priors.stated import named_and_stated

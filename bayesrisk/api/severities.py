@@ -9,7 +9,8 @@ from bayesrisk._arguments import Numbers, numbers_of
 from bayesrisk._errors import InputError, unknown
 from bayesrisk.analysis.one_fit import Analysis, check_posterior_cost
 from bayesrisk.api.arguments import at_one_point, take_reading
-from bayesrisk.api.fitting import fit, priors_of
+from bayesrisk.api.earlier_fits import priors_of
+from bayesrisk.api.fitting import fit
 from bayesrisk.api.result import subject_of
 from bayesrisk.api.severities_result import Severities
 from bayesrisk.data.files.sources import Source

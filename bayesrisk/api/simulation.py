@@ -20,8 +20,8 @@ from bayesrisk._errors import InputError, ReliabilityWarning, unknown
 from bayesrisk._parallel import Runner
 from bayesrisk.analysis.options import Options
 from bayesrisk.api.arguments import specification_of
+from bayesrisk.api.earlier_fits import Saved, analysis_in
 from bayesrisk.api.fit_result import Fit
-from bayesrisk.api.fitting import Saved, analysis_in
 from bayesrisk.api.simulation_result import Simulation
 from bayesrisk.bayes.priors.stated import named_and_stated
 from bayesrisk.classical.bootstrap import check_repeats
