@@ -73,6 +73,7 @@ __all__ = [
     "console_for",
     "csv_text",
     "curve_figure",
+    "drawing",
     "first_look",
     "fit_fragment",
     "formula_of",
@@ -99,6 +100,7 @@ __all__ = [
     "warnings_that_last",
     "what_if",
     "what_if_picture",
+    "which_value",
     "write_folder",
     "write_report",
     "write_table",
@@ -200,7 +202,7 @@ def printable_safe_loads(fit: Fit, table: pd.DataFrame) -> tuple[pd.DataFrame, l
     return table.assign(load=table["load"].astype(object).mask(is_credible, shown)), [BY_PRIOR_REMARK] * is_marked
 
 
-def main_warnings(fit: Fit) -> tuple[Record, ...]:
+def _main_warnings(fit: Fit) -> tuple[Record, ...]:
     """The fit's cautions, and those notes that need neither bands nor influence."""
     analysis = subject_of(fit)
     cheap = {notice.code for notice in fit_notices(analysis)}
@@ -231,7 +233,7 @@ def what_if(fit: Fit, other: Fit, over: str | None) -> tuple[dict[str, Any], lis
     """A refit beside the fit, for the JSON and as blocks."""
     analysis = subject_of(other)
     loads = by_point(analysis, shown_loads_table)
-    notices = main_warnings(other)
+    notices = _main_warnings(other)
     has_curves = "none" not in (fit.mle.status, other.mle.status) or fit.posterior is not None
     gap = fit.difference(other, over) if has_curves else None
     blocks: list[Block] = [notice.message for notice in notices]

@@ -13,7 +13,7 @@ from bayesrisk.output.blocks import Depth, Outline, Picture, Section
 from bayesrisk.output.curves import shown_loads
 from bayesrisk.output.figures import style
 from bayesrisk.output.figures.catalogue import figure_of, main_picture
-from bayesrisk.output.figures.curve import plot_curve, specimen_places
+from bayesrisk.output.figures.curve import curves_of, draw_curves, specimen_places
 from bayesrisk.output.figures.files import DRAWING, Drawing
 from bayesrisk.output.figures.lettering import finish
 from bayesrisk.output.outlines import outline_and_more, outline_of
@@ -43,11 +43,12 @@ def stylesheet() -> str:
 
 
 def curve_figure(analysis: Analysis, other: Analysis | None = None, other_name: str = "") -> CurveFigure:
-    """The main figure, perhaps with another fit's curve over it."""
-    loads = shown_loads(analysis)
+    """The main figure, perhaps with another fit's curve over it. Its bands are computed before the lock is taken."""
+    curves, loads = curves_of(analysis), shown_loads(analysis)
     risks = other.central_risk(other.estimators[-1], loads) if other and other.estimators else None
     with DRAWING:
-        ax = plot_curve(analysis, style.axes_for(style.detached_axes()))
+        analysis.runner.report("Drawing the curve")  # a job that was cancelled while it waited ends here
+        ax = draw_curves(analysis, style.axes_for(style.detached_axes()), curves)
         if risks is not None:
             ax.plot(loads, risks, color="#009e73", linewidth=2.2, linestyle="-.", label=other_name)
             style.legend_below(ax, 4)

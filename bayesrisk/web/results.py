@@ -75,10 +75,10 @@ class Results:
         if has_first_looks:
             classical = _result(settings, bayes=False, prior=None, compare_priors=False)
             assert isinstance(classical, br.Fit)
-            yield {"html": bridge.first_look(classical, _figure(classical, [], False)), "stage": "classical"}
+            yield {"html": bridge.first_look(classical, bridge.curve_figure(classical)), "stage": "classical"}
         with kept.lock:
             answers = kept.answers(settings.call.questions)
-            figure = _figure(result, answers, has_posterior)
+            figure = _figure(result, answers)
             if has_first_looks:
                 yield {"html": bridge.first_look(result, figure), "stage": "posterior"}
             Runner().report("Checking the fit")
@@ -109,14 +109,9 @@ def _result(settings: Settings, **changed: Any) -> bridge.Result:
     return getattr(br, function)(settings.upload.source(), **reading, **options)
 
 
-def _figure(fit: br.Fit, answers: Sequence[Answer], has_posterior: bool) -> Any:
-    """The posterior is sampled first, since drawing holds a lock that all jobs share."""
-    if has_posterior:
-        fit.load_at(bands="posterior")
+def _figure(fit: br.Fit, answers: Sequence[Answer]) -> "bridge.CurveFigure":
     refits = [(each.refit, each.refit_name) for each in answers if each.refit is not None]
-    with bridge.drawing():
-        Runner().report("Drawing the curve")  # a job that was cancelled while it waited ends here
-        return bridge.curve_figure(fit, *refits[0]) if refits else bridge.curve_figure(fit)
+    return bridge.curve_figure(fit, *refits[0]) if refits else bridge.curve_figure(fit)
 
 
 def _written(result: bridge.Result, answers: Sequence[Answer], what: str, path: Path) -> Path:

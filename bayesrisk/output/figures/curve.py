@@ -1,7 +1,8 @@
 """The main figure: the specimens, the risk curve, and its bands."""
 
 from collections.abc import Callable
-from itertools import cycle, pairwise
+from itertools import cycle, pairwise, product
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,25 @@ _BOTTOM = -0.055
 _TALLY = -0.155
 _MARKS = {INJURED: ("injured", "v"), UNINJURED: ("uninjured", "^"), EXACT: ("exact", "D")}
 _SLOTS = 400
+_LOADS = 201
+
+
+class _Layer(NamedTuple):
+    """One band at one point of the covariates. `limits` has the estimate and the limits as three rows."""
+
+    point: Point
+    band: Band
+    level: float
+    limits: Array
+
+
+class Curves(NamedTuple):
+    """The costly numbers of the main figure. `top` is the highest risk that it shows."""
+
+    points: list[Point]
+    shown: ShownRange
+    top: float
+    layers: list[_Layer]
 
 
 def plot_curve(
@@ -51,61 +71,74 @@ def plot_curve(
     level: Numbers | None = None,
     bands: Names | None = None,
 ) -> Axes:
-    """By default a classical band and the credible one. Several levels are drawn over each other."""
+    return draw_curves(analysis, ax, curves_of(analysis, at, level, bands))
+
+
+def curves_of(
+    analysis: Analysis, at: Points | None = None, level: Numbers | None = None, bands: Names | None = None
+) -> Curves:
+    """By default a classical band and the credible one, at each level.
+
+    Several points get one band each, at the last level: the recommended one, or the last of `bands`.
+    """
     setup = analysis.setup
-    points = {describe_point(each): each for base in setup.points for each in setup.covariates.points(base, at)}
-    if len(points) > 1:
-        return _plot_points(analysis, ax, list(points.values()), level, bands)
-    (at,) = points.values()
-    x = analysis.x_at(at)
-    loads = _draw_stage(analysis, ax, shown_range(analysis, x))
-    drawn = default_bands(analysis) if bands is None else available_bands(analysis, bands_of(bands))
-    dashes = cycle(style.DASHES[1:])
-    estimates = {}
-    for each in shares_of(analysis.options.level if level is None else level, "level"):
-        for band in drawn:
-            limits = band_on_grid(analysis, band, loads, x, each)
-            estimates[Estimator.POSTERIOR if band.is_credible else Estimator.MLE] = limits[0]
-            if not np.isnan(limits[1]).all():
-                style.draw_band(ax, loads, limits, band, each, None if band.is_credible else next(dashes))
+    by_name = {describe_point(each): each for base in setup.points for each in setup.covariates.points(base, at)}
+    points = list(by_name.values())
+    ranges = [shown_range(analysis, analysis.x_at(point)) for point in points]
+    levels = shares_of(analysis.options.level if level is None else level, "level")
+    asked = None if bands is None else available_bands(analysis, bands_of(bands))
+    if len(points) == 1:
+        shown, drawn = ranges[0], default_bands(analysis) if asked is None else asked
+    else:
+        shown, levels = range_of_all(ranges), levels[-1:]
+        drawn = list(filter(None, [main_band(analysis)])) if asked is None else asked[-1:]
+    layers = [
+        _Layer(point, band, share, band_on_grid(analysis, band, shown.loads(_LOADS), analysis.x_at(point), share))
+        for share, band, point in product(levels, drawn, points)
+    ]
+    return Curves(points, shown, top_risk(analysis), layers)
+
+
+def draw_curves(analysis: Analysis, ax: Axes, curves: Curves) -> Axes:
+    loads = _draw_stage(analysis, ax, curves.shown, curves.top)
+    if len(curves.points) == 1:
+        _draw_one_point(analysis, ax, loads, curves)
+    else:
+        _draw_several_points(ax, loads, curves)
+    style.legend_below(ax)
+    return ax
+
+
+def _draw_one_point(analysis: Analysis, ax: Axes, loads: Array, curves: Curves) -> None:
+    (at,), dashes, estimates = curves.points, cycle(style.DASHES[1:]), {}
+    for _, band, level, limits in curves.layers:
+        estimates[Estimator.POSTERIOR if band.is_credible else Estimator.MLE] = limits[0]
+        if not np.isnan(limits[1]).all():
+            style.draw_band(ax, loads, limits, band, level, None if band.is_credible else next(dashes))
     if Estimator.POSTERIOR in estimates:
         ax.plot(loads, estimates[Estimator.POSTERIOR], color=style.BLUE, linewidth=2.6, label="posterior median")
         if analysis.setup.groups:
-            typical = typical_group_risks(analysis, loads, x, 0.5)["estimate"]
+            typical = typical_group_risks(analysis, loads, analysis.x_at(at), 0.5)["estimate"]
             label = style.literal(f"typical {analysis.setup.specification.group}")
             ax.plot(loads, typical, color=style.BLUE, linewidth=1.2, linestyle=":", label=label)
     if Estimator.MLE in estimates:
-        ax.plot(
-            loads,
-            estimates[Estimator.MLE],
-            color=style.RED,
-            linewidth=1.3,
-            label="MLE" + ", plain model" * analysis.is_own,
-        )
-    if analysis.setup.at:
-        point = describe_point(analysis.point(at))
-        ax.set_title(style.literal(f"curve at {point}; all specimens shown"), fontsize=10)
-    style.legend_below(ax)
-    return ax
+        label = "MLE, plain model" if analysis.is_own else "MLE"
+        ax.plot(loads, estimates[Estimator.MLE], color=style.RED, linewidth=1.3, label=label)
+    if at:
+        ax.set_title(style.literal(f"curve at {describe_point(at)}; all specimens shown"), fontsize=10)
 
 
-def _plot_points(analysis: Analysis, ax: Axes, points: list[Point], level: Numbers | None, bands: Names | None) -> Axes:
-    """A curve for each, with one band: the recommended one, or the last of `bands`."""
-    loads = _draw_stage(analysis, ax, range_of_all([shown_range(analysis, analysis.x_at(each)) for each in points]))
-    drawn = [main_band(analysis)] if bands is None else available_bands(analysis, bands_of(bands))[-1:]
-    share = shares_of(analysis.options.level if level is None else level, "level")[-1]
+def _draw_several_points(ax: Axes, loads: Array, curves: Curves) -> None:
+    points = curves.points
     varied = [name for name in points[0] if len({point[name] for point in points}) > 1]
-    for band in filter(None, drawn):
-        for place, point in enumerate(points):
-            limits = band_on_grid(analysis, band, loads, analysis.x_at(point), share)
-            style.draw_series(ax, loads, limits, describe_point({name: point[name] for name in varied}), place)
+    for place, layer in enumerate(curves.layers):
+        style.draw_series(ax, loads, layer.limits, describe_point({name: layer.point[name] for name in varied}), place)
+    if curves.layers:
+        _, band, level, _ = curves.layers[0]
         shared = {name: value for name, value in points[0].items() if name not in varied}
         where = f", at {describe_point(shared)}" if shared else ""
-        ax.set_title(
-            style.literal(f"{style.band_name(band)} {percent(share)}{where}; all specimens shown"), fontsize=10
-        )
-    style.legend_below(ax)
-    return ax
+        title = f"{style.band_name(band)} {percent(level)}{where}; all specimens shown"
+        ax.set_title(style.literal(title), fontsize=10)
 
 
 def specimen_places(analysis: Analysis, ax: Axes) -> Array:
@@ -119,7 +152,7 @@ def specimen_places(analysis: Analysis, ax: Axes) -> Array:
 def plot_stage(analysis: Analysis) -> tuple[Figure, dict[str, float]]:
     """The figure without its curves, for the report to draw on; and where its axes lie, in points."""
     ax = style.axes_for(style.detached_axes())
-    loads = _draw_stage(analysis, ax, shown_range(analysis))
+    loads = _draw_stage(analysis, ax, shown_range(analysis), top_risk(analysis))
     figure = style.figure_around(ax)
     style.legend_below(ax, 6)
     finish(ax, analysis.words)
@@ -143,8 +176,8 @@ def _stage(ax: Axes) -> Transform:
     return Affine2D().scale(1, ax.get_ylim()[1] / _CEILING) + ax.transData
 
 
-def _draw_stage(analysis: Analysis, ax: Axes, shown: ShownRange) -> Array:
-    loads, is_log, top = shown.loads(201), shown.is_log, top_risk(analysis)
+def _draw_stage(analysis: Analysis, ax: Axes, shown: ShownRange, top: float) -> Array:
+    loads, is_log = shown.loads(_LOADS), shown.is_log
     style.risk_axes(ax, analysis, loads, is_log, top)
     ax.set_ylim(_FLOOR * top, _CEILING * top)
     low, high = analysis.tested_range
