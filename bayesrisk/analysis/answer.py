@@ -13,7 +13,7 @@ from bayesrisk._errors import Notice
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
 from bayesrisk.analysis.advice import narrowing, weightiest_specimen
-from bayesrisk.analysis.notices.advice import distrust, doubts_of, is_doubted, possible_bands
+from bayesrisk.analysis.notices.advice import distrust, doubts_of, least_doubted, possible_bands
 from bayesrisk.analysis.notices.limits import untested_values
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.posterior_checks import PriorLimit, limits_set_by_the_prior
@@ -48,7 +48,7 @@ def limits_name(band: Band) -> str:
 
 def recommended_band(analysis: Analysis, notices: Sequence[Notice]) -> Band | None:
     possible = possible_bands(analysis)
-    return next((band for band in possible if not is_doubted(band, notices)), possible[0] if possible else None)
+    return least_doubted(possible, notices) if possible else None
 
 
 def loads_sentence(analysis: Analysis, notices: Sequence[Notice]) -> str:

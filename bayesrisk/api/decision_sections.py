@@ -12,6 +12,7 @@ from bayesrisk.analysis.document import reported_answer, reported_warnings
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
 from bayesrisk.analysis.precision import supported_lines
+from bayesrisk.api.arguments import checked_level
 from bayesrisk.api.bridge import printable_risks, which_value
 from bayesrisk.api.decision_results import Forecast, Programme
 from bayesrisk.api.fit_result import Fit
@@ -19,6 +20,7 @@ from bayesrisk.api.result import subject_of
 from bayesrisk.model.parameters import Link
 from bayesrisk.output.blocks import Outline, Picture, Section, frame_grid
 from bayesrisk.output.outlines.decisions import forecast_section, programme_section
+from bayesrisk.studies.survivor import least_life_left
 
 
 def of_forecast(result: Forecast) -> tuple[dict[str, Any], Section]:
@@ -73,3 +75,10 @@ def of_survivors(fit: Fit, predictions: pd.DataFrame) -> list[Section]:
     title = f"Remaining life, until the risk reaches {percent(predictions['remaining_risk'].iloc[0])}"
     of_risks = Section(f"Risks of survivors by the {fit.family} curve", [frame_grid(risks)])
     return [*([] if risks["load"].equals(risks["given"]) else [of_risks]), Section(title, [frame_grid(lives)])]
+
+
+def survivors_answer(fit: Fit, predictions: pd.DataFrame, level: float | None) -> dict[str, Any]:
+    """The `answer` of that table, which is about the row with the least life left, and all its `warnings`."""
+    analysis = subject_of(fit)
+    answer, warnings = least_life_left(analysis, predictions, checked_level(analysis, level))
+    return plain({"answer": answer, "warnings": [*warnings, *predictions.attrs["warnings"]]})

@@ -92,7 +92,7 @@ def predict(
     elif flags["figure_format"]:
         raise br.InputError("--figure-format applies to the figure of --mean or --outcome. Leave it out.")
     else:
-        _list(fit, _predictions(fit, table, arguments | survivors, flags["loads"]), flags["json"], file)
+        _list(fit, _predictions(fit, table, arguments | survivors, flags["loads"]), flags, file)
 
 
 def _forecast(
@@ -166,17 +166,20 @@ def _first_curve(fit: "br.Fit | br.Severities") -> "br.Fit":
     return fit if isinstance(fit, br.Fit) else next(iter(fit.fits.values()))
 
 
-def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", as_json: bool, file: Path | None) -> None:
+def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", flags: dict[str, Any], file: Path | None) -> None:
     from bayesrisk.api import bridge
-    from bayesrisk.api.decision_sections import of_survivors
+    from bayesrisk.api.decision_sections import of_survivors, survivors_answer
     from bayesrisk.cli.delivery import print_json
 
-    fit, warnings = _first_curve(saved), bridge.warnings_that_last(saved) + found.attrs["warnings"]
-    if as_json:
-        print_json(
-            {"format": bridge.FORMAT, "family": fit.family, "predictions": bridge.plain(found), "warnings": warnings}
-        )
-    elif len(found) <= _MOST_SHOWN and "remaining_extrapolated" in found:
+    fit = _first_curve(saved)
+    if flags["given"]:
+        said = survivors_answer(fit, found, flags["level"])
+    else:
+        said = {"warnings": bridge.warnings_that_last(saved) + found.attrs["warnings"]}
+    if flags["json"]:
+        print_json({"format": bridge.FORMAT, "family": fit.family, "predictions": bridge.plain(found), **said})
+    elif len(found) <= _MOST_SHOWN and flags["given"]:
+        bridge.console_for().print(said["answer"]["text"])
         for section in of_survivors(fit, found):
             bridge.print_section(bridge.console_for(), section)
     elif len(found) <= _MOST_SHOWN:
@@ -184,6 +187,6 @@ def _list(saved: "br.Fit | br.Severities", found: "pd.DataFrame", as_json: bool,
         bridge.print_section(bridge.console_for(), bridge.Section(f"Risks by the {fit.family} curve", [grid]))
     elif not file:
         sys.stdout.write(bridge.csv_text(found))
-    bridge.print_warnings(warnings)
+    bridge.print_warnings(said["warnings"])
     if file:
         print(f"Wrote {bridge.write_table(found, file)}", file=sys.stderr)

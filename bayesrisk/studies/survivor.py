@@ -11,18 +11,19 @@ from bayesrisk._errors import InputError, Notice, note
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
-from bayesrisk.analysis.answer import limits_name
+from bayesrisk.analysis.answer import Answer, limits_name
 from bayesrisk.analysis.document import document_of, reported_warnings
 from bayesrisk.analysis.grades import with_verdicts
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
-from bayesrisk.analysis.notices.advice import is_doubted, possible_bands
+from bayesrisk.analysis.notices.advice import least_doubted, possible_bands
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, supported
 from bayesrisk.analysis.survivors import Survivors, missing_bands, why_no_limits
 from bayesrisk.analysis.tables import available_bands, graded, long_table
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.model.methods import Band
+from bayesrisk.model.parameters import Link
 from bayesrisk.studies.trust import beyond_the_covariates, fits_doubts, inherited_warnings, with_distrust
 
 # The keys of a fit's document that are about a new specimen, and would be misread beside a survivor's loads.
@@ -93,7 +94,7 @@ class SurvivorStudy:
         """The first that no warning of the fit doubts. Without any, the Wald lines still have the estimate."""
         analysis = self.analysis
         possible = [band for band in possible_bands(analysis) if not why_no_limits(analysis, band)] or [Band.WALD]
-        return next((band for band in possible if not is_doubted(band, reported_warnings(analysis))), possible[0])
+        return least_doubted(possible, reported_warnings(analysis))
 
     @property
     def doubts(self) -> list[Notice]:
@@ -108,9 +109,7 @@ class SurvivorStudy:
         parts: list[str] = []
         for risk, (load, lower, upper) in zip(risks, loads.T, strict=True):
             if load < np.inf:
-                name = "" if parts else f"{percent(level)} {limits_name(band)} limits: "
-                span = f"{number(lower)} to {number(upper)}" if upper < np.inf else f"from {number(lower)} on"
-                limits = "" if np.isnan(lower) else f" ({name}{span})"
+                limits = _limits_in_words(lower, upper, "" if parts else _heading(band, level))
                 more = words.difference(load - self.given, 3)
                 parts.append(f"{percent(risk)} at {words.amount(load)}{limits}, which is {more} more")
         where = f", at {describe_point(self.at)}" if self.at else ""
@@ -150,3 +149,38 @@ class SurvivorStudy:
         own |= {"warnings": self.notices()}
         whole = document_of(self.analysis)
         return whole | dict.fromkeys(whole.keys() & _OF_A_NEW_SPECIMEN) | plain(own)
+
+
+def least_life_left(analysis: Analysis, table: pd.DataFrame, level: float) -> tuple[Answer, list[Notice]]:
+    """A table of `predict_survivors` in a sentence, by the best of its bands; and the fit's warnings that bear on it."""
+    in_table = [Band(method) for method in table["method"].unique()]
+    bands = [band for band in possible_bands(analysis) if band in in_table] or in_table
+    band = least_doubted(bands, reported_warnings(analysis))
+    lines, words, doubts = table[table["method"] == band], analysis.words, fits_doubts(analysis, band)
+    line = lines.loc[lines["remaining"].idxmin()]
+    limits = line[["remaining", "remaining_lower", "remaining_upper"]].to_numpy(float)
+    life, lower, upper = supported(analysis, limits[:, None], Link.LOG)[:, 0] if band.is_credible else limits
+    reaches = f"{words.risk} reaches {percent(line['remaining_risk'])}"
+    if life == np.inf:
+        said = f"The curve levels off, so by the estimate no survivor's {reaches}."
+    else:
+        row = f"row {line['row']}" + (f" ({line['label']})" if line.get("label") else "")
+        who = f"Of {len(lines):,} survivors, none has less life left than {row}. It" if len(lines) > 1 else "This one"
+        said = (
+            f"{who} has survived {words.name} = {words.amount(line['given'])}, and its {reaches} within a further "
+            f"{words.difference(life)}{_limits_in_words(lower, upper, _heading(band, level))}."
+        )
+    answer = Answer(method=band.value, trusted=not doubts, text=with_distrust(said, doubts))
+    return answer, inherited_warnings(analysis, doubts)
+
+
+def _heading(band: Band, level: float) -> str:
+    return f"{percent(level)} {limits_name(band)} limits: "
+
+
+def _limits_in_words(lower: float, upper: float, heading: str) -> str:
+    """In brackets, to follow an estimate. It is empty where the method has no limits."""
+    if np.isnan(lower):
+        return ""
+    span = f"{number(lower)} to {number(upper)}" if upper < np.inf else f"from {number(lower)} on"
+    return f" ({heading}{span})"

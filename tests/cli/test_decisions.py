@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -31,6 +32,31 @@ def test_a_forecast_leads_the_answer_and_serves_another_fleet(command, fleet):
     assert saved.json["forecast"] == run.json["forecast"]
     lives = command("predict", "out/fit.nc", "--loads", "12", "--given", "10")
     assert "Remaining life, until the risk reaches 50%" in lives.out
+
+
+def test_predict_given_names_the_survivor_with_the_least_life_left(command, fleet):
+    """The hazard rises, so that is the older one. A Weibull's life left follows from S(age + left) = 0.95 S(age)."""
+    fleet.save("fit.nc")
+    Path("units.csv").write_text("unit,age\nyoung,1\nold,9\n")
+    asked = "predict fit.nc units.csv --given age --label unit --remaining-risk 0.05 --level 0.9".split()
+    shape, scale = (fleet.mle.parameters[name].estimate for name in ("shape", "scale"))
+    left = scale * ((9 / scale) ** shape - np.log(0.95)) ** (1 / shape) - 9
+    found = command(*asked, "--json").json
+    text = found["answer"]["text"]
+    assert not found["answer"]["trusted"]
+    assert "wald-rough" in [each["code"] for each in found["warnings"]]
+    assert text.startswith(
+        "Of 2 survivors, none has less life left than row 2 (old). It has survived hours = 9, and its risk reaches "
+        f"5% within a further {left:.4g} (90% Wald limits: "
+    )
+    assert " ".join(command(*asked).out.split()).startswith(text)
+
+
+def test_predict_given_says_when_no_survivor_reaches_the_risk(command):
+    boards = pd.DataFrame({"hours": [6, 14, 23, 35, 52, 1000], "failed": [1] * 5 + [0], "units": [1, 2, 3, 3, 2, 188]})
+    br.fit(br.read(boards, load="hours", event="failed", count="units"), ceiling=True, bayes=False).save("fit.nc")
+    run = command("predict", "fit.nc", "--loads", "50", "--given", "10")
+    assert run.out.startswith("The curve levels off, so by the estimate no survivor's risk reaches 50%.")
 
 
 def test_given_replaces_the_loads_and_mixes_in_no_others(command, fleet):

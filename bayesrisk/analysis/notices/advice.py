@@ -37,6 +37,11 @@ def is_doubted(band: Band, notices: Sequence[Notice]) -> bool:
     return is_narrow or any(notice.code in doubts for notice in notices)
 
 
+def least_doubted(bands: Sequence[Band], notices: Sequence[Notice]) -> Band:
+    """The first that no warning doubts; or the very first, if all are doubted."""
+    return next((band for band in bands if not is_doubted(band, notices)), bands[0])
+
+
 def is_model_doubted(notices: Sequence[Notice]) -> bool:
     return any(notice.is_caution and notice.code in DOUBT_THE_MODEL for notice in notices)
 
