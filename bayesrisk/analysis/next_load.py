@@ -12,9 +12,8 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from bayesrisk._errors import InputError
 from bayesrisk._types import Array
-from bayesrisk._words import number, percent
+from bayesrisk._words import number
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.checks import expected_narrowing
 from bayesrisk.bayes.draws import Draws
@@ -40,8 +39,7 @@ def next_load(analysis: Analysis, risk: float, x: Array, loads: Array | None) ->
     draws = analysis.posterior.curves
     if loads is None:
         loads = _candidates(analysis, draws, risk, x)
-    if risk >= analysis.ceiling:
-        raise InputError(f"The curve levels off at {percent(analysis.ceiling, 3)} risk. Aim at a risk under that.")
+    analysis.check_reaches(risk)
     risks = draws.chance_of_injury(x, loads)
     chance = draws.mean(risks)
     removed = expected_narrowing(draws, draws.finite_g_load(x, np.array([risk]))[:, 0], risks)

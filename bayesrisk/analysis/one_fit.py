@@ -309,10 +309,17 @@ class Analysis:
         stated, ceiling = self.options.influence_risk, self.ceiling
         return stated if ceiling == 1 or stated < _NEAR_THE_CEILING * ceiling else float(f"{ceiling / 2:.1g}")
 
-    def target(self, risk: float | None = None, at: Point | None = None) -> Target:
-        risk = self.influence_risk if risk is None else share_of(risk, "risk")
+    def check_reaches(self, risk: float) -> None:
         if risk >= self.ceiling:
             raise InputError(f"The curve levels off at {percent(self.ceiling, 3)} risk. Give a risk under that.")
+
+    def check_has_curve(self) -> None:
+        if not self.estimators:
+            raise InputError(f"This fit has no curve to apply. {self.estimate.reason} Fit again with the posterior.")
+
+    def target(self, risk: float | None = None, at: Point | None = None) -> Target:
+        risk = self.influence_risk if risk is None else share_of(risk, "risk")
+        self.check_reaches(risk)
         return Target(self.model.curve, self.setup.x_at(at), risk)
 
 

@@ -33,8 +33,8 @@ class PriorLimit(TypedDict):
 
 
 def sensitivity_table(analysis: Analysis, risks: Array, x: Array) -> pd.DataFrame:
-    is_informed = analysis.needed_priors.is_informed
     """A risk above the ceiling has no load, and no line."""
+    is_informed = analysis.needed_priors.is_informed
     risks = risks[risks < analysis.ceiling]
     if not len(risks):
         return pd.DataFrame(columns=["risk", "prior", "likelihood", "decided_by"])

@@ -34,10 +34,15 @@ def exceedance(analysis: Analysis, loads: Array, limit: float, x: Array) -> pd.D
     return pd.DataFrame({"load": loads, "limit": limit, "probability": below[np.searchsorted(critical[order], loads)]})
 
 
-def safe_loads(analysis: Analysis, risk: float, credibility: float, x: Array) -> pd.DataFrame:
+def two_sided_level(credibility: float) -> float:
     """A one-sided limit at c is one end of a two-sided one at 2c − 1."""
     if credibility <= 0.5:
         raise InputError(f"--credibility is {credibility:g}. Give a share above 0.5, such as 0.95.")
+    return 2 * credibility - 1
+
+
+def safe_loads(analysis: Analysis, risk: float, credibility: float, x: Array) -> pd.DataFrame:
+    level = two_sided_level(credibility)
     risks = np.array([risk])
     found = {}
     for band in available_bands(analysis):
@@ -45,7 +50,7 @@ def safe_loads(analysis: Analysis, risk: float, credibility: float, x: Array) ->
             draws = analysis.posterior.curves
             found[band.value] = draws.quantiles(draws.load(x, risks), [1 - credibility])[0, 0]
         elif band.is_pointwise:
-            lower, _ = analysis.bands.load_limits(band, risks, x, 2 * credibility - 1)
+            lower, _ = analysis.bands.load_limits(band, risks, x, level)
             found[band.value] = lower[0]
     bound = tolerance_bound(analysis.model, analysis.estimate, risk, credibility)
     if bound is not None:

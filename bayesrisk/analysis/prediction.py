@@ -81,8 +81,7 @@ def read_cases(
     If the loads `are_ages`, the curve is not read at them, so only covariates can lie outside the tests.
     """
     setup, table = analysis.setup, checker.table
-    if not analysis.estimators:
-        raise InputError(f"This fit has no curve to apply. {analysis.estimate.reason} Fit again with the posterior.")
+    analysis.check_has_curve()
     loads = checker.numbers(load)
     if analysis.on_log_axis:
         checker.reject(loads < 0, load, f"is negative, and a {analysis.family} curve starts at 0. Give its magnitude.")

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bayesrisk._errors import InputError, Notice, note
+from bayesrisk._errors import Notice, note
 from bayesrisk._types import Array
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.bayes.draws import Draws, in_batches
@@ -54,11 +54,6 @@ def missing_bands(analysis: Analysis, bands: Sequence[Band]) -> Iterator[Notice]
         if why := why_no_limits(analysis, band):
             is_unusual = band not in (Band.WALD, Band.PROFILE)
             yield note("band-not-valid", f"There are no {band} limits: {why}.", is_caution=is_unusual)
-
-
-def check_has_curve(analysis: Analysis) -> None:
-    if not analysis.estimators:
-        raise InputError(f"This fit has no curve to apply. {analysis.estimate.reason} Fit again with the posterior.")
 
 
 @dataclass(frozen=True, eq=False)

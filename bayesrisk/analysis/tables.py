@@ -6,6 +6,7 @@ A band is graded by its relative width, (upper − lower)/estimate.
 """
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -74,6 +75,11 @@ def long_table(name: str, values: Array, by_method: Mapping[str, Array]) -> pd.D
             **{column: numbers[:, at].T.ravel() for at, column in enumerate(("estimate", "lower", "upper"))},
         }
     )
+
+
+def stacked(tables: Mapping[Any, pd.DataFrame], name: str) -> pd.DataFrame:
+    """The tables under each other, with their keys in a first column of this name."""
+    return pd.concat(tables, names=[name, None]).reset_index(level=0).reset_index(drop=True)
 
 
 def relative_width(estimate: Array, lower: Array, upper: Array) -> Array:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bayesrisk._arguments import Names, Numbers
 from bayesrisk._errors import InputError
+from bayesrisk.analysis.tables import stacked
 from bayesrisk.api.arguments import at_one_point
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
@@ -20,7 +21,7 @@ from bayesrisk.data.reader import as_observations
 from bayesrisk.data.table import matching
 from bayesrisk.data.variables import variables_of
 from bayesrisk.model.covariates import Point, ordered_levels
-from bayesrisk.studies.by_value import ByValueStudy, by_value
+from bayesrisk.studies.by_value import ByValueStudy
 
 _MOST = 20
 _OF_THE_POSTERIOR = ("bayes", "prior", "prior_from", "discount", "compare_priors", "bands")
@@ -99,7 +100,7 @@ class ByValue(Study[ByValueStudy]):
         -------
         DataFrame
             `lr`, `df` and `p_value` for each `test`: one "location" given one sigma, one "sigma", and one "curve".
-            There are none with `group`, nor for "weibull3", a mixture or the average.
+            Some models have none, such as those with `group`; the warning "no-tests" then says why.
         """
         return self._subject.tests.copy()
 
@@ -141,6 +142,6 @@ class ByValue(Study[ByValueStudy]):
         DataFrame
             As from `Fit.load_at`, with a first column `value`.
         """
-        return by_value(
-            {value: one.load_at(risks, at=at, level=level, bands=bands) for value, one in self.fits.items()}
+        return stacked(
+            {value: one.load_at(risks, at=at, level=level, bands=bands) for value, one in self.fits.items()}, "value"
         )

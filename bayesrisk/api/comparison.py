@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -14,16 +14,12 @@ from bayesrisk._words import listed
 from bayesrisk.api.arguments import at_one_point, checked_level, checked_loads, checked_risks
 from bayesrisk.api.fit_result import Fit
 from bayesrisk.api.fitting import fit
-from bayesrisk.api.record import Record, as_records
-from bayesrisk.api.result import Result, subject_of
+from bayesrisk.api.result import Study, subject_of
 from bayesrisk.data.observations import Observations
 from bayesrisk.data.reader import as_observations
 from bayesrisk.model.covariates import Point
 from bayesrisk.model.families import AVERAGE, FAMILIES, families_of
 from bayesrisk.studies.families import FamilyStudy
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def compare(data: Observations | pd.DataFrame, families: Names | None = None, **options: Any) -> "Comparison":
@@ -88,17 +84,13 @@ def _options_for(family: str, options: Mapping[str, Any]) -> dict[str, Any]:
     return own
 
 
-class Comparison(Result[FamilyStudy]):
+class Comparison(Study[FamilyStudy]):
     """Families fitted to the same data, made by `bayesrisk.compare`. Print it for a summary."""
 
     @cached_property
-    def _fits(self) -> dict[str, Fit]:
-        return {name: Fit(analysis) for name, analysis in self._subject.analyses.items()}
-
-    @property
     def fits(self) -> Mapping[str, Fit]:
         """Each family's own `Fit`, by its name."""
-        return MappingProxyType(self._fits)
+        return MappingProxyType({name: Fit(analysis) for name, analysis in self._subject.analyses.items()})
 
     @property
     def table(self) -> pd.DataFrame:
@@ -124,22 +116,6 @@ class Comparison(Result[FamilyStudy]):
             has no curve.
         """
         return self._subject.older_table()
-
-    @property
-    def answer(self) -> str:
-        """Which family fits best, and whether the data can tell it from the next."""
-        return self._subject.answer()
-
-    @property
-    def warnings(self) -> tuple[Record, ...]:
-        """The families' own main warnings, and which families tie or were left out.
-
-        Returns
-        -------
-        tuple of Record
-            Each has a stable `code`, a `message` in plain words, and its `importance`: "caution" or "note".
-        """
-        return as_records(self._subject.notices())
 
     def load_at(
         self, risks: Numbers | None = None, *, at: Point | None = None, level: float | None = None
@@ -193,30 +169,3 @@ class Comparison(Result[FamilyStudy]):
         """
         first = self._subject.first
         return self._subject.averaged_risks(checked_loads(first, loads), at, checked_level(first, level))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The whole result, as `bayesrisk compare --json` prints it.
-
-        Returns
-        -------
-        dict
-            A new dictionary in JSON's own types. What does not exist, or is unbounded, is None.
-        """
-        return self._subject.document()
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draws the families' curves, the older methods, and the averaged band.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default on a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes. Save them with `ax.figure.savefig("figure.pdf")`.
-        """
-        from bayesrisk.output.figures.catalogue import plot_study
-
-        return plot_study(self._subject, ax)

@@ -8,7 +8,6 @@ from bayesrisk import _defaults, _limits
 from bayesrisk._arguments import Pairs, mapping_of, number_of, share_of, whole_number
 from bayesrisk._errors import InputError, Notice
 from bayesrisk.analysis.prediction import lasting_warnings
-from bayesrisk.analysis.survivors import check_has_curve
 from bayesrisk.api.arguments import specification_of
 from bayesrisk.api.earlier_fits import Saved, analysis_in
 from bayesrisk.api.result import Study
@@ -174,7 +173,7 @@ def _stated_truth(specification: Specification, truth: Pairs, true_family: str |
 def _fitted_truths(saved: Saved) -> tuple[dict[str, Truth], tuple[Notice, ...]]:
     """By JSON key, the one to report last. With groups, each specimen is of a new one."""
     analysis = analysis_in(saved)
-    check_has_curve(analysis)
+    analysis.check_has_curve()
     setup, truths = analysis.setup, {}
     where = f" at {describe_point(setup.at)}" if setup.at else ""
     if setup.groups:

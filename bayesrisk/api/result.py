@@ -34,6 +34,10 @@ class Result(ABC, Generic[S]):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("Results cannot be changed.")
 
+    def __reduce__(self) -> tuple[type, tuple[S]]:
+        """The subject holds all that is costly. What is cached here may not pickle, as a read-only mapping."""
+        return type(self), (self._subject,)
+
     def __repr__(self) -> str:
         from bayesrisk.output.terminal import as_text
 

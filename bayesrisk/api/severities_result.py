@@ -13,6 +13,7 @@ from bayesrisk._arguments import Names, Numbers
 from bayesrisk._errors import InputError
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import stacked
 from bayesrisk.api.arguments import checked_level, checked_loads
 from bayesrisk.api.fit_members.new_tables import predictions
 from bayesrisk.api.fit_result import Fit
@@ -21,7 +22,7 @@ from bayesrisk.api.result import Result
 from bayesrisk.data.files.sources import FILE_ARGUMENTS, Source, open_table
 from bayesrisk.model.covariates import Point
 from bayesrisk.studies.joint import grade_probabilities, joint_summary
-from bayesrisk.studies.severities import SeverityStudy, by_grade
+from bayesrisk.studies.severities import SeverityStudy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,13 +32,9 @@ class Severities(Result[SeverityStudy]):
     """One fit for each severity grouping, made by `bayesrisk.severities`. Print it for a summary."""
 
     @cached_property
-    def _fits(self) -> dict[float, Fit]:
-        return {grade: Fit(analysis) for grade, analysis in self._subject.analyses.items()}
-
-    @property
     def fits(self) -> Mapping[float, Fit]:
         """The `Fit` of "grade ≥ K", by K. Those of a joint model share its parameters, PyMC model and draws."""
-        return MappingProxyType(self._fits)
+        return MappingProxyType({grade: Fit(analysis) for grade, analysis in self._subject.analyses.items()})
 
     @property
     def joint(self) -> Record | None:
@@ -101,8 +98,8 @@ class Severities(Result[SeverityStudy]):
         DataFrame
             As from `Fit.load_at`, with a first column `at_least`.
         """
-        return by_grade(
-            {grade: one.load_at(risks, at=at, level=level, bands=bands) for grade, one in self.fits.items()}
+        return stacked(
+            {grade: one.load_at(risks, at=at, level=level, bands=bands) for grade, one in self.fits.items()}, "at_least"
         )
 
     def grade_probabilities(
@@ -158,7 +155,7 @@ class Severities(Result[SeverityStudy]):
         opened = open_table(table, wanted, **of_file)  # once, as standard input cannot be opened again
         tables = {grade: predictions(each, opened, load, **options) for grade, each in self._subject.analyses.items()}
         warnings = next(iter(tables.values())).attrs["warnings"]
-        found = by_grade(tables).sort_values("row", kind="stable", ignore_index=True)
+        found = stacked(tables, "at_least").sort_values("row", kind="stable", ignore_index=True)
         found.attrs["warnings"] = warnings
         return found
 
@@ -205,6 +202,6 @@ class Severities(Result[SeverityStudy]):
         matplotlib.axes.Axes
             The axes. Save them with `ax.figure.savefig("figure.pdf")`.
         """
-        from bayesrisk.output.figures.catalogue import plot_study
+        from bayesrisk.output.figures.catalogue import plot_study, with_font_note
 
-        return plot_study(self._subject, ax, kind)
+        return with_font_note(plot_study(self._subject, ax, kind))

@@ -1,1 +1,1 @@
-"""The command line: one file per command, and no statistics."""
+"""The command line: a file for each command, a few that they share, and no statistics."""

@@ -12,7 +12,7 @@ from bayesrisk.cli.delivery import deliver
 _OF_A_SURVIVOR = "--given", "--loads", "--safe-risk", "--credibility"
 
 
-def _credibility(flags: Mapping[str, Any]) -> float:
+def credibility_of(flags: Mapping[str, Any]) -> float:
     return _defaults.CREDIBILITY if flags["credibility"] is None else flags["credibility"]
 
 
@@ -20,7 +20,7 @@ def decisions(fit: br.Fit, flags: Mapping[str, Any]) -> tuple[dict[str, Any], li
     """The keys for the JSON, and the sections."""
     parts = []
     if flags["safe_risk"] is not None:
-        parts.append(decision_sections.of_safe_risk(fit, flags["safe_risk"], _credibility(flags)))
+        parts.append(decision_sections.of_safe_risk(fit, flags["safe_risk"], credibility_of(flags)))
     if flags["forecast"] is not None:
         parts.append(decision_sections.of_forecast(fit.forecast(flags["forecast"])))
     if flags["target_width"] is not None:
@@ -44,7 +44,7 @@ def deliver_survivor(fit: br.Fit, flags: Mapping[str, Any], asked: Sequence[str]
         found["risks"] = survivor.risk_at(flags["loads"])
         sections.append(Section("Risks of a survivor", [frame_grid(bridge.printable_risks(fit, found["risks"]))]))
     if flags["safe_risk"] is not None:
-        found["safe_load"] = survivor.safe_load(flags["safe_risk"], _credibility(flags))
+        found["safe_load"] = survivor.safe_load(flags["safe_risk"], credibility_of(flags))
         sections.append(
             Section("Highest load that keeps a survivor's risk under the limit", [frame_grid(found["safe_load"])])
         )

@@ -12,7 +12,7 @@ from bayesrisk._shell import flags_of
 from bayesrisk.api import bridge
 from bayesrisk.api.bridge import Section, frame_grid, plain, what_if_picture
 from bayesrisk.api.decision_sections import at_first_value
-from bayesrisk.cli.decisions import decisions
+from bayesrisk.cli.decisions import credibility_of, decisions
 
 _NEEDS = {"risk_limit": "loads", "credibility": "safe_risk", "permutations": "trend_test", "target_width": "next_load"}
 _TOLERANCE = "The tolerance bound is exact, and is the classical one to report; in small samples Wald's is too high."
@@ -113,11 +113,8 @@ def _of_the_curve(fit: br.Fit, flags: Mapping[str, Any]) -> dict[str, _Answer]:
         title, table = "Probability that the risk exceeds the limit", fit.exceedance(loads, flags["risk_limit"])
         tables["exceedance"] = _Answer(title, table, bridge.printable_shares(fit, table, "probability"))
     if flags["safe_risk"] is not None:
-        credibility = _defaults.CREDIBILITY if flags["credibility"] is None else flags["credibility"]
-        title, table = (
-            "Highest load that keeps the risk under the limit",
-            fit.safe_load(flags["safe_risk"], credibility),
-        )
+        title = "Highest load that keeps the risk under the limit"
+        table = fit.safe_load(flags["safe_risk"], credibility_of(flags))
         printed, remarks = bridge.printable_safe_loads(fit, table)
         remarks += [_TOLERANCE] if "tolerance" in set(table["method"]) else []
         tables["safe_load"] = _Answer(title, table, printed, remarks)

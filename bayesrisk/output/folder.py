@@ -13,7 +13,7 @@ from bayesrisk.analysis.grades import without_flattery
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.ratios import ratios_of_points
 from bayesrisk.analysis.specimen_influence import listed_influence
-from bayesrisk.analysis.tables import available_bands
+from bayesrisk.analysis.tables import available_bands, stacked
 from bayesrisk.output.atomic import staging, write_whole
 from bayesrisk.output.blocks import Section
 from bayesrisk.output.exports import export_curve, write_table
@@ -24,7 +24,7 @@ from bayesrisk.output.saved import save_analysis, save_joint
 from bayesrisk.output.subjects import Subject
 from bayesrisk.planning.demonstration import DemonstrationPlan
 from bayesrisk.planning.performance import Performance
-from bayesrisk.studies.by_value import ByValueStudy, by_value
+from bayesrisk.studies.by_value import ByValueStudy
 from bayesrisk.studies.families import FamilyStudy
 from bayesrisk.studies.forecast import FleetForecast
 from bayesrisk.studies.metrics import MetricStudy
@@ -107,8 +107,8 @@ def _write_fit(analysis: Analysis, folder: Path) -> None:
         write_table(ratios_of_points(analysis), folder / "ratios.csv")
     write_table(listed_influence(analysis), folder / "influence.csv")
     if analysis.modes:
-        loads = by_value({mode: by_point(own, filed_loads) for mode, own in analysis.modes.items()})
-        write_table(loads.rename(columns={"value": "mode"}), folder / "modes.csv")
+        loads = stacked({mode: by_point(own, filed_loads) for mode, own in analysis.modes.items()}, "mode")
+        write_table(loads, folder / "modes.csv")
     for name in _CURVES if available_bands(analysis) else ():
         export_curve(analysis, folder / name, loads=None, at=None, level=analysis.options.level)
 

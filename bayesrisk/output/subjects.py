@@ -14,8 +14,8 @@ from bayesrisk.studies.survivor import SurvivorStudy
 from bayesrisk.studies.validation import ValidationStudy
 
 Decision = SurvivorStudy | FleetForecast | RunningSeries | DemonstrationPlan
-AnsweringStudy = MetricStudy | ByValueStudy | Population | ValidationStudy | Decision
-Subject = Analysis | FamilyStudy | SeverityStudy | Performance | AnsweringStudy
+AnsweringStudy = FamilyStudy | MetricStudy | ByValueStudy | Population | ValidationStudy | Decision
+Subject = Analysis | SeverityStudy | Performance | AnsweringStudy
 
 
 def analysis_of(subject: Subject) -> Analysis | None:

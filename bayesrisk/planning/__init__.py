@@ -1,1 +1,1 @@
-"""Simulated test series: a truth, a design, the runs, and how each band did."""
+"""Tests that are still to be run: simulated series, the rest of a running one, and demonstrations."""

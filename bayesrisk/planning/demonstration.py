@@ -159,12 +159,12 @@ class DemonstrationPlan:
 
     @cached_property
     def _doubts(self) -> dict[Method, Callable[[PassFail], float]]:
-        doubts = {Method.CLASSICAL: self._classical_doubt}
+        doubts: dict[Method, Callable[[PassFail], float]] = {Method.CLASSICAL: self._classical_doubt}
         if self._range:
             doubts[Method.AVERAGED] = self._averaged_doubt
         if self.bayes and suits_grid(self._model, self._priors):
             doubts[Method.POSTERIOR] = self._posterior_doubt
-        return dict(doubts)
+        return doubts
 
     # The plans.
 

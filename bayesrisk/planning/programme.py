@@ -40,10 +40,7 @@ class RunningSeries:
     at: Point = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.risk >= self.analysis.ceiling:
-            raise InputError(
-                f"The curve levels off at {percent(self.analysis.ceiling, 3)} risk. Aim at a risk under that."
-            )
+        self.analysis.check_reaches(self.risk)
         if not self.limits[0] > 0:
             raise InputError(
                 f"The load at {percent(self.risk)} risk is estimated at 0 or less, so its band has no relative width. "

@@ -1,1 +1,1 @@
-"""Several fits: families, severities and what-ifs."""
+"""What is built on fits: comparisons, rankings, severities, what-ifs, new tables, survivors and forecasts."""

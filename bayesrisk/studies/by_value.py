@@ -30,6 +30,7 @@ from bayesrisk.analysis.notices import gravest_first, said_once
 from bayesrisk.analysis.one_fit import Analysis, sampler_failure
 from bayesrisk.analysis.precision import supported_lines
 from bayesrisk.analysis.ratios import RATIO_COLUMNS
+from bayesrisk.analysis.tables import stacked
 from bayesrisk.bayes.priors.stated import Statement
 from bayesrisk.classical.searches import search_of
 from bayesrisk.data.observations import loads_of
@@ -66,7 +67,7 @@ class ByValueStudy:
         return {f"{self.column} = {value}": analysis for value, analysis in self.analyses.items()}
 
     def reported_loads(self) -> pd.DataFrame:
-        return by_value({value: filed_loads(analysis) for value, analysis in self.analyses.items()})
+        return stacked({value: filed_loads(analysis) for value, analysis in self.analyses.items()}, "value")
 
     @property
     def _why_no_tests(self) -> str | None:
@@ -208,11 +209,6 @@ class ByValueStudy:
             "warnings": self.notices(),
         }
         return plain(content) | {"by": [{"value": value, **document_of(each)} for value, each in self.analyses.items()]}
-
-
-def by_value(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """The values' tables under each other, with a first column `value`."""
-    return pd.concat(tables, names=["value", None]).reset_index(level=0).reset_index(drop=True)
 
 
 def _highest(models: list[Model]) -> tuple[float, int]:

@@ -18,16 +18,12 @@ from bayesrisk.analysis.document import document_of, filed_loads, reported_warni
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices import gravest_first, said_once
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import stacked
 from bayesrisk.studies.joint import joint_summary
 from bayesrisk.studies.what_if import shared_estimator
 
 # A smaller excess of risk does not count as a crossing.
 _SLIGHT = 1e-4
-
-
-def by_grade(tables: Mapping[float, pd.DataFrame]) -> pd.DataFrame:
-    """The groupings' tables under each other, with a first column `at_least`."""
-    return pd.concat(tables, names=["at_least", None]).reset_index(level=0).reset_index(drop=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +48,7 @@ class SeverityStudy:
         return {self.name(grade): analysis for grade, analysis in self.analyses.items()}
 
     def reported_loads(self) -> pd.DataFrame:
-        return by_grade({grade: filed_loads(analysis) for grade, analysis in self.analyses.items()})
+        return stacked({grade: filed_loads(analysis) for grade, analysis in self.analyses.items()}, "at_least")
 
     def notices(self) -> list[Notice]:
         if self.is_joint:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bayesrisk._errors import InputError, Notice, note
+from bayesrisk._errors import Notice, note
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number, percent
@@ -18,6 +18,7 @@ from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.notices import gravest_first
 from bayesrisk.analysis.notices.advice import least_doubted, possible_bands
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.posterior_questions import two_sided_level
 from bayesrisk.analysis.precision import load_link, supported
 from bayesrisk.analysis.survivors import Survivors, missing_bands, why_no_limits
 from bayesrisk.analysis.tables import available_bands, graded, long_table
@@ -64,11 +65,9 @@ class SurvivorStudy:
         return table.assign(extrapolated=self.analysis.is_extrapolated(table["load"].to_numpy()))
 
     def safe_loads(self, risk: float, credibility: float) -> pd.DataFrame:
-        """A one-sided limit at c is one end of a two-sided one at 2c − 1."""
-        if credibility <= 0.5:
-            raise InputError(f"--credibility is {credibility:g}. Give a share above 0.5, such as 0.95.")
+        level = two_sided_level(credibility)
         bands = [band for band in available_bands(self.analysis) if band.is_pointwise]
-        loads = self.given + np.array([self.lives(band, np.array([risk]), 2 * credibility - 1)[1, 0] for band in bands])
+        loads = self.given + np.array([self.lives(band, np.array([risk]), level)[1, 0] for band in bands])
         lines = {"method": [band.value for band in bands], "load": loads}
         return pd.DataFrame(
             {"risk": risk, "credibility": credibility, **lines, "extrapolated": self.analysis.is_extrapolated(loads)}
@@ -152,7 +151,7 @@ class SurvivorStudy:
 
 
 def least_life_left(analysis: Analysis, table: pd.DataFrame, level: float) -> tuple[Answer, list[Notice]]:
-    """A table of `predict_survivors` in a sentence, by the best of its bands; and the fit's warnings that bear on it."""
+    """A table of `predict_survivors` in a sentence, by the best of its bands; and the warnings that bear on it."""
     in_table = [Band(method) for method in table["method"].unique()]
     bands = [band for band in possible_bands(analysis) if band in in_table] or in_table
     band = least_doubted(bands, reported_warnings(analysis))

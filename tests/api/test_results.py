@@ -32,6 +32,13 @@ def test_a_result_is_plain_picklable_and_frozen(kind):
         result.note = "changed"
 
 
+def test_a_result_still_pickles_after_its_parts_were_looked_at():
+    fit, comparison = RESULTS["fit"](), RESULTS["comparison"]()
+    assert (list(fit.modes), list(comparison.fits)) == ([], ["weibull", "normal"])
+    assert pickle.loads(pickle.dumps(fit)).mle == fit.mle
+    assert list(pickle.loads(pickle.dumps(comparison)).fits) == ["weibull", "normal"]
+
+
 def test_tables_name_their_methods_in_plain_text(tiny_fit):
     for table in (tiny_fit.load_at(), tiny_fit.density_at(5), tiny_fit.safe_load(0.1)):
         assert {type(method) for method in table["method"]} == {str}

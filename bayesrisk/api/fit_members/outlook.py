@@ -10,7 +10,6 @@ from bayesrisk._arguments import Numbers, number_of, numbers_of, share_of
 from bayesrisk._errors import InputError, Notice
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.prediction import read_cases
-from bayesrisk.analysis.survivors import check_has_curve
 from bayesrisk.api.arguments import checked_level, checked_loads, with_ignored
 from bayesrisk.api.decision_results import Forecast, Programme, Survivor
 from bayesrisk.api.result import Result
@@ -55,7 +54,7 @@ class Outlook(Result[Analysis]):
         1  profile      4.44
         """
         analysis = self._subject
-        check_has_curve(analysis)
+        analysis.check_has_curve()
         (survived,) = checked_loads(analysis, number_of(load, "--given")).tolist()
         return Survivor(SurvivorStudy(analysis, survived, analysis.point(at)))
 
@@ -101,7 +100,7 @@ class Outlook(Result[Analysis]):
         0    mle       2.1
         """
         analysis = self._subject
-        check_has_curve(analysis)
+        analysis.check_has_curve()
         further = numbers_of(horizons, "--forecast")
         if further.min() <= 0:
             raise InputError(f"--forecast is {horizons}. Give how much more each unit is to run, above 0.")

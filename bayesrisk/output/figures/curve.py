@@ -1,6 +1,6 @@
 """The main figure: the specimens, the risk curve, and its bands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import cycle, pairwise, product
 from typing import NamedTuple
 
@@ -57,7 +57,7 @@ class _Layer(NamedTuple):
 class Curves(NamedTuple):
     """The costly numbers of the main figure. `top` is the highest risk that it shows."""
 
-    points: list[Point]
+    points: Sequence[Point]
     shown: ShownRange
     top: float
     layers: list[_Layer]

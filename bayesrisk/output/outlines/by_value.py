@@ -2,20 +2,21 @@
 
 from bayesrisk._words import percent
 from bayesrisk.analysis.document import shown_document
+from bayesrisk.analysis.tables import stacked
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.output.blocks import Depth, Outline, Section, grid_of
 from bayesrisk.output.outlines.loads import loads_grid, ratios_grid, shown_loads_table
 from bayesrisk.output.outlines.methods_section import REPRODUCTION, reproduction
 from bayesrisk.output.outlines.paper_table import paper_blocks
 from bayesrisk.output.outlines.severities import answers_of, details_of_each
-from bayesrisk.studies.by_value import ByValueStudy, by_value
+from bayesrisk.studies.by_value import ByValueStudy
 
 _TESTS = {"location": "one location, given one sigma", "sigma": "one sigma", "curve": "one curve"}
 
 
 def by_value_outline(study: ByValueStudy, depth: Depth) -> Outline:
     first, level = study.first, percent(study.first.options.level)
-    loads = by_value({value: shown_loads_table(analysis) for value, analysis in study.analyses.items()})
+    loads = stacked({value: shown_loads_table(analysis) for value, analysis in study.analyses.items()}, "value")
     tests = [line | {"test": _TESTS[line["test"]]} for line in study.tests.to_dict("records")]
     ratios = study.supported_ratios
     of_tests = {"test": "", "lr": "likelihood ratio", "df": "df", "p_value": "p"}

@@ -5,10 +5,9 @@ from typing import Any
 
 from bayesrisk._words import counted, listed, number, percent
 from bayesrisk.analysis.grades import without_flattery
-from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, supported_lines
 from bayesrisk.output.blocks import Block, Depth, Outline, Section, grid_of
-from bayesrisk.output.outlines.loads import loads_grid
+from bayesrisk.output.outlines.loads import curve_subtitle, loads_grid
 from bayesrisk.planning.demonstration import DemonstrationPlan, Method, rounded_up
 from bayesrisk.planning.programme import RunningSeries
 from bayesrisk.studies.forecast import FleetForecast
@@ -18,11 +17,6 @@ _PLANS = {
     Method.AVERAGED: "The classical plan takes the worse end of the stated range, and the averaged one all of it.",
     Method.POSTERIOR: "The posterior's plan also counts on a prior for the loads; its confidence is the test's alone.",
 }
-
-
-def _about(analysis: Analysis) -> str:
-    curve, specimens = analysis.model.curve, counted(analysis.data.specimens, "specimen")
-    return f"{curve.title} curve of {analysis.words.name}, fitted to {specimens}"
 
 
 def survivor_outline(study: SurvivorStudy, depth: Depth) -> Outline:
@@ -36,7 +30,7 @@ def survivor_outline(study: SurvivorStudy, depth: Depth) -> Outline:
     ]
     return Outline(
         f"After surviving {analysis.words.amount(study.given)}",
-        _about(analysis),
+        curve_subtitle(analysis),
         sections,
         study.notices(),
         study.answer(),
@@ -55,7 +49,7 @@ def forecast_section(forecast: FleetForecast) -> Section:
 
 def forecast_outline(forecast: FleetForecast, depth: Depth) -> Outline:
     sections = [forecast_section(forecast)]
-    return Outline("Forecast", _about(forecast.analysis), sections, forecast.notices(), forecast.answer())
+    return Outline("Forecast", curve_subtitle(forecast.analysis), sections, forecast.notices(), forecast.answer())
 
 
 def programme_section(series: RunningSeries) -> Section:
@@ -71,7 +65,7 @@ def programme_section(series: RunningSeries) -> Section:
 
 def programme_outline(series: RunningSeries, depth: Depth) -> Outline:
     sections = [programme_section(series)]
-    return Outline("A running series", _about(series.analysis), sections, series.notices(), series.answer())
+    return Outline("A running series", curve_subtitle(series.analysis), sections, series.notices(), series.answer())
 
 
 def demonstration_outline(plan: DemonstrationPlan, depth: Depth) -> Outline:

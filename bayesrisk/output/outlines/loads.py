@@ -10,6 +10,7 @@ from bayesrisk.analysis.document import judged_loads, reported_prior_limits
 from bayesrisk.analysis.grades import DOUBTED, without_flattery
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.precision import load_link, rough_limit, supported_lines
+from bayesrisk.analysis.tables import stacked
 from bayesrisk.model.covariates import describe_point
 from bayesrisk.model.methods import Band
 from bayesrisk.output.blocks import LOAD, Block, Grid, Verbatim, grid_of
@@ -28,6 +29,12 @@ def subtitle_of(analysis: Analysis) -> str:
     return f"{counted(setup.data.specimens, 'specimen')}{where}{groups}"
 
 
+def curve_subtitle(analysis: Analysis) -> str:
+    """For a result that is derived from a fit."""
+    curve, specimens = analysis.model.curve, counted(analysis.data.specimens, "specimen")
+    return f"{curve.title} curve of {analysis.words.name}, fitted to {specimens}"
+
+
 def shown_loads_table(analysis: Analysis, table: pd.DataFrame | None = None, is_average: bool = False) -> pd.DataFrame:
     """The reported loads, or another such table of this fit, with the digits and the grades that they deserve.
 
@@ -43,8 +50,7 @@ def by_point(analysis: Analysis, table_of: Callable[[Analysis], pd.DataFrame]) -
     """The tables of all values of `--at` under each other. If there are several, the first column is `at`."""
     if len(analysis.points) == 1:
         return table_of(analysis)
-    tables = {name: table_of(each) for name, each in analysis.points.items()}
-    return pd.concat(tables, names=["at", None]).reset_index(level=0).reset_index(drop=True)
+    return stacked({name: table_of(each) for name, each in analysis.points.items()}, "at")
 
 
 def with_prior_marks(analysis: Analysis, table: pd.DataFrame, is_credible: pd.Series) -> pd.DataFrame:

@@ -4,22 +4,18 @@ from bayesrisk._words import percent
 from bayesrisk.analysis.precision import supported_lines
 from bayesrisk.model.parameters import Link
 from bayesrisk.output.blocks import Depth, Outline, Section, grid_of
+from bayesrisk.output.outlines.loads import curve_subtitle
 from bayesrisk.studies.population import Population
 from bayesrisk.studies.validation import ValidationStudy
-
-
-def _about(subject: Population | ValidationStudy) -> str:
-    analysis = subject.analysis
-    return (
-        f"{analysis.model.curve.title} curve of {analysis.words.name}, fitted to {analysis.data.specimens:,} specimens"
-    )
 
 
 def population_outline(population: Population, depth: Depth) -> Outline:
     lines = supported_lines(population.analysis, population.table, Link.LOGIT).to_dict("records")
     grid = grid_of(lines, {"method": "band", "estimate": "mean risk", "lower": "lower", "upper": "upper"}, digits=3)
     sections = [Section(f"Mean risk, with {percent(population.level)} limits", [grid])]
-    return Outline("Risk in a population", _about(population), sections, population.notices(), population.answer())
+    return Outline(
+        "Risk in a population", curve_subtitle(population.analysis), sections, population.notices(), population.answer()
+    )
 
 
 def validation_outline(study: ValidationStudy, depth: Depth) -> Outline:
@@ -34,4 +30,4 @@ def validation_outline(study: ValidationStudy, depth: Depth) -> Outline:
             Depth.VERBOSE,
         ),
     ]
-    return Outline("The curve on new tests", _about(study), sections, study.notices(), study.answer())
+    return Outline("The curve on new tests", curve_subtitle(study.analysis), sections, study.notices(), study.answer())

@@ -7,17 +7,18 @@ from bayesrisk.analysis.answer import loads_sentence
 from bayesrisk.analysis.document import reported_warnings, shown_document
 from bayesrisk.analysis.notices.joint import common_sigma
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.analysis.tables import stacked
 from bayesrisk.output.blocks import Block, Depth, Outline, Picture, Section, grid_of
 from bayesrisk.output.outlines import estimates, posterior, specimens
 from bayesrisk.output.outlines.loads import loads_grid, shown_loads_table, subtitle_of
 from bayesrisk.output.outlines.methods_section import REPRODUCTION, methods_paragraph, reproduction
 from bayesrisk.output.outlines.paper_table import paper_blocks
-from bayesrisk.studies.severities import SeverityStudy, by_grade
+from bayesrisk.studies.severities import SeverityStudy
 
 
 def severities_outline(study: SeverityStudy, depth: Depth) -> Outline:
     analyses, lowest = study.by_name(), study.lowest
-    loads = by_grade({grade: shown_loads_table(analysis) for grade, analysis in study.analyses.items()})
+    loads = stacked({grade: shown_loads_table(analysis) for grade, analysis in study.analyses.items()}, "at_least")
     sections = [
         Section(
             f"Loads, with {percent(lowest.options.level)} limits",
