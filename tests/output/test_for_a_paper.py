@@ -128,6 +128,12 @@ def test_lives_are_spoken_of_as_lives():
     assert Words("speed [km/h]").reworded("An injury") == "An injury"
 
 
+def test_units_are_tested_to_ages_and_not_to_lives():
+    table = pd.DataFrame({"hours": [900, 1500], "failed": 0})
+    (said,) = [each.message for each in classical(br.read(table, load="hours", event="failed")).warnings]
+    assert "lives tend to lie above the ages tested, up to 1500. Tests at higher ages would help most." in said
+
+
 def test_the_screen_the_files_and_a_what_if_give_one_verdict(command, tmp_path):
     table = br.datasets.simulated_femurs()
     table.to_csv(tmp_path / "all.csv", index=False)
