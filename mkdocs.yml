@@ -27,34 +27,37 @@ plugins:
             show_source: false
 nav:
   - index.md
-  - Tutorial: tutorial.md
-  - Life data: life-data.md
-  - A whole study: whole-study.md
-  - Into a paper: paper.md
-  - Your own PyMC model: own-model.md
-  - The local page: local-page.md
-  - Using it:
+  - Start here:
+      - Injury tests: tutorial.md
+      - Life data: life-data.md
+      - Your own PyMC model: own-model.md
+      - The local page: local-page.md
+  - The table and the model:
       - tables.md
       - families.md
       - terms.md
-      - bands.md
-      - priors.md
-      - sampling.md
-      - influence.md
       - severities.md
+      - priors.md
+  - The result:
+      - bands.md
+      - influence.md
+      - paper.md
+  - More than one fit:
+      - whole-study.md
       - studies.md
       - planning.md
-      - figures.md
-      - migrating.md
-      - papers.md
   - Reference:
       - command-line.md
       - api.md
-      - combinations.md
       - warnings.md
+      - figures.md
       - files.md
+      - combinations.md
+      - migrating.md
+      - papers.md
   - Evidence:
       - validation.md
+      - sampling.md
       - coverage.md
       - benchmarks.md
   - architecture.md
