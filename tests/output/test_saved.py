@@ -72,6 +72,18 @@ def assert_holds(found, expected, path=""):
         assert found == expected, path
 
 
+def settle_ties(fit, found, saved):
+    """An average repeats draws under unequal weights, and the order in which equal values are sorted depends on the
+    processor. So its parameters' quantiles are the saved ones if no draw lies between the two.
+    """
+    for name, draws in fit._subject.posterior.curves.named.items():
+        own, expected = (each["posterior"]["parameters"].get(name) for each in (found, saved))
+        for key in ("estimate", "lower", "upper") if expected else ():
+            low, high = sorted([own[key], expected[key]])
+            assert not np.any((draws > low + 1e-12) & (draws < high - 1e-12)), (name, key)
+            own[key] = expected[key]
+
+
 # The refits of these compile a graph of their own.
 OWN_GRAPH = ("format-1", "format-2", "format-2-earlier", "format-5", "format-5-ceiling", "format-5-modes")
 
@@ -88,6 +100,8 @@ def test_every_released_format_opens_and_gives_the_posterior_that_it_gave(name, 
             del prior["lower"], prior["upper"]
     for each in (fit, br.open_fit(fit.save(tmp_path / "again.nc"))):
         found = computed_anew(each)
+        if name.endswith("average"):
+            settle_ties(each, found, saved)
         for key in ("data", "reading", "at", "mle", "posterior", "loads"):
             assert_holds(found[key], saved[key], key)
         for column in ("empirical", "loo_shift", "elpd"):
