@@ -67,7 +67,7 @@ class Compiled:
         if blueprint not in _CODES:
             with _COMPILING:
                 _CODES[blueprint] = _CODES.get(blueprint) or _code_of(blueprint, data)
-        return cls(model, groups, data, _CODES[blueprint], Warp.of(model, priors), priors, renamed)
+        return cls(model, groups, data, _CODES[blueprint], Warp.of(model, priors, groups), priors, renamed)
 
     @property
     def _variable_sizes(self) -> list[int]:

@@ -69,9 +69,7 @@ def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]
     if location is None or raw_name(location) not in graph.scaling or (second and second.risk):
         return 0.0
 
-    def in_values(tensor: Tensor) -> Tensor:
-        return graph_replace(built.replace_rvs_by_values([pt.as_tensor(tensor)])[0], values, strict=False)
-
+    in_values = partial(_in_values, graph, values)
     sigma = in_values(graph.sigma)
     if blueprint.groups:
         sigma = pt.sqrt(sigma**2 + in_values(built["group_sd"]) ** 2)
@@ -86,12 +84,30 @@ def _apply_warp(graph: Graph, blueprint: Blueprint, values: dict[Tensor, Tensor]
     w = values[value]
     values[value] = middle + gap * pt.tanh(w) + scale * pt.sinh(bend * w) / bend
     jacobian = pt.log(gap * (1 - pt.tanh(w) ** 2) + scale * pt.cosh(bend * w))
-    if COEFFICIENTS not in graph.scaling:
-        return jacobian
-    value, stretch = built.rvs_to_values[built[COEFFICIENTS]], in_values(graph.scaling[COEFFICIENTS][1]).sum()
-    middle, scale = with_prior(value.type("pivot") / stretch, per_sigma * sigma / stretch)
-    values[value] = middle + scale * values[value]
-    return jacobian + values[value].shape[0] * pt.log(scale)
+    g_load = centre + width * values[value]
+    if COEFFICIENTS in graph.scaling:
+        value, stretch = built.rvs_to_values[built[COEFFICIENTS]], in_values(graph.scaling[COEFFICIENTS][1]).sum()
+        middle, scale = with_prior(value.type("pivot") / stretch, per_sigma * sigma / stretch)
+        values[value] = middle + scale * values[value]
+        jacobian += values[value].shape[0] * pt.log(scale)
+    return jacobian + _warp_groups(graph, g_load, values) if blueprint.groups else jacobian
+
+
+def _warp_groups(graph: Graph, g_load: Tensor, values: dict[Tensor, Tensor]) -> Tensor:
+    """As `_apply_warp`, for the groups' effects. `g_load` is that of a typical group."""
+    built, in_values = graph.model, partial(_in_values, graph, values)
+    specimens, places, blurs = map(pt.dvector, ("specimens", "places", "blurs"))
+    if "coef" in built.named_vars:
+        g_load = g_load + (pt.dmatrix("columns") * in_values(built["coef"])).sum(axis=1)
+    sd, value = in_values(built["group_sd"]), built.rvs_to_values[built[GROUP_EFFECTS]]
+    information = specimens / (in_values(graph.sigma) ** 2 + blurs)
+    share = 1 / (1 + sd**2 * information)
+    values[value] = share * sd * information * (places - g_load) + pt.sqrt(share) * values[value]
+    return pt.log(share).sum() / 2
+
+
+def _in_values(graph: Graph, values: dict[Tensor, Tensor], tensor: Tensor) -> Tensor:
+    return graph_replace(graph.model.replace_rvs_by_values([pt.as_tensor(tensor)])[0], values, strict=False)
 
 
 def _with_prior(reach: float, centre: Tensor, scale: Tensor) -> tuple[Tensor, Tensor]:

@@ -10,6 +10,10 @@ location's coordinate and the coefficients' z are sampled as w in
 Where the prior is narrower than sigma, it takes over: each centre and scale is combined with the prior's own, as for
 the product of two normal densities. With groups, sigma includes their sd.
 
+A group's own rows may place it to within sigma/√n, which can be far less than the groups' sd. Its effect is
+therefore sampled around that place, and combined with its own normal distribution in the same way. So the effect of a
+group that says little stays sd·w, and that of a group that says much no longer ties w to the location and the sd.
+
 The Jacobian is added to the density, so the posterior is the same. Here are the numbers; graph.py applies them.
 """
 
@@ -23,6 +27,7 @@ from bayesrisk.bayes.priors.placement import joint_coefficients
 from bayesrisk.bayes.priors.prior import Prior, Priors
 from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.parameters import Role
+from bayesrisk.model.rows import Rows
 from bayesrisk.model.specification import Model
 
 
@@ -52,20 +57,62 @@ def crossing_of(model: Model) -> Crossing:
     return Crossing(float(np.mean(means)))
 
 
+class GroupPlaces(NamedTuple):
+    """Where each group's own rows place it: the number of specimens that do so, and their means.
+
+    `places` are on g, and `blurs` are the variances that the widths of intervals add. `columns` are the covariates,
+    less those of the prior on a load.
+    """
+
+    specimens: Array
+    places: Array
+    blurs: Array
+    columns: Array
+
+    @classmethod
+    def of(cls, model: Model, location: Prior, groups: int) -> "GroupPlaces":
+        rows, curve = model.rows, model.single
+        found = cls(*np.zeros((3, groups)), np.zeros((groups, len(curve.coefficients))))
+        if curve.onset or curve.grades or curve.balance:  # a row's own g is then another than that of the prior's load
+            return found
+        x = (curve.columns.unstandardise(rows.x) - np.array(location.point or 0.0))[:, curve.columns.of_location]
+        on_g = replace(rows, lower=curve.axis.g(rows.lower), upper=curve.axis.g(rows.upper), x=x)
+        assert rows.group is not None
+        for group in np.unique(rows.group):
+            own = _placing(on_g.take(rows.group == group))
+            if own.specimens:
+                shares = own.weight / own.specimens
+                found.specimens[group], found.places[group] = own.specimens, shares @ (own.lower + own.upper) / 2
+                found.blurs[group], found.columns[group] = shares @ (own.upper - own.lower) ** 2 / 12, shares @ own.x
+        return found
+
+
+def _placing(rows: Rows) -> Rows:
+    """Those with two finite bounds. Failing any, the highest load survived and the lowest to injure act as one."""
+    bounded = rows.take(np.isfinite(rows.lower) & np.isfinite(rows.upper))
+    highest, lowest = rows.lower.argmax(), rows.upper.argmin()
+    ends = np.sort([rows.lower[highest], rows.upper[lowest]])
+    if len(bounded) or not np.isfinite(ends).all() or not np.array_equal(rows.x[highest], rows.x[lowest]):
+        return bounded
+    return Rows(lower=ends[:1], upper=ends[1:], weight=np.ones(1), x=rows.x[[highest]])
+
+
 @dataclass(frozen=True, eq=False)
 class Warp:
     """The numbers of the change of variables."""
 
-    NAMES: ClassVar[tuple[str, ...]] = ("anchor", "gap", "per_sigma", "bend", "pivot")
+    OWN: ClassVar[tuple[str, ...]] = ("anchor", "gap", "per_sigma", "bend", "pivot")
+    NAMES: ClassVar[tuple[str, ...]] = (*OWN, *GroupPlaces._fields)
 
     anchor: float = 0.0
     gap: float = 0.0
     per_sigma: float = 1.0
     bend: float = 0.15
     pivot: Array = field(default_factory=lambda: np.empty(0))
+    groups: GroupPlaces | None = None
 
     @classmethod
-    def of(cls, model: Model, priors: Priors) -> "Warp":
+    def of(cls, model: Model, priors: Priors, groups: int) -> "Warp":
         """From the rows alone."""
         location = location_prior(model.single, priors)
         if location is None:
@@ -77,6 +124,7 @@ class Warp:
             per_sigma=_per_sigma(model, joint[0]) if joint else 1.0,
             bend=0.5 if crossing.is_one_sided else 0.15,  # with one outcome, the posterior has the prior's long tail
             pivot=np.zeros(len(joint)),
+            groups=GroupPlaces.of(model, location, groups) if groups else None,
         )
 
     def at_mode(self, model: Model, priors: Priors, natural: Array, z: Array | None) -> "Warp":
@@ -96,7 +144,7 @@ class Warp:
 
     @property
     def numbers(self) -> dict[str, Tensor]:
-        return {name: getattr(self, name) for name in self.NAMES}
+        return {name: getattr(self, name) for name in self.OWN} | (self.groups._asdict() if self.groups else {})
 
 
 def location_prior(curve: SingleCurve, priors: Priors) -> Prior | None:
