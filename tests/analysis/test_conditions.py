@@ -106,6 +106,36 @@ def test_results_labels_and_copies_are_no_conditions():
     assert CODE not in codes(fitted(table))
 
 
+def beside_strengths(name, slope, load="strength"):
+    rng = np.random.default_rng(5)
+    values = rng.uniform(100, 300, 24).round(1)
+    table = pd.DataFrame({name: values, load: (600 + slope * (values - 200)) * rng.weibull(25, 24)})
+    return classical(br.read(table, load=load))
+
+
+@pytest.mark.parametrize(
+    ("name", "slope", "importance"),
+    [("stress", -2, "caution"), ("hold_time", -2, "caution"), ("deflection", 2, "note"), ("stress", 0, None)],
+)
+def test_a_scattered_column_under_the_name_of_a_load(name, slope, importance):
+    found = [each for each in beside_strengths(name, slope).warnings if each.code == CODE]
+    assert [each.importance for each in found] == ([importance] if importance else [])
+    assert all(f"--covariates {name}" in each.message and "--load" not in each.message for each in found)
+
+
+def test_a_measure_with_the_opposite_sign_is_no_condition_and_stays_so(tmp_path):
+    force = 5 * np.random.default_rng(6).weibull(3, 24)
+    table = pd.DataFrame({"force": force, "deflection": -force * np.tile([1.9, 2, 2.1], 8)})
+    fit = classical(br.read(table, load="force"))
+    for each in (fit, br.open_fit(fit.save(tmp_path / "fit.nc")).without(1)):
+        assert [warning.importance for warning in each.warnings if warning.code == CODE] == ["note"]
+
+
+@pytest.mark.parametrize(("load", "measured"), [("stress", "cycles"), ("stress", "vie"), ("hold_time", "cycles")])
+def test_a_setting_that_was_taken_for_the_load(load, measured):
+    assert advised(beside_strengths(measured, -2, load), "--load") == measured
+
+
 def test_a_column_with_gaps_and_a_slip():
     table = lives().astype({"oven": object})
     table.loc[[3, 12], "oven"] = ["", "8S"]

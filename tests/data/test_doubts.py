@@ -51,6 +51,20 @@ def test_columns_that_are_no_entries(name, change):
     assert "entry-unused" not in codes(fitted(with_entries(name, change), load="months", event="failed"))
 
 
+def test_survivors_that_were_watched_equally_long_show_their_entries():
+    table = "months,failed,w/31,1,{}/41,0,11/22,1,5/33,0,3/27,1,9/38,0,{}/19,1,7"
+    assert "--entry w" in message(fitted(table.format(12, 8), load="months", event="failed"), "entry-unused")
+    assert "entry-unused" not in codes(fitted(table.format(8, 12), load="months", event="failed"))
+
+
+@pytest.mark.parametrize(
+    ("name", "is_cautioned"), [("age_at_purchase", True), ("months_before", True), ("w", False), ("age", False)]
+)
+def test_a_time_or_an_age_needs_less_evidence_to_be_an_entry(name, is_cautioned):
+    table = f"months,failed,{name}/6,1,0/9,1,4/14,0,2/18,1,10/24,1,16/31,0,22/35,1,29"  # by chance in 1.3% of pairings
+    assert ("entry-unused" in codes(fitted(table, load="months", event="failed"))) == is_cautioned
+
+
 @pytest.mark.parametrize(
     "table",
     [

@@ -120,3 +120,94 @@ def test_two_slips_change_no_roles(columns, roles, rows):
     assert found.arguments == roles
     assert len(found.bad_cells) == len(rows)
     assert all(f"row {row}:" in cell for row, cell in zip(rows, found.bad_cells, strict=True))
+
+
+@pytest.mark.parametrize("name", ["size", "group size", "level"])
+@pytest.mark.parametrize(
+    ("columns", "arguments", "counts"),
+    [
+        ({"hours": HOURS[:8], "failed": FAILED[:8]}, {"load": "hours", "event": "failed"}, [1, 2, 9, 1, 1, 14, 2, 1]),
+        ({"a": [0, 10, 20, 30], "b": [10, 20, 30, ""]}, {"lower": "a", "upper": "b"}, [2, 5, 7, 12]),
+        ({"dose": [1, 1, 2, 2, 4, 4], "died": [0, 1] * 3}, {"load": "dose", "outcome": "died"}, [18, 2, 14, 6, 7, 13]),
+    ],
+)
+def test_a_count_under_the_name_of_a_load(name, columns, arguments, counts):
+    fit = classical(br.read(table(columns | {name: counts}), **arguments))
+    assert f"{sum(counts)} specimens" in message(fit, "count-unused")
+
+
+def test_a_size_is_suggested_as_a_count_only_by_its_numbers():
+    columns = {"hours": HOURS, "failed": FAILED}
+    found = first(columns | {"size": [1, 2, 9, 1, 1, 14, 2, 1, 6, 1, 22, 3]})
+    assert (found.arguments.get("count"), found.sure) == ("size", False)
+    for sizes in (UNRELATED[:12], [1, 2, 1, 3, 1, 1, 4, 2, 1, 5, 1, 3]):
+        assert first(columns | {"size": sizes}).arguments == {"load": "hours", "event": "failed"}
+
+
+@pytest.mark.parametrize("stress", [[200] * 6, [200] * 3 + [300] * 3])
+def test_a_stress_beside_inspections_is_no_count(stress):
+    columns = {"a": [0, 10, 20] * 2, "b": [10, 20, 30] * 2, "stress": stress}
+    assert "count-unused" not in codes(classical(br.read(table(columns), lower="a", upper="b")))
+
+
+def test_a_status_of_three_codes_is_offered_as_modes_and_as_kinds():
+    modes, kinds = br.suggest(table({"hours": HOURS, "status": [2, 1, 0] * 4})).suggestions[:2]
+    assert (modes.arguments["injured_value"], kinds.arguments["kind_values"]) == ("1,2", "0=right,1=exact,2=left")
+    assert not modes.sure
+    assert "--kind-values" in modes.why
+    at_a_limit = first({"hours": [50, 50, 50, *HOURS], "status": [2, 2, 2, *FAILED]})
+    assert (at_a_limit.arguments, at_a_limit.sure) == (kinds.arguments, False)
+
+
+def test_a_column_that_is_called_a_mode_holds_no_kinds():
+    found = br.suggest(table({"hours": HOURS, "failure mode": [2, 1, 0] * 4})).suggestions
+    assert found
+    assert not any("kind" in each.arguments for each in found)
+
+
+@pytest.mark.parametrize(("run_out", "right", "wrong"), [(1, "censored", "event"), (0, "event", "censored")])
+def test_a_lone_run_out_shows_the_coding(run_out, right, wrong):
+    columns = {"hours": HOURS[:6], "censor": [1 - run_out] * 5 + [run_out]}
+    assert first(columns).arguments == {"load": "hours", right: "censor"}
+    assert "maybe-censored" not in codes(classical(br.read(table(columns), load="hours", **{right: "censor"})))
+    assert "maybe-censored" in codes(classical(br.read(table(columns), load="hours", **{wrong: "censor"})))
+
+
+def test_survival_is_a_lifetime_where_it_can_count_no_survivors():
+    assert first({"Survival": HOURS, "Organ": ["colon", "ovary"] * 6}).arguments == {"load": "Survival"}
+    found = first({"Survival": HOURS, "dose": [1, 2] * 6, "status": FAILED})
+    assert found.arguments == {"load": "Survival", "event": "status"}
+    assert "may count survivors" in found.why
+
+
+@pytest.mark.parametrize("beside", [{"dose": [1, 2, 4, 8, 16]}, {"x": [1, 2, 4, 8, 16]}, {"n": [50, 48, 50, 47, 49]}])
+def test_survivors_of_groups_are_no_lifetimes(beside):
+    found = br.suggest(table(beside | {"surviving": [47, 40, 26, 11, 3]})).suggestions
+    assert "surviving" not in [each.arguments.get("load") for each in found]
+
+
+def test_a_grade_needs_a_name_or_a_rise_with_the_load():
+    columns = {"p": UNRELATED[:12], "q": [70, 85, 66, 90, 59, 75, 84, 67, 92, 63, 83, 72], "k": [0, 1, 8] * 4}
+    assert not any("severity" in each.arguments for each in br.suggest(table(columns)).suggestions)
+    assert first({"p": HOURS, "k": [0, 0, 0, 0, 1, 0, 1, 2, 1, 3, 2, 3]}).arguments["severity"] == "k"
+
+
+def test_two_crossed_settings_are_not_the_injured_and_their_total():
+    columns = {"len": [250, 300, 350] * 4, "amp": [8] * 6 + [10] * 6, "cycles": HOURS}
+    assert first(columns).arguments == {"load": "cycles"}
+
+
+def test_a_load_that_may_have_been_set_is_a_guess():
+    found = first({"stress": SPEEDS[:12], "vie": HOURS[::-1]})
+    assert not found.sure
+    assert "'vie' measured at failure" in found.why
+    assert first({"strength": SPEEDS[:12], "z": UNRELATED[:12]}).sure
+
+
+@pytest.mark.parametrize("donors", [list("ABCDEF") * 3, [*range(1, 15), *range(1, 15)]])
+def test_donors_are_offered_as_a_group(donors):
+    strengths = [20 + 7 * at % 29 for at in range(len(donors))]
+    assert "--group donor" in " ".join(br.suggest(table({"donor": donors, "strength": strengths})).notes)
+    notes = " ".join(br.suggest(table({"sex": ["f", "m"] * 6, "strength": HOURS})).notes)
+    assert "--covariates sex" in notes
+    assert "--group" not in notes

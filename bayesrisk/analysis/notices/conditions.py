@@ -5,13 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bayesrisk._errors import Notice, restored_notice
+from bayesrisk._errors import Notice, note, restored_notice
 from bayesrisk._shell import quoted
 from bayesrisk._words import listed, number
 from bayesrisk.analysis.one_fit import Analysis, once
 from bayesrisk.classical.further_column import FurtherColumns
 from bayesrisk.data.observations import origin_of
-from bayesrisk.data.roles.conditions import Candidate, formula_name, judged_entries, possible_conditions
+from bayesrisk.data.roles.conditions import (
+    Candidate,
+    advice_to_group,
+    formula_name,
+    judged_entries,
+    possible_conditions,
+)
 from bayesrisk.data.roles.patterns import ranks_of
 from bayesrisk.data.table import matching
 from bayesrisk.model.rows import Rows
@@ -34,8 +40,15 @@ def pooled_conditions(analysis: Analysis) -> list[Notice]:
         found = [restored_notice(**each) for each in saved if each["code"] == "conditions-pooled"]
         return [notice for notice in found if notice not in analysis.data_notices]
     tests = _tests(analysis)
-    clear = sorted((test for test in tests if test.p_value < _LEVEL / len(tests)), key=lambda test: test.p_value)
-    return [Notice("conditions-pooled", _message(analysis, clear))] if clear else []
+    if clear := _clear([test for test in tests if not test.column.may_be_result]):
+        return [Notice("conditions-pooled", _message(analysis, clear))]
+    if clear := _clear([test for test in tests if test.column.may_be_result]):
+        return [note("conditions-pooled", _perhaps_a_result(analysis, clear))]
+    return []
+
+
+def _clear(tests: list[_Test]) -> list[_Test]:
+    return sorted((test for test in tests if test.p_value < _LEVEL / len(tests)), key=lambda test: test.p_value)
 
 
 def _tests(analysis: Analysis) -> list[_Test]:
@@ -73,13 +86,27 @@ def _tests(analysis: Analysis) -> list[_Test]:
     return tests
 
 
+def _formula(analysis: Analysis, test: _Test) -> str:
+    """The fit's covariates, and this column."""
+    term = formula_name(test.column.name, origin_of(analysis.data).table)
+    if test.by_levels and test.column.is_numeric and not test.column.is_quantity:
+        term = f"C({term})"
+    return " + ".join(filter(None, [analysis.setup.specification.covariates, term]))
+
+
+def _perhaps_a_result(analysis: Analysis, clear: list[_Test]) -> str:
+    names = listed([repr(name) for name in dict.fromkeys(test.column.name for test in clear)], 5)
+    return (
+        f"The thresholds grow with {names}. That is as it should be for another measure of the same test. But if "
+        f"{clear[0].column.name!r} was fixed before the test, this curve pools its values: add --covariates "
+        f"{quoted(_formula(analysis, clear[0]))}."
+    )
+
+
 def _message(analysis: Analysis, clear: list[_Test]) -> str:
     origin = origin_of(analysis.data)
-    p_value, column, by_levels = clear[0]
-    term = formula_name(column.name, origin.table)
-    if by_levels and column.is_numeric and not column.is_quantity:
-        term = f"C({term})"
-    formula = " + ".join(filter(None, [analysis.setup.specification.covariates, term]))
+    p_value, column, _ = clear[0]
+    formula = _formula(analysis, clear[0])
     levels = f" ({listed(column.levels, 5)})" if column.levels else ""
     evidence = "p < 0.001" if p_value < 0.001 else f"p = {number(p_value, 1)}"
     said = (
@@ -90,7 +117,12 @@ def _message(analysis: Analysis, clear: list[_Test]) -> str:
         said += f", or fit one value, as with --where {quoted(f'{column.name}={column.levels[0]}')}"
     said += "."
     if column.is_group and not analysis.setup.specification.group:
-        said += f" For donors or batches that stand for many others, give --group {quoted(column.name)} instead."
+        said += f" {advice_to_group(column.name)}"
+    if column.may_be_load:
+        said += (
+            f" If {origin.load_name!r} was set and {column.name!r} measured at failure, the curve is of the wrong "
+            f"column: give --load {quoted(column.name)}."
+        )
     if others := list(dict.fromkeys(test.column.name for test in clear if test.column is not column)):
         said += f" They also go with {listed(map(repr, others), 5)}."
     if column.name not in origin.arguments.get("ignore", ()):

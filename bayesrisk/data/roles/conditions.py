@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from bayesrisk._shell import quoted
 from bayesrisk._types import Array
 from bayesrisk.data.categories import category_key
 from bayesrisk.data.cells import is_missing, text_of
@@ -26,8 +27,9 @@ from bayesrisk.data.roles.evidence import (
     numbers_rows,
     summarises_groups,
 )
+from bayesrisk.data.roles.loads import rival_measures
 from bayesrisk.data.roles.names import Hint, hints_of
-from bayesrisk.data.roles.patterns import are_crossed, decides, has_few_levels, is_in_steps, is_restated
+from bayesrisk.data.roles.patterns import are_crossed, decides, has_few_levels, is_in_steps, is_restated, ranks_of
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.table import Table, matching
 
@@ -48,6 +50,10 @@ class Candidate(NamedTuple):
     is_group: bool
     # Its values as they are written, if they are few.
     levels: list[str]
+    # Whether it may as well be another measure of the same test, as a deflection is beside a force.
+    may_be_result: bool
+    # Whether it may be what was measured at failure, and the load a setting.
+    may_be_load: bool
 
 
 class _Tests(NamedTuple):
@@ -83,6 +89,9 @@ def possible_conditions(data: Observations, entries: Array, in_use: Collection[s
     positions, row_of = np.unique(data.row[entries] - 1, return_inverse=True)
     tests = _tests(data, entries, row_of)
     covariates = [_values(table, each, positions) for each in profiles_of(table, positions, set(table.names) - in_use)]
+    # Times with survivors among them were watched, whatever else was measured.
+    is_watched = tests.is_life and np.any(tests.injured < tests.total)
+    may_be_set = "load" in origin.arguments and not tests.is_yes_no and not is_watched
     for column in profiles_of(table, positions, skipped):
         values = _values(table, column, positions)
         if not _varies(column, values) or _is_result(column, values, tests):
@@ -94,7 +103,20 @@ def possible_conditions(data: Observations, entries: Array, in_use: Collection[s
         is_quantity = column.has_unit or column.hints_at(*MEASURE_HINTS, Hint.SETTING, Hint.AGE)
         is_group = column.hints_at(Hint.GROUP, Hint.SPECIMEN, Hint.LABEL)
         levels = _levels(table, column, positions, values)
-        yield Candidate(column.name, values[row_of], column.values is not None, is_quantity, is_group, levels)
+        yield Candidate(
+            name=column.name,
+            values=values[row_of],
+            is_numeric=column.values is not None,
+            is_quantity=is_quantity,
+            is_group=is_group,
+            levels=levels,
+            may_be_result=_is_named_a_measure(column, values, tests) and _grows_with_load(values, tests),
+            may_be_load=may_be_set and bool(rival_measures(hints_of(origin.load_name), [column])),
+        )
+
+
+def advice_to_group(name: str) -> str:
+    return f"For donors or batches that stand for many others, give --group {quoted(name)} instead."
 
 
 def formula_name(name: str, table: Table) -> str:
@@ -155,10 +177,8 @@ def _is_result(column: Profile, values: Array, tests: _Tests) -> bool:
     is_count = counts_specimens(column) is Evidence.STRONG and not looks_set(column)
     if holds_kinds(column) or summarises_groups(column) or is_count:
         return True
-    if column.hints_at(*MEASURE_HINTS) and not column.hints_at(Hint.SHARE, Hint.SETTING, Hint.COVARIATE):
-        is_stress = tests.is_life and not column.hints_at(Hint.LIFE, Hint.STRENGTH)
-        if not (is_stress or has_few_levels(values)):  # another measure of the same test
-            return True
+    if tests.is_yes_no and _is_named_a_measure(column, values, tests):  # of the blow, or of the time it took
+        return True
     is_named = column.hints_at(*OUTCOME_HINTS, Hint.MODE, Hint.GRADE, Hint.EXACT, Hint.REMARK)
     is_named |= holds_outcomes(column) is Evidence.STRONG
     if tests.are_groups:
@@ -169,6 +189,21 @@ def _is_result(column: Profile, values: Array, tests: _Tests) -> bool:
     times = np.unique(values[known], return_counts=True)[1]
     is_stacked = share.all() and np.ptp(times) == 0 and times[0] > 1 and not column.hints_at(Hint.MODE)
     return is_named and not (is_stacked or are_crossed(values, tests.loads) or _came_before(column, values, tests))
+
+
+def _is_named_a_measure(column: Profile, values: Array, tests: _Tests) -> bool:
+    """Whether it is called a load or a life, and scatters as a measurement does. A stress beside lives was set."""
+    if not column.hints_at(*MEASURE_HINTS) or column.hints_at(Hint.SHARE, Hint.SETTING, Hint.COVARIATE):
+        return False
+    is_stress = tests.is_life and not column.hints_at(Hint.LIFE, Hint.STRENGTH)
+    return not (is_stress or has_few_levels(values))
+
+
+def _grows_with_load(values: Array, tests: _Tests) -> bool:
+    """Two measures of one test grow together, whatever their signs. What shrinks as thresholds grow is a condition."""
+    known = np.isfinite(values)
+    sizes, loads = ranks_of(np.abs(values[known])), ranks_of(np.abs(tests.loads[known]))
+    return bool((sizes - sizes.mean()) @ loads >= 0)
 
 
 def _came_before(column: Profile, values: Array, tests: _Tests) -> bool:
@@ -201,6 +236,7 @@ def _restates_load(column: Profile, values: Array, tests: _Tests) -> bool:
     if tests.is_yes_no:
         return _follows_from(values, tests.loads)
     is_stress = tests.is_life and column.hints_at(Hint.LOAD, Hint.SETTING) and not column.hints_at(Hint.LIFE)
+    is_stress |= _is_named_a_measure(column, values, tests) and not _grows_with_load(values, tests)
     return is_restated(values, tests.loads) and not is_stress
 
 

@@ -50,7 +50,9 @@ def _as_group(load: Profile, injured: Profile, total: Profile) -> Evidence:
     if injured.without_stray.numbers.max() < 2 and not is_planned:  # outcomes with one slip, beside their counts
         return Evidence.NONE
     assert load.values is not None
-    if are_crossed(injured.values, load.values) or _has_a_row_for_each_outcome(load, injured, total):
+    is_crossed = are_crossed(injured.values, load.values)
+    is_crossed |= not injured.hints and are_crossed(injured.values, total.values)
+    if is_crossed or _has_a_row_for_each_outcome(load, injured, total):
         return Evidence.NONE  # it was laid out, not counted
     is_named = injured.hints_at(Hint.INJURY, Hint.OUTCOME) or words_in(injured.name) in (["r"], ["k"], ["x"])
     exceeding = np.sum(injured.values > total.values)

@@ -1,6 +1,7 @@
 """Which columns may hold the load, or bounds on it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from itertools import pairwise, permutations
 
 import numpy as np
@@ -17,7 +18,7 @@ from bayesrisk.data.roles.evidence import (
     numbers_rows,
 )
 from bayesrisk.data.roles.names import Hint, words_in
-from bayesrisk.data.roles.patterns import are_crossed, has_few_levels, is_in_steps, most_slips
+from bayesrisk.data.roles.patterns import are_crossed, has_few_levels, is_in_steps, is_restated, most_slips
 from bayesrisk.data.roles.profile import Profile
 
 # A load's score from its name alone. Below NAMED, the name does not say that the column is one.
@@ -75,6 +76,44 @@ def likely_loads(columns: Sequence[Profile]) -> dict[Profile, float]:
         scores[column] = _UNNAMED - 1.5 if _is_design(column, others, has_outcomes) else scores[column]
         scores[column] += _life_bonus(column, others)
     return dict(sorted(scores.items(), key=lambda pair: -pair[1]))
+
+
+def with_survival_times(columns: Sequence[Profile]) -> list[Profile]:
+    """A column called "survival" holds lifetimes if it can hold neither outcomes nor the survivors of groups."""
+    return [
+        replace(column, hints=frozenset([Hint.LIFE])) if _holds_survival_times(column, columns) else column
+        for column in columns
+    ]
+
+
+def _holds_survival_times(column: Profile, columns: Sequence[Profile]) -> bool:
+    """Survivors are counted beside a load, or beside the failures or a total; but never beside a row's own outcome."""
+    if column.hints != {Hint.SURVIVED} or column.values is None or column.numbers.max(initial=0) <= 1:
+        return False
+    if has_few_levels(column.without_stray.numbers) or holds_outcomes(column):
+        return False
+    others = [other for other in columns if other is not column]
+    loads = [other for other in others if load_score(other) >= NAMED]
+    if any(holds_outcomes(other) is Evidence.STRONG for other in others):
+        return not any(other.hints_at(Hint.LIFE, Hint.STRENGTH) for other in loads)
+    return not loads and not any(
+        other.hints_at(Hint.INJURY, Hint.TOTAL, Hint.NUMBER, Hint.COUNT) or is_restated(column.values, other.values)
+        for other in others
+        if other.values is not None and not numbers_rows(other)
+    )
+
+
+def rival_measures(load_hints: Collection[Hint], others: Sequence[Profile]) -> list[Profile]:
+    """The columns that may hold what was measured at failure, in which case the supposed load was a setting.
+
+    A strength is never set. A time may be, but its rivals must then be called a life or a strength.
+    """
+    if Hint.STRENGTH in load_hints:
+        return []
+    measured = [other for other in others if load_score(other) >= _UNNAMED and not has_few_levels(other.numbers)]
+    if Hint.LIFE in load_hints:
+        return [other for other in measured if other.hints_at(Hint.LIFE, Hint.STRENGTH)]
+    return measured
 
 
 def _tells_of_outcomes(column: Profile) -> bool:

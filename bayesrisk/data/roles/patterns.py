@@ -99,6 +99,18 @@ def stopped_at(loads: Array, chosen: Array, counts: Array | None = None) -> floa
     return float(end) if is_largest and beyond <= (pile > 3) else None
 
 
+def outlast(loads: Array, chosen: Array, counts: Array | None = None) -> bool:
+    """Whether the `chosen` rows lie above the others, as survivors do: clearly on the whole, or without exception.
+
+    A lone run-out among a few tests can show only the second.
+    """
+    if chosen.all() or not chosen.any():
+        return False
+    total = np.ones(len(loads)) if counts is None else 1.0 * counts
+    are_last = np.fmin.reduce(loads[chosen]) > np.fmax.reduce(loads[~chosen])
+    return bool(are_last) or trend(loads, chosen * total, total) > CLEAR_TREND
+
+
 def lie_at_limits(loads: Array, chosen: Array) -> bool:
     """Whether the `chosen` rows share a few low loads while the others scatter, as below a limit of detection."""
     if chosen.all() or chosen.sum() < 2 or not np.fmin.reduce(loads[chosen]) <= np.fmin.reduce(loads[~chosen]):

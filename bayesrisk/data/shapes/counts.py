@@ -1,6 +1,7 @@
 """The caution for an unused column that may say how many specimens each row stands for."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,6 +41,7 @@ def unused_count(
         return Notice("count-unused", message)
     if columns.count or np.all(profile.numbers == 1):
         return None
+    profile = _without_load_name(profile)
     if not is_called_count(profile) and not (may_count(profile) and _is_frequency_table(bounds)):
         is_likely = counts_specimens(profile) or (bounds.is_all_exact and counts_failures(profile))
         is_likely = is_likely or _counts_survivors_too(profile, bounds)
@@ -52,6 +54,18 @@ def unused_count(
         f"{or_ignore(profile.name)}"
     )
     return Notice("count-unused", message)
+
+
+def _without_load_name(profile: Profile) -> Profile:
+    """Another column is the load, so a load's name, such as "size", says nothing here: the numbers decide.
+
+    They speak for a second load of the test if they are one level, a few that were set, or a scale of 1, 2, 3.
+    """
+    levels = np.unique(profile.numbers)
+    is_level = len(levels) == 1 or looks_set(profile) or len(levels) == levels[-1]
+    if profile.hints - {Hint.GROUP, Hint.SPECIMEN} != {Hint.LOAD} or is_level:
+        return profile
+    return replace(profile, hints=frozenset())
 
 
 def _counts_survivors_too(profile: Profile, bounds: Bounds) -> bool:

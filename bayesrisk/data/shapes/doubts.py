@@ -13,7 +13,7 @@ from bayesrisk.data.cells import is_missing
 from bayesrisk.data.faults import Checker
 from bayesrisk.data.outcomes import LIFETIME_WORDS, word_of
 from bayesrisk.data.roles.names import Hint, hints_of, leaves_coding_open, words_in
-from bayesrisk.data.roles.patterns import CLEAR_TREND, are_set_loads, lie_at_limits, stopped_at, trend
+from bayesrisk.data.roles.patterns import are_set_loads, lie_at_limits, outlast, stopped_at
 from bayesrisk.data.shapes.columns import Bounds, Columns
 
 # The highest grade of the Abbreviated Injury Scale, on which 9 stands for unknown.
@@ -40,9 +40,12 @@ def doubts_of(checker: Checker, columns: Columns, bounds: Bounds) -> list[Notice
     )
     if found := next(by_numbers, None):
         return [*others, found]
-    return (
-        notices if len(others) < len(notices) else [*notices, *_open_coding(checker, columns, loads, injured, bounds)]
-    )
+    column = checker.table.name(str(columns.event or columns.censored))
+    if not leaves_coding_open(column) or Hint.BELOW_LIMIT in hints_of(column):
+        return notices
+    if outlast(loads, ~injured, bounds.count):  # the loads settle what the name leaves open
+        return others
+    return notices if len(others) < len(notices) else [*notices, *_open_coding(checker, columns, injured, bounds)]
 
 
 def _lifetime_words(
@@ -95,15 +98,13 @@ def _low_survivors(checker: Checker, columns: Columns, loads: Array, failed: Arr
     yield Notice("maybe-censored", message)
 
 
-def _open_coding(checker: Checker, columns: Columns, loads: Array, failed: Array, bounds: Bounds) -> Iterator[Notice]:
+def _open_coding(checker: Checker, columns: Columns, failed: Array, bounds: Bounds) -> Iterator[Notice]:
     """JMP writes 1 for a survivor under "Censor", and R's data sets 1 for a failure under "cens"."""
     if columns.censored is None or columns.injured_value or columns.otherwise or failed.all():
         return
     column = checker.table.name(columns.censored)
     words = {word_of(cell) for cell in checker.table.distinct(column)[1] if not is_missing(cell)}
-    if not (leaves_coding_open(column) and words <= {"0", "1"}):
-        return
-    if trend(loads, failed * bounds.count, 1.0 * bounds.count) > -CLEAR_TREND:
+    if words <= {"0", "1"}:
         message = (
             f"Column {column!r} was read with 1 = survived, but under that name many tables have 1 = failed, and the "
             f"loads do not show which holds here. If {bounds.count[failed].sum():,} is not the number of failures, "

@@ -29,7 +29,7 @@ from bayesrisk.data.roles.evidence import (
     survivor_words,
     word_at_limits,
 )
-from bayesrisk.data.roles.names import Hint, hints_of, words_in
+from bayesrisk.data.roles.names import Hint, hints_of, names_a_thing, words_in
 from bayesrisk.data.roles.patterns import (
     MOST_LEVELS,
     chance_of_keeping_below,
@@ -37,6 +37,7 @@ from bayesrisk.data.roles.patterns import (
     has_few_levels,
     is_in_steps,
     is_restated,
+    stopped_at,
 )
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.shapes.bounds import stopped_tests
@@ -50,7 +51,8 @@ _CONTRADICTED_BY = {
     Kind.INTERVAL: (EXACT,),
     Kind.EXACT: (INJURED, INTERVAL),
 }
-_SELDOM = 0.001
+# How seldom chance must keep a column below the loads: any column, and one that is called a time or an age.
+_SELDOM, _SELDOM_FOR_A_TIME = 0.001, 0.05
 
 
 class Finding(NamedTuple):
@@ -212,7 +214,8 @@ def _holds_entries(checker: Checker, columns: Columns, profile: Profile, bounds:
     """Loads that the specimens had survived when they came under watch. None lies above its row's own load.
 
     Without a name that says so, the column must keep below the loads where chance would hardly have it do so, and be
-    of the load's kind: the age at which a life test began to watch, or the few levels of a proof test.
+    of the load's kind: the age at which a life test began to watch, or the few levels of a proof test. Or else the
+    survivors must all have been watched equally long since then, as in a study that starts and ends on a date.
     """
     if profile.values is None or not profile.numbers.any() or profile.numbers.min() < 0 or profile.has_marks:
         return False
@@ -226,17 +229,32 @@ def _holds_entries(checker: Checker, columns: Columns, profile: Profile, bounds:
         return profile.hints_at(Hint.AGE) or not is_descriptive(profile)  # as a starting temperature is
 
     load_hints = hints_of(checker.table.name(columns.named("load", "upper")[0]))
-    are_ages = Hint.AGE in profile.hints & load_hints
+    is_lifetime = not load_hints.isdisjoint((Hint.LIFE, Hint.AGE)) or load_hints <= {Hint.UPPER}
+    # The age at some event may be on any lifetime's scale. A plain age, beside miles or days, is a covariate.
+    are_ages = profile.hints_at(Hint.AGE) and (Hint.AGE in load_hints or (is_lifetime and names_a_thing(profile.name)))
     is_alike = are_ages or not profile.hints - load_hints - {Hint.LOWER, Hint.LIFE, Hint.AGE}
     is_yes_no = columns.load is not None and np.all(bounds.lower != bounds.upper)
     if not is_alike or is_yes_no or columns.subject or numbers_rows(profile) or is_restated(entries, loads):
         return False
-    is_lifetime = not load_hints.isdisjoint((Hint.LIFE, Hint.AGE)) or load_hints <= {Hint.UPPER}
     # The time of an earlier event is missing wherever there was none.
-    is_late_watch = is_lifetime and np.isinf(bounds.upper).any() and known.mean() > 0.9
+    survived = np.isinf(bounds.upper)
+    is_late_watch = is_lifetime and survived.any() and known.mean() > 0.9
     entries = np.where(known, entries, 0.0)
+    if is_late_watch and _were_watched_equally_long(entries, loads, survived):
+        return True
+    is_time = is_late_watch and profile.hints_at(Hint.LIFE, Hint.AGE) and np.all(entries <= loads)
     is_proof_test = profile.hints_at(*MEASURE_HINTS) and has_few_levels(entries) and not entries.all()
-    return bool(is_late_watch or is_proof_test) and chance_of_keeping_below(entries, loads) <= _SELDOM
+    seldom = _SELDOM_FOR_A_TIME if is_time else _SELDOM
+    return bool(is_late_watch or is_proof_test) and chance_of_keeping_below(entries, loads) <= seldom
+
+
+def _were_watched_equally_long(entries: Array, loads: Array, survived: Array) -> bool:
+    """Whether survivors of three or more ages line up as run-outs do, once their entries are taken off."""
+    watched = loads - entries
+    end = stopped_at(watched, survived)
+    if end is None or stopped_at(loads, survived) is not None:
+        return False
+    return len(np.unique(loads[survived & (watched >= end)])) > 2
 
 
 def _perhaps_outcomes(profile: Profile, read_as: Array, bounds: Bounds) -> Notice | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from bayesrisk._words import listed
 from bayesrisk.data.outcomes import LIFETIME_WORDS, Kind, kind_of, meanings_among
 from bayesrisk.data.roles.evidence import (
     OUTCOME_HINTS,
@@ -23,7 +24,16 @@ from bayesrisk.data.roles.evidence import (
     word_at_limits,
 )
 from bayesrisk.data.roles.groups import grade_columns, injured_and_total, injured_and_uninjured
-from bayesrisk.data.roles.loads import NAMED, bound_pairs, is_set_in_steps, likely_loads, load_score, ordered_neighbours
+from bayesrisk.data.roles.loads import (
+    NAMED,
+    bound_pairs,
+    is_set_in_steps,
+    likely_loads,
+    load_score,
+    ordered_neighbours,
+    rival_measures,
+    with_survival_times,
+)
 from bayesrisk.data.roles.names import Hint, words_in
 from bayesrisk.data.roles.patterns import has_few_levels
 from bayesrisk.data.roles.profile import Profile
@@ -60,7 +70,8 @@ class Candidate:
 
 def candidates_of(columns: Sequence[Profile]) -> list[Candidate]:
     """The likeliest first."""
-    columns = _without_coordinate(columns)
+    as_named = _without_coordinate(columns)
+    columns = with_survival_times(as_named)
     found = list(_from_bounds(columns))
     loads = list(likely_loads(columns).items())
     for load, score in loads[:_MOST_LOADS]:
@@ -70,6 +81,7 @@ def candidates_of(columns: Sequence[Profile]) -> list[Candidate]:
         others = [column for column in columns if column is not load]
         start = Candidate({"load": load.name}, (f"{load.name!r} is the load",) if has_rival else (), score)
         start = start.doubting(f"no name says that {load.name!r} is the load", load_score(load) < NAMED)
+        start = start.doubting(f"{load.name!r} may count survivors instead of holding lifetimes", load not in as_named)
         found += _from_groups(start, load, others)
         found += _from_rows(start, load, others)
     return sorted((_with_count(candidate, columns) for candidate in found), key=lambda candidate: -candidate.score)
@@ -149,7 +161,7 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
             yield start.with_(coding.condition, shape + coding.score, **coding.for_event).doubting(coding.doubt)
         for coding in codings_of(column, load):
             coded = start.with_(coding.condition, shape + coding.score)
-            coded = coded.doubting(f"the coding of {column.name!r} is assumed", coding.condition)
+            coded = coded.doubting(coding.doubt or f"the coding of {column.name!r} is assumed", coding.condition)
             yield from _tested_or_run(coded, load, column, coding, others)
     is_life_table = any(counts_survivors(column) or summarises_groups(column) for column in others)
     graded = [column for column in others if holds_grades(column) and not is_life_table]
@@ -158,7 +170,10 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
         doubt = 1.2 if load.hints_at(Hint.LIFE) else 0.7  # beside a time, "failures" rather counts specimens
         assert column.values is not None
         is_hurt = 1.0 * (column.values > column.numbers.min())
-        bonus = _SHAPE[holds_grades(column)] - doubt + fitting_bonus(load, is_hurt, others)
+        fitting = fitting_bonus(load, is_hurt, others)
+        if not (fitting or column.hints or load_score(load) >= NAMED):  # neither names nor numbers speak for the pair
+            continue
+        bonus = _SHAPE[holds_grades(column)] - doubt + fitting
         yield from _from_grade(start.with_(bonus=bonus).doubting("the limit between the grades is a choice"), column)
     if is_life_table:
         return
@@ -167,7 +182,9 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
     elif _may_be_exact(load, others):
         modes = "".join(f", whatever its {other.name!r}" for other in others if other.hints_at(Hint.MODE))
         condition = f"every specimen failed at exactly its load{modes}." + stopped_tests(load.numbers)
-        yield start.with_(condition.removesuffix("."), 1.0 if load.hints_at(Hint.STRENGTH, Hint.LIFE) else 0.0)
+        exact = start.with_(condition.removesuffix("."), 1.0 if load.hints_at(Hint.STRENGTH, Hint.LIFE) else 0.0)
+        rivals = listed([repr(other.name) for other in rival_measures(load.hints, others)], 3)
+        yield exact.doubting(f"{load.name!r} may have been set, and {rivals} measured at failure", rivals)
 
 
 def _may_be_exact(load: Profile, others: Sequence[Profile]) -> bool:

@@ -7,7 +7,7 @@ from bayesrisk._words import listed
 from bayesrisk.data.outcomes import TICKS, meanings_among, word_of
 from bayesrisk.data.roles.evidence import below_limit_word, is_ticked, is_yes_no, survivor_words, word_at_limits
 from bayesrisk.data.roles.names import Hint, leaves_coding_open
-from bayesrisk.data.roles.patterns import CLEAR_TREND, lie_at_limits, trend
+from bayesrisk.data.roles.patterns import lie_at_limits, outlast
 from bayesrisk.data.roles.profile import Profile
 
 _MOST_MODES = 12
@@ -54,7 +54,7 @@ def codings_of(column: Profile, load: Profile) -> Iterator[Coding]:
     elif None not in meanings.values():
         yield from _known_words(column)
     elif all(word.isdecimal() for word in column.words):
-        yield from _numeric_codes(column)
+        yield from _numeric_codes(column, load)
     elif len(column.words) <= _MOST_MODES:
         yield from _own_words(column)
     else:  # to be tried, so that its fault is shown
@@ -102,7 +102,7 @@ def _yes_or_no(column: Profile, load: Profile) -> Iterator[Coding]:
     if column.hints_at(Hint.CENSORING):
         condition = f"{as_written}, against its name, as in some of R's data sets"
         # Survivors tend to last longer than failures, which decides where the name does not.
-        is_early = load.values is not None and trend(load.values, 1.0 * column.rows_with(["1"])) < -CLEAR_TREND
+        is_early = load.values is not None and outlast(load.values, ~column.rows_with(["1"]))
         score = 0.0 if is_early and leaves_coding_open(column.name) else -0.9
         yield Coding(for_event={"event": column.name}, for_outcome=None, condition=condition, score=score)
 
@@ -179,19 +179,26 @@ def _known_words(column: Profile) -> Iterator[Coding]:
         yield _coding(column, score=0.2)
 
 
-def _numeric_codes(column: Profile) -> Iterator[Coding]:
-    """1/2, where R takes 2 for the failure; or 0 for a survivor and a number for each mode."""
+def _numeric_codes(column: Profile, load: Profile) -> Iterator[Coding]:
+    """1/2, where R takes 2 for the failure; or 0 for a survivor and a number for each mode, or for each kind."""
     codes = sorted((word for word in column.words if word != "0"), reverse=True)
     if "0" not in column.words:
         for place, code in enumerate(codes):
             yield _coding(column, f"{code} in {column.name!r} means injured", -0.1 * place, injured_value=code)
-    elif column.hints_at(Hint.CENSORING):
+        return
+    if column.hints_at(Hint.CENSORING):
         condition = f"0 in {column.name!r} means a failure, and any other number a survivor"
-        yield _coding(column, condition, injured_value="0", otherwise="uninjured")
-        if codes == ["2", "1"]:  # R's codes, without the intervals that would need two bounds
-            yield replace(next(kind_codings(column)), score=-0.1)
+        usual = [_coding(column, condition, injured_value="0", otherwise="uninjured")]
     else:
-        yield from _modes(column, codes[::-1], score=-1.0)
+        usual = list(_modes(column, codes[::-1], score=-1.0))
+    if codes != ["2", "1"] or column.hints_at(Hint.MODE):
+        yield from usual
+        return
+    # These are R's kinds too, without the intervals that would need two bounds. Only limits would tell them apart.
+    doubt = f"{column.name!r} may as well code kinds of censoring, which --kind-values reads"
+    yield from (replace(coding, doubt=doubt) for coding in usual)
+    are_limits = load.values is not None and lie_at_limits(load.values, column.rows_with(["2"]))
+    yield replace(next(kind_codings(column)), score=usual[0].score + (0.1 if are_limits else -0.1))
 
 
 def _own_words(column: Profile) -> Iterator[Coding]:

@@ -8,10 +8,11 @@ from bayesrisk._errors import InputError
 from bayesrisk._shell import flags_of, quoted
 from bayesrisk._words import listed, rows_named
 from bayesrisk.data.observations import Observations, checksum, loads_of, origin_of
-from bayesrisk.data.roles.conditions import formula_name, judged_entries, possible_conditions
+from bayesrisk.data.roles.conditions import advice_to_group, formula_name, judged_entries, possible_conditions
 from bayesrisk.data.roles.evidence import counts_survivors, summarises_groups
 from bayesrisk.data.roles.modes import mode_columns
 from bayesrisk.data.roles.names import Hint, hints_of
+from bayesrisk.data.roles.patterns import is_in_steps
 from bayesrisk.data.roles.profile import Profile, profiles_of
 from bayesrisk.data.roles.summary import roles_of
 from bayesrisk.data.shapes.where import conditions_of, select_rows
@@ -150,9 +151,10 @@ def about_modes(data: Observations, reading: str) -> Iterator[str]:
 def about_conditions(data: Observations, in_use: Collection[str] = ()) -> Iterator[str]:
     origin = origin_of(data)
     conditions = sorted(possible_conditions(data, judged_entries(data), in_use), key=lambda each: not each.is_quantity)
-    if names := [each.name for each in conditions if each.levels]:
+    groups = [each.name for each in conditions if each.is_group and is_in_steps(each.values)]
+    if names := [each.name for each in conditions if each.levels or each.name in groups]:
         yield (
             f"The tests differ in {listed(map(repr, names), 5)}. One curve would pool them, and the fit cautions if "
             f"that clearly matters. To keep them apart, add --covariates {quoted(formula_name(names[0], origin.table))}"
-            ", or choose one value with --where."
+            ", or choose one value with --where." + "".join(f" {advice_to_group(name)}" for name in groups[:1])
         )
