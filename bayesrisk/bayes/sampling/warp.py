@@ -72,7 +72,7 @@ class GroupPlaces(NamedTuple):
     @classmethod
     def of(cls, model: Model, location: Prior, groups: int) -> "GroupPlaces":
         rows, curve = model.rows, model.single
-        found = cls(*np.zeros((3, groups)), np.zeros((groups, len(curve.coefficients))))
+        found = cls(np.zeros(groups), np.zeros(groups), np.zeros(groups), np.zeros((groups, len(curve.coefficients))))
         if curve.onset or curve.grades or curve.balance:  # a row's own g is then another than that of the prior's load
             return found
         x = (curve.columns.unstandardise(rows.x) - np.array(location.point or 0.0))[:, curve.columns.of_location]
