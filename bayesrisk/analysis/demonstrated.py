@@ -86,8 +86,12 @@ def bounds_sentence(analysis: Analysis, bounds: Sequence[Bound]) -> str:
 
 
 def is_contradicted(notices: Sequence[Notice]) -> bool:
-    """Whether the stated curve, or the reading of the table, is doubted. Such a test need show no trend, or family."""
-    return is_model_doubted([notice for notice in notices if notice.code not in ("weak-trend", "family-matters")])
+    """Whether the stated curve, or the reading of the table, is doubted. Such a test need show no trend, or family.
+
+    Outcomes that may be reversed count too: the bound would then call safe what every specimen failed.
+    """
+    bearing = [notice for notice in notices if notice.code not in ("weak-trend", "family-matters")]
+    return is_model_doubted(bearing) or any(notice.code == "maybe-censored" for notice in bearing)
 
 
 def led_by_its_bound(analysis: Analysis, answer: Answer, notices: Sequence[Notice]) -> Answer:

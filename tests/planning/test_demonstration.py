@@ -155,3 +155,13 @@ def test_no_bound_is_shown_from_a_table_whose_counts_were_passed_over():
     assert "count-unused" in codes(fit)
     assert "The test shows" not in fit.answer.text
     assert fit.to_dict()["demonstrated"] is None
+
+
+@pytest.mark.parametrize("flag", ["outcome", "event"])
+def test_no_bound_is_shown_where_the_name_says_that_every_specimen_failed(flag):
+    table = pd.DataFrame({"hours": [100, 200, 300, 300], "survived": 0})
+    fit = classical(br.read(table, load="hours", **{flag: "survived"}), fix={"shape": 2})
+    assert "maybe-censored" in codes(fit)
+    assert "The test shows" not in fit.answer.text
+    rightly_named = br.read(table.rename(columns={"survived": "failed"}), load="hours", **{flag: "failed"})
+    assert "The test shows" in classical(rightly_named, fix={"shape": 2}).answer.text

@@ -173,25 +173,29 @@ def _require_outcomes(
 
 
 def _maybe_reversed(found: _Words, columns: Columns, meanings: dict[str, bool | None]) -> list[Notice]:
-    """A yes whose reading goes against the column's name. Programs differ in this, so it is never flipped."""
+    """A yes or a no whose reading goes against the column's name. Programs differ in this, so it is never flipped."""
     hints = hints_of(found.column)
-    said = [word for word in sorted(found.spellings) if _is_yes(word) and meanings[word] is not None]
-    if not said:
+    answers = [word for word in sorted(found.spellings) if meanings[word] is not None and (_is_yes(word) or word in NO)]
+    if not answers:
         return []
-    start = f"Column {found.column!r} was read with {found.spellings[said[0]]} ="
+    said = max(answers, key=_is_yes)
+    yes_is_injured = meanings[said] == _is_yes(said)
+    read, other = ("injured", "survived") if meanings[said] else ("survived", "failed")
+    doubt = (
+        f"Column {found.column!r} was read with {found.spellings[said]} = {read}, but its name suggests {other}. "
+        "If so, the curve is wrong: use"
+    )
     if Hint.CENSORING in hints and "left" in words_in(found.column):
         message = f"Column {found.column!r} marks left-censored rows, which this flag cannot say. Use --kind,"
         return [Notice("maybe-censored", f"{message} and say what the codes mean, as in --kind-values 1=left,0=exact.")]
-    if Hint.SURVIVED in hints and meanings[said[0]]:
+    if Hint.SURVIVED in hints and yes_is_injured:
         remedy = f"--censored {quoted(found.column)}"
         if columns.outcome:
             opposite = [found.spellings[word] for word in sorted(found.spellings) if meanings[word] is False]
             remedy = f"--injured-value {quoted(opposite[0])}" if opposite else remedy
-        message = f"{start} injured, but its name suggests survived. If so, the curve is wrong: use {remedy}."
-        return [Notice("maybe-censored", message)]
-    if columns.censored and Hint.INJURY in hints and Hint.SURVIVED not in hints and not meanings[said[0]]:
-        message = f"{start} survived, but its name suggests failed. If so, the curve is wrong: use --event."
-        return [Notice("maybe-censored", message)]
+        return [Notice("maybe-censored", f"{doubt} {remedy}.")]
+    if columns.censored and Hint.INJURY in hints and Hint.SURVIVED not in hints and not yes_is_injured:
+        return [Notice("maybe-censored", f"{doubt} --event.")]
     return []
 
 
