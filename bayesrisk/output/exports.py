@@ -19,7 +19,7 @@ from bayesrisk.analysis.equation import Equation, mle_equation, recommended_equa
 from bayesrisk.analysis.json_values import plain
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.specimen_influence import listed_influence
-from bayesrisk.analysis.tables import available_bands, loads_at_risks, long_table, risk_limits
+from bayesrisk.analysis.tables import available_bands, loads_at_risks, long_table, risk_limits, stacked
 from bayesrisk.model.covariates import Point, describe_point
 from bayesrisk.output.atomic import write_whole
 from bayesrisk.output.blocks import Cell
@@ -64,7 +64,7 @@ def export_curve(
 
 def _stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """The tables of several values of `--at` under each other, with the first column `at`."""
-    table = pd.concat(tables, names=["at", None]).reset_index(level=0).reset_index(drop=True)
+    table = stacked(tables, "at")
     return table if len(tables) > 1 else table.drop(columns="at")
 
 

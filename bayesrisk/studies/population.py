@@ -19,12 +19,13 @@ from bayesrisk.analysis.answer import limits_name
 from bayesrisk.analysis.json_values import FORMAT, plain
 from bayesrisk.analysis.notices.limits import invalid_bands
 from bayesrisk.analysis.one_fit import Analysis
-from bayesrisk.analysis.prediction import Cases, lasting_warnings
+from bayesrisk.analysis.prediction import Cases
 from bayesrisk.analysis.tables import available_bands
 from bayesrisk.bayes.draws import Draws, in_batches
 from bayesrisk.model.curves import Curve
 from bayesrisk.model.methods import Band
 from bayesrisk.model.parameters import Link
+from bayesrisk.studies.trust import fits_doubts, inherited_warnings, with_distrust
 
 # Curves × distinct rows. Beyond this the posterior's curves are thinned, but to no fewer than so many.
 _MOST_WORK, _FEWEST_CURVES = 100_000_000, 1_000
@@ -74,7 +75,15 @@ class Population:
         draws = posterior.draws
         return draws.thinned(max(1, len(draws.theta) // max(_MOST_WORK // rows, _FEWEST_CURVES)))
 
+    @cached_property
+    def doubts(self) -> list[Notice]:
+        """The fit's warnings that keep the answer from being trusted."""
+        return fits_doubts(self.analysis, Band(self.table["method"].iloc[-1]))
+
     def answer(self) -> str:
+        return with_distrust(self._sentence(), self.doubts)
+
+    def _sentence(self) -> str:
         line = self.table.iloc[-1]
         kind = limits_name(Band(line["method"]))
         said = f"Over {counted(len(self.cases.rows), 'row')}, the mean risk is {percent(line['estimate'], 2)}"
@@ -85,7 +94,8 @@ class Population:
 
     def notices(self) -> list[Notice]:
         wald = available_bands(self.analysis, [Band.WALD])
-        return [*lasting_warnings(self.analysis), *self.cases.notices, *invalid_bands(self.analysis, wald)]
+        inherited = inherited_warnings(self.analysis, self.doubts)
+        return [*inherited, *self.cases.notices, *invalid_bands(self.analysis, wald)]
 
     def document(self) -> dict[str, Any]:
         cases = self.cases
@@ -93,7 +103,7 @@ class Population:
             {
                 "format": FORMAT,
                 "family": self.analysis.family,
-                "answer": {"method": self.table["method"].iloc[-1], "text": self.answer()},
+                "answer": {"method": self.table["method"].iloc[-1], "trusted": not self.doubts, "text": self.answer()},
                 "level": self.level,
                 "rows": len(cases.rows),
                 "share_extrapolated": cases.weight @ cases.is_outside / cases.weight.sum(),

@@ -106,3 +106,13 @@ def test_an_earlier_study_does_not_pull_the_ratio():
     alone, informed = (br.by(strengths(), "design", seed=1, **more) for more in ({}, {"prior_from": earlier}))
     np.testing.assert_allclose(median_ratio(informed, "posterior"), median_ratio(alone, "posterior"))
     assert "ratios-dependent" in codes(informed)
+
+
+def test_each_values_line_says_whether_to_rely_on_it():
+    """Only b's outcomes show no trend."""
+    broke = [0] * 9 + [1, 0, 1, 0, 1, 0] + [1] * 9 + [0, 1] * 12
+    table = pd.DataFrame({"force": np.tile(np.arange(1.0, 25), 2), "broke": broke, "design": np.repeat(["a", "b"], 24)})
+    study = br.by(br.read(table, load="force", outcome="broke"), "design", bayes=False)
+    of_a, of_b = " ".join(str(study).split()).split("a: The risk")[1].split("b: The risk")
+    assert "Do not rely" not in of_a
+    assert "Do not rely on these numbers until its cautions are dealt with" in of_b

@@ -83,3 +83,12 @@ def test_the_count_of_new_injuries_allows_for_the_doubt_about_the_curve():
     assert found.calibration.loc[0, ["lower", "upper"]].tolist() == pytest.approx(
         stats.binomtest(18, 30).proportion_ci()
     )
+
+
+def test_the_mean_risk_inherits_the_fits_doubts():
+    table = pd.DataFrame({"force": np.arange(1.0, 9), "broke": [0, 0, 0, 1, 0, 1, 1, 1], "count": [2, 30, 3, 1] * 2})
+    fit = classical(br.read(table, load="force", outcome="broke"))
+    found = fit.mean_risk(NEW, load="force").to_dict()
+    assert not found["answer"]["trusted"]
+    assert "Do not rely on these numbers" in found["answer"]["text"]
+    assert "count-unused" in {warning["code"] for warning in found["warnings"]}

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 
 from bayesrisk._words import percent
-from bayesrisk.analysis.answer import loads_sentence
+from bayesrisk.analysis.answer import loads_sentence, recommended_band
 from bayesrisk.analysis.document import reported_warnings, shown_document
+from bayesrisk.analysis.notices.advice import distrust, doubts_of
 from bayesrisk.analysis.notices.joint import common_sigma
 from bayesrisk.analysis.one_fit import Analysis
 from bayesrisk.analysis.tables import stacked
@@ -39,8 +40,15 @@ def severities_outline(study: SeverityStudy, depth: Depth) -> Outline:
 
 
 def answers_of(analyses: Mapping[str, Analysis]) -> str:
-    """The first sentence of each one's answer, which has its loads."""
-    return "\n".join(f"{name}: {loads_sentence(each, reported_warnings(each))}" for name, each in analyses.items())
+    """The first sentence of each one's answer, which has its loads; and whether those can be relied on."""
+    return "\n".join(f"{name}: {_loads_and_trust(each)}" for name, each in analyses.items())
+
+
+def _loads_and_trust(analysis: Analysis) -> str:
+    notices = reported_warnings(analysis)
+    band = recommended_band(analysis, notices)
+    doubts = [] if band is None else doubts_of(band, notices)
+    return f"{loads_sentence(analysis, notices)} {distrust(doubts, 'its cautions')}".rstrip()
 
 
 def equations_of(analyses: Mapping[str, Analysis]) -> list[Block]:
