@@ -3,7 +3,8 @@
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from types import ModuleType
 
 from bayesrisk.bayes.caches import ensure_caches
@@ -13,6 +14,10 @@ if "pytensor" not in sys.modules:
 
 with warnings.catch_warnings():
     warnings.filterwarnings("ignore", r"\s*ArviZ is undergoing", FutureWarning)
+    # Once a day, ArviZ 0 renames a file as it is imported. If two runs do so at once, one fails; PyMC's own import of
+    # ArviZ then finds that done.
+    with suppress(OSError):
+        import_module("arviz")
     import pymc as pm
     import pytensor
     import pytensor.sparse  # density.py excludes one of its rewrites, after which it could not be imported

@@ -130,3 +130,25 @@ def test_a_source_that_was_edited_after_its_import_gets_none(monkeypatch):
 
 def test_a_users_own_distribution_is_never_looked_up():
     assert description(prior={"shape": pm.Gamma.dist(4, 1)}) is None
+
+
+# The first rename of ArviZ's daily stamp finds that another run has just made it.
+RIVAL_RUN = """
+from pathlib import Path
+
+replace = Path.replace
+
+def after_a_rival(path, target):
+    Path.replace = replace
+    replace(path, target)
+    return replace(path, target)
+
+Path.replace = after_a_rival
+from bayesrisk.bayes.stack import pm
+print(pm.__name__)
+"""
+
+
+@pytest.mark.slow
+def test_the_days_first_two_runs_may_start_at_once(tmp_path):
+    assert printed(start(RIVAL_RUN, XDG_CACHE_HOME=str(tmp_path))) == "pymc"
