@@ -43,6 +43,11 @@ def test_censored_reverses_a_yes_but_no_word(pair):
     assert bounds("x,c/2,{}/3,{}".format(*pair), load="x", censored="c") == [(2, 2), (3, INF)]
 
 
+def test_f_for_failed_is_no_answer_to_the_columns_name():
+    fit = classical(read("x,failure/2,F/3,S/4,F/5,F", load="x", censored="failure"))
+    assert "maybe-censored" not in codes(fit)
+
+
 def test_censored_as_tick_marks():
     with pytest.raises(br.InputError, match="--otherwise injured"):
         read("x,c/2,/3,x", load="x", censored="c")

@@ -83,13 +83,18 @@ def _usual_meanings(found: _Words, columns: Columns) -> dict[str, bool | None]:
             "Say which does with --injured-value 1 or --injured-value 2."
         )
     meanings = meanings_among(found.spellings)
-    for word, meaning in meanings.items():
-        is_answer = _is_yes(word) or (word in NO and meaning is False)
+    for word in _answers(found):
         if word in TICKS and len(found.chosen & TICKS) == 1:
-            meaning = meanings[word] = True
-        if columns.censored and is_answer and meaning is not None:
-            meanings[word] = not meaning
+            meanings[word] = True
+        if columns.censored and meanings[word] is not None:
+            meanings[word] = not meanings[word]
     return meanings
+
+
+def _answers(found: _Words) -> list[str]:
+    """The words for yes and no, whose meaning comes from the column's name. F is one beside T, but not beside S."""
+    usual = meanings_among(found.spellings)
+    return [word for word in sorted(usual) if _is_yes(word) or (word in NO and usual[word] is False)]
 
 
 def _is_yes(word: str) -> bool:
@@ -175,7 +180,7 @@ def _require_outcomes(
 def _maybe_reversed(found: _Words, columns: Columns, meanings: dict[str, bool | None]) -> list[Notice]:
     """A yes or a no whose reading goes against the column's name. Programs differ in this, so it is never flipped."""
     hints = hints_of(found.column)
-    answers = [word for word in sorted(found.spellings) if meanings[word] is not None and (_is_yes(word) or word in NO)]
+    answers = [word for word in _answers(found) if meanings[word] is not None]
     if not answers:
         return []
     said = max(answers, key=_is_yes)
