@@ -63,9 +63,8 @@ def ensure_caches() -> None:
             flag for flag in os.environ.get("PYTENSOR_FLAGS", "").split(",") if flag and "compiledir=" not in flag
         ]
         os.environ["PYTENSOR_FLAGS"] = ",".join([*others, cache_flag(_scratch())])
-    if sys.platform != "win32" and not _is_writable(
-        Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "arviz"
-    ):
+    of_arviz = Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache").expanduser() / "arviz"
+    if sys.platform != "win32" and not _is_writable(of_arviz):
         os.environ["XDG_CACHE_HOME"] = str(_scratch())
 
 

@@ -41,9 +41,9 @@ def sensitivity(posterior: Posterior, values: Array) -> tuple[Array, Array]:
 
 
 def diagnose(prior: float, likelihood: float, is_contested: bool = False, is_informed: bool = True) -> str:
-    """ "data" where the data decide, "prior" where the prior does, and "conflict" where they may pull apart.
+    """What decides a load: "data", "prior" or "both"; or "conflict", where they may pull apart.
 
-    The default priors follow the tests, and weigh on any small series, so of them that is never said. Nor do
+    The default priors follow the tests, and weigh on any small series, so they are never in conflict. Nor do
     the data decide a load that `is_contested` between priors, however little it moves with this one's weight.
     """
     if prior < SENSITIVE and not is_contested:

@@ -10,11 +10,11 @@ They exist only for a > 0.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import special
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.model.curves import SingleCurve
 from bayesrisk.model.derivatives import derivatives

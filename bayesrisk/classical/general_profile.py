@@ -259,9 +259,8 @@ class GeneralProfile:
         curve, moved = self.curve, thetas.copy()
         for at in moving:
             own = curve.members[at].first_at(thetas[:, curve.parts[at]], self.x)
-            moved[:, curve.components[at].location] += (curve.axis.standardise(load) - own.y(special.expit(logits)))[
-                :, 0
-            ]
+            distance = curve.axis.standardise(load) - own.y(special.expit(logits))
+            moved[:, curve.components[at].location] += distance[:, 0]
         return moved
 
     def _through(self, theta: Array, moving: Sequence[int], load: float, risk: float) -> Array:

@@ -103,9 +103,8 @@ def maximise(
             for _ in range(100):
                 trial = target if length == 1 else point + length * step
                 found = objective(trial)
-                if found[0] >= value + 1e-4 * length * gain - 1e-13 * (1 + abs(value)) and math.isfinite(
-                    found[2].sum()
-                ):
+                enough = value + 1e-4 * length * gain - 1e-13 * (1 + abs(value))  # Armijo's rule, less rounding
+                if found[0] >= enough and math.isfinite(found[2].sum()):
                     break
                 length /= 2 if found[0] > value - 1e3 * (1 + abs(value)) else 10
             else:

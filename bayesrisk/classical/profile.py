@@ -6,12 +6,12 @@ holds z and moves y until the best such curve has the critical deviance; a limit
 """
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from scipy.optimize import brentq
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.concave import LINEAR, STEEPNESS, Concave
 from bayesrisk.model.axis import Axis

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 
 from bayesrisk import _limits
 from bayesrisk._errors import InputError, Notice, unknown
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.data.cells import bare_number, decimal_evidence, lacks_number, split_mark, split_unit, text_of, to_number
 

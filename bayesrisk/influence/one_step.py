@@ -31,9 +31,8 @@ def newton_step(local: Derivatives, covariance: Array) -> Array:
         of_row += across + across.transpose(0, 2, 1)
         for other in curve.predictors:
             with_other = x[:, columns] @ covariance[coefficients, other.coefficients]
-            of_row += np.einsum("ij,ij->i", with_other, x[:, other.columns])[:, None, None] * np.outer(
-                moved, other.moved
-            )
+            of_shifts = np.einsum("ij,ij->i", with_other, x[:, other.columns])
+            of_row += of_shifts[:, None, None] * np.outer(moved, other.moved)
     identity = np.eye(len(own))
     system = identity + hessian @ of_row
     singular = ~(np.abs(np.linalg.det(system)) > 1e-10)  # the row alone carries some parameter

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ import pandas as pd
 
 from bayesrisk import _limits
 from bayesrisk._errors import InputError, unknown
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed, number
 from bayesrisk.data.categories import category_key

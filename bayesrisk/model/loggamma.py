@@ -18,8 +18,11 @@ _DEGREE = 48
 
 
 class LogGamma(Standard):
-    """SciPy's incomplete gamma function underflows in the tails, and PyTensor's has no quick gradient in
-    the shape. In both cases the smaller tail is integrated, relative to the density at its end."""
+    """Its shape may be a number, an array or a tensor.
+
+    SciPy's incomplete gamma function underflows in the tails, and PyTensor's has no quick gradient in the shape. In
+    both cases the smaller tail is integrated, relative to the density at its end.
+    """
 
     def __init__(self, shape: Tensor, xp: Operations = NUMPY) -> None:
         self.shape = shape

@@ -6,13 +6,14 @@ Coverage is the share of the answered series whose limits held the truth, with t
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bayesrisk._errors import Notice, unknown
+from bayesrisk._lazy import cached_property
 from bayesrisk._parallel import Interrupted, Runner
 from bayesrisk._types import Array
 from bayesrisk.analysis.json_values import FORMAT, plain, versions

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import bayesrisk as br
 from bayesrisk import _defaults
+from bayesrisk._lazy import cached_property
 from bayesrisk.api import bridge
 from bayesrisk.web.fields import Field, Situation, Step, fields_for
 from bayesrisk.web.kinds import BOX, CHOICE, RANGE, Typed

@@ -4,11 +4,11 @@ import re
 import secrets
 import threading
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import bayesrisk as br
 from bayesrisk import _limits
+from bayesrisk._lazy import cached_property
 from bayesrisk.api.bridge import USUAL_READING, NamedBytes, is_workbook, visible_sheets
 
 EXAMPLES = {

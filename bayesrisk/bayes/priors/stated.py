@@ -75,10 +75,10 @@ def _with_stated_in_members(priors: Priors, model: Model, stated: Mapping[str, S
     shared = {str(name).strip(): value for name, value in stated.items()}
     own: list[dict[str, Statement]] = [{} for _ in curve.members]
     for at in range(len(own)):
-        for name in [
-            name for name in shared if name.endswith(curve.suffix(at)) and not name.endswith(f"coef{curve.suffix(at)}")
-        ]:
-            own[at][name.removesuffix(curve.suffix(at))] = shared.pop(name)
+        suffix = curve.suffix(at)
+        for name in list(shared):
+            if name.endswith(suffix) and not name.endswith(f"coef{suffix}"):
+                own[at][name.removesuffix(suffix)] = shared.pop(name)
     for name in shared:
         if name.endswith("]") and not name.startswith(("coef[", "sigma_coef[")):
             raise InputError(f"--prior {name}: the label in brackets must be one of {listed(curve.labels, 12)}.")
@@ -100,9 +100,8 @@ def _is_load(name: str) -> bool:
 def takes_two_loads(model: Model) -> bool:
     """Whether priors on two loads can settle the location and sigma."""
     curve, constraints = model.single, model.constraints
-    is_held = any(map(constraints.is_fixed, (curve.location, curve.log_sigma))) or constraints.is_bounded(
-        curve.log_sigma
-    )
+    is_held = constraints.is_fixed(curve.location) or constraints.is_fixed(curve.log_sigma)
+    is_held |= constraints.is_bounded(curve.log_sigma)
     return curve.family.has_sigma_as_factor and not (is_held or curve.onset or curve.weight)
 
 

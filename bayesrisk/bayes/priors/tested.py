@@ -45,6 +45,7 @@ class Tested:
         ends = np.array([np.where(has_lower, lower, upper), np.where(is_injured, upper, lower)])[:, counts]
         distinct, index = _distinct(np.column_stack([ends.mean(axis=0), rows.x[counts]]))
         specimens, columns = np.bincount(index, rows.weight[counts]), curve.columns.unstandardise(distinct[:, 1:])
+        fixed = [model.constraints.fixed.get(each, 0.0) for each in curve.coefficients]
 
         injured = float(rows.weight @ is_injured)
         survived_further = float(rows.weight @ (~is_injured & (lower >= upper.min())))
@@ -53,8 +54,7 @@ class Tested:
             loads=distinct[:, 0],
             shares=specimens / specimens.sum(),
             columns=columns,
-            known=columns[:, curve.columns.of_location]
-            @ [model.constraints.fixed.get(each, 0.0) for each in curve.coefficients],
+            known=columns[:, curve.columns.of_location] @ fixed,
             measured=float(rows.weight @ (is_injured & has_lower)) / injured if injured else 0.0,
             risk_reached=min(0.5, (injured + 1) / (injured + survived_further + 2)),
         )

@@ -8,11 +8,11 @@ R-hat and ESS.
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.bayes.blueprint import COEFFICIENTS
 from bayesrisk.bayes.draws import band_shares, in_proportion

@@ -1,11 +1,11 @@
 """The search for a combined load. With the balance between its two parts held, the likelihood is a plain curve's."""
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.climbing import Box, climb, free_space
 from bayesrisk.classical.concave import Concave

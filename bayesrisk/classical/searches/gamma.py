@@ -7,10 +7,10 @@ is the outer parameter, and Newton's method climbs in all parameters from the lo
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.climbing import climb, free_space
 from bayesrisk.classical.concave import Concave

@@ -122,10 +122,8 @@ class GeneralSearch(Search):
         return peak._replace(point=space.point(coordinates.outward(peak.point)))
 
     def is_sound(self, likelihood: Likelihood, peak: Peak) -> bool:
-        theta, space = peak.point, free_space(self.model)
-        is_flat = self.model.single.log_sigma.index in space.free and theta[self.model.single.log_sigma] > -np.log(
-            2 * _FLAT
-        )
+        theta, space, log_sigma = peak.point, free_space(self.model), self.model.single.log_sigma
+        is_flat = log_sigma.index in space.free and theta[log_sigma] > -np.log(2 * _FLAT)
         if not peak.converged or is_flat:
             return False
         for quantity, _ in self.resting(theta):

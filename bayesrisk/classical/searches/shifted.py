@@ -6,11 +6,11 @@ a shape below 1; the estimate is then the best local maximum away from there.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.classical.climbing import Box, Likelihood, climb, free_space
 from bayesrisk.classical.concave import STEEPNESS, Concave

@@ -114,9 +114,8 @@ def summarises_groups(column: Profile) -> bool:
     """Whether it holds shares injured or running totals, from which no specimens can be read."""
     if column.values is None or column.hints_at(*MEASURE_HINTS):
         return False
-    is_share = column.hints_at(Hint.INJURY, Hint.SURVIVED, Hint.OUTCOME) or not {"prop", "proportion"}.isdisjoint(
-        words_in(column.name)
-    )
+    is_share = column.hints_at(Hint.INJURY, Hint.SURVIVED, Hint.OUTCOME)
+    is_share |= not {"prop", "proportion"}.isdisjoint(words_in(column.name))
     return column.hints_at(Hint.RUNNING) or (column.hints_at(Hint.SHARE) and is_share)
 
 

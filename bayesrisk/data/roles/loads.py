@@ -40,20 +40,18 @@ def load_score(column: Profile) -> float:
         return 0.0
     if not is_measure and (counts_specimens(column) or (holds_grades(column) and column.numbers.min() == 0)):
         return 0.0
-    score = _UNNAMED
+    score, words = _UNNAMED, set(words_in(column.name))
     if is_measure:
         score = NAMED + 1
         if column.hints_at(Hint.LOWER, Hint.SHARE) and not column.has_unit:
             score -= 0.5
-        if {"mean", "rate", "ratio", "frequency", "residual"} & set(
-            words_in(column.name)
-        ) or "mittel" in column.name.casefold():
+        if words & {"mean", "rate", "ratio", "frequency", "residual"} or "mittel" in column.name.casefold():
             score -= 1.5
         if column.hints_at(Hint.LOWER, Hint.UPPER):
             score -= 0.25
         if column.hints_at(Hint.ENTRY):
             score -= 1
-        if column.hints_at(Hint.COVARIATE, Hint.SETTING) or {"size", "thickness"} & set(words_in(column.name)):
+        if column.hints_at(Hint.COVARIATE, Hint.SETTING) or words & {"size", "thickness"}:
             score -= 0.75
     elif column.hints_at(Hint.COVARIATE, Hint.SHARE, Hint.GROUP, Hint.LOWER, Hint.RUNNING):
         score = 0.5

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bayesrisk import _limits
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk.data.categories import nearly_match
 from bayesrisk.data.cells import bare_number, is_error, is_plain, lacks_number, split_mark, text_of, to_number

@@ -149,9 +149,8 @@ def _from_rows(start: Candidate, load: Profile, others: Sequence[Profile]) -> It
     for column in kinds:
         yield start.with_(f"{column.name!r} names each row's kind of censoring", 7, kind=column.name)
     for column in others:
-        if (below_limit_word(column) or word_at_limits(column, load.name, load.values)) and (
-            coding := limit_coding(column, load)
-        ):
+        marks_limits = below_limit_word(column) or word_at_limits(column, load.name, load.values)
+        if marks_limits and (coding := limit_coding(column, load)):
             flagged = start.with_(coding.condition, _SHAPE[Evidence.STRONG] + coding.score, **coding.for_event)
             yield flagged.doubting(coding.doubt)
     outcomes = [column for column in others if holds_outcomes(column) and column not in kinds]

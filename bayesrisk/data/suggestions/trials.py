@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bayesrisk._errors import InputError
+from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed, rows_named
 from bayesrisk.data.cells import text_of
