@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 from bayesrisk.bayes.caches import ensure_caches
 
@@ -56,13 +57,28 @@ def without_c() -> Iterator[None]:
 
 @contextmanager
 def fusing_for_numba() -> Iterator[None]:
-    """Where there is no C compiler, PyTensor fuses no more operands than NumPy can take, and warns of each such loop.
+    """Lets PyTensor fuse all the loops that it can. Numba takes far longer to compile an unfused graph.
 
-    Numba has no such limit, and takes far longer to compile the unfused graph. This gives it the limit of C.
+    - Where there is no C compiler, PyTensor fuses no more operands than NumPy can take, and warns of each such loop.
+      Numba has no such limit, so this gives it the limit of C.
+    - PyTensor 2 may plan its fusions in the wrong order (its issue 2145). It then prints a traceback, and gives up the
+      rest. The fusions made so far are sound, so this has it plan the rest anew.
     """
-    own = getattr(elemwise, "elemwise_max_operands_fct", None)
+    most_operands, fuse = getattr(elemwise, "elemwise_max_operands_fct", None), elemwise.FusionOptimizer.apply
+
+    def fuse_all(rewriter: object, graph: Any) -> object:
+        while True:
+            nodes = len(graph.apply_nodes)
+            try:
+                return fuse(rewriter, graph)
+            except (KeyError, AttributeError):  # it met an input, or a node that is no loop
+                if len(graph.apply_nodes) >= nodes:
+                    raise
+
     vars(elemwise)["elemwise_max_operands_fct"] = lambda node: 1024
+    elemwise.FusionOptimizer.apply = fuse_all
     try:
         yield
     finally:
-        vars(elemwise)["elemwise_max_operands_fct"] = own
+        vars(elemwise)["elemwise_max_operands_fct"] = most_operands
+        elemwise.FusionOptimizer.apply = fuse

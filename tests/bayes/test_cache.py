@@ -10,7 +10,9 @@ from support import ROOT, tiny
 
 import bayesrisk as br
 from bayesrisk.bayes import caches
-from bayesrisk.bayes.blueprint import Blueprint
+from bayesrisk.bayes.blueprint import Blueprint, model_data
+from bayesrisk.bayes.sampling.graph import density_graph
+from bayesrisk.bayes.stack import fusing_for_numba, pytensor
 
 SMALL_GRAPH = """
 import numpy as np
@@ -152,3 +154,13 @@ print(pm.__name__)
 @pytest.mark.slow
 def test_the_days_first_two_runs_may_start_at_once(tmp_path):
     assert printed(start(RIVAL_RUN, XDG_CACHE_HOME=str(tmp_path))) == "pymc"
+
+
+@pytest.mark.slow
+def test_a_graph_whose_fusions_pytensor_plans_in_the_wrong_order_is_compiled_quietly(caplog):
+    data = br.datasets.motorettes()
+    analysis = br.fit(data, covariates="temp", prior_from=br.fit(data, covariates="temp"))._subject
+    parts = analysis.model, analysis.priors, 0
+    with fusing_for_numba(), pytensor.config.change_flags(on_opt_error="raise"):
+        density_graph(Blueprint.of(*parts), model_data(*parts)).compile()
+    assert [record.message for record in caplog.records if record.levelname == "ERROR"] == []

@@ -1,4 +1,4 @@
-"""A density as machine code that nutpie calls without Python. No other module uses a library's private parts.
+"""A density as machine code that nutpie calls without Python. No other module needs a library's private parts.
 
 `nutpie.compile_pymc_model` makes such code too, but imports PyMC and compiles for seconds in every process. Here the
 entry point's source is written to a folder, and Numba caches its machine code beside it, with the graph linked in. The
