@@ -2,7 +2,8 @@
 
 The error is measured on the reported loads. It grows with a limit's distance from the estimate, so the
 largest ratio of the two serves for any other number of the same posterior. A number is printed no further
-than the digit whose unit is at least its error. JSON, tables in Python and files keep every digit.
+than the digit whose unit is at least its error, unless it would then stand out of order with its limits.
+JSON, tables in Python and files keep every digit.
 """
 
 import math
@@ -59,7 +60,7 @@ def supported(analysis: Analysis, limits: Array, link: Link) -> Array:
     with np.errstate(all="ignore"):
         errors = reported_precision(analysis).by_distance * distances(link.apply(limits))
         errors = errors * np.vectorize(link.inverse_slope, otypes=[float])(limits)
-        return np.vectorize(_rounded, otypes=[float])(limits, errors)
+    return rounded_in_order(limits, errors)
 
 
 def supported_lines(analysis: Analysis, table: pd.DataFrame, link: Link, lines: Array | None = None) -> pd.DataFrame:
@@ -88,7 +89,7 @@ def supported_parameters(analysis: Analysis, table: pd.DataFrame) -> pd.DataFram
     for name, values in curves.named.items():
         if not analysis.posterior.is_fixed(name):
             errors = Precision.of(curves, values[:, None], analysis.options.level, analysis.posterior.method).errors
-            table.loc[name, columns] = list(map(_rounded, table.loc[name, columns], errors[:, 0]))
+            table.loc[name, columns] = rounded_in_order(table.loc[name, columns].to_numpy(float), errors[:, 0])
     return table
 
 
@@ -98,6 +99,25 @@ def rough_limit(analysis: Analysis, limit: float, estimate: float) -> str:
     with np.errstate(all="ignore"):
         error = 0.01 * abs(link.apply(limit) - link.apply(estimate)) * link.inverse_slope(limit)
     return f"{_rounded(limit, float(error)):.5g}" if math.isfinite(limit) else number(limit)
+
+
+def rounded_in_order(limits: Array, errors: Array) -> Array:
+    """Estimates, lower and upper limits, as three rows, each rounded to its own error.
+
+    A rough number can be rounded past a finer neighbour, as 0.16 to 0.2 beside 0.19. The rougher of the two then
+    keeps one more digit, until they are in order.
+    """
+    errors = np.nan_to_num(errors, posinf=0.0)
+    while True:
+        shown = np.vectorize(_rounded, otypes=[float])(limits, errors)
+        too_rough = np.zeros(limits.shape, dtype=bool)
+        for below, above in ((1, 0), (0, 2)):
+            crossed = (shown[below] > shown[above]) & (limits[below] <= limits[above])
+            too_rough[below] |= crossed & (errors[below] >= errors[above])
+            too_rough[above] |= crossed & (errors[below] < errors[above])
+        if not too_rough.any():
+            return shown
+        errors = np.where(too_rough, errors / 10, errors)
 
 
 def _rounded(value: float, error: float) -> float:

@@ -9,6 +9,7 @@ from scipy import special, stats
 from support import assert_same_band, bounds, credible, slow, tiny
 
 import bayesrisk as br
+from bayesrisk.analysis.precision import rounded_in_order
 from bayesrisk.bayes.draws import Draws, quantiles
 from bayesrisk.bayes.monte_carlo import Method, Precision
 from bayesrisk.bayes.sampling.density import Evaluated
@@ -87,6 +88,26 @@ def test_no_printed_digit_is_finer_than_its_error(motorette_fit):
             assert error[key] <= unit
             assert abs(float(text) - value) <= unit / 2
             assert float(text) == pytest.approx(value, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("limits", "errors", "shown"),
+    [
+        ([0.1882, 0.1612, 0.1893], [0.002, 0.06, 0.002], [0.19, 0.16, 0.19]),
+        ([1210, 1020, 1440], [30, 30, 150], [1200, 1000, 1400]),
+        ([0.1876, 0.1512, 0.1891], [0.002, 0.002, 0.0004], [0.188, 0.15, 0.189]),
+        ([1210, 1020, np.inf], [30, 30, np.nan], [1200, 1000, np.inf]),
+    ],
+)
+def test_a_rough_number_is_not_rounded_past_its_neighbour(limits, errors, shown):
+    assert list(rounded_in_order(np.array(limits, dtype=float), np.array(errors))) == shown
+
+
+def test_rounded_limits_hold_their_estimates_whatever_the_errors():
+    rng = np.random.default_rng(1)
+    lower, estimate, upper = np.sort(rng.normal(rng.normal(size=500), 10 ** rng.uniform(-3, 1, 500), (3, 500)), axis=0)
+    shown = rounded_in_order(np.array([estimate, lower, upper]), 10 ** rng.uniform(-4, 2, (3, 500)))
+    assert np.all((shown[1] <= shown[0]) & (shown[0] <= shown[2]))
 
 
 def test_importance_weights_find_the_quantiles_of_a_skewed_density():
