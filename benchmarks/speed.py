@@ -148,6 +148,7 @@ def slow_paths():
         "`--covariates age+sex`": (0.75, "fit", *yes_no, "--covariates", "age+sex"),
         "`--entry`": (1, "fit", *yes_no, "--entry", "entry"),
         "`--sigma-covariates age`": (1, "fit", *yes_no, "--sigma-covariates", "age"),
+        "`--sigma-covariates age --out`": (None, "fit", *yes_no, "--sigma-covariates", "age", "--out", "further"),
         "`--background`": (1, "fit", *yes_no, "--background"),
         "`--ceiling`": (1, "fit", *yes_no, "--ceiling"),
         "`--mode`, 30 lives": (1, "fit", "--load", "load", "--event", "failed", "--mode", "part"),

@@ -147,9 +147,12 @@ def _with_hairlines_exact(lower: Array, upper: Array) -> tuple[Array, Array]:
 
     Its chance is then the density times its width, which is a constant. As a difference it would be rounding error.
     """
+    widths = upper - lower
+    if not ((widths > 0) & (widths < np.inf)).any():
+        return lower, upper
     loads = loads_of(lower, upper)
-    is_hairline = upper - lower < _HAIRLINE * np.minimum(np.abs(loads), np.ptp(loads))
-    middle = np.where(is_hairline, lower + np.where(is_hairline, upper - lower, 0.0) / 2, 0.0)
+    is_hairline = widths < _HAIRLINE * np.minimum(np.abs(loads), np.ptp(loads))
+    middle = np.where(is_hairline, lower + np.where(is_hairline, widths, 0.0) / 2, 0.0)
     return np.where(is_hairline, middle, lower), np.where(is_hairline, middle, upper)
 
 
@@ -171,7 +174,7 @@ def _with_formula_notices(
     if typed.sigma_covariates:
         of_sigma = operator_notices(typed.sigma_covariates, categorical, columns.sigma_terms)
         notices += [notice._replace(message=for_sigma(notice.message)) for notice in of_sigma]
-    return with_origin(data, origin._replace(notices=tuple(notices)))
+    return data if tuple(notices) == origin.notices else with_origin(data, origin._replace(notices=tuple(notices)))
 
 
 def _check_loads(data: Observations, specification: Specification) -> None:
