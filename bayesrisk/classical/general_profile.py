@@ -93,13 +93,13 @@ class GeneralProfile:
         room = highest - start if side > 0 else start - lowest
         if not room or (start != centre and self.deviance(*point_at(start), self.estimate.theta)[0] >= critical):
             return float(self.fitted.risk(load)[0])
-        if (score := self._on_the_edge(load, side, critical)) is not None and 0 < side * (score - start) < room:
+        if (score := self._on_the_edge(load, side, critical, start, room)) is not None:
             return point_at(score)[1]
         unit = side * min(self.error_of_z(float(self.axis.standardise(load))), 1.0)
         return point_at(self._reach(point_at, start, unit, critical, room))[1]
 
-    def _on_the_edge(self, load: float, side: int, critical: float) -> float | None:
-        """The score at the limit, if Newton's method reaches it from the estimate and no other way goes further."""
+    def _on_the_edge(self, load: float, side: int, critical: float, centre: float, room: float) -> float | None:
+        """The score at the limit, if Newton's method finds it within `room` and no other way goes further."""
         coordinates, level = self._coordinates, self.estimate.loglik - critical / 2
         of_score, box = self._differenced(lambda free: self._score(self._thetas(free), load), load)
         start = coordinates.inward(self.estimate.theta[self.space.free])
@@ -108,6 +108,8 @@ class GeneralProfile:
         point, multiplier = found
         theta = self.space.point(coordinates.outward(point))
         score = float(self._score(theta, load))
+        if not 0 < side * (score - centre) < room:
+            return None
         deviance = self.deviance(load, float(self.fitted.risk_of_score(score)), theta, multiplier=multiplier)[0]
         return score if abs(deviance - critical) < _AT_THE_LIMIT else None
 
