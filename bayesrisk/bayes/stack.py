@@ -61,8 +61,8 @@ def fusing_for_numba() -> Iterator[None]:
 
     - Where there is no C compiler, PyTensor fuses no more operands than NumPy can take, and warns of each such loop.
       Numba has no such limit, so this gives it the limit of C.
-    - PyTensor 2 may plan its fusions in the wrong order (its issue 2145). It then prints a traceback, and gives up the
-      rest. The fusions made so far are sound, so this has it plan the rest anew.
+    - PyTensor 2 may plan its fusions in the wrong order. It then prints a traceback, and gives up the rest.
+      The fusions made so far are sound, so this has it plan the rest anew.
     """
     most_operands, fuse = getattr(elemwise, "elemwise_max_operands_fct", None), elemwise.FusionOptimizer.apply
 
