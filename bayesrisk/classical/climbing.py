@@ -14,6 +14,11 @@ from bayesrisk.model.specification import Model
 Likelihood = Callable[[Subspace], Objective]
 Box = tuple[Array, Array]
 
+# The steepness at which a curve counts as flat.
+FLAT = 1e-4
+# A start that is worse than the best curve so far by this much in lnL is not climbed.
+HOPELESS = 10.0
+
 
 def numpy_likelihood(model: Model) -> Likelihood:
     return lambda space: space.reduce(lambda theta: derivatives(model.curve, theta, model.rows).total())
@@ -88,6 +93,15 @@ class BySteepness:
             return value, gradient @ slopes, slopes.T @ hessian @ slopes + bends
 
         return of_point
+
+
+def climb_by_steepness(model: Model, likelihood: Likelihood, space: Subspace, start: Array, box: Box) -> Peak:
+    """As `climb`, in those coordinates."""
+    coordinates, free, (lower, upper) = BySteepness(model, space), space.free, box
+    point = coordinates.inward(np.clip(start, lower, upper)[free])
+    bounds, longest = coordinates.bounds(lower[free], upper[free], FLAT), 2 + np.abs(point).max(initial=0.0)
+    peak = maximise(coordinates.objective(likelihood(space)), point, *bounds, longest, steps=100)
+    return peak._replace(point=space.point(coordinates.outward(peak.point)))
 
 
 def within_reach(model: Model, box: Box) -> Box:

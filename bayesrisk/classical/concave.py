@@ -8,6 +8,7 @@ With grades, u goes on with the further intercepts over sigma (Pratt 1981). An o
 the shape of the gamma do not fit this form. Each is an outer parameter: with it held, the rest is concave.
 """
 
+import copy
 import math
 from typing import Self
 
@@ -152,6 +153,13 @@ class Concave:
 
     def with_rows(self, rows: Rows) -> Self:
         return type(self)(self.model.with_rows(rows), self.outer)
+
+    def stretched(self, stretches: Array) -> Self:
+        """With the log sigma of each end higher by its entry of `stretches`."""
+        problem, exact = copy.copy(self), self.ends.exact
+        problem.slopes = self.slopes * np.exp(-stretches)
+        problem.constant = self.constant - self.weight[exact] @ stretches[exact]
+        return problem
 
     def __call__(self, u: Array) -> tuple[float, Array, Array]:
         """The log-likelihood, with its gradient and Hessian."""

@@ -3,23 +3,27 @@
 That curve is found by the method of multipliers (Hestenes 1969). With h the miss in the risk's score, Newton's method
 maximises lnL + λ·h − μ·h²/2, and λ then moves by −μ·h. The likelihood need not be concave, and there may be several
 ways to pass through the point: any one member of a collection may move, or all of them. Each way is tried, from the
-best of a scan of curves that pass through the point.
+best of a scan of curves that pass through the point. So is each ridge of ridges.py.
 
 A band has hundreds of limits of risks, so each is first sought directly, on the edge of the likelihood region. The
 search above then only has to confirm that no other way goes further.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from bayesrisk._types import Array
-from bayesrisk.classical.climbing import Box, BySteepness, free_space, numpy_likelihood, within_reach
+from bayesrisk.classical.climbing import HOPELESS, Box, BySteepness, free_space, numpy_likelihood
 from bayesrisk.classical.estimate import Estimate
 from bayesrisk.classical.newton import Objective, furthest_at_level, maximise, stencil
 from bayesrisk.classical.profile import furthest, reach
+from bayesrisk.classical.ridges import Ridges, Slice
+from bayesrisk.model.distribution import Distribution
 from bayesrisk.model.likelihood import loglik
 from bayesrisk.model.numerics import jacobian
 from bayesrisk.model.parameters import Parameter, Role, indices
@@ -41,10 +45,21 @@ _NOISE = 1e-6
 _AT_THE_LIMIT = 10 * _NOISE
 # Of the differences that give the derivatives of the miss.
 _STEP = 2e-5
-# A way whose start is worse than the best curve so far by this much in lnL is not climbed.
-_HOPELESS = 10.0
+# A slice's coefficient is not set free, if its best curve through the point is worse than another by this much in lnL.
+_UNPROMISING = 1.0
 # The risks beyond which a risk is 0 or 1 to any use.
 _EXTREMES = np.array([1e-30, 1 - 1e-12])
+
+
+class Found(NamedTuple):
+    """A curve through a point."""
+
+    loglik: float
+    theta: Array
+
+
+def highest(curves: Iterable[Found]) -> Found:
+    return max(curves, key=lambda each: each.loglik)
 
 
 class GeneralProfile:
@@ -54,49 +69,66 @@ class GeneralProfile:
         self.model, self.curve, self.estimate, self.x = model, model.curve, estimate, x
         self.fitted, self.axis = model.curve.at(estimate.theta, x), model.curve.axis
         self.space = free_space(model)
-        self.lower, self.upper = (bound[self.space.free] for bound in within_reach(model, box))
+        self.ridges = Ridges(model, box, estimate)
+        self.lower, self.upper = (bound[self.space.free] for bound in self.ridges.box)
         self._coordinates = BySteepness(model, self.space)
         self._likelihood = self._coordinates.objective(numpy_likelihood(model)(self.space))
         self._furthest = furthest(self.axis, _FAR)
 
     # Limits.
 
+    def _outermost(self, quantity: Callable[[Array], Array], side: int, critical: float) -> Array:
+        """The θ from which a limit is sought. Between the estimate and a ridge, the deviance may pass `critical`."""
+        inside = [each.theta for ridge in self.ridges.above(self.estimate.loglik - critical / 2) for each in ridge]
+        if not inside:
+            return self.estimate.theta
+        thetas = np.array([self.estimate.theta, *inside])
+        with np.errstate(all="ignore"):
+            return thetas[np.nan_to_num(side * quantity(thetas), nan=-np.inf).argmax()]
+
     def load_limit(self, risk: float, side: int, critical: float) -> float:
         if risk >= self.fitted.ceiling:
             return np.inf if side > 0 else self._lowest_beyond_the_ceiling(risk, critical)
-        y = float(np.clip(self.axis.standardise(self.fitted.load(risk))[0], -self._furthest, self._furthest))
+
+        def y_of(theta: Array) -> Array:
+            return self.axis.standardise(self._at(theta).load(risk))[..., 0]
+
+        theta = self._outermost(y_of, side, critical)
+        y = float(np.clip(y_of(theta), -self._furthest, self._furthest))
         unit, room = side * min(self.error_of_y(y), 1.0), self._furthest - side * y
-        limit = self._reach(lambda at: (self.axis.restore(at), risk), y, unit, critical, room)
+        limit = self._reach(lambda at: (self.axis.restore(at), risk), theta, y, unit, critical, room)
         return limit if np.isinf(limit) else float(self.axis.restore(limit))
 
     def _lowest_beyond_the_ceiling(self, risk: float, critical: float) -> float:
         """The fitted curve never reaches the risk, but others may. The best does so at some load, or far out."""
         plateau = float(self.axis.standardise(self.fitted.load(0.99 * self.fitted.ceiling))[0])
         places = np.minimum(plateau + np.array([0.0, 0.5, 2.0, 8.0, np.inf]), self._furthest)
+        theta = self.estimate.theta
         for y in places:
-            if (deviance := self.deviance(self.axis.restore(y), risk, self.estimate.theta)[0]) < critical:
+            if (deviance := self.deviance(self.axis.restore(y), risk, theta)[0]) < critical:
                 unit, room = -max(0.3, abs(y - plateau) / 4), self._furthest + y
-                limit = self._reach(lambda at: (self.axis.restore(at), risk), y, unit, critical, room, deviance)
+                limit = self._reach(lambda at: (self.axis.restore(at), risk), theta, y, unit, critical, room, deviance)
                 return limit if np.isinf(limit) else float(self.axis.restore(limit))
         return np.inf
 
     def risk_limit(self, load: float, side: int, critical: float) -> float:
         if load <= self.model.floor:
             return 0.0
-        lowest, highest = self.fitted.score_of_risk(_EXTREMES)
-        centre = self.fitted.score(load)[0]
-        start = float(np.clip(centre, lowest, highest))
+        least, most = self.fitted.score_of_risk(_EXTREMES)
+        theta = self._outermost(partial(self._score, load=load), side, critical)
+        centre = self._score(theta, load)
+        start = float(np.clip(centre, least, most))
 
         def point_at(score: float) -> tuple[float, float]:
             return load, float(self.fitted.risk_of_score(score))
 
-        room = highest - start if side > 0 else start - lowest
-        if not room or (start != centre and self.deviance(*point_at(start), self.estimate.theta)[0] >= critical):
-            return float(self.fitted.risk(load)[0])
+        room = most - start if side > 0 else start - least
+        if not room or (start != centre and self.deviance(*point_at(start), theta)[0] >= critical):
+            return float(self._at(theta).risk(load)[0])
         if (score := self._on_the_edge(load, side, critical, start, room)) is not None:
             return point_at(score)[1]
         unit = side * min(self.error_of_z(float(self.axis.standardise(load))), 1.0)
-        return point_at(self._reach(point_at, start, unit, critical, room))[1]
+        return point_at(self._reach(point_at, theta, start, unit, critical, room))[1]
 
     def _on_the_edge(self, load: float, side: int, critical: float, centre: float, room: float) -> float | None:
         """The score at the limit, if Newton's method finds it within `room` and no other way goes further."""
@@ -123,9 +155,13 @@ class GeneralProfile:
         return float(np.sign(self.fitted.risk(load)[0] - risk) * np.sqrt(deviance))
 
     def error_of_z(self, y: float) -> float:
+        return math.sqrt(self._variance(self.axis.restore(y), self.estimate))
+
+    def _variance(self, load: float, around: Estimate | Slice) -> float:
+        """Of the score."""
         with np.errstate(all="ignore"):
-            slope = jacobian(partial(self._score, load=self.axis.restore(y)), self.estimate.theta)
-            return float(np.sqrt(np.clip(np.nan_to_num(slope @ self.estimate.covariance @ slope, nan=1.0), 1e-12, 1e6)))
+            slope = jacobian(partial(self._score, load=load), around.theta)
+            return float(np.clip(np.nan_to_num(slope @ around.covariance @ slope, nan=1.0), 1e-12, 1e6))
 
     def error_of_y(self, y: float) -> float:
         with np.errstate(all="ignore"):
@@ -135,32 +171,42 @@ class GeneralProfile:
     def _reach(
         self,
         point_at: Callable[[float], tuple[float, float]],
+        near: Array,
         centre: float,
         unit: float,
         critical: float,
         room: float,
         at_centre: float = 0.0,
     ) -> float:
-        """As `reach`, along a line of loads and risks. Each search also starts where the last one ended.
+        """As `reach`, along a line of loads and risks. Each search also starts `near` the last one's end.
 
-        At first only the most promising way is climbed. The others are tried at the limit that this gives.
+        At first only the most promising way is climbed. The others are tried just beyond the limit that this gives.
         """
-        near = self.estimate.theta
 
         def root(at: float, ways: int | None) -> float:
             nonlocal near
-            deviance, near = self.deviance(*point_at(at), near, ways)
+            deviance, theta = self.deviance(*point_at(at), near, ways)
+            near = theta if deviance < critical + 2 * HOPELESS else near
             return float(np.sqrt(deviance))
 
-        limit = reach(partial(root, ways=1), centre, unit, critical, room, np.sqrt(at_centre), _NOISE)
-        if np.isinf(limit) or (at_limit := root(limit, None)) ** 2 > critical - _AT_THE_LIMIT:
-            return limit
-        return reach(partial(root, ways=None), limit, unit / 4, critical, room - abs(limit - centre), at_limit, _NOISE)
+        at_limit, limit = np.sqrt(at_centre), centre
+        for ways in (1, 1, None):
+            limit = reach(partial(root, ways=ways), limit, unit, critical, room - abs(limit - centre), at_limit, _NOISE)
+            if (
+                np.isinf(limit)
+                or (at_limit := root(limit + unit * _AT_THE_LIMIT, None)) ** 2 > critical - _AT_THE_LIMIT
+            ):
+                break
+            unit /= 4
+        return limit
 
     # The best curve through one point.
 
+    def _at(self, theta: Array) -> Distribution:
+        return self.curve.at(theta, self.x)
+
     def _score(self, theta: Array, load: float) -> Array:
-        return self.curve.at(theta, self.x).score(load)[..., 0]
+        return self._at(theta).score(load)[..., 0]
 
     def _thetas(self, free: Array) -> Array:
         return self.space.origin + free @ self.space.basis.T
@@ -169,25 +215,50 @@ class GeneralProfile:
         self, load: float, risk: float, near: Array, ways: int | None = None, multiplier: float = 0.0
     ) -> tuple[float, Array]:
         """Of the best curve that has `risk` at `load`, and that curve. By default all ways are tried."""
-        target = float(self.fitted.score_of_risk(risk))
-        stiffness = _STIFFNESS / min(self.error_of_z(float(self.axis.standardise(load))), 1.0) ** 2
-
-        def miss(free: Array) -> Array:
-            return self._score(self._thetas(free), load) - target
-
-        starts, best, value = [], near, -np.inf
         with np.errstate(all="ignore"):
-            for thetas in self._scans(load, risk, near):
-                free = np.clip(thetas[:, self.space.free], self.lower, self.upper)
-                heights = self._loglik(free) - stiffness * miss(free) ** 2 / 2
-                heights[np.isnan(heights)] = -np.inf
-                starts.append((heights.max(), free[heights.argmax()]))
-            for height, start in sorted(starts, key=lambda each: -each[0])[:ways]:
-                if height > value - _HOPELESS:
-                    reached, free = self._constrained(miss, load, start, stiffness, multiplier)
-                    if reached > value:
-                        value, best = reached, self.space.point(free)
-        return max(2 * (self.estimate.loglik - value), 0.0), best
+            best = self._from_scans(load, risk, near, ways, multiplier)
+            for ridge in [] if ways else self.ridges.above(best.loglik):
+                best = self._from_ridge(load, risk, ridge, best)
+        return max(2 * (self.estimate.loglik - best.loglik), 0.0), best.theta
+
+    def _from_scans(self, load: float, risk: float, near: Array, ways: int | None, multiplier: float) -> Found:
+        miss, starts, best = self._miss(load, risk), [], Found(-np.inf, near)
+        stiffness = _STIFFNESS / min(self._variance(load, self.estimate), 1.0)
+        for thetas in self._scans(load, risk, near):
+            free = np.clip(thetas[:, self.space.free], self.lower, self.upper)
+            heights = self._loglik(free) - stiffness * miss(free) ** 2 / 2
+            heights[np.isnan(heights)] = -np.inf
+            starts.append((heights.max(), self.space.point(free[heights.argmax()])))
+        for height, start in sorted(starts, key=lambda each: -each[0])[:ways]:
+            if height > best.loglik - HOPELESS:
+                best = highest([best, self._constrained(load, risk, start, stiffness, multiplier)])
+        return best
+
+    def _from_ridge(self, load: float, risk: float, slices: Sequence[Slice], best: Found) -> Found:
+        """Climbs from each slice that promises more than those beside it, unless `best` is the top of that hill."""
+        promises = np.array([-np.inf, *(self._promise(load, risk, each) for each in slices), -np.inf])
+        for at, each in enumerate(slices):
+            is_top = promises[at + 1] >= max(promises[at], promises[at + 2], best.loglik - HOPELESS)
+            is_known = self.ridges.are_neighbours(each.theta, best.theta) and best.loglik >= promises[at + 1]
+            if is_top and not is_known:
+                best = highest([best, self._from_slice(load, risk, each, best.loglik - _UNPROMISING)])
+        return best
+
+    def _promise(self, load: float, risk: float, start: Slice) -> float:
+        """The lnL of the slice's best curve through the point, if it were quadratic in the score."""
+        miss = self._miss(load, risk)(start.theta[self.space.free])
+        return np.nan_to_num(start.loglik - miss**2 / self._variance(load, start) / 2, nan=-np.inf)
+
+    def _from_slice(self, load: float, risk: float, start: Slice, least: float) -> Found:
+        """Its coefficient is held at first, and set free if that gives a lnL above `least`."""
+        stiffness = _STIFFNESS / min(self._variance(load, start), 1.0)
+        held = self._constrained(load, risk, start.theta, stiffness, held=start.held)
+        return highest([held, self._constrained(load, risk, held.theta, stiffness)]) if held.loglik > least else held
+
+    def _miss(self, load: float, risk: float) -> Callable[[Array], Array]:
+        """h, as a function of the free entries."""
+        target = float(self.fitted.score_of_risk(risk))
+        return lambda free: self._score(self._thetas(free), load) - target
 
     def _loglik(self, free: Array) -> Array:
         theta, rows = self._thetas(free), self.model.rows
@@ -202,11 +273,20 @@ class GeneralProfile:
         return stencil(lambda points: function(coordinates.outward(points)), steps), box
 
     def _constrained(
-        self, miss: Callable[[Array], Array], load: float, free: Array, stiffness: float, multiplier: float
-    ) -> tuple[float, Array]:
-        """The highest lnL near `free` at which the miss at the load is 0."""
+        self,
+        load: float,
+        risk: float,
+        start: Array,
+        stiffness: float,
+        multiplier: float = 0.0,
+        held: Parameter | None = None,
+    ) -> Found:
+        """The best curve through the point near `start`. A `held` coefficient of sigma stays as it is there."""
+        miss = self._miss(load, risk)
         coordinates, (of_miss, (lower, upper)) = self._coordinates, self._differenced(miss, load)
-        value, point = -np.inf, coordinates.inward(free)
+        value, point, last_miss = -np.inf, coordinates.inward(start[self.space.free]), np.inf
+        if held:
+            lower[self.space.free == held.index] = upper[self.space.free == held.index] = start[held]
 
         def objective(point: Array) -> tuple[float, Array, Array]:
             (own, gradient, hessian), (h, slope, bend) = self._likelihood(point), of_miss(point)
@@ -224,7 +304,10 @@ class GeneralProfile:
             if not stiffness * h * h > 1e-6:
                 break
             multiplier -= stiffness * h
-        return value, coordinates.outward(point)
+            if abs(h) > last_miss / 4:  # where lnL is not concave, a curve may else settle beside the point
+                stiffness *= _STIFFNESS
+            last_miss = abs(h)
+        return Found(value, self.space.point(coordinates.outward(point)))
 
     def _scans(self, load: float, risk: float, near: Array) -> Iterator[Array]:
         """For each way, curves of every steepness that pass through the point, as far as that way can."""

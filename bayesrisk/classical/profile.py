@@ -175,5 +175,5 @@ def reach(
             growth = max(growth, 1.5 * outside / inside)
         inside, outside = outside, min(outside * growth, furthest)
     return centre + unit * brentq(
-        lambda at: excess(at) * (abs(excess(at)) > noise), inside, outside, xtol=1e-8, rtol=1e-9
+        lambda at: excess(at) * (abs(excess(at)) > noise), inside, outside, xtol=max(noise, 1e-8), rtol=1e-9
     )

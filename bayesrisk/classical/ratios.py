@@ -13,6 +13,7 @@ from scipy import special
 
 from bayesrisk.classical.estimate import Estimate, member_estimates
 from bayesrisk.classical.profile import reach
+from bayesrisk.classical.ridges import rooms
 from bayesrisk.classical.searches import search_of
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.covariates import FormulaTerm
@@ -68,6 +69,8 @@ def _limit(model: Model, estimate: Estimate, parameter: Parameter, side: int, cr
     bound = slope[parameter] * (highest if side > 0 else lowest)[parameter] + offset[parameter]
     is_logarithm = parameter.role in (Role.LOG_SIGMA, Role.WEIGHT)
     room = min(abs(bound - centre), _LOG_ROOM if is_logarithm else _ERRORS_ROOM * error)
+    if parameter.role is Role.SIGMA_COEFFICIENT:
+        room = rooms(model)[parameter] * slope[parameter]
     if parameter.role is Role.RESPONSE:  # from the end of its range, the limit lies far off on the logit
         is_logarithm, room, error = True, abs(bound - centre), error if variance > 0 else 1.0
     try:

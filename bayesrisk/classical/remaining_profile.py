@@ -43,8 +43,8 @@ class RemainingProfile(GeneralProfile):
                 return 0.0
         return super().risk_limit(load, side, critical)
 
-    def _score(self, theta: Array, load: float) -> Array:
-        return remaining(self.curve, theta, self.x, self.given).score(load)[..., 0]
+    def _at(self, theta: Array) -> Distribution:
+        return remaining(self.curve, theta, self.x, self.given)
 
     def _placed(self, thetas: Array, moving: Sequence[int], load: float, logits: Array) -> Array:
         return super()._placed(thetas, moving, self.given + load, logits)

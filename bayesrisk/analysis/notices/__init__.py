@@ -24,7 +24,7 @@ from bayesrisk.analysis.notices.posterior import (
     unknown_steepness,
     weight_of_the_prior,
 )
-from bayesrisk.analysis.notices.terms import arrhenius_unit, injured_controls, varying_sigma
+from bayesrisk.analysis.notices.terms import arrhenius_unit, higher_ridge, injured_controls, varying_sigma
 from bayesrisk.analysis.one_fit import Analysis, once
 
 
@@ -51,6 +51,7 @@ def _of_all_points(analysis: Analysis) -> list[Notice]:
         *outlier(analysis),
         *poor_fit(analysis),
         *varying_sigma(analysis),
+        *higher_ridge(analysis),
         *untested_covariates(analysis),
     ]
 

@@ -18,7 +18,7 @@ _DOUBT_THE_CREDIBLE = {
     "one-sided",
     "steepness-unknown",
 }
-_DOUBT_THE_PROFILE = {"irregular", "unbounded-likelihood", "steepness-unknown"}
+_DOUBT_THE_PROFILE = {"irregular", "unbounded-likelihood", "local-maximum", "steepness-unknown"}
 _DOUBT_THE_WALD = {"wald-rough", "boundary", "few-groups", "limit-unbounded", *_DOUBT_THE_PROFILE}
 # These cautions doubt the model or the reading of the table, and with it every band alike.
 DOUBT_THE_MODEL = {

@@ -9,12 +9,17 @@ from bayesrisk._errors import Notice
 from bayesrisk._shell import quoted
 from bayesrisk._words import counted, number, rows_named
 from bayesrisk.analysis.one_fit import Analysis
+from bayesrisk.classical.estimate import member_estimates
+from bayesrisk.classical.ridges import Ridges
 from bayesrisk.classical.scatter import scatter_tests
+from bayesrisk.classical.searches import search_of
 from bayesrisk.data.roles.names import words_in
 from bayesrisk.model.combinations import Feature
 
 # Shared by the tests.
 _LEVEL = 0.02
+# A rise in lnL that is no rounding error.
+_HIGHER = 1e-6
 
 
 def varying_sigma(analysis: Analysis) -> Iterator[Notice]:
@@ -34,6 +39,21 @@ def varying_sigma(analysis: Analysis) -> Iterator[Notice]:
         f"{test.lr:.1f} on {counted(test.df, 'degree')} of freedom, p = {number(test.p_value, 1)}). The loads at low "
         f"risks may be far off, and the specimens may fail in different ways. {remedy}.",
     )
+
+
+def higher_ridge(analysis: Analysis) -> Iterator[Notice]:
+    model = analysis.model
+    if not analysis.has_mle or not model.has(Feature.SIGMA_COVARIATES):
+        return
+    for member, own in zip(model.members, member_estimates(model, analysis.estimate), strict=True):
+        if Ridges(member, search_of(member).box(), own).above(own.loglik + _HIGHER):
+            yield Notice(
+                "local-maximum",
+                "The estimate is only a local maximum: the tests fit better still if the curve turns into a step at "
+                "some values of --sigma-covariates, and into a flat line at others. They hardly show how the scatter "
+                "changes. Test more specimens, or leave out --sigma-covariates.",
+            )
+            return
 
 
 def injured_controls(analysis: Analysis) -> Iterator[Notice]:

@@ -14,12 +14,14 @@ from scipy import special
 from bayesrisk._lazy import cached_property
 from bayesrisk._types import Array
 from bayesrisk._words import listed
-from bayesrisk.classical.climbing import BySteepness, Likelihood, free_space, within_reach
+from bayesrisk.classical.climbing import FLAT, Likelihood, climb_by_steepness, free_space, within_reach
 from bayesrisk.classical.concave import COEFFICIENTS, STEEPNESS, Concave
-from bayesrisk.classical.estimate import FALLING, UNSETTLED, NoMaximum
+from bayesrisk.classical.estimate import FALLING, UNSETTLED, Estimate, NoMaximum
 from bayesrisk.classical.existence import why_no_maximum
-from bayesrisk.classical.newton import Peak, Subspace, maximise
+from bayesrisk.classical.newton import Peak, Subspace
+from bayesrisk.classical.profile import Profile
 from bayesrisk.classical.searches.base import Search
+from bayesrisk.classical.stretched import StretchedProfile, is_stretched
 from bayesrisk.data.observations import loads_of
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.likelihood import loglik
@@ -28,8 +30,8 @@ from bayesrisk.model.parameters import EDGE, Role, indices
 # The scan: its values of θ's log sigma, and the most locations and rows that it takes.
 _LOG_SIGMAS = (0.0, -1.3, 1.0, -2.5, -5.0)
 _MOST_LOCATIONS, _MOST_ROWS = 40, 200
-# The steepness at which a curve counts as flat, and the least curvature of a strict maximum.
-_FLAT, _STRICT = 1e-4, 1e-6
+# The least curvature of a strict maximum.
+_STRICT = 1e-6
 
 _BEFORE_ENTRY = NoMaximum(
     "the hazard after entry does not rise enough to show how many specimens failed before it, so the likelihood keeps "
@@ -56,6 +58,11 @@ class GeneralSearch(Search):
         starts = self.starts() if start is None else [start, *islice(self.starts(), 1)]
         return max(self.climb(self.numpy_likelihood, each).value for each in starts)
 
+    def profile(self, estimate: Estimate, x: Array) -> Profile:
+        if is_stretched(self.model):
+            return StretchedProfile(self.model, self.box(), estimate, x)
+        return super().profile(estimate, x)
+
     # Where it starts.
 
     @cached_property
@@ -68,7 +75,7 @@ class GeneralSearch(Search):
         rows = rows.take(slice(None, None, len(rows) // _MOST_ROWS + 1))
         plain, found = np.zeros(curve.size), []
         u = self._plain.solve().point
-        if u[STEEPNESS] > _FLAT:
+        if u[STEEPNESS] > FLAT:
             plain[indices(curve.coefficients)] = np.clip(u[COEFFICIENTS] / u[STEEPNESS], -10, 10)
         y = curve.axis.standardise(loads_of(rows.lower, rows.upper)) - curve.local(plain, rows.x)[curve.location]
         y = np.unique(y[np.isfinite(y)]) if np.isfinite(y).any() else np.zeros(1)
@@ -105,25 +112,18 @@ class GeneralSearch(Search):
     def climb(self, likelihood: Likelihood, start: Array) -> Peak:
         """A background that runs to 0, or a ceiling to 1, is put exactly there."""
         curve, space, box = self.model.single, free_space(self.model), within_reach(self.model, self.box())
-        peak = self._climb_in(space, likelihood, start, *box)
+        peak = climb_by_steepness(self.model, likelihood, space, start, box)
         for share, side in ((curve.background, -1), (curve.ceiling, 1)):
             if share and share.index in space.free and side * peak.point[share] > box[1][share] - 8:
                 face = space.holding(share.index, side * EDGE)
-                if (on_face := self._climb_in(face, likelihood, peak.point, *box)).value > peak.value - 1e-9:
+                on_face = climb_by_steepness(self.model, likelihood, face, peak.point, box)
+                if on_face.value > peak.value - 1e-9:
                     space, peak = face, on_face
         return peak
 
-    def _climb_in(self, space: Subspace, likelihood: Likelihood, start: Array, lower: Array, upper: Array) -> Peak:
-        coordinates, free = BySteepness(self.model, space), space.free
-        start = np.clip(start, lower, upper)
-        point, bounds = coordinates.inward(start[free]), coordinates.bounds(lower[free], upper[free], _FLAT)
-        longest = 2 + np.abs(point).max(initial=0.0)
-        peak = maximise(coordinates.objective(likelihood(space)), point, *bounds, longest, steps=100)
-        return peak._replace(point=space.point(coordinates.outward(peak.point)))
-
     def is_sound(self, likelihood: Likelihood, peak: Peak) -> bool:
         theta, space, log_sigma = peak.point, free_space(self.model), self.model.single.log_sigma
-        is_flat = log_sigma.index in space.free and theta[log_sigma] > -np.log(2 * _FLAT)
+        is_flat = log_sigma.index in space.free and theta[log_sigma] > -np.log(2 * FLAT)
         if not peak.converged or is_flat:
             return False
         for quantity, _ in self.resting(theta):
