@@ -9,10 +9,11 @@ import numpy as np
 
 from bayesrisk._types import Array
 from bayesrisk.classical.estimate import Estimate, member_estimates
-from bayesrisk.classical.general_profile import LOGITS, GeneralProfile
+from bayesrisk.classical.general_profile import GeneralProfile
 from bayesrisk.classical.profile import FAR, Profile, furthest
 from bayesrisk.classical.searches import search_of
 from bayesrisk.classical.searches.averaged import AveragedProfile
+from bayesrisk.classical.through_point import LOGITS
 from bayesrisk.model.axis import Axis
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.curves import Average

@@ -11,9 +11,10 @@ from bayesrisk._types import Array
 from bayesrisk.classical.climbing import Box
 from bayesrisk.classical.concave import STEEPNESS, Concave
 from bayesrisk.classical.estimate import Estimate
-from bayesrisk.classical.general_profile import Found, GeneralProfile, highest
+from bayesrisk.classical.general_profile import GeneralProfile
 from bayesrisk.classical.newton import maximise
 from bayesrisk.classical.ridges import Slice, rooms
+from bayesrisk.classical.through_point import Found, highest
 from bayesrisk.model.combinations import Feature
 from bayesrisk.model.parameters import indices
 from bayesrisk.model.specification import Model

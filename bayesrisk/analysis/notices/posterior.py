@@ -16,7 +16,15 @@ from bayesrisk.model.families import AVERAGE
 # The relative difference allowed between the MAP and the MLE. At a bound, neither optimiser gets as close.
 _MAP_TOLERANCE = 1e-6
 _MAP_TOLERANCE_AT_A_BOUND = 1e-3
-_ABOUT_THE_PLAIN_MODEL = {"no-mle", "poor-fit", "outlier", "weak-trend", "sigma-varies", "conditions-pooled"}
+_ABOUT_THE_PLAIN_MODEL = {
+    "no-mle",
+    "poor-fit",
+    "outlier",
+    "weak-trend",
+    "sigma-varies",
+    "conditions-pooled",
+    "local-maximum",
+}
 
 
 def failed_sampler(analysis: Analysis) -> Iterator[Notice]:
