@@ -153,7 +153,8 @@ def reach(
 
     `unit` is about one standard error, with the sign of the direction. The result is infinite if that does not happen
     within the distance `room`. The root is nearly linear in the distance, which is why the search works on it.
-    A root that is only known to within `noise` has arrived when it is that near.
+    A root that is only known to within `noise` has arrived when it is that near. What is then left of the way is
+    interpolated towards the nearest point on the other side, which needs no further deviance.
     """
     target = np.sqrt(max(critical, 0.0))
     if at_centre >= target or not room:
@@ -174,6 +175,8 @@ def reach(
         if inside:
             growth = max(growth, 1.5 * outside / inside)
         inside, outside = outside, min(outside * growth, furthest)
-    return centre + unit * brentq(
-        lambda at: excess(at) * (abs(excess(at)) > noise), inside, outside, xtol=max(noise, 1e-8), rtol=1e-9
-    )
+    last = brentq(lambda at: excess(at) * (abs(excess(at)) > noise), inside, outside, xtol=max(noise, 1e-8), rtol=1e-9)
+    if left := excess(last):
+        across = min((at for at in known if known[at] * left <= 0), key=lambda at: abs(at - last))
+        last += (across - last) * left / (left - known[across])
+    return centre + unit * last

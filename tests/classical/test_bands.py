@@ -20,6 +20,7 @@ from support import (
 )
 
 import bayesrisk as br
+from bayesrisk.classical.profile import reach
 from bayesrisk.model.design import Design
 
 RISKS = np.array([0.05, 0.5, 0.9])
@@ -210,3 +211,9 @@ def test_grades():
     )
     assert classical(tiny(), grade_limits=[0.1, 0.2, 0.3]).load_at(0.05)["grade"][0] == "unacceptable"
     assert classical(WEAK).load_at(0.5, bands="profile")["grade"][0] == "unacceptable"
+
+
+def test_a_limit_is_not_left_where_the_search_first_comes_within_its_noise():
+    """The root of this deviance is 0.998 times the distance, so the first point tried, at 2, is within the noise."""
+    limit = reach(lambda at: 0.998 * at, centre=0.0, unit=1.0, critical=4.0, room=100.0, noise=0.1)
+    assert limit == pytest.approx(2 / 0.998, rel=1e-12)
